@@ -16,7 +16,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Read a crawl, rank its sources, merge identifiers and rewrite it; or resume such a run
+    /// Read a crawl, rank its sources, reason, repair, merge identifiers and rewrite it; or resume such a run
     #[command(after_help = "Examples:
   quadmill run crawl/ --out out
   quadmill run 'dumps/*.nq.gz' --out out --only ranks --set rank.level=domain")]
@@ -28,6 +28,11 @@ pub enum Command {
   quadmill cat out ranks | sort -k2,2gr | head
   quadmill cat out consolidated --format nt > clean.nt")]
     Cat(CatArgs),
+    /// Say how a triple follows, why it does not, or why it was removed
+    #[command(after_help = "Examples:
+  quadmill explain out http://register.example/id/alder a http://places.example/terms/Building
+  quadmill explain out '<http://a.example/x>' rdfs:label '\"Mill\"@en'")]
+    Explain(ExplainArgs),
 }
 
 #[derive(Args)]
@@ -62,6 +67,9 @@ pub struct RunArgs {
     /// The crawl's redirects: on each line a URL, white space, and the URL it led to
     #[arg(long, value_name = "FILE")]
     pub redirects: Vec<PathBuf>,
+    /// A vocabulary to trust for every term; may repeat
+    #[arg(long, value_name = "FILE")]
+    pub schema: Vec<PathBuf>,
     /// Mend nothing, and stop at the first bad statement
     #[arg(long)]
     pub strict: bool,
@@ -79,6 +87,15 @@ pub struct CatArgs {
     /// Memory to sort in; more goes to TMPDIR
     #[arg(long, value_name = "SIZE", default_value = "512M")]
     pub memory: Size,
+}
+
+#[derive(Args)]
+pub struct ExplainArgs {
+    /// The run directory
+    pub dir: PathBuf,
+    /// A subject, a predicate and an object; IRIs need no brackets
+    #[arg(required = true, num_args = 3, value_name = "TERM")]
+    pub terms: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -16,6 +16,7 @@ use serde::Serialize;
 use xxhash_rust::xxh3::Xxh3;
 
 use self::walk::Walk;
+use crate::cli::RunArgs;
 use crate::storage::{self, Kind};
 
 /// A file of the user's.
@@ -59,6 +60,7 @@ pub struct Skipped {
 #[derive(Default, Serialize)]
 pub struct Inputs {
     pub files: Vec<InputFile>,
+    pub schemas: Vec<InputFile>,
     pub redirects: Vec<InputFile>,
     pub skipped: Vec<Skipped>,
 }
@@ -159,36 +161,16 @@ impl io::Write for Hasher {
 }
 
 impl Inputs {
-    /// Lists and identifies the files. Nothing under `out` is input.
-    pub fn find(arguments: &[PathBuf], redirects: &[PathBuf], out: &Path) -> Result<Self> {
-        let mut walk = Walk::avoiding(out);
-        for argument in arguments {
-            walk.argument(argument)?;
-        }
-        let mut inputs = Self { skipped: walk.skipped, ..Self::default() };
-        let verdicts: Vec<_> = walk
-            .found
-            .par_iter_mut()
-            .map(|(file, _)| if file.is_stream { Ok(None) } else { file.identify() })
-            .collect();
-        for ((file, was_named), verdict) in walk.found.into_iter().zip(verdicts) {
-            match verdict? {
-                None => inputs.files.push(file),
-                Some(reason) if was_named => bail!("cannot read {}: {reason}", file.path),
-                Some(reason) => inputs.skipped.push(Skipped { path: file.path, reason }),
-            }
-        }
-        if inputs.files.is_empty() {
-            let places: Vec<_> = arguments.iter().take(3).map(|argument| argument.display().to_string()).collect();
-            bail!("there is no RDF file in {}", places.join(", "));
-        }
-        // The order and spelling of the arguments must not decide which of two namesakes comes first.
-        inputs.files.sort_by(|a, b| a.real_path.cmp(&b.real_path));
+    /// Lists and identifies the files. Nothing in the run directory is input.
+    pub fn find(args: &RunArgs) -> Result<Self> {
+        let mut inputs = Self::default();
+        inputs.files = inputs.rdf_files(&args.inputs, &args.out)?;
+        inputs.schemas = inputs.rdf_files(&args.schema, &args.out)?;
         let mut names = HashMap::new();
-        for file in &mut inputs.files {
+        for file in inputs.files.iter_mut().chain(&mut inputs.schemas) {
             file.namesakes = *names.entry(file.name.clone()).and_modify(|count| *count += 1).or_default();
         }
-        for path in redirects {
+        for path in &args.redirects {
             if storage::is_dir(path) {
                 bail!("cannot read {}: --redirects takes a file", path.display());
             }
@@ -201,11 +183,43 @@ impl Inputs {
         Ok(inputs)
     }
 
+    fn rdf_files(&mut self, arguments: &[PathBuf], out: &Path) -> Result<Vec<InputFile>> {
+        let (mut walk, mut files) = (Walk::avoiding(out), Vec::new());
+        for argument in arguments {
+            walk.argument(argument)?;
+        }
+        self.skipped.append(&mut walk.skipped);
+        let verdicts: Vec<_> = walk
+            .found
+            .par_iter_mut()
+            .map(|(file, _)| if file.is_stream { Ok(None) } else { file.identify() })
+            .collect();
+        for ((file, was_named), verdict) in walk.found.into_iter().zip(verdicts) {
+            match verdict? {
+                None => files.push(file),
+                Some(reason) if was_named => bail!("cannot read {}: {reason}", file.path),
+                Some(reason) => self.skipped.push(Skipped { path: file.path, reason }),
+            }
+        }
+        if files.is_empty() && !arguments.is_empty() {
+            let places: Vec<_> = arguments.iter().take(3).map(|argument| argument.display().to_string()).collect();
+            bail!("there is no RDF file in {}", places.join(", "));
+        }
+        // The order and spelling of the arguments must not decide which of two namesakes comes first.
+        files.sort_by(|a, b| a.real_path.cmp(&b.real_path));
+        Ok(files)
+    }
+
     /// Copies stdin and other pipes into `dir`, so that they can be identified, split and read again.
     pub fn save_streams(&mut self, dir: &Path) -> Result<()> {
-        let rdf_files = self.files.len();
-        for (index, file) in
-            self.files.iter_mut().chain(&mut self.redirects).enumerate().filter(|(_, file)| file.is_stream)
+        let rdf_files = self.files.len() + self.schemas.len();
+        for (index, file) in self
+            .files
+            .iter_mut()
+            .chain(&mut self.schemas)
+            .chain(&mut self.redirects)
+            .enumerate()
+            .filter(|(_, file)| file.is_stream)
         {
             let name = file.location.file_name().unwrap_or_default().to_string_lossy().into_owned();
             file.save_stream(dir.join(format!("stream-{index}{name}")))

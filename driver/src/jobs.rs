@@ -3,6 +3,7 @@
 use quadmill_mappers::{self as map, Verbatim};
 use quadmill_methods as methods;
 use quadmill_reducers as reduce;
+use quadmill_streaming::join::{Answers, ByKey, InMemory, Join};
 use quadmill_streaming::{JobType, Keys};
 
 /// Groups by the first field, sorted on the first `sort` fields.
@@ -10,10 +11,24 @@ const fn by_first(sort: usize) -> Keys {
     Keys { partition: 1, sort }
 }
 
+/// The two ways in which a join runs.
+pub struct JoinJobs {
+    pub in_memory: JobType,
+    pub by_key: JobType,
+}
+
+impl JoinJobs {
+    const fn new<J: Join>([name, by_key]: [&'static str; 2], outputs: &'static [&'static str]) -> Self {
+        let by_key = JobType::map::<ByKey<J>>(by_key, outputs).reduce::<Answers<J>>(by_first(2));
+        Self { in_memory: JobType::map::<InMemory<J>>(name, outputs), by_key }
+    }
+}
+
 macro_rules! jobs {
-    ($($name:ident = $job:expr;)+) => {
+    ($($name:ident = $job:expr;)+ [joins] $($joins:ident = $join:ty, $title:literal, $outputs:expr;)+) => {
         $(pub static $name: JobType = $job;)+
-        pub static ALL: &[&JobType] = &[$(&$name),+];
+        $(pub static $joins: JoinJobs = JoinJobs::new::<$join>([$title, concat!($title, "-join")], $outputs);)+
+        pub static ALL: &[&JobType] = &[$(&$name,)+ $(&$joins.in_memory, &$joins.by_key,)+];
     };
 }
 
@@ -21,6 +36,7 @@ jobs! {
     COPY = JobType::map::<Verbatim>("copy", &["copy"]);
 
     INGEST = JobType::map::<map::ingest::Ingest>("ingest", methods::ingest::OUTPUTS);
+    INGEST_SCHEMA = JobType::map::<map::ingest::Ingest>("ingest-schema", methods::ingest::OUTPUTS);
     INGEST_REDIRECTS = JobType::map::<map::ingest::Redirects>("ingest-redirects", &["redirects"]);
     INGEST_SOURCES = JobType::map::<map::ingest::Sources>("ingest-sources", &["sources"]);
 
@@ -47,6 +63,27 @@ jobs! {
     RANK_TRIPLES = JobType::map::<map::rank::triples::Votes>("rank-triples", &["triple-ranks"])
         .reduce::<reduce::rank::triples::CountVotes>(Keys { partition: 3, sort: 4 });
 
+    SCHEMA = JobType::map::<map::schema::Statements>("schema", methods::schema::OUTPUTS)
+        .reduce::<reduce::schema::Decide>(Keys { partition: 2, sort: 6 });
+
+    REASON_AXIOMS = JobType::map::<map::reason::AxiomRanks>("reason-axioms", &["axiom-ranks"]);
+    REASON = JobType::map::<map::reason::Derive>("reason", &["closure"])
+        .reduce::<reduce::reason::Strongest>(by_first(4));
+    REASON_TOP = JobType::map::<map::reason::Contenders>("reason-top", reduce::reason::TOP_OUTPUTS)
+        .reduce::<reduce::reason::Top>(by_first(5));
+
+    REPAIR_DETECT = JobType::map::<map::repair::Clues>("repair-detect", methods::repair::DETECT_OUTPUTS)
+        .reduce::<reduce::repair::Detect>(by_first(4));
+    REPAIR_CONFIRM = JobType::map::<Verbatim>("repair-confirm", &["conflicts"])
+        .reduce::<reduce::repair::Confirm>(by_first(2));
+    REPAIR_DIAGNOSE = JobType::map::<Verbatim>("repair-diagnose", methods::repair::DIAGNOSE_OUTPUTS)
+        .reduce::<reduce::repair::Diagnose>(Keys::GATHER);
+    REPAIR_TIES = JobType::map::<map::repair::Ties>("repair-ties", &["edges"]);
+    REPAIR_DIAGNOSE_GROUPS = JobType::map::<Verbatim>("repair-diagnose-groups", methods::repair::DIAGNOSE_OUTPUTS)
+        .reduce::<reduce::repair::Diagnose>(by_first(1));
+    REPAIR = JobType::map::<map::reason::Derive>("repair", &["repaired", "diagnosis"])
+        .reduce::<reduce::reason::Strongest>(by_first(4));
+
     COMPONENTS_CHOOSE = JobType::map::<map::components::Gather>("components-choose", methods::components::CHOOSE_OUTPUTS)
         .reduce::<reduce::components::Choose>(by_first(3));
     COMPONENTS_CONTRACT = JobType::map::<Verbatim>("components-contract", &["edges"])
@@ -69,6 +106,12 @@ jobs! {
     CONSOLIDATE_OBJECTS = JobType::map::<map::consolidate::ByTerm>("consolidate-objects", &["consolidated"])
         .reduce::<reduce::consolidate::Replace>(by_first(2));
     CONSOLIDATE_SAME_AS = JobType::map::<map::consolidate::SameAs>("consolidate-same-as", &["same-as"]);
+
+    [joins]
+    SCHEMA_DOCUMENTS = map::schema::Documents, "schema-documents", &["documents"];
+    REPAIR_SUPPORTS = map::repair::Supports, "repair-supports", &["supports"];
+    REPAIR_GROUP = map::repair::Groups, "repair-group", &["knots"];
+    REPAIR_SIFT = map::repair::Sift, "repair-sift", &["staying", "going"];
 }
 
 pub fn named(name: &str) -> Option<&'static JobType> {

@@ -8,12 +8,14 @@ mod inputs;
 mod job;
 mod jobs;
 mod progress;
+mod results;
 mod run_dir;
 mod schedule;
 mod settings;
 mod shuffle;
 mod stages;
 mod storage;
+mod typed_term;
 mod wording;
 
 use std::process::ExitCode;
@@ -29,6 +31,7 @@ pub fn main() -> ExitCode {
         Command::Run(args) => commands::run::run(&args),
         Command::Plan(args) => commands::plan::plan(&args),
         Command::Cat(args) => commands::cat::cat(&args),
+        Command::Explain(args) => commands::explain::explain(&args),
     })
 }
 

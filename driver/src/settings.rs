@@ -6,6 +6,8 @@ mod size;
 use quadmill_methods::identity::{Pivot, Rule};
 use quadmill_methods::rank::Level;
 use quadmill_methods::rank::pagerank::PageRank;
+use quadmill_methods::reason::Blacklist;
+use quadmill_methods::schema;
 use quadmill_rdf::read::{self, BlankNodes};
 use quadmill_streaming::parts::Codec;
 use serde::{Deserialize, Serialize};
@@ -23,6 +25,8 @@ pub struct Settings {
     pub hadoop: Hadoop,
     pub ingest: Ingest,
     pub rank: Rank,
+    pub schema: Schema,
+    pub reason: Reason,
     pub identity: Identity,
     pub disambiguate: Disambiguate,
 }
@@ -88,6 +92,19 @@ pub struct Rank {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Schema {
+    pub authority: bool,
+    pub max_statements: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Reason {
+    pub min_rank: f64,
+    pub top_k: u64,
+    pub blacklist: Blacklist,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Identity {
     pub rules: Vec<Rule>,
     pub filter: Filter,
@@ -107,7 +124,7 @@ pub struct Disambiguate {
 
 impl Default for Settings {
     fn default() -> Self {
-        let (reading, pagerank) = (read::Options::default(), PageRank::default());
+        let (reading, pagerank, schema) = (read::Options::default(), PageRank::default(), schema::Params::default());
         Self {
             engine: EngineKind::Local,
             reducers: 0,
@@ -139,6 +156,8 @@ impl Default for Settings {
                 iterations: pagerank.iterations,
                 tolerance: pagerank.tolerance,
             },
+            schema: Schema { authority: schema.authority, max_statements: schema.max_statements },
+            reason: Reason::default(),
             identity: Identity { rules: vec![Rule::SameAs], filter: Filter::None, pivot: Pivot::default() },
             disambiguate: Disambiguate { enabled: true },
         }
@@ -181,6 +200,8 @@ impl Settings {
         let rules = [
             ((0.0..=1.0).contains(&self.rank.damping), "expected a number from 0 to 1"),
             ((0.0..=2.0).contains(&self.rank.tolerance), "expected a number from 0 to 2"),
+            ((0.0..=1.0).contains(&self.reason.min_rank), "expected a number from 0 to 1"),
+            (self.reason.blacklist.is_sound(), "expected the IRI of a source, or a domain, in each"),
             (self.ingest.base.is_empty() || read::is_absolute(&self.ingest.base), "expected an absolute IRI"),
             (self.ingest.max_statement.0 <= 512 << 20, "expected at most 512M"),
             (self.hadoop.container_memory.0 >= 768 << 20, "expected at least 768M"),

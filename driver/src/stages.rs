@@ -6,7 +6,11 @@ pub mod datasets;
 mod disambiguate;
 mod identity;
 mod ingest;
+mod join;
 mod rank;
+mod reason;
+mod repair;
+mod schema;
 
 use anyhow::Result;
 use quadmill_streaming::Counters;
@@ -31,13 +35,20 @@ pub struct Step {
 
 /// Each step comes after those whose datasets it reads.
 pub static STEPS: &[&Step] = &[
-    // First, so that a mistake in the small file shows before the large ones are read.
+    // First, so that a mistake in the small files shows before the large ones are read.
     &ingest::REDIRECTS,
+    &ingest::TRUSTED_QUADS,
     &ingest::QUADS,
     &ingest::SOURCES,
     &rank::DOCUMENTS,
     &rank::RANKS,
     &rank::TRIPLE_RANKS,
+    &schema::SCHEMA,
+    &reason::PREMISES,
+    &reason::AXIOM_RANKS,
+    &reason::CLOSURE,
+    &repair::VIOLATIONS,
+    &repair::REPAIRED,
     &identity::MEMBERS,
     &identity::SETS,
     &disambiguate::IDENTITIES,

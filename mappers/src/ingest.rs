@@ -58,8 +58,8 @@ impl Ingest {
             count_mends(&self.reader, out);
             self.reader = Reader::new(&self.options, file);
         }
-        let (strict, sources) = (self.options.strict, &mut self.sources);
-        read(&mut self.reader, &mut Writer { file, split_start, strict, sources, out, is_empty: true })
+        let (rejects_are_errors, sources) = (self.options.rejects_are_errors, &mut self.sources);
+        read(&mut self.reader, &mut Writer { file, split_start, rejects_are_errors, sources, out, is_empty: true })
     }
 }
 
@@ -107,7 +107,7 @@ impl Mapper for Ingest {
 struct Writer<'a, 'o> {
     file: &'a RawFile,
     split_start: u64,
-    strict: bool,
+    rejects_are_errors: bool,
     sources: &'a mut Sources,
     out: &'a mut Output<'o>,
     is_empty: bool,
@@ -124,7 +124,7 @@ impl Handler for Writer<'_, '_> {
     }
 
     fn reject(&mut self, line: u64, reason: &str, text: &[u8]) -> Result<()> {
-        if self.strict {
+        if self.rejects_are_errors {
             return Err(bad_line(&self.file.path, line, self.split_start, reason));
         }
         self.is_empty = false;
@@ -134,8 +134,7 @@ impl Handler for Writer<'_, '_> {
             reason: reason.to_owned(),
             text: String::from_utf8_lossy(&text[..text.len().min(ingest::REJECT_TEXT_BYTES)]).into_owned(),
         };
-        let json = serde_json::to_vec(&reject).map_err(|cause| Error::new(ErrorKind::Record, cause.to_string()))?;
-        self.out.emit_to(ingest::REJECTS, &&json[..])
+        self.out.emit_json(ingest::REJECTS, &reject)
     }
 }
 

@@ -5,6 +5,9 @@ pub mod consolidate;
 pub mod identity;
 pub mod ingest;
 pub mod rank;
+pub mod reason;
+pub mod repair;
+pub mod schema;
 
 use quadmill_streaming::{Mapper, Output, Result, Setup};
 

@@ -4,3 +4,6 @@ pub mod components;
 pub mod consolidate;
 pub mod identity;
 pub mod rank;
+pub mod reason;
+pub mod repair;
+pub mod schema;

@@ -20,9 +20,9 @@ pub struct Manifest {
     /// The version of quadmill that wrote it.
     pub quadmill: String,
     pub status: Status,
-    /// For people and their scripts. Never read back, so that settings can change between versions.
+    /// Untyped, so that settings can change between versions.
     pub settings: Value,
-    /// Likewise.
+    /// For people and their scripts; never read back.
     pub inputs: Value,
     pub datasets: BTreeMap<String, Stored>,
     pub steps: BTreeMap<String, StepRecord>,

@@ -109,7 +109,12 @@ impl<'a> Context<'a> {
 
     /// Whether to hold a table of this size in one task's memory, rather than to join or to run more rounds.
     pub fn fits(&self, bytes: u64) -> bool {
-        self.settings().rounds == Rounds::Auto && bytes <= self.schedule.engine.table_budget()
+        self.settings().rounds == Rounds::Auto && bytes <= self.table_budget()
+    }
+
+    /// The memory that a task has for tables.
+    pub fn table_budget(&self) -> u64 {
+        self.schedule.engine.table_budget()
     }
 
     /// Hands over one of the step's outputs.

@@ -32,6 +32,7 @@ pub enum Meaning {
 }
 
 const QUAD: &[&str] = &["subject", "predicate", "object", "source"];
+const FACT: &[&str] = &["subject", "predicate", "object", "rank", "origin"];
 
 pub static PUBLIC: &[Public] = &[
     Public { name: "quads", shape: Shape::Quads, columns: QUAD },
@@ -42,6 +43,15 @@ pub static PUBLIC: &[Public] = &[
         shape: Shape::Table(Meaning::Triple),
         columns: &["subject", "predicate", "object", "rank"],
     },
+    Public {
+        name: "schema",
+        shape: Shape::Json,
+        columns: &["axiom", "source", "accepted", "reason", "refusal", "rule", "terms"],
+    },
+    Public { name: "closure", shape: Shape::Table(Meaning::Triple), columns: FACT },
+    Public { name: "violations", shape: Shape::Json, columns: &["rule", "axiom", "source", "triples", "removed"] },
+    Public { name: "diagnosis", shape: Shape::Table(Meaning::Triple), columns: FACT },
+    Public { name: "repaired", shape: Shape::Table(Meaning::Triple), columns: FACT },
     Public { name: "identity-sets", shape: Shape::Table(Meaning::SameAs), columns: &["term", "pivot"] },
     Public { name: "identities", shape: Shape::Table(Meaning::SameAs), columns: &["term", "pivot"] },
     Public { name: "consolidated", shape: Shape::Quads, columns: QUAD },

@@ -1,9 +1,9 @@
 //! Reading the user's files.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use quadmill_methods::ingest::EMPTY_DOCUMENTS;
 use quadmill_rdf::read::{Mend, Options};
-use quadmill_streaming::{Counters, lines_counter};
+use quadmill_streaming::{Counters, JobType, lines_counter};
 use serde_json::json;
 
 use super::{Step, no_summary, nothing_else};
@@ -22,6 +22,17 @@ pub static REDIRECTS: Step = Step {
     outputs: &["redirects"],
     depends_on: |request| fingerprints(&request.inputs.redirects),
     run: redirects,
+    summary: no_summary,
+};
+
+/// The statements of the `--schema` files.
+pub static TRUSTED_QUADS: Step = Step {
+    name: "trusted-quads",
+    stage: "ingest",
+    inputs: |_| &[],
+    outputs: &["trusted-quads"],
+    depends_on: |request| json!([request.settings.ingest, fingerprints(&request.inputs.schemas)]),
+    run: trusted_quads,
     summary: no_summary,
 };
 
@@ -54,6 +65,7 @@ fn options(settings: &Settings) -> Options {
     let ingest = &settings.ingest;
     Options {
         strict: ingest.strict,
+        rejects_are_errors: ingest.strict,
         base: Some(ingest.base.clone()).filter(|base| !base.is_empty()),
         blank_nodes: ingest.blank_nodes,
         max_statement: ingest.max_statement.0 as usize,
@@ -72,10 +84,29 @@ fn redirects(step: &mut Context<'_>) -> Result<()> {
     Ok(())
 }
 
+fn reading(kind: &'static JobType, files: &[InputFile], options: Options) -> Job {
+    Job::on_files(kind, files.iter().map(|file| (file.clone(), file.raw(options.max_statement))).collect())
+        .params(options)
+}
+
+fn trusted_quads(step: &mut Context<'_>) -> Result<()> {
+    let (files, mut quads) = (&step.request().inputs.schemas, Dataset::default());
+    if !files.is_empty() {
+        // `rejects` is the crawl's, and a vocabulary that lost an axiom would change every result.
+        let options = Options { rejects_are_errors: true, ..options(step.settings()) };
+        let job = reading(&jobs::INGEST_SCHEMA, files, options).checked_by(|counters| {
+            ensure!(counters.get(&lines_counter("quads")) > 0, "--schema has no statement");
+            Ok(())
+        });
+        quads = step.submit(&job)?.output("quads");
+    }
+    step.provide("trusted-quads", quads);
+    Ok(())
+}
+
 fn quads(step: &mut Context<'_>) -> Result<()> {
-    let (files, options) = (&step.request().inputs.files, options(step.settings()));
-    let raw_files = files.iter().map(|file| (file.clone(), file.raw(options.max_statement))).collect();
-    let done = step.submit(&Job::on_files(&jobs::INGEST, raw_files).params(options).checked_by(has_statements))?;
+    let files = &step.request().inputs.files;
+    let done = step.submit(&reading(&jobs::INGEST, files, options(step.settings())).checked_by(has_statements))?;
     step.note_all(&done.counters);
     step.note(Mend::ByteOrderMark.counter(), files.iter().filter(|file| file.wrapping.byte_order_mark).count() as u64);
     step.note(Mend::Utf16.counter(), files.iter().filter(|file| file.wrapping.utf16).count() as u64);

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use quadmill_methods::rank::documents::{AMBIGUOUS_REDIRECTS, Web};
 use quadmill_methods::rank::pagerank::{self, PageRank};
-use quadmill_methods::rank::{Level, Rank};
+use quadmill_methods::rank::{Level, Rank, Voting};
 use quadmill_rdf::document::MOST_REDIRECTS;
 use quadmill_reducers::rank::pagerank::Finish;
 use quadmill_streaming::{Counters, Id, IdMap, JobType};
@@ -150,7 +150,8 @@ pub fn on_ranked_quads(
 }
 
 fn triple_ranks(step: &mut Context<'_>) -> Result<()> {
-    let job = on_ranked_quads(step, &jobs::RANK_TRIPLES, &[], 0)?.params(step.settings().rank.level);
+    let voting = Voting { level: step.settings().rank.level, ..Voting::default() };
+    let job = on_ranked_quads(step, &jobs::RANK_TRIPLES, &[], 0)?.params(voting);
     let done = step.submit(&job)?;
     step.provide("triple-ranks", done.output("triple-ranks"));
     Ok(())

@@ -5,3 +5,11 @@ pub mod consolidate;
 pub mod identity;
 pub mod ingest;
 pub mod rank;
+pub mod reason;
+pub mod repair;
+pub mod schema;
+
+/// A term as a string, for cold records. Terms are valid UTF-8.
+pub fn string(term: &[u8]) -> String {
+    String::from_utf8_lossy(term).into_owned()
+}

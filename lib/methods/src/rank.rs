@@ -4,10 +4,12 @@ pub mod documents;
 pub mod pagerank;
 mod value;
 
-use quadmill_rdf::{document, domain};
+use quadmill_rdf::{Triple, document, domain};
 use quadmill_streaming::{Id, record};
 use serde::{Deserialize, Serialize};
 pub use value::Rank;
+
+use crate::reason::Blacklist;
 
 /// What the nodes of the ranked graph are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -99,7 +101,35 @@ record! {
     pub struct Vote<'a> { subject: &'a [u8], predicate: &'a [u8], object: &'a [u8], node: Id, rank: Rank }
 }
 
+/// The parameters of the job `rank-triples`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Voting {
+    /// What has a vote.
+    pub level: Level,
+    /// Sources that have none.
+    pub blacklist: Blacklist,
+}
+
+impl Voting {
+    /// Counts the statements of those sources.
+    pub const IGNORED: &str = "blacklisted-statements";
+}
+
 record! {
-    /// A line of `triple-ranks`. `triple` is three fields, as in the key of its [`Vote`]s, so this is only written.
-    pub struct TripleRank<'a> { triple: &'a [u8], rank: Rank }
+    /// A line of `triple-ranks`.
+    pub struct TripleRank<'a> { subject: &'a [u8], predicate: &'a [u8], object: &'a [u8], rank: Rank }
+}
+
+impl<'a> TripleRank<'a> {
+    /// Its triple.
+    #[inline]
+    pub fn triple(&self) -> Triple<'a> {
+        Triple::new(self.subject, self.predicate, self.object)
+    }
+}
+
+record! {
+    /// A [`TripleRank`] to be written, whose `triple` is the key of its [`Vote`]s.
+    pub struct Tally<'a> { triple: &'a [u8], rank: Rank }
 }

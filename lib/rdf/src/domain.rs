@@ -19,7 +19,8 @@ pub fn of<'a>(source: &'a [u8], scratch: &'a mut Vec<u8>) -> &'a [u8] {
     }
 }
 
-fn host(iri: &[u8]) -> Option<&[u8]> {
+/// The host in the text of an IRI, as it is written.
+pub fn host(iri: &[u8]) -> Option<&[u8]> {
     let rest = iri[memchr::memchr(b':', iri)? + 1..].strip_prefix(b"//")?;
     let authority = &rest[..memchr::memchr3(b'/', b'?', b'#', rest).unwrap_or(rest.len())];
     let with_port = authority.rsplit(|&byte| byte == b'@').next()?;

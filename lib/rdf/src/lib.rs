@@ -4,8 +4,10 @@ mod quad;
 
 pub mod document;
 pub mod domain;
+pub mod literal;
 pub mod read;
 pub mod term;
 pub mod vocab;
+pub mod xsd;
 
 pub use quad::{Quad, Triple};

@@ -1,6 +1,6 @@
 //! Statements as lines of canonical N-Quads and N-Triples.
 
-use quadmill_streaming::{Error, Record, Result, lines};
+use quadmill_streaming::{Error, Id, Record, Result, lines};
 
 /// A statement with its source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +13,7 @@ pub struct Quad<'a> {
 }
 
 /// A statement without a source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[allow(missing_docs)]
 pub struct Triple<'a> {
     pub subject: &'a [u8],
@@ -40,6 +40,18 @@ impl<'a> Quad<'a> {
 }
 
 impl<'a> Triple<'a> {
+    /// The triple of three terms.
+    #[inline]
+    pub fn new(subject: &'a [u8], predicate: &'a [u8], object: &'a [u8]) -> Self {
+        Self { subject, predicate, object }
+    }
+
+    /// Its identifier.
+    #[inline]
+    pub fn id(&self) -> Id {
+        Id::of(self.subject).and(Id::of(self.predicate)).and(Id::of(self.object))
+    }
+
     /// Only the object can hold a space, so it is whatever the others leave.
     #[inline]
     fn split(terms: &'a [u8]) -> Option<Self> {
@@ -54,6 +66,14 @@ impl<'a> Triple<'a> {
             line.extend_from_slice(term);
             line.push(b' ');
         }
+    }
+}
+
+/// The three terms, without a dot.
+impl std::fmt::Display for Triple<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [subject, predicate, object] = [self.subject, self.predicate, self.object].map(String::from_utf8_lossy);
+        write!(formatter, "{subject} {predicate} {object}")
     }
 }
 

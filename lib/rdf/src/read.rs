@@ -38,6 +38,8 @@ use crate::Quad;
 pub struct Options {
     /// Refuse what would need mending.
     pub strict: bool,
+    /// Stop at the first statement that is refused. That is up to the [`Handler`].
+    pub rejects_are_errors: bool,
     /// What relative IRIs resolve against, in place of the statement's source.
     pub base: Option<String>,
     /// Where a blank node label is valid.
@@ -51,7 +53,14 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let blank_nodes = BlankNodes::Graph;
-        Self { strict: false, base: None, blank_nodes, max_statement: 64 << 20, allow_truncated: false }
+        Self {
+            strict: false,
+            rejects_are_errors: false,
+            base: None,
+            blank_nodes,
+            max_statement: 64 << 20,
+            allow_truncated: false,
+        }
     }
 }
 

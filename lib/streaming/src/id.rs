@@ -88,6 +88,11 @@ impl Id {
         (faults == 0).then_some(id)
     }
 
+    /// Reads spellings that follow one another with nothing between them.
+    pub fn parse_all(text: &[u8]) -> impl Iterator<Item = Self> + Clone {
+        text.chunks(Self::LEN).filter_map(Self::parse)
+    }
+
     #[inline]
     fn from_bits(bits: u128) -> Self {
         Self { high: (bits >> 64) as u64, low: bits as u64 }

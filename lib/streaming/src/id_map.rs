@@ -169,6 +169,12 @@ impl IdIndex {
         number
     }
 
+    /// The number of `id`, if it has one.
+    #[inline]
+    pub fn get(&self, id: Id) -> Option<u32> {
+        self.numbers.get(id)
+    }
+
     /// The identifiers, by number.
     pub fn ids(&self) -> &[Id] {
         &self.ids
@@ -199,6 +205,12 @@ impl TextTable {
             })
         })?;
         Ok(Self { spans, texts })
+    }
+
+    /// The text of `id`.
+    #[inline]
+    pub fn get(&self, id: Id) -> Option<&[u8]> {
+        self.spans.get(id).map(|(start, end)| &self.texts[start..end])
     }
 
     /// The text of each identifier.

@@ -18,6 +18,8 @@ mod task;
 
 pub mod blocks;
 pub mod frames;
+pub mod join;
+pub mod json;
 pub mod lines;
 pub mod packed;
 pub mod parts;
@@ -31,7 +33,7 @@ pub use id::Id;
 pub use id_map::{IdIndex, IdMap, TextTable};
 pub use job::{JobType, Keys, MapperFactory, Reduce};
 pub use output::{Channel, Output, SHUFFLE, Sink, bytes_counter, lines_counter};
-pub use record::{Field, Fields, Record};
+pub use record::{Field, Fields, Record, Rest};
 pub use seen::Seen;
 pub use setup::{Setup, Side};
 pub use spool::Spool;

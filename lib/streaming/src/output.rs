@@ -74,6 +74,11 @@ impl<'a> Output<'a> {
         if pending.block.len() >= BLOCK_BYTES { self.flush(channel) } else { Ok(()) }
     }
 
+    /// Writes a line of JSON.
+    pub fn emit_json(&mut self, channel: Channel, record: &impl serde::Serialize) -> Result<()> {
+        self.emit_to(channel, &&crate::json::line(record)?[..])
+    }
+
     /// Adds to a counter. This looks the name up, so sum in a field what happens on every record.
     pub fn count(&mut self, name: &str, amount: u64) {
         self.counters.add(name, amount.try_into().unwrap_or(i64::MAX));

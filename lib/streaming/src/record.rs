@@ -82,6 +82,55 @@ impl Field<'_> for u64 {
     }
 }
 
+/// In decimal, so not for sort keys.
+impl Field<'_> for u32 {
+    #[inline]
+    fn write(&self, line: &mut Vec<u8>) {
+        u64::from(*self).write(line);
+    }
+
+    #[inline]
+    fn read(fields: &mut Fields<'_>) -> Option<Self> {
+        u64::read(fields)?.try_into().ok()
+    }
+}
+
+impl Field<'_> for bool {
+    #[inline]
+    fn write(&self, line: &mut Vec<u8>) {
+        line.push(b'0' + u8::from(*self));
+    }
+
+    #[inline]
+    fn read(fields: &mut Fields<'_>) -> Option<Self> {
+        fields.fixed(1).and_then(|digit| [b"0", b"1"].iter().position(|known| known[..] == *digit)).map(|at| at == 1)
+    }
+}
+
+/// All fields that are left, with the tabs between them. It can only be the last field of a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rest<'a>(pub &'a [u8]);
+
+impl<'a> Rest<'a> {
+    /// The fields, one by one.
+    pub fn fields(self) -> impl Iterator<Item = &'a [u8]> + Clone {
+        self.0.split(|&byte| byte == b'\t').filter(move |_| !self.0.is_empty())
+    }
+}
+
+impl<'a> Field<'a> for Rest<'a> {
+    #[inline]
+    fn write(&self, line: &mut Vec<u8>) {
+        line.extend_from_slice(self.0);
+    }
+
+    #[inline]
+    fn read(fields: &mut Fields<'a>) -> Option<Self> {
+        let rest = std::mem::take(&mut fields.0);
+        Some(Self(rest.strip_suffix(b"\t").unwrap_or(rest)))
+    }
+}
+
 impl Field<'_> for Id {
     #[inline]
     fn write(&self, line: &mut Vec<u8>) {
@@ -123,6 +172,19 @@ impl<'a> Record<'a> for &'a [u8] {
     #[inline]
     fn decode(line: &'a [u8]) -> Result<Self> {
         Ok(line.strip_suffix(b"\t").unwrap_or(line))
+    }
+}
+
+/// An identifier alone on its line.
+impl Record<'_> for Id {
+    #[inline]
+    fn encode(&self, line: &mut Vec<u8>) {
+        self.write(line);
+    }
+
+    #[inline]
+    fn decode(line: &[u8]) -> Result<Self> {
+        Self::parse(Record::decode(line)?).ok_or_else(|| crate::Error::record("Id", line))
     }
 }
 

@@ -1,7 +1,9 @@
 //! What a task is given beside its input: parameters and side files.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -20,6 +22,9 @@ pub struct Setup {
     pub sides: BTreeMap<String, Side>,
     /// Where to put temporary files; by default the system's place for them.
     pub scratch: Option<PathBuf>,
+    /// What [`shared`](Self::shared) has loaded.
+    #[serde(skip)]
+    pub loaded: Arc<Mutex<Vec<Arc<dyn Any + Send + Sync>>>>,
 }
 
 impl Setup {
@@ -35,6 +40,17 @@ impl Setup {
     pub fn side(&self, name: &str) -> Result<&Side> {
         let missing = || Error::new(ErrorKind::Setup, format!("this job needs a side file: --side {name}=PATH"));
         self.sides.get(name).ok_or_else(missing)
+    }
+
+    /// The one table of its type that the job's tasks in this process have. `load` must not ask for another.
+    pub fn shared<T: Any + Send + Sync>(&self, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(table) = loaded.iter().find_map(|table| table.clone().downcast().ok()) {
+            return Ok(table);
+        }
+        let table = Arc::new(load()?);
+        loaded.push(table.clone());
+        Ok(table)
     }
 
     /// The directory for temporary files.

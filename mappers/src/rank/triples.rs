@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::rank::{Nodes, Rank, RankJoin, RankedQuad, SourceRank, Vote};
+use quadmill_methods::rank::{Nodes, Rank, RankJoin, RankedQuad, SourceRank, Vote, Voting};
+use quadmill_methods::reason::Blacklist;
 use quadmill_rdf::Quad;
 use quadmill_streaming::{Error, ErrorKind, Id, IdMap, Mapper, Output, Record, Result, Setup};
 
@@ -58,15 +59,21 @@ impl Mapper for BySource {
 pub struct Votes {
     quads: RankedQuads,
     nodes: Nodes,
+    blacklist: Blacklist,
 }
 
 impl Mapper for Votes {
     fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { quads: RankedQuads::new(setup)?, nodes: Nodes::new(setup.params()?) })
+        let Voting { level, blacklist } = setup.params()?;
+        Ok(Self { quads: RankedQuads::new(setup)?, nodes: Nodes::new(level), blacklist })
     }
 
     fn map(&mut self, _: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
         let (Quad { subject, predicate, object, source }, rank) = self.quads.decode(line)?;
+        if self.blacklist.has(source) {
+            out.count(Voting::IGNORED, 1);
+            return Ok(());
+        }
         out.emit(&Vote { subject, predicate, object, node: self.nodes.of(source), rank })
     }
 }

@@ -1,6 +1,6 @@
 //! From the ranks of sources to those of statements.
 
-use quadmill_methods::rank::{Rank, RankJoin, RankedQuad, TripleRank, Vote};
+use quadmill_methods::rank::{Rank, RankJoin, RankedQuad, Tally, Vote};
 use quadmill_streaming::{Group, Output, Reducer, Result, Setup};
 
 /// Gives each quad the rank of its source.
@@ -38,6 +38,6 @@ impl Reducer for CountVotes {
                 sum += rank.0;
             }
         }
-        out.emit(&TripleRank { triple: group.key(), rank: Rank(sum) })
+        out.emit(&Tally { triple: group.key(), rank: Rank(sum) })
     }
 }

@@ -18,16 +18,41 @@ impl Rank {
         (number * Self::ONE as f64).round() as u64
     }
 
+    /// The rank that is written as this number is, or the nearest.
+    pub fn nearest(number: f64) -> Self {
+        Self(Self::units(number)).rounded()
+    }
+
+    /// The rank as it is written.
+    pub fn rounded(self) -> Self {
+        let step = 10u64.pow(Self::dropped_digits(self.0) as u32);
+        Self(self.0.saturating_add(step / 2) / step * step)
+    }
+
+    /// The float nearest to the rank as it is written.
+    pub fn number(self) -> f64 {
+        // Both are exact as floats, so the quotient is rounded once.
+        let dropped = Self::dropped_digits(self.0) as u32;
+        (self.rounded().0 / 10u64.pow(dropped)) as f64 / 10u64.pow(DECIMALS as u32 - dropped) as f64
+    }
+
     /// How many of the last digits are not written.
     fn dropped_digits(units: u64) -> usize {
         (units.max(1).ilog10() as usize + 1).saturating_sub(SIGNIFICANT_DIGITS)
     }
 }
 
+impl std::fmt::Display for Rank {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut text = Vec::new();
+        self.write(&mut text);
+        formatter.write_str(&crate::string(&text))
+    }
+}
+
 impl Field<'_> for Rank {
     fn write(&self, line: &mut Vec<u8>) {
-        let step = 10u64.pow(Self::dropped_digits(self.0) as u32);
-        let units = self.0.saturating_add(step / 2) / step * step;
+        let units = self.rounded().0;
         (units / Self::ONE).write(line);
         // Writing 1 before the fraction pads it with zeros, and makes room for the point.
         let point = line.len();

@@ -1,0 +1,46 @@
+//! `quadmill explain`
+
+mod derivation;
+mod triple;
+
+use std::io::Write;
+
+use anyhow::Result;
+use quadmill_rdf::Triple;
+
+use crate::cli::ExplainArgs;
+use crate::failure::{self, Usage};
+use crate::results::Results;
+use crate::{typed_term, wording};
+
+pub fn explain(args: &ExplainArgs) -> Result<()> {
+    let terms = args.terms.iter().map(|typed| typed_term::parse(typed)).collect::<Result<Vec<_>, _>>()?;
+    let mut page = Page::default();
+    let outcome = match &terms[..] {
+        [subject, predicate, object] => {
+            triple::explain(&Results::open(&args.dir)?, Triple::new(subject, predicate, object), &mut page)
+        }
+        _ => Err(Usage("explain takes a subject, a predicate and an object".to_owned()).into()),
+    };
+    std::io::stdout().write_all(page.0.as_bytes()).map_err(failure::of_stdout)?;
+    outcome
+}
+
+/// An explanation, as it is written.
+#[derive(Default)]
+struct Page(String);
+
+impl Page {
+    /// Starts a paragraph.
+    fn heading(&mut self, text: impl ToString) {
+        if !self.0.is_empty() {
+            self.0.push('\n');
+        }
+        self.line(0, text);
+    }
+
+    #[allow(clippy::needless_pass_by_value, reason = "callers mostly format in place")]
+    fn line(&mut self, depth: usize, text: impl ToString) {
+        self.0 += &format!("{}{}\n", "  ".repeat(depth), wording::printable(&text.to_string()));
+    }
+}

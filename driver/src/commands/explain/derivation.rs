@@ -1,0 +1,220 @@
+//! Finding again how triples follow, with the rules and the plans that the jobs used.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
+
+use anyhow::Result;
+use quadmill_methods::rank::{Level, Nodes, Rank, SourceRank};
+use quadmill_methods::reason::{Blacklist, Focus, Plans, Rules, UNLIMITED, for_each_premise, reach};
+use quadmill_methods::schema::{Axiom, Part, Refusal, Verdict};
+use quadmill_methods::string;
+use quadmill_rdf::{Quad, Triple};
+use quadmill_streaming::{Id, IdMap, Record, json};
+
+use crate::results::Results;
+
+/// A triple that owns its terms.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Statement([Vec<u8>; 3]);
+
+impl Statement {
+    pub fn of(triple: Triple<'_>) -> Self {
+        Self([triple.subject, triple.predicate, triple.object].map(<[u8]>::to_owned))
+    }
+
+    pub fn triple(&self) -> Triple<'_> {
+        Triple::new(&self.0[0], &self.0[1], &self.0[2])
+    }
+}
+
+/// Where a derivation starts.
+pub enum Ground<'a> {
+    /// The sources that state it, strongest first.
+    Asserted(Vec<(String, Rank)>),
+    Enumerated(&'a Verdict),
+}
+
+/// One use of a rule.
+pub struct Inference<'a> {
+    /// With its rank. owl:sameAs is symmetric without one.
+    pub axiom: Option<(&'a Verdict, Rank)>,
+    pub result: Statement,
+}
+
+pub struct Derivation<'a> {
+    pub premise: Statement,
+    pub ground: Ground<'a>,
+    pub premise_rank: Rank,
+    pub inferences: Vec<Inference<'a>>,
+    pub rank: Rank,
+}
+
+/// The axioms of a run.
+pub struct Reasoner<'r> {
+    results: &'r Results,
+    /// In the order in which they are added to the rules, each with the line of its [`Axiom`].
+    axioms: Vec<(Verdict, Vec<u8>)>,
+    rules: Arc<Rules>,
+}
+
+impl<'r> Reasoner<'r> {
+    /// With `as_if_accepted`, also those that another source could have stated.
+    pub fn new(results: &'r Results, as_if_accepted: bool) -> Result<Self> {
+        let mut axioms = Vec::new();
+        results.for_each("schema", |line| {
+            let verdict: Verdict = json::parse(line)?;
+            let accepted =
+                verdict.accepted || (as_if_accepted && verdict.refusal.is_some_and(Refusal::is_for_its_source));
+            let line = Verdict { accepted, ..verdict.clone() }.axiom_line()?;
+            axioms.extend(line.map(|line| (verdict, line)));
+            Ok(())
+        })?;
+        // Of equally strong derivations the same is shown, however the lines lie.
+        axioms.sort_by(|a, b| (!a.0.accepted, &a.1).cmp(&(!b.0.accepted, &b.1)));
+        let rules = Self::rules(&axioms, None)?;
+        Ok(Self { results, axioms, rules })
+    }
+
+    fn rules(axioms: &[(Verdict, Vec<u8>)], ranks: Option<IdMap<Rank>>) -> Result<Arc<Rules>> {
+        Ok(Arc::new(Rules::build(ranks, |add| axioms.iter().try_for_each(|(_, line)| add(line)))?))
+    }
+
+    /// The premise and all that follows from it.
+    pub fn consequences(&self, premise: Triple<'_>) -> Vec<Statement> {
+        let mut plans = Plans::new(&self.rules, Focus::Inferences);
+        let inferred = plans.of(&premise).into_iter().flat_map(|(_, plan)| plan.all());
+        inferred.map(|(pattern, _)| pattern.triple(&premise, &self.rules)).chain([premise]).map(Statement::of).collect()
+    }
+
+    /// For each target, a derivation from each of its premises, the strongest first.
+    pub fn derivations(&self, targets: &[Triple<'_>]) -> Result<Vec<Vec<Derivation<'_>>>> {
+        let mut plans = Plans::new(&self.rules, Focus::Inferences);
+        let mut leads_to_target = |premise: &Triple<'_>| {
+            let mut inferred = plans.of(premise).into_iter().flat_map(|(_, plan)| plan.all());
+            targets.contains(premise)
+                || inferred.any(|(pattern, _)| targets.contains(&pattern.triple(premise, &self.rules)))
+        };
+        let assertions = Assertions::read(self.results, &mut leads_to_target)?;
+        let rules = Self::rules(&self.axioms, Some(assertions.axiom_ranks()))?;
+
+        let mut premises = Vec::new();
+        for (statement, sources) in &assertions.premises {
+            premises.push((statement.clone(), assertions.rank(sources), Err(sources)));
+        }
+        for (verdict, line) in &self.axioms {
+            for_each_premise(line, &rules, |premise| {
+                premises.extend(
+                    leads_to_target(&premise.triple)
+                        .then(|| (Statement::of(premise.triple), premise.rank, Ok(verdict))),
+                );
+                Ok(())
+            })?;
+        }
+        let mut plans = Plans::new(&rules, Focus::Inferences);
+        let mut derive = |target: &Triple<'_>| {
+            let mut found = Vec::new();
+            for (premise, premise_rank, ground) in &premises {
+                if let Some((inferences, limit)) = self.path(&rules, &mut plans, premise.triple(), target)? {
+                    let ground =
+                        ground.map_or_else(|sources| Ground::Asserted(assertions.ranked(sources)), Ground::Enumerated);
+                    let (premise, premise_rank) = (premise.clone(), *premise_rank);
+                    found.push(Derivation { premise, ground, premise_rank, inferences, rank: premise_rank.min(limit) });
+                }
+            }
+            found.sort_by_key(|derivation| (std::cmp::Reverse(derivation.rank), derivation.inferences.len()));
+            Ok(found)
+        };
+        targets.iter().map(&mut derive).collect()
+    }
+
+    /// The strongest way from a premise to the target, and the rank of its weakest axiom.
+    fn path(
+        &self,
+        rules: &Rules,
+        plans: &mut Plans,
+        premise: Triple<'_>,
+        target: &Triple<'_>,
+    ) -> Result<Option<(Vec<Inference<'_>>, Rank)>> {
+        let reached = match plans.of(&premise) {
+            _ if premise == *target => return Ok(Some((Vec::new(), UNLIMITED))),
+            Some((start, _)) => reach(rules, start),
+            None => return Ok(None),
+        };
+        let Some(end) = reached.iter().find(|end| end.pattern.triple(&premise, rules) == *target) else {
+            return Ok(None);
+        };
+        let (mut inferences, mut at) = (Vec::new(), end);
+        while let Some((before, axiom)) = at.via {
+            let axiom = match axiom.map(|place| &self.axioms[place as usize]) {
+                Some((verdict, line)) => Some((verdict, rules.rank_of(&Axiom::decode(line)?))),
+                None => None,
+            };
+            inferences.push(Inference { axiom, result: Statement::of(at.pattern.triple(&premise, rules)) });
+            at = &reached[before];
+        }
+        inferences.reverse();
+        Ok(Some((inferences, end.rank)))
+    }
+}
+
+type Sources = BTreeSet<Arc<[u8]>>;
+
+/// Who states the premises of interest, and the triples of axioms.
+struct Assertions {
+    premises: BTreeMap<Statement, Sources>,
+    of_axioms: HashMap<Id, Sources>,
+    ranks: HashMap<Arc<[u8]>, Rank>,
+    level: Level,
+}
+
+impl Assertions {
+    fn read(results: &Results, is_of_interest: &mut dyn FnMut(&Triple<'_>) -> bool) -> Result<Self> {
+        let (level, blacklist): (_, Blacklist) =
+            (results.setting("rank", "level"), results.setting("reason", "blacklist"));
+        let mut this = Self { premises: BTreeMap::new(), of_axioms: HashMap::new(), ranks: HashMap::new(), level };
+        results.for_each("quads", |line| {
+            let quad = Quad::decode(line)?;
+            let (is_premise, is_part) = (is_of_interest(&quad.triple()), Part::of(&quad.triple()).is_some());
+            if (is_premise || is_part) && !blacklist.has(quad.source) {
+                let source = this
+                    .ranks
+                    .get_key_value(quad.source)
+                    .map_or_else(|| quad.source.into(), |(known, _)| known.clone());
+                this.ranks.insert(source.clone(), Rank::default());
+                if is_premise {
+                    this.premises.entry(Statement::of(quad.triple())).or_default().insert(source.clone());
+                }
+                if is_part {
+                    this.of_axioms.entry(quad.triple().id()).or_default().insert(source);
+                }
+            }
+            Ok(())
+        })?;
+        results.for_each("ranks", |line| {
+            let SourceRank { source, rank } = SourceRank::decode(line)?;
+            this.ranks.get_mut(source).into_iter().for_each(|known| *known = rank);
+            Ok(())
+        })?;
+        Ok(this)
+    }
+
+    fn rank(&self, sources: &Sources) -> Rank {
+        let mut nodes = Nodes::new(self.level);
+        let votes: HashMap<Id, u64> = sources.iter().map(|source| (nodes.of(source), self.ranks[source].0)).collect();
+        Rank(votes.values().sum()).rounded()
+    }
+
+    fn ranked(&self, sources: &Sources) -> Vec<(String, Rank)> {
+        let mut ranked: Vec<_> = sources.iter().map(|source| (string(source), self.ranks[source])).collect();
+        ranked.sort_by_key(|&(_, rank)| std::cmp::Reverse(rank));
+        ranked
+    }
+
+    fn axiom_ranks(&self) -> IdMap<Rank> {
+        let Ok(ranks) = IdMap::build(self.of_axioms.len(), |insert| {
+            self.of_axioms.iter().for_each(|(&triple, sources)| insert(triple, self.rank(sources)));
+            Ok::<_, std::convert::Infallible>(())
+        });
+        ranks
+    }
+}

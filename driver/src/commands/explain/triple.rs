@@ -1,0 +1,165 @@
+//! Why a triple is in the closure, is not, or was removed.
+
+use anyhow::Result;
+use quadmill_methods::rank::Rank;
+use quadmill_methods::reason::{self, Fact, Origin, UNLIMITED};
+use quadmill_methods::repair::Violation;
+use quadmill_methods::schema::Verdict;
+use quadmill_rdf::Triple;
+use quadmill_streaming::{Record, json};
+
+use super::Page;
+use super::derivation::{Derivation, Ground, Reasoner, Statement};
+use crate::progress;
+use crate::results::Results;
+use crate::wording::count;
+
+const MOST_SOURCES: usize = 5;
+const MOST_AXIOM_LINES: usize = 8;
+const MOST_VIOLATIONS: usize = 3;
+
+pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> {
+    let [closure, repaired, diagnosis] = ["closure", "repaired", "diagnosis"].map(|name| find(results, name, triple));
+    let (repaired, diagnosis) = (repaired?, diagnosis?);
+    let listed = closure?.or(diagnosis).or(repaired);
+    page.heading(triple);
+    if let Some((rank, origin)) = listed {
+        let ending = if diagnosis.is_some() { ", and was removed by the repair." } else { "." };
+        page.line(0, format!("is {}, with rank {rank}{ending}", origin.name()));
+    }
+    if let Some((rank, _)) = repaired.filter(|_| repaired != listed) {
+        page.line(0, format!("The repair removed its strongest premise, which leaves it rank {rank}."));
+    }
+    match results.need(&["quads", "ranks", "schema"], "find derivations") {
+        Err(missing) if listed.is_some() => {
+            progress::say(&format!("warning: {missing}"));
+            return Ok(());
+        }
+        outcome => outcome?,
+    }
+
+    let reasoner = Reasoner::new(results, false)?;
+    let derivations = reasoner.derivations(&[triple])?.remove(0);
+    let Some(strongest) = derivations.first() else { return absent(results, triple, page) };
+    if listed.is_none() {
+        let remark = match reason::is_rdf(&triple) && reason::says_something(&triple) {
+            false => ", but is not written: it is not RDF, says nothing, or is of a blank class",
+            true if results.has("closure") => ", but is left out by reason.min_rank or reason.top_k",
+            true => "",
+        };
+        page.line(0, format!("follows with rank {}{remark}.", strongest.rank));
+    }
+    page.heading(match derivations.len() as u64 {
+        1 => "Its derivation:".to_owned(),
+        premises => format!("The strongest derivation, from one of {}:", count(premises, "premise")),
+    });
+    derivation(strongest, 1, page);
+    if diagnosis.is_some() || (repaired.is_some() && repaired != listed) {
+        results.need(&["violations"], "find the reason for a removal")?;
+        removal(results, &reasoner, &strongest.premise, page)?;
+    }
+    Ok(())
+}
+
+fn find(results: &Results, name: &str, triple: Triple<'_>) -> Result<Option<(Rank, Origin)>> {
+    let mut found = None;
+    if results.has(name) {
+        results.for_each(name, |line| {
+            let fact = line.starts_with(triple.subject).then(|| Fact::decode(line)).transpose()?;
+            found = fact.filter(|fact| fact.triple() == triple).map(|fact| (fact.rank, fact.origin)).or(found);
+            Ok(())
+        })?;
+    }
+    Ok(found)
+}
+
+fn absent(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> {
+    page.line(0, "is not in the closure: no source that counts states it, and no accepted axiom leads to it.");
+    let lenient = Reasoner::new(results, true)?;
+    if let Some(refused) = lenient.derivations(&[triple])?[0].first() {
+        page.heading("It would follow with an axiom that was refused:");
+        derivation(refused, 1, page);
+    }
+    Ok(())
+}
+
+fn derivation(derivation: &Derivation<'_>, depth: usize, page: &mut Page) {
+    page.line(depth, derivation.premise.triple());
+    match &derivation.ground {
+        Ground::Asserted(sources) => {
+            page.line(depth + 2, format!("asserted with rank {}, by", derivation.premise_rank));
+            sources
+                .iter()
+                .take(MOST_SOURCES)
+                .for_each(|(source, rank)| page.line(depth + 3, format!("{source}, rank {rank}")));
+            if let Some(more @ 1..) = sources.len().checked_sub(MOST_SOURCES) {
+                page.line(depth + 3, format!("and {}", count(more as u64, "weaker source")));
+            }
+        }
+        Ground::Enumerated(verdict) => axiom(verdict, derivation.premise_rank, depth + 2, page),
+    }
+    for inference in &derivation.inferences {
+        page.line(depth, inference.result.triple());
+        match inference.axiom {
+            Some((verdict, rank)) => axiom(verdict, rank, depth + 2, page),
+            None => page.line(depth + 2, "follows by eq-sym: owl:sameAs holds both ways"),
+        }
+    }
+}
+
+fn axiom(verdict: &Verdict, rank: Rank, depth: usize, page: &mut Page) {
+    let (rule, source) = (verdict.rule.map_or("", |rule| rule.name()), &verdict.source);
+    match &verdict.reason {
+        Some(_) => page.line(depth, format!("would follow by {rule} and this axiom of {source}")),
+        None if verdict.trusted || rank == UNLIMITED => {
+            page.line(depth, format!("follows by {rule} and this axiom of the trusted {source}"))
+        }
+        None => page.line(depth, format!("follows by {rule} and this axiom of {source}, rank {rank}")),
+    }
+    verdict.axiom.lines().take(MOST_AXIOM_LINES).for_each(|line| page.line(depth + 1, line));
+    if let Some(more @ 1..) = verdict.axiom.lines().count().checked_sub(MOST_AXIOM_LINES) {
+        page.line(depth + 1, format!("and {}", count(more as u64, "more triple")));
+    }
+    verdict.reason.iter().for_each(|reason| page.line(depth, format!("refused: {reason}")));
+}
+
+/// Shows the violations whose weakest triple follows from the premise.
+fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &Statement, page: &mut Page) -> Result<()> {
+    let (consequences, mut causes) = (reasoner.consequences(premise.triple()), Vec::new());
+    results.for_each("violations", |line| {
+        let violation: Violation = json::parse(line)?;
+        let loser = violation.triples.first().filter(|_| violation.removed);
+        if loser.is_some_and(|loser| consequences.iter().any(|known| known.triple() == loser.triple())) {
+            causes.push((line.to_owned(), violation));
+        }
+        Ok(())
+    })?;
+    causes.sort_by(|a, b| a.0.cmp(&b.0));
+    causes.truncate(MOST_VIOLATIONS);
+    if causes.is_empty() {
+        page.heading(
+            "Its enumeration was removed for another member, or what is left of it is too weak for the pruning.",
+        );
+        return Ok(());
+    }
+    let parties: Vec<_> =
+        causes.iter().flat_map(|(_, violation)| &violation.triples).map(|party| party.triple()).collect();
+    let mut derivations = reasoner.derivations(&parties)?.into_iter();
+    for (_, violation) in &causes {
+        page.heading(format!("Its premise was removed for this violation of {}:", violation.rule.name()));
+        if let (Some(axiom), Some(source)) = (&violation.axiom, &violation.source) {
+            page.line(1, format!("{source} says that {axiom}"));
+        }
+        for ((place, party), found) in violation.triples.iter().enumerate().zip(&mut derivations) {
+            let fate = match (place, violation.triples.len()) {
+                (0, 1) => "Impossible by itself",
+                (0, _) => "The weaker side",
+                _ => "Against it",
+            };
+            page.line(1, format!("{fate}, with rank {}: {}", Rank::nearest(party.rank), party.triple()));
+            let own = found.iter().find(|derivation| place == 0 && derivation.premise == *premise);
+            own.or(found.first()).into_iter().for_each(|found| derivation(found, 2, page));
+        }
+    }
+    Ok(())
+}

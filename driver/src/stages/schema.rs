@@ -1,0 +1,72 @@
+//! Finding the axioms, and deciding which count.
+
+use anyhow::Result;
+use quadmill_methods::schema::{Params, Refusal};
+use quadmill_streaming::{Counters, TextTable, lines_counter};
+use serde_json::json;
+
+use super::{Step, join};
+use crate::job::Job;
+use crate::jobs;
+use crate::run_dir::Dataset;
+use crate::schedule::{Context, Request};
+use crate::settings::Settings;
+use crate::wording::{count, number};
+
+pub static SCHEMA: Step = Step {
+    name: "schema",
+    stage: "schema",
+    inputs: |_| &["quads", "trusted-quads", "documents"],
+    outputs: &["schema", "axioms"],
+    depends_on: |request| json!(params(&request.settings)),
+    run: schema,
+    summary,
+};
+
+fn params(settings: &Settings) -> Params {
+    let (authority, max_statements) = (settings.schema.authority, settings.schema.max_statements);
+    Params { authority, max_statements, blacklist: settings.reason.blacklist.clone() }
+}
+
+fn schema(step: &mut Context<'_>) -> Result<()> {
+    let (quads, mut documents) = (step.input("quads"), step.input("documents"));
+    let memory = |documents: &Dataset| documents.lines * TextTable::BYTES_PER_ENTRY + documents.bytes;
+    if !step.fits(memory(&documents)) {
+        let job = join::by_key(&jobs::SCHEMA_DOCUMENTS, &documents, [&quads]);
+        documents = step.submit(&job)?.output("documents");
+    }
+    let job = Job::new(&jobs::SCHEMA, [&quads, &step.input("trusted-quads")]).params(params(step.settings()));
+    let done = step.submit(&job.side("documents", &documents, memory(&documents)))?;
+    step.note_all(&done.counters);
+    step.provide("schema", done.output("schema"));
+    step.provide("axioms", done.output("axioms"));
+    Ok(())
+}
+
+fn summary(figures: &Counters, _: &Request) -> Vec<String> {
+    let (all, accepted) = (figures.get(&lines_counter("schema")), figures.get(&lines_counter("axioms")));
+    let reasons = [
+        (Refusal::Foreign, "on terms of others"),
+        (Refusal::Core, "on RDF, RDFS or OWL"),
+        (Refusal::Malformed, "malformed"),
+        (Refusal::Blacklisted, "blacklisted"),
+    ];
+    let refused = reasons.map(|(refusal, words)| (figures.get(refusal.counter()), words));
+    let refused: Vec<_> = refused
+        .iter()
+        .filter(|(times, _)| *times > 0)
+        .map(|(times, words)| format!("{} {words}", number(*times)))
+        .collect();
+    let mut lines = vec![match &refused[..] {
+        _ if all == 0 => "no axiom; --schema FILE adds a vocabulary".to_owned(),
+        [] => format!("{} accepted, none refused", count(accepted, "axiom")),
+        _ => format!("{} accepted; refused: {}", count(accepted, "axiom"), refused.join(", ")),
+    }];
+    if let sources @ 1.. = figures.get(Refusal::Oversized.counter()) {
+        lines.push(format!(
+            "warning: the lists and restrictions of {} are past schema.max_statements",
+            count(sources, "source")
+        ));
+    }
+    lines
+}

@@ -1,0 +1,223 @@
+//! The accepted axioms in memory, over numbered terms.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use quadmill_rdf::vocab;
+use quadmill_streaming::{Error, Id, IdIndex, IdMap, Record, Result, Setup};
+
+use super::plans::{Pattern, Slot};
+use super::{AXIOM_RANKS, AXIOMS, AxiomRank};
+use crate::rank::Rank;
+use crate::schema::{Axiom, Rule};
+
+/// The number of a term that some axiom has. All tasks of a job read the same files, and so number alike.
+pub type Term = u32;
+
+/// The rank of what weakens no derivation.
+pub const UNLIMITED: Rank = Rank(u64::MAX);
+
+/// A predicate, and the object if the rule asks for one.
+type Trigger = (Term, Option<Term>);
+
+/// What a rule makes of a triple.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    /// In terms of that triple's subject and object.
+    pub result: Pattern,
+    /// That of the axiom.
+    pub rank: Rank,
+    /// The axiom's place among those that were added, unless the rule has none.
+    pub axiom: Option<u32>,
+}
+
+/// An axiom that infers nothing: a constraint, or a reason to merge.
+pub struct Condition {
+    /// Its kind.
+    pub rule: Rule,
+    /// Each term, and whether the source is authoritative for it.
+    pub terms: Box<[(Term, bool)]>,
+    /// Who states it.
+    pub source: Term,
+    /// It is from a `--schema` file, and so its triples are not in the crawl.
+    pub is_trusted: bool,
+}
+
+/// The rules, by what triggers them.
+pub struct Rules {
+    numbers: IdIndex,
+    texts: Vec<u8>,
+    /// Where each term's text starts, and where the last ends.
+    bounds: Vec<usize>,
+    steps: Vec<(Trigger, Step)>,
+    triggers: HashMap<Trigger, Range<usize>>,
+    /// For each term, whether it is a predicate of which some rule asks for the object.
+    asks_object: Vec<bool>,
+    conditions: Vec<Condition>,
+    triple_ranks: Option<IdMap<Rank>>,
+    axioms: u32,
+}
+
+impl Rules {
+    /// `rdf:type`
+    pub const TYPE: Term = 0;
+    /// `owl:sameAs`
+    pub const SAME_AS: Term = 1;
+    /// `owl:differentFrom`
+    pub const DIFFERENT_FROM: Term = 2;
+    /// `owl:Nothing`
+    pub const NOTHING: Term = 3;
+
+    /// The most memory that the rules of a dataset of axioms take, with their plans.
+    pub fn memory(lines: u64, bytes: u64) -> u64 {
+        bytes + 200 * lines
+    }
+
+    /// The rules of a job's side files.
+    pub fn of_job(setup: &Setup) -> Result<Arc<Self>> {
+        setup.shared(|| {
+            let ranks = setup.sides.get(AXIOM_RANKS).map(|side| {
+                IdMap::build(side.capacity(), |insert| {
+                    side.for_each(|line| AxiomRank::decode(line).map(|ranked| insert(ranked.triple, ranked.rank)))
+                })
+            });
+            let axioms = setup.side(AXIOMS)?;
+            Self::build(ranks.transpose()?, |add| axioms.for_each(add))
+        })
+    }
+
+    /// The rules of the [`Axiom`] lines that `fill` passes to its argument, given the ranks of their triples.
+    pub fn build(
+        triple_ranks: Option<IdMap<Rank>>,
+        fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
+    ) -> Result<Self> {
+        let mut rules = Self {
+            numbers: IdIndex::with_capacity(1 << 10),
+            texts: Vec::new(),
+            bounds: vec![0],
+            steps: Vec::new(),
+            triggers: HashMap::default(),
+            asks_object: Vec::new(),
+            conditions: Vec::new(),
+            triple_ranks,
+            axioms: 0,
+        };
+        for term in [vocab::RDF_TYPE, vocab::OWL_SAME_AS, vocab::OWL_DIFFERENT_FROM, vocab::OWL_NOTHING] {
+            rules.number(term);
+        }
+        let mirror = Pattern::new(Slot::Object, Self::SAME_AS, Slot::Subject);
+        rules.steps.push(((Self::SAME_AS, None), Step { result: mirror, rank: UNLIMITED, axiom: None }));
+        fill(&mut |line| rules.add(&Axiom::decode(line)?).ok_or_else(|| Error::record("Axiom", line)))?;
+
+        rules.steps.sort_by_key(|(trigger, _)| *trigger);
+        rules.asks_object = vec![false; rules.len()];
+        rules.asks_object[Self::TYPE as usize] = true;
+        for (index, &(trigger, _)) in rules.steps.iter().enumerate() {
+            rules.triggers.entry(trigger).or_insert(index..index).end = index + 1;
+            rules.asks_object[trigger.0 as usize] |= trigger.1.is_some();
+        }
+        Ok(rules)
+    }
+
+    /// Gives nothing if the axiom has the wrong number of terms.
+    fn add(&mut self, axiom: &Axiom<'_>) -> Option<()> {
+        use Slot::{Fixed, Object, Subject};
+        let (rank, place) = (self.rank_of(axiom), Some(self.axioms));
+        self.axioms += 1;
+        let terms: Vec<Term> = axiom.terms.fields().map(|term| self.number(term)).collect();
+        let mut step = |trigger, result| self.steps.push((trigger, Step { result, rank, axiom: place }));
+        let (any, member_of) = (|property| (property, None), |class| (Self::TYPE, Some(class)));
+        let is_a = |slot, class| Pattern::new(slot, Self::TYPE, Fixed(class));
+        match (axiom.rule, &terms[..]) {
+            (Rule::Domain, &[p, c]) | (Rule::SomeValue, &[c, p]) => step(any(p), is_a(Subject, c)),
+            (Rule::Range, &[p, c]) => step(any(p), is_a(Object, c)),
+            (Rule::Symmetric, &[p]) => step(any(p), Pattern::new(Object, p, Subject)),
+            (Rule::Inverse | Rule::InverseBack, &[p, q]) => step(any(p), Pattern::new(Object, q, Subject)),
+            (Rule::SubProperty | Rule::EquivalentProperty | Rule::EquivalentPropertyBack, &[p, q]) => {
+                step(any(p), Pattern::new(Subject, q, Object));
+            }
+            (
+                Rule::SubClass | Rule::EquivalentClass | Rule::EquivalentClassBack | Rule::Intersection,
+                [c, wider @ ..],
+            ) => {
+                wider.iter().for_each(|&d| step(member_of(*c), is_a(Subject, d)));
+            }
+            (Rule::Union, [c, members @ ..]) => members.iter().for_each(|&d| step(member_of(d), is_a(Subject, *c))),
+            (Rule::HasValue, &[r, p, v]) => step(member_of(r), Pattern::new(Subject, p, Fixed(v))),
+            (Rule::HasValueBack, &[r, p, v]) => step((p, Some(v)), is_a(Subject, r)),
+            // An enumeration is a premise.
+            (Rule::OneOf, _) => {}
+            (_, []) => return None,
+            (rule, _) => {
+                let terms = terms.iter().zip(axiom.owned_terms()).map(|(&term, (_, is_own))| (term, is_own)).collect();
+                let source = self.number(axiom.source);
+                self.conditions.push(Condition { rule, terms, source, is_trusted: axiom.is_trusted });
+            }
+        }
+        Some(())
+    }
+
+    fn number(&mut self, text: &[u8]) -> Term {
+        let term = self.numbers.insert(Id::of(text));
+        if term as usize == self.len() {
+            self.texts.extend_from_slice(text);
+            self.bounds.push(self.texts.len());
+        }
+        term
+    }
+
+    /// How many terms there are.
+    #[allow(clippy::len_without_is_empty, reason = "there are always the built-in terms")]
+    pub fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    /// The number of a term, if an axiom has it.
+    #[inline]
+    pub fn term(&self, text: &[u8]) -> Option<Term> {
+        self.numbers.get(Id::of(text))
+    }
+
+    /// The spelling of a term.
+    #[inline]
+    pub fn text(&self, term: Term) -> &[u8] {
+        &self.texts[self.bounds[term as usize]..self.bounds[term as usize + 1]]
+    }
+
+    /// The identifier of a term.
+    #[inline]
+    pub fn id(&self, term: Term) -> Id {
+        self.numbers.ids()[term as usize]
+    }
+
+    /// The axioms that infer nothing.
+    pub fn conditions(&self) -> &[Condition] {
+        &self.conditions
+    }
+
+    /// The rank of a triple that an axiom may be made of.
+    pub fn triple_rank(&self, triple: Id) -> Rank {
+        self.triple_ranks.as_ref().map_or(UNLIMITED, |ranks| ranks.get(triple).unwrap_or_default())
+    }
+
+    /// An axiom is as strong as its weakest triple.
+    pub fn rank_of(&self, axiom: &Axiom<'_>) -> Rank {
+        let ranks = axiom.triple_ids().filter(|_| !axiom.is_trusted).map(|triple| self.triple_rank(triple));
+        ranks.min().unwrap_or(UNLIMITED)
+    }
+
+    /// The steps that apply to every triple of a pattern.
+    pub fn steps(&self, pattern: Pattern) -> impl Iterator<Item = &Step> {
+        let with_object = pattern.object.fixed().map(|object| (pattern.predicate, Some(object)));
+        let ranges =
+            [Some((pattern.predicate, None)), with_object].into_iter().filter_map(|key| self.triggers.get(&key?));
+        ranges.flat_map(|range| &self.steps[range.clone()]).map(|(_, step)| step)
+    }
+
+    /// Whether more may follow from a triple of this predicate once its object is known.
+    #[inline]
+    pub fn asks_object(&self, predicate: Term) -> bool {
+        self.asks_object[predicate as usize]
+    }
+}

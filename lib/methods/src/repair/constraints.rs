@@ -1,0 +1,323 @@
+//! The constraints of Table A.6, by the classes and properties that they are about.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use quadmill_rdf::{Triple, vocab};
+use quadmill_streaming::{Result, Setup};
+
+use super::{Party, Violation};
+use crate::rank::Rank;
+use crate::reason::{Condition, Focus, Memberships, Rules, Term};
+use crate::schema::Rule;
+use crate::string;
+
+/// A place in [`Rules::conditions`].
+type Place = usize;
+
+/// A term's part in an axiom that keeps its members apart.
+#[derive(Clone, Copy)]
+struct Seat {
+    axiom: Place,
+    is_own: bool,
+}
+
+/// A triple between the two entities of a pair.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub struct Link<'a> {
+    pub property: Term,
+    pub triple: Triple<'a>,
+    pub rank: Rank,
+}
+
+impl Link<'_> {
+    fn party(&self) -> Party {
+        Party::new(self.triple, self.rank)
+    }
+}
+
+/// The constraints, each once however many sources state it.
+pub struct Constraints {
+    /// The rules that they are from.
+    pub rules: Arc<Rules>,
+    marks: Arc<Vec<bool>>,
+    disjoint_classes: HashMap<Term, Vec<Seat>>,
+    disjoint_properties: HashMap<Term, Vec<Seat>>,
+    different_individuals: HashMap<Term, Vec<Seat>>,
+    irreflexive: HashMap<Term, Place>,
+    asymmetric: HashMap<Term, Place>,
+    /// By property: the restrictions that allow it no value.
+    forbidden: HashMap<Term, Vec<Place>>,
+    /// The classes that such restrictions are qualified with.
+    fillers: foldhash::HashSet<Term>,
+    denied: HashMap<[Term; 3], Vec<Place>>,
+}
+
+impl Constraints {
+    /// The constraints of a job's side files.
+    pub fn of_job(setup: &Setup) -> Result<Arc<Self>> {
+        let rules = Rules::of_job(setup)?;
+        setup.shared(|| Ok(Self::new(&rules)))
+    }
+
+    fn new(rules: &Arc<Rules>) -> Self {
+        let mut marks = vec![false; rules.len()];
+        let mut this = Self {
+            rules: rules.clone(),
+            marks: Arc::default(),
+            disjoint_classes: HashMap::default(),
+            disjoint_properties: HashMap::default(),
+            different_individuals: HashMap::default(),
+            irreflexive: HashMap::default(),
+            asymmetric: HashMap::default(),
+            forbidden: HashMap::default(),
+            fillers: foldhash::HashSet::default(),
+            denied: HashMap::default(),
+        };
+        for place in distinct(rules) {
+            this.add(place, &rules.conditions()[place]).iter().for_each(|&(term, _)| marks[term as usize] = true);
+        }
+        [Rules::SAME_AS, Rules::DIFFERENT_FROM, Rules::NOTHING].iter().for_each(|&term| marks[term as usize] = true);
+        Self { marks: Arc::new(marks), ..this }
+    }
+
+    /// Gives the classes and properties that the constraint is about.
+    fn add<'c>(&mut self, axiom: Place, condition: &'c Condition) -> &'c [(Term, bool)] {
+        let seat = |seats: &mut HashMap<Term, Vec<Seat>>, members: &[(Term, bool)]| {
+            members.iter().for_each(|&(term, is_own)| seats.entry(term).or_default().push(Seat { axiom, is_own }));
+        };
+        let terms = &condition.terms[..];
+        match (condition.rule, terms) {
+            (Rule::DisjointClasses | Rule::Complement | Rule::AllDisjointClasses, _) => {
+                seat(&mut self.disjoint_classes, terms)
+            }
+            (Rule::DisjointProperties | Rule::AllDisjointProperties, _) => seat(&mut self.disjoint_properties, terms),
+            (Rule::Irreflexive, &[(property, _)]) => drop(self.irreflexive.insert(property, axiom)),
+            (Rule::Asymmetric, &[(property, _)]) => drop(self.asymmetric.insert(property, axiom)),
+            (Rule::None | Rule::NoThing | Rule::NoneOfClass, [_, (property, _), filler @ ..]) => {
+                self.forbidden.entry(*property).or_default().push(axiom);
+                self.fillers.extend(filler.iter().map(|(class, _)| class));
+            }
+            (Rule::AllDifferent | Rule::AllDistinct, [_, _, members @ ..]) => {
+                seat(&mut self.different_individuals, members);
+                return &[];
+            }
+            (Rule::DeniedIndividual | Rule::DeniedValue, [_, subject, property, object]) => {
+                self.denied.entry([subject.0, property.0, object.0]).or_default().push(axiom);
+                return &terms[2..3];
+            }
+            _ => return &[],
+        }
+        terms
+    }
+
+    /// The consequences that can be part of a violation.
+    pub fn focus(&self) -> Focus {
+        Focus::Marked(self.marks.clone())
+    }
+
+    /// Whether some class allows no value of this property.
+    #[inline]
+    pub fn is_forbidden_somewhere(&self, property: Term) -> bool {
+        self.forbidden.contains_key(&property)
+    }
+
+    /// Whether cls-maxqc1 asks for the members of this class.
+    #[inline]
+    pub fn is_filler(&self, class: Term) -> bool {
+        self.fillers.contains(&class)
+    }
+
+    /// Whether a triple can be part of what [`between`](Self::between) finds.
+    #[inline]
+    pub fn concerns_pair(&self, property: Term, triple: &Triple<'_>) -> bool {
+        matches!(property, Rules::SAME_AS | Rules::DIFFERENT_FROM)
+            || self.disjoint_properties.contains_key(&property)
+            || self.asymmetric.contains_key(&property)
+            || (triple.subject == triple.object && self.irreflexive.contains_key(&property))
+            || !self.denials(property, triple).is_empty()
+    }
+
+    /// The violations among the classes of an entity.
+    pub fn among(&self, entity: &[u8], classes: &Memberships<Rank>) -> Vec<Violation> {
+        let party = |&(class, rank): &(Term, Rank)| Party::new(self.membership(entity, class), rank);
+        let nothing = classes.held().iter().filter(|(class, _)| *class == Rules::NOTHING);
+        let mut violations: Vec<_> = nothing.map(|held| Violation::new(Rule::Nothing, [party(held)])).collect();
+        for (axiom, pair) in clashes(&self.disjoint_classes, classes.held(), |held| held.0) {
+            violations.push(self.violation(axiom, pair.map(|held| held.0), pair.map(party)));
+        }
+        violations
+    }
+
+    /// The violations by a value of an entity. Those with a filler are ones only if the value is in that class, which
+    /// their last triple says.
+    pub fn by_value(&self, value: Link<'_>, classes: &Memberships<Rank>) -> impl Iterator<Item = Violation> {
+        self.forbidden.get(&value.property).into_iter().flatten().filter_map(move |&axiom| {
+            let terms = &self.rules.conditions()[axiom].terms;
+            let restriction = Party::new(self.membership(value.triple.subject, terms[0].0), *classes.get(terms[0].0)?);
+            let filler = terms.get(2).map(|class| Party::new(self.membership(value.triple.object, class.0), Rank(0)));
+            Some(self.violation(axiom, [], [restriction, value.party()].into_iter().chain(filler)))
+        })
+    }
+
+    /// The violations among the distinct triples between two entities, or between one and itself.
+    pub fn between(&self, links: &[Link<'_>]) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        let find =
+            |property, subject| links.iter().find(|link| link.property == property && link.triple.subject == subject);
+        for link in links {
+            let Triple { subject, object, .. } = link.triple;
+            let mut add = |axiom: Option<&Place>, other: Option<&Link<'_>>| {
+                let found =
+                    axiom.zip(other).map(|(&axiom, other)| self.violation(axiom, [], [link.party(), other.party()]));
+                violations.extend(found);
+            };
+            if subject == object {
+                add(self.irreflexive.get(&link.property), Some(link));
+            }
+            if let Some(axiom) = self.asymmetric.get(&link.property).filter(|_| subject <= object) {
+                add(Some(axiom), find(link.property, object));
+            }
+            if link.property == Rules::DIFFERENT_FROM {
+                let same = find(Rules::SAME_AS, subject);
+                violations.extend(same.map(|same| Violation::new(Rule::Different, [same.party(), link.party()])));
+                violations
+                    .extend((subject == object).then(|| Violation::new(Rule::DifferentFromItself, [link.party()])));
+            }
+            // owl:sameAs holds both ways, and one violation is enough.
+            let different =
+                (link.property == Rules::SAME_AS && subject <= object).then(|| self.all_different(subject, object));
+            let denials = different.iter().flatten().chain(self.denials(link.property, &link.triple));
+            violations.extend(denials.map(|&axiom| self.denial(axiom, link)));
+        }
+        let mut by_direction = links.to_vec();
+        by_direction.sort_by_key(|link| link.triple.subject);
+        for links in by_direction.chunk_by(|a, b| a.triple.subject == b.triple.subject) {
+            for (axiom, pair) in clashes(&self.disjoint_properties, links, |link| link.property) {
+                violations.push(self.violation(axiom, pair.map(|link| link.property), pair.map(Link::party)));
+            }
+        }
+        violations
+    }
+
+    /// The owl:AllDifferent that have both individuals.
+    fn all_different(&self, a: &[u8], b: &[u8]) -> Vec<Place> {
+        let terms =
+            [a, b].map(|text| self.rules.term(text).filter(|term| self.different_individuals.contains_key(term)));
+        let [Some(a), Some(b)] = terms else { return Vec::new() };
+        let members = if a == b { &[a][..] } else { &[a, b] };
+        let pairs = clashes(&self.different_individuals, members, |&term| term).into_iter();
+        pairs.filter(|(_, [x, y])| (x == y) == (a == b)).map(|(axiom, _)| axiom).collect()
+    }
+
+    #[inline]
+    fn denials(&self, property: Term, triple: &Triple<'_>) -> &[Place] {
+        let key = || Some([self.rules.term(triple.subject)?, property, self.rules.term(triple.object)?]);
+        (!self.denied.is_empty()).then(key).flatten().and_then(|key| self.denied.get(&key)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Anyone may deny a triple, so a denial is data like the triple, and its statements can lose.
+    fn denial(&self, axiom: Place, link: &Link<'_>) -> Violation {
+        let Condition { rule, terms, is_trusted, .. } = &self.rules.conditions()[axiom];
+        let text = |place: usize| self.rules.text(terms[place].0);
+        let target = if *rule == Rule::DeniedValue { vocab::OWL_TARGET_VALUE } else { vocab::OWL_TARGET_INDIVIDUAL };
+        let statements = match rule {
+            _ if *is_trusted => vec![],
+            Rule::AllDifferent => vec![(vocab::RDF_TYPE, vocab::OWL_ALL_DIFFERENT), (vocab::OWL_MEMBERS, text(1))],
+            Rule::AllDistinct => {
+                vec![(vocab::RDF_TYPE, vocab::OWL_ALL_DIFFERENT), (vocab::OWL_DISTINCT_MEMBERS, text(1))]
+            }
+            _ => vec![
+                (vocab::OWL_SOURCE_INDIVIDUAL, text(1)),
+                (vocab::OWL_ASSERTION_PROPERTY, text(2)),
+                (target, text(3)),
+            ],
+        };
+        let triples = statements.into_iter().map(|(predicate, object)| Triple::new(text(0), predicate, object));
+        let parties = triples.map(|triple| Party::new(triple, self.rules.triple_rank(triple.id())));
+        let pair = [link.triple.subject, link.triple.object].map(|term| self.rules.term(term).unwrap_or_default());
+        self.violation(axiom, pair, parties.chain([link.party()]))
+    }
+
+    fn membership<'a>(&'a self, entity: &'a [u8], class: Term) -> Triple<'a> {
+        Triple::new(entity, vocab::RDF_TYPE, self.rules.text(class))
+    }
+
+    /// `members` are those of the axiom's list that the violation is about.
+    fn violation<const N: usize>(
+        &self,
+        axiom: Place,
+        members: [Term; N],
+        parties: impl IntoIterator<Item = Party>,
+    ) -> Violation {
+        let Condition { rule, terms, source, .. } = &self.rules.conditions()[axiom];
+        let term = |place: usize| string(self.rules.text(terms[place].0));
+        let mut members = members.map(|member| string(self.rules.text(member)));
+        members.sort();
+        let listing = |kind: &str| format!("[] a owl:{kind} ; owl:members (… {} …)", members.join(" "));
+        let restriction = |limit: &str| format!("{} owl:onProperty {} ; owl:{limit}", term(0), term(1));
+        let axiom = match rule {
+            Rule::DisjointClasses => format!("{} owl:disjointWith {}", term(0), term(1)),
+            Rule::Complement => format!("{} owl:complementOf {}", term(0), term(1)),
+            Rule::DisjointProperties => format!("{} owl:propertyDisjointWith {}", term(0), term(1)),
+            Rule::AllDisjointClasses => listing("AllDisjointClasses"),
+            Rule::AllDisjointProperties => listing("AllDisjointProperties"),
+            Rule::AllDifferent | Rule::AllDistinct => listing("AllDifferent"),
+            Rule::Irreflexive => format!("{} a owl:IrreflexiveProperty", term(0)),
+            Rule::Asymmetric => format!("{} a owl:AsymmetricProperty", term(0)),
+            Rule::None => restriction("maxCardinality 0"),
+            Rule::NoThing => restriction("maxQualifiedCardinality 0 ; owl:onClass owl:Thing"),
+            Rule::NoneOfClass => restriction(&format!("maxQualifiedCardinality 0 ; owl:onClass {}", term(2))),
+            _ => format!("{} a owl:NegativePropertyAssertion", term(0)),
+        };
+        let source = Some(string(self.rules.text(*source)));
+        Violation { axiom: Some(axiom), source, ..Violation::new(*rule, parties) }
+    }
+}
+
+/// The places of the conditions, without those that say what another says. Which stays does not depend on their order.
+fn distinct(rules: &Rules) -> impl Iterator<Item = Place> + use<> {
+    let mut best: BTreeMap<_, Place> = BTreeMap::new();
+    let preference = |place: Place| {
+        let Condition { terms, source, is_trusted, .. } = &rules.conditions()[place];
+        (!is_trusted, rules.text(*source), rules.text(terms[0].0))
+    };
+    for (place, Condition { rule, terms, .. }) in rules.conditions().iter().enumerate() {
+        let mut terms = terms.to_vec();
+        if matches!(rule, Rule::DisjointClasses | Rule::Complement | Rule::DisjointProperties) {
+            terms.sort_unstable();
+        }
+        let chosen = best.entry((*rule, terms)).or_insert(place);
+        if preference(place) < preference(*chosen) {
+            *chosen = place;
+        }
+    }
+    best.into_values()
+}
+
+/// The pairs of items whose terms have two seats in one axiom, of which one is its source's own.
+fn clashes<'i, I>(
+    seats: &HashMap<Term, Vec<Seat>>,
+    items: &'i [I],
+    term: impl Fn(&I) -> Term,
+) -> Vec<(Place, [&'i I; 2])> {
+    let mut taken = Vec::new();
+    for (index, item) in items.iter().enumerate() {
+        taken.extend(seats.get(&term(item)).into_iter().flatten().map(|seat| (seat.axiom, index, seat.is_own)));
+    }
+    // Each item's seats are in order already, which the stable sort makes use of.
+    taken.sort_by_key(|&(axiom, _, _)| axiom);
+    let mut pairs = Vec::new();
+    for seats in taken.chunk_by(|a, b| a.0 == b.0).filter(|seats| seats.len() > 1) {
+        for (place, &(axiom, first, is_own)) in seats.iter().enumerate() {
+            pairs.extend(
+                seats[place + 1..].iter().filter(|other| is_own || other.2).map(|other| (axiom, first, other.1)),
+            );
+        }
+    }
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs.into_iter().map(|(axiom, first, second)| (axiom, [&items[first], &items[second]])).collect()
+}

@@ -1,0 +1,141 @@
+//! Which triple each violation loses (Bonatti et al., §8.1.2 and §8.1.3).
+
+use std::cmp::Reverse;
+
+use quadmill_rdf::vocab::*;
+use quadmill_streaming::{Id, IdIndex, Result, json};
+
+use super::{Knot, Party, Violation};
+
+/// What is known of the asserted triples from which a fact follows.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Backing {
+    strongest: u64,
+    sum: u128,
+    count: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Fact {
+    is_definition: bool,
+    backing: Backing,
+}
+
+/// Violations and the supports of their triples. It must have all that share a triple or a support with these.
+pub struct Diagnosis {
+    violations: Vec<Violation>,
+    fact_numbers: IdIndex,
+    facts: Vec<Fact>,
+    support_numbers: IdIndex,
+    /// Support, fact, and the support's rank.
+    edges: Vec<(u32, u32, u64)>,
+}
+
+impl Default for Diagnosis {
+    fn default() -> Self {
+        let numbers = || IdIndex::with_capacity(0);
+        Self {
+            violations: Vec::new(),
+            fact_numbers: numbers(),
+            facts: Vec::new(),
+            support_numbers: numbers(),
+            edges: Vec::new(),
+        }
+    }
+}
+
+impl Diagnosis {
+    /// The most memory that it takes for each byte of the lines it is given.
+    pub const BYTES_PER_BYTE: u64 = 3;
+
+    /// Learns a line.
+    pub fn add(&mut self, knot: Knot<'_>) -> Result<()> {
+        match knot {
+            Knot::Violation { facts, json, .. } => {
+                Id::parse_all(facts).for_each(|fact| _ = self.number(fact));
+                self.violations.push(json::parse(json)?);
+            }
+            Knot::Support { fact, support, rank, is_definition, .. } => {
+                let fact = self.number(fact);
+                self.facts[fact as usize].is_definition |= is_definition;
+                self.edges.push((self.support_numbers.insert(support), fact, rank));
+            }
+        }
+        Ok(())
+    }
+
+    fn number(&mut self, fact: Id) -> u32 {
+        let number = self.fact_numbers.insert(fact);
+        self.facts.resize(self.fact_numbers.ids().len(), Fact::default());
+        number
+    }
+
+    /// The violations with their outcomes, and the asserted triples to remove.
+    pub fn solve(mut self) -> (Vec<Violation>, Vec<Id>) {
+        self.edges.sort_unstable_by_key(|&(support, fact, rank)| (support, fact, Reverse(rank)));
+        self.edges.dedup_by_key(|&mut (support, fact, _)| (support, fact));
+        for &(_, fact, rank) in &self.edges {
+            let Backing { strongest, sum, count } = &mut self.facts[fact as usize].backing;
+            (*strongest, *sum, *count) = (rank.max(*strongest), *sum + u128::from(rank), *count + 1);
+        }
+        let mut violations = std::mem::take(&mut self.violations);
+        for violation in &mut violations {
+            violation.triples.sort_by(|a, b| self.strength(a).cmp(&self.strength(b)));
+        }
+        let order = self.order(&violations);
+
+        let mut by_fact: Vec<(u32, u32)> = self.edges.iter().map(|&(support, fact, _)| (fact, support)).collect();
+        by_fact.sort_unstable();
+        let mut supports_left: Vec<u32> = self.facts.iter().map(|fact| fact.backing.count).collect();
+        let (mut is_removed, mut removed) = (vec![false; self.support_numbers.ids().len()], Vec::new());
+        for place in order {
+            let violation = &mut violations[place];
+            violation.removed = violation.triples.iter().all(|party| supports_left[self.fact(party)] > 0);
+            let loser = self.fact(&violation.triples[0]) as u32;
+            for &(_, support) in with_key(&by_fact, loser, |edge| edge.0).iter().take_while(|_| violation.removed) {
+                if !std::mem::replace(&mut is_removed[support as usize], true) {
+                    removed.push(self.support_numbers.ids()[support as usize]);
+                    let facts = with_key(&self.edges, support, |edge| edge.0);
+                    facts.iter().for_each(|&(_, fact, _)| supports_left[fact as usize] -= 1);
+                }
+            }
+        }
+        (violations, removed)
+    }
+
+    /// First those that leave no choice. Then the one whose weakest triple is strongest, since removing that may solve others.
+    fn order(&self, violations: &[Violation]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..violations.len()).collect();
+        order.sort_by_cached_key(|&place| {
+            let Violation { triples, rule, axiom, source, .. } = &violations[place];
+            let strengths: Vec<_> = triples.iter().map(|party| self.strength(party)).collect();
+            (triples.len() > 1, Reverse(strengths), rule, axiom, source)
+        });
+        order
+    }
+
+    fn fact(&self, party: &Party) -> usize {
+        self.fact_numbers.get(party.triple().id()).unwrap_or_default() as usize
+    }
+
+    fn strength<'p>(&self, party: &'p Party) -> impl Ord + use<'p> {
+        let Fact { is_definition, backing } = self.facts[self.fact(party)];
+        // The bits of floats that are not negative are in their order.
+        (is_definition, party.rank.to_bits(), is_denial(party), backing, party.triple())
+    }
+}
+
+/// Nobody denies a triple by accident, so of two of equal rank the denial stays.
+fn is_denial(party: &Party) -> bool {
+    matches!(
+        (party.predicate.as_bytes(), party.object.as_bytes()),
+        (OWL_DIFFERENT_FROM | OWL_MEMBERS | OWL_DISTINCT_MEMBERS, _)
+            | (OWL_SOURCE_INDIVIDUAL | OWL_ASSERTION_PROPERTY | OWL_TARGET_INDIVIDUAL | OWL_TARGET_VALUE, _)
+            | (RDF_TYPE, OWL_ALL_DIFFERENT)
+    )
+}
+
+fn with_key<T>(sorted: &[T], wanted: u32, key: impl Fn(&T) -> u32) -> &[T] {
+    let rest = &sorted[sorted.partition_point(|item| key(item) < wanted)..];
+    &rest[..rest.partition_point(|item| key(item) == wanted)]
+}

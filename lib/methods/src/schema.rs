@@ -1,0 +1,157 @@
+//! Finding the axioms of each source, and deciding which of them become rules (Bonatti et al., §3.2 and §7).
+
+mod assemble;
+mod judge;
+mod rule;
+
+use quadmill_rdf::{Triple, vocab};
+use quadmill_streaming::{Channel, Id, Record, Rest, Result, record};
+use serde::{Deserialize, Serialize};
+
+pub use self::assemble::{Compounds, simple_claims};
+pub use self::judge::{Claim, Judge, Refusal};
+pub use self::rule::Rule;
+use crate::reason::Blacklist;
+
+/// The datasets that the job `schema` writes.
+pub const OUTPUTS: &[&str] = &["schema", "axioms"];
+/// Every [`Verdict`], in JSON.
+pub const VERDICTS: Channel = Channel(0);
+/// The accepted ones, as [`Axiom`]s.
+pub const AXIOMS: Channel = Channel(1);
+
+/// The parameters of the job `schema`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Params {
+    /// Without it, every source may define every term.
+    pub authority: bool,
+    /// The most statements of one source that its lists and restrictions may have.
+    pub max_statements: u64,
+    /// Sources whose axioms are all refused.
+    pub blacklist: Blacklist,
+}
+
+impl Default for Params {
+    fn default() -> Self {
+        Self { authority: true, max_statements: 1_000_000, blacklist: Blacklist::default() }
+    }
+}
+
+/// What a triple can be in an axiom. A source's triples reach the reducer in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// An axiom by itself.
+    Whole,
+    /// A part of a restriction or of another axiom of several triples, but not of a list.
+    Piece,
+    /// The rdf:first or rdf:rest of a list.
+    Cell,
+}
+
+impl Part {
+    /// What the triple can be, if anything.
+    #[inline]
+    pub fn of(triple: &Triple<'_>) -> Option<Self> {
+        use vocab::*;
+        match (triple.predicate, triple.object) {
+            (RDF_FIRST | RDF_REST, _) => Some(Self::Cell),
+            (RDF_TYPE, OWL_ALL_DIFFERENT | OWL_ALL_DISJOINT_CLASSES | OWL_ALL_DISJOINT_PROPERTIES)
+            | (OWL_SOME_VALUES_FROM, OWL_THING)
+            | (OWL_ON_PROPERTY | OWL_ON_CLASS | OWL_HAS_VALUE, _)
+            | (OWL_MAX_CARDINALITY | OWL_MAX_QUALIFIED_CARDINALITY | OWL_CARDINALITY | OWL_QUALIFIED_CARDINALITY, _)
+            | (OWL_SOURCE_INDIVIDUAL | OWL_ASSERTION_PROPERTY | OWL_TARGET_INDIVIDUAL | OWL_TARGET_VALUE, _) => {
+                Some(Self::Piece)
+            }
+            (predicate, _) if assemble::heads_list(predicate) => Some(Self::Piece),
+            _ => (!Rule::of_triple(triple).is_empty()).then_some(Self::Whole),
+        }
+    }
+}
+
+record! {
+    /// A triple that can be a [`Part`], with the documents of its subject and object where they have one.
+    pub struct Statement<'a> {
+        source: &'a [u8],
+        is_trusted: bool,
+        part: u32,
+        subject: &'a [u8],
+        predicate: &'a [u8],
+        object: &'a [u8],
+        subject_document: Option<&'a [u8]>,
+        object_document: Option<&'a [u8]>,
+    }
+}
+
+impl<'a> Statement<'a> {
+    /// Its triple.
+    pub fn triple(&self) -> Triple<'a> {
+        Triple::new(self.subject, self.predicate, self.object)
+    }
+}
+
+/// A line of `schema`: whether an axiom of a source gives a rule.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Verdict {
+    /// Its triples in N-Triples, one on each line.
+    pub axiom: String,
+    /// Who states it.
+    pub source: String,
+    /// Whether it counts.
+    pub accepted: bool,
+    /// Why not.
+    pub reason: Option<String>,
+    /// The kind of that reason.
+    pub refusal: Option<Refusal>,
+    /// Absent where all lists and restrictions of the source are refused at once.
+    pub rule: Option<Rule>,
+    /// What the rule is about, in the order that [`Rule`] gives.
+    pub terms: Vec<String>,
+    /// Those of a list's members that the source is not authoritative for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub foreign: Vec<String>,
+    /// It is from a `--schema` file.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub trusted: bool,
+}
+
+impl Verdict {
+    /// The line of its [`Axiom`], if it is accepted.
+    pub fn axiom_line(&self) -> Result<Option<Vec<u8>>> {
+        let Some(rule) = self.rule.filter(|_| self.accepted) else { return Ok(None) };
+        let mut triples = Vec::new();
+        for line in self.axiom.lines() {
+            triples.extend(Triple::decode(line.as_bytes())?.id().spelling());
+        }
+        let foreign: foldhash::HashSet<_> = self.foreign.iter().collect();
+        let foreign: Vec<u8> = self.terms.iter().map(|term| b'0' + u8::from(foreign.contains(term))).collect();
+        let (mut line, terms) = (Vec::new(), self.terms.join("\t"));
+        let (source, is_trusted, terms) = (self.source.as_bytes(), self.trusted, Rest(terms.as_bytes()));
+        Axiom { rule, source, is_trusted, triples: &triples, foreign: &foreign, terms }.encode(&mut line);
+        Ok(Some(line))
+    }
+}
+
+record! {
+    /// An accepted [`Verdict`], quick to load. `triples` are identifiers, and `foreign` has a digit for each term.
+    pub struct Axiom<'a> {
+        rule: Rule,
+        source: &'a [u8],
+        is_trusted: bool,
+        triples: &'a [u8],
+        foreign: &'a [u8],
+        terms: Rest<'a>,
+    }
+}
+
+impl<'a> Axiom<'a> {
+    /// The identifiers of its triples. The one that names the kind of axiom comes first.
+    pub fn triple_ids(&self) -> impl Iterator<Item = Id> + use<'a> {
+        Id::parse_all(self.triples)
+    }
+
+    /// Each term, and whether the source is authoritative for it.
+    pub fn owned_terms(&self) -> impl Iterator<Item = (&'a [u8], bool)> + use<'a> {
+        self.terms.fields().zip(self.foreign.iter().map(|&digit| digit == b'0'))
+    }
+}
