@@ -6,14 +6,14 @@ use crate::support::{DATASETS, SAME_AS, Sandbox};
 fn the_example_is_ranked_merged_and_rewritten() {
     let sandbox = Sandbox::with_example();
     let stderr = sandbox.run("crawl --redirects redirects.txt --out out");
-    for finding in ["from 4 files, 1 rejected", "5 × relative IRI", "7 sources", "5 identifiers in 2 sets"] {
+    for finding in ["from 5 files, 1 rejected", "5 × relative IRI", "8 sources", "5 identifiers in 2 sets"] {
         assert!(stderr.contains(finding), "{finding} is not in {stderr}");
     }
     let ranks = sandbox.cat("out", "ranks");
     let mut by_rank: Vec<_> =
         ranks.lines().map(|line| line.split_once('\t').unwrap()).map(|(source, rank)| (rank, source)).collect();
     by_rank.sort();
-    assert_eq!([by_rank[6].1, by_rank[5].1], ["<https://places.example/terms/2024.ttl>", "<http://mills.example/ns>"]);
+    assert_eq!([by_rank[7].1, by_rank[6].1], ["<https://places.example/terms/2024.ttl>", "<http://mills.example/ns>"]);
     assert_eq!(
         sandbox.cat("out", "same-as"),
         format!(

@@ -93,7 +93,9 @@ fn cluster_gives_the_bytes_of_local_with_splits_rounds_and_a_dying_attempt() {
         write_script(sandbox, &format!("mortal/quadmill-{program}"), &body);
     }
     cluster.shell("hadoop fs -put crawl redirects.txt /");
-    let settings = "--set rank.iterations=2 --set rounds=always --reducers 2";
+    // Every stage in rounds would take too long. The next test runs them all, without rounds.
+    let datasets = ["quads", "ranks", "triple-ranks"];
+    let settings = format!("--only {} --set rank.iterations=2 --set rounds=always --reducers 2", datasets.join(","));
     let arguments = format!(
         "hdfs:///crawl --redirects hdfs:///redirects.txt --out hdfs:///_result {settings} --set hadoop.split_size=2K --set hadoop.binaries=mortal"
     );
@@ -102,7 +104,7 @@ fn cluster_gives_the_bytes_of_local_with_splits_rounds_and_a_dying_attempt() {
     assert!(stderr.contains("/proxy/application_"), "{stderr}");
 
     sandbox.run(&format!("crawl --redirects redirects.txt --out local {settings}"));
-    for dataset in crate::support::DATASETS.into_iter().filter(|&dataset| dataset != "rejects") {
+    for dataset in datasets {
         assert_eq!(sandbox.cat("hdfs:///_result", dataset), sandbox.cat("local", dataset), "{dataset}");
     }
     let rejects = sandbox.cat("hdfs:///_result", "rejects");

@@ -10,6 +10,7 @@ mod files;
 mod hadoop;
 mod oracle;
 mod random;
+mod reasoning;
 mod resume;
 mod shared_data;
 mod support;

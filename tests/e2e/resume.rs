@@ -12,10 +12,14 @@ fn a_change_redoes_what_it_affects() {
     let jobs = |more: &str| jobs_run(&sandbox.run(&format!("crawl --out out {more}"))).join(" ");
     jobs("");
     assert_eq!(jobs("--engine pipe --reducers 3 --memory 1M --set rounds=always"), "");
-    assert_eq!(jobs("--set rank.damping=0.5"), "ingest-sources rank-links rank-graph rank-finish rank-triples");
+    assert_eq!(
+        jobs("--set rank.damping=0.5"),
+        "ingest-sources rank-links rank-graph rank-finish rank-triples \
+        schema reason-axioms reason repair-detect repair-supports repair-diagnose repair"
+    );
     let changed = "--set rank.damping=0.5 --set identity.pivot=lexical";
     assert_eq!(jobs(changed), "identity-links components-finish identity-sets copy consolidate consolidate-same-as");
-    assert_eq!(jobs(&format!("{changed} --set output.compression=zstd")), ["copy"; 8].join(" "));
+    assert_eq!(jobs(&format!("{changed} --set output.compression=zstd")), ["copy"; DATASETS.len()].join(" "));
     sandbox.run(&format!("crawl --out fresh {changed}"));
     sandbox.assert_same_results("out", "fresh");
 }

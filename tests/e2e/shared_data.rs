@@ -141,3 +141,21 @@ fn the_real_crawl_equals_the_oracle_on_every_path() {
     sandbox.run(&format!("web --out a {}", settings.arguments()));
     Oracle { quads: &quads, redirects: &HashMap::new(), settings: &settings }.check(&sandbox, "a");
 }
+
+#[test]
+#[ignore = "needs QUADMILL_DATA"]
+fn on_the_real_crawl_foaf_is_defended_and_the_repair_holds() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(data("web"), sandbox.path("web")).unwrap();
+    sandbox.run("web --out out --only quads,schema,violations,repaired");
+    let (foaf, verdicts) = ("<http://xmlns.com/foaf/0.1/", sandbox.json("out", "schema"));
+    let on_foaf = verdicts.iter().filter(|verdict| {
+        ["cax-sco", "prp-dom", "prp-rng", "prp-spo1", "prp-ifp"].contains(&verdict["rule"].as_str().unwrap())
+            && verdict["terms"][0].as_str().unwrap().starts_with(foaf)
+    });
+    let (own, foreign): (Vec<_>, Vec<_>) = on_foaf.partition(|verdict| verdict["source"] == format!("{foaf}>"));
+    assert!(own.len() > 100 && own.iter().all(|verdict| verdict["accepted"] == true));
+    assert!(foreign.len() > 100 && foreign.iter().all(|verdict| verdict["refusal"] == "foreign"));
+    assert!(sandbox.json("out", "violations").len() > 500);
+    crate::reasoning::assert_repair_holds(&sandbox, "out", "");
+}

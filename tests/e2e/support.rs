@@ -8,10 +8,51 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 8] =
-    ["quads", "rejects", "ranks", "triple-ranks", "identity-sets", "identities", "consolidated", "same-as"];
+pub const DATASETS: [&str; 13] = [
+    "quads",
+    "rejects",
+    "ranks",
+    "triple-ranks",
+    "schema",
+    "closure",
+    "violations",
+    "diagnosis",
+    "repaired",
+    "identity-sets",
+    "identities",
+    "consolidated",
+    "same-as",
+];
 pub const SAME_AS: &str = "<http://www.w3.org/2002/07/owl#sameAs>";
 pub const TYPE: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
+
+const PREFIXES: [(&str, &str); 8] = [
+    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+    ("v", "http://v.example/ns#"),
+    ("w", "http://w.example/ns#"),
+    ("d", "http://d.example/ns#"),
+    ("e", "http://e.example/ns#"),
+];
+
+/// Turtle or TriG with the usual prefixes, and `v`, `w`, `d` and `e`. The graph `v:` is the document of `v:Mill`.
+pub fn trig(text: &str) -> String {
+    PREFIXES.map(|(prefix, namespace)| format!("@prefix {prefix}: <{namespace}> .\n")).concat() + text
+}
+
+/// Writes the IRIs of those prefixes short.
+pub fn shorten(text: &str) -> String {
+    let name =
+        |iri: &str| PREFIXES.iter().find_map(|(prefix, start)| Some(format!("{prefix}:{}", iri.strip_prefix(start)?)));
+    let mut pieces = text.split('<');
+    let first = pieces.next().unwrap().to_owned();
+    pieces.fold(first, |done, piece| {
+        let short = piece.split_once('>').and_then(|(iri, rest)| Some(name(iri)? + rest));
+        done + &short.unwrap_or_else(|| format!("<{piece}"))
+    })
+}
 
 pub fn repository() -> &'static Path {
     env!("CARGO_MANIFEST_DIR").as_ref()
@@ -102,6 +143,11 @@ impl Sandbox {
     #[track_caller]
     pub fn cat(&self, dir: &str, dataset: &str) -> String {
         self.attempt(&format!("cat {dir} {dataset}")).succeeded().stdout
+    }
+
+    #[track_caller]
+    pub fn json(&self, dir: &str, dataset: &str) -> Vec<Value> {
+        self.cat(dir, dataset).lines().map(|line| line.parse().unwrap()).collect()
     }
 
     #[track_caller]

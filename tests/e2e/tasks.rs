@@ -31,7 +31,7 @@ fn each_kind_of_failure_has_its_exit_code() {
         ("quadmill-map nonsense", 2, "possible values"),
         ("quadmill-map consolidate", 2, "--side identities=PATH"),
         ("quadmill-reduce ingest", 2, "the job ingest has no reducer"),
-        ("echo junk | quadmill-map ingest --params '{\"strict\": true}'", 3, "stdin, line 1: "),
+        ("echo junk | quadmill-map ingest --params '{\"rejects_are_errors\": true}'", 3, "stdin, line 1: "),
         ("echo junk | quadmill-map identity-links", 4, "expected a Quad record, got \"junk\""),
         ("echo junk | quadmill-map copy > /dev/full", 5, "cannot write to stdout"),
     ] {

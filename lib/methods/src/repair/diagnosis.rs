@@ -10,6 +10,8 @@ use super::{Knot, Party, Violation};
 /// What is known of the asserted triples from which a fact follows.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Backing {
+    /// It is one of them. A class that a source names is a surer sign of its mind than the domain of a property it uses.
+    has_itself: bool,
     strongest: u64,
     sum: u128,
     count: u32,
@@ -56,7 +58,8 @@ impl Diagnosis {
                 self.violations.push(json::parse(json)?);
             }
             Knot::Support { fact, support, rank, is_definition, .. } => {
-                let fact = self.number(fact);
+                let (is_itself, fact) = (support == fact, self.number(fact));
+                self.facts[fact as usize].backing.has_itself |= is_itself;
                 self.facts[fact as usize].is_definition |= is_definition;
                 self.edges.push((self.support_numbers.insert(support), fact, rank));
             }
@@ -75,7 +78,7 @@ impl Diagnosis {
         self.edges.sort_unstable_by_key(|&(support, fact, rank)| (support, fact, Reverse(rank)));
         self.edges.dedup_by_key(|&mut (support, fact, _)| (support, fact));
         for &(_, fact, rank) in &self.edges {
-            let Backing { strongest, sum, count } = &mut self.facts[fact as usize].backing;
+            let Backing { strongest, sum, count, .. } = &mut self.facts[fact as usize].backing;
             (*strongest, *sum, *count) = (rank.max(*strongest), *sum + u128::from(rank), *count + 1);
         }
         let mut violations = std::mem::take(&mut self.violations);
