@@ -28,11 +28,16 @@ pub enum Command {
   quadmill cat out ranks | sort -k2,2gr | head
   quadmill cat out consolidated --format nt > clean.nt")]
     Cat(CatArgs),
-    /// Say how a triple follows, why it does not, or why it was removed
+    /// Say why two identifiers were merged or kept apart, or how a triple follows or why it was removed
     #[command(after_help = "Examples:
+  quadmill explain out http://register.example/id/alder 'http://museum.example/collection#item-7'
   quadmill explain out http://register.example/id/alder a http://places.example/terms/Building
   quadmill explain out '<http://a.example/x>' rdfs:label '\"Mill\"@en'")]
     Explain(ExplainArgs),
+    /// Measure the precision, recall and F1 of the merges against a gold standard
+    #[command(after_help = "Example:
+  quadmill evaluate out identities --gold labels.tsv")]
+    Evaluate(EvaluateArgs),
 }
 
 #[derive(Args)]
@@ -93,9 +98,23 @@ pub struct CatArgs {
 pub struct ExplainArgs {
     /// The run directory
     pub dir: PathBuf,
-    /// A subject, a predicate and an object; IRIs need no brackets
-    #[arg(required = true, num_args = 3, value_name = "TERM")]
+    /// Two identifiers, or a subject, a predicate and an object; IRIs need no brackets
+    #[arg(required = true, num_args = 2..=3, value_name = "TERM")]
     pub terms: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct EvaluateArgs {
+    /// The run directory
+    pub dir: PathBuf,
+    /// The dataset: identities or identity-sets
+    pub dataset: String,
+    /// On each line two terms that are the same, or a term and the label of its entity
+    #[arg(long, value_name = "FILE")]
+    pub gold: PathBuf,
+    /// The gold pairs are not all there are: count only pairs with a term that the file has
+    #[arg(long)]
+    pub partial: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

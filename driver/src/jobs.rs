@@ -11,6 +11,8 @@ const fn by_first(sort: usize) -> Keys {
     Keys { partition: 1, sort }
 }
 
+const CLAIM_KEYS: Keys = Keys { partition: 2, sort: 9 };
+
 /// The two ways in which a join runs.
 pub struct JoinJobs {
     pub in_memory: JobType,
@@ -92,13 +94,32 @@ jobs! {
         .reduce::<reduce::components::Finish>(Keys::GATHER);
     COMPONENTS_RELABEL = JobType::map::<map::components::Relabel>("components-relabel", &["members"]);
 
-    IDENTITY_LINKS = JobType::map::<map::identity::Links>("identity-links", &["edges"]);
-    IDENTITY_SETS = JobType::map::<map::identity::Usages>("identity-sets", &["identity-sets"])
-        .reduce::<reduce::identity::Pivots>(by_first(3));
-    IDENTITY_JOIN = JobType::map::<map::identity::ByTerm>("identity-join", &["usages"])
-        .reduce::<reduce::identity::KeepMembers>(by_first(2));
+    IDENTITY_LINKS = JobType::map::<map::identity::links::Edges>("identity-links", &["edges"]);
+    IDENTITY_NETWORK = JobType::map::<Verbatim>("identity-network", methods::identity::network::OUTPUTS)
+        .reduce::<reduce::identity::network::Judge>(by_first(5));
+    IDENTITY_CLAIMS = JobType::map::<map::identity::claims::Claims>("identity-claims", methods::identity::claims::OUTPUTS)
+        .reduce::<reduce::identity::claims::Sift>(CLAIM_KEYS);
+    IDENTITY_PROFILES = JobType::map::<map::identity::void::Literals>("identity-profiles", &["cases"])
+        .reduce::<reduce::identity::void::Describe>(by_first(5));
+    IDENTITY_VOIDS = JobType::map::<Verbatim>("identity-voids", methods::identity::void::OUTPUTS)
+        .reduce::<reduce::identity::void::Decide>(by_first(2));
+    IDENTITY_FINISH = JobType::map::<map::identity::claims::Sound>("identity-finish", &["members"])
+        .reduce::<reduce::identity::groups::Finish>(Keys::GATHER);
+    IDENTITY_KEYS = JobType::map::<map::identity::claims::ByHolder>("identity-keys", &["claims"])
+        .reduce::<reduce::identity::keys::Combine>(CLAIM_KEYS);
+    IDENTITY_GROUPS = JobType::map::<Verbatim>("identity-groups", methods::identity::claims::GROUP_OUTPUTS)
+        .reduce::<reduce::identity::groups::Tie>(CLAIM_KEYS);
+    IDENTITY_SETS = JobType::map::<map::identity::pivots::Usages>("identity-sets", &["identity-sets"])
+        .reduce::<reduce::identity::pivots::Pivots>(by_first(3));
+    IDENTITY_JOIN = JobType::map::<map::identity::pivots::ByTerm>("identity-join", &["usages"])
+        .reduce::<reduce::identity::pivots::KeepMembers>(by_first(2));
     IDENTITY_PIVOTS = JobType::map::<Verbatim>("identity-pivots", &["identity-sets"])
-        .reduce::<reduce::identity::Pivots>(by_first(3));
+        .reduce::<reduce::identity::pivots::Pivots>(by_first(3));
+
+    DISAMBIGUATE_SUSPECT = JobType::map::<Verbatim>("disambiguate-suspect", &["suspect-sets"])
+        .reduce::<reduce::disambiguate::Suspect>(by_first(4));
+    DISAMBIGUATE_SPLIT = JobType::map::<map::disambiguate::BySet>("disambiguate-split", methods::disambiguate::SPLIT_OUTPUTS)
+        .reduce::<reduce::disambiguate::Rebuild>(by_first(9));
 
     CONSOLIDATE = JobType::map::<map::consolidate::Consolidate>("consolidate", &["consolidated"]);
     CONSOLIDATE_SUBJECTS = JobType::map::<map::consolidate::ByTerm>("consolidate-subjects", &["half-consolidated"])
@@ -107,11 +128,24 @@ jobs! {
         .reduce::<reduce::consolidate::Replace>(by_first(2));
     CONSOLIDATE_SAME_AS = JobType::map::<map::consolidate::SameAs>("consolidate-same-as", &["same-as"]);
 
+    CONCUR_CLASSES = JobType::map::<map::concur::Members>("concur-classes", methods::concur::CLASS_OUTPUTS)
+        .reduce::<reduce::concur::Classes>(by_first(6));
+    CONCUR_WEIGHTS = JobType::map::<Verbatim>("concur-weights", &["weights"])
+        .reduce::<reduce::concur::Weigh>(Keys::GATHER);
+    CONCUR = JobType::map::<map::concur::Tuples>("concur", &["concurrence"])
+        .reduce::<reduce::concur::Aggregate>(Keys { partition: 2, sort: 3 });
+
     [joins]
     SCHEMA_DOCUMENTS = map::schema::Documents, "schema-documents", &["documents"];
     REPAIR_SUPPORTS = map::repair::Supports, "repair-supports", &["supports"];
     REPAIR_GROUP = map::repair::Groups, "repair-group", &["knots"];
     REPAIR_SIFT = map::repair::Sift, "repair-sift", &["staying", "going"];
+    IDENTITY_ASSERTIONS = map::identity::links::Assertions, "identity-assertions", &["assertions"];
+    IDENTITY_VALUES = map::identity::claims::InSet<false>, "identity-values", &["claims"];
+    IDENTITY_HOLDERS = map::identity::claims::InSet<true>, "identity-holders", &["claims"];
+    DISAMBIGUATE_TRAITS = map::disambiguate::Traits, "disambiguate-traits", methods::disambiguate::TRAIT_OUTPUTS;
+    DISAMBIGUATE_NEIGHBOURS = map::disambiguate::Neighbours, "disambiguate-neighbours", &["traits"];
+    DISAMBIGUATE_SIFT = map::disambiguate::Sift, "disambiguate-sift", &["sound", "suspect"];
 }
 
 pub fn named(name: &str) -> Option<&'static JobType> {

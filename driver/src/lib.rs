@@ -31,6 +31,7 @@ pub fn main() -> ExitCode {
         Command::Run(args) => commands::run::run(&args),
         Command::Plan(args) => commands::plan::plan(&args),
         Command::Cat(args) => commands::cat::cat(&args),
+        Command::Evaluate(args) => commands::evaluate::evaluate(&args),
         Command::Explain(args) => commands::explain::explain(&args),
     })
 }

@@ -3,11 +3,13 @@
 mod load;
 mod size;
 
+use quadmill_methods::identity::network::{self, Filter};
+use quadmill_methods::identity::void::{self, VoidList};
 use quadmill_methods::identity::{Pivot, Rule};
 use quadmill_methods::rank::Level;
 use quadmill_methods::rank::pagerank::PageRank;
 use quadmill_methods::reason::Blacklist;
-use quadmill_methods::schema;
+use quadmill_methods::{concur, disambiguate, schema};
 use quadmill_rdf::read::{self, BlankNodes};
 use quadmill_streaming::parts::Codec;
 use serde::{Deserialize, Serialize};
@@ -29,6 +31,7 @@ pub struct Settings {
     pub reason: Reason,
     pub identity: Identity,
     pub disambiguate: Disambiguate,
+    pub concur: concur::Limits,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
@@ -107,24 +110,27 @@ pub struct Reason {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Identity {
     pub rules: Vec<Rule>,
+    pub ignore_properties: Vec<String>,
+    pub void_values: VoidList,
+    pub detect_void_values: bool,
+    pub min_void_holders: u32,
     pub filter: Filter,
+    pub max_error: f64,
+    pub louvain_runs: u32,
+    pub max_links: u32,
     pub pivot: Pivot,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Filter {
-    None,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Disambiguate {
     pub enabled: bool,
+    pub max_set: u32,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         let (reading, pagerank, schema) = (read::Options::default(), PageRank::default(), schema::Params::default());
+        let network = network::Params::default();
         Self {
             engine: EngineKind::Local,
             reducers: 0,
@@ -158,8 +164,20 @@ impl Default for Settings {
             },
             schema: Schema { authority: schema.authority, max_statements: schema.max_statements },
             reason: Reason::default(),
-            identity: Identity { rules: vec![Rule::SameAs], filter: Filter::None, pivot: Pivot::default() },
-            disambiguate: Disambiguate { enabled: true },
+            identity: Identity {
+                rules: Rule::ALL.into(),
+                ignore_properties: Vec::new(),
+                void_values: network.void_values,
+                detect_void_values: true,
+                min_void_holders: void::FEWEST_HOLDERS,
+                filter: network.filter,
+                max_error: network.max_error,
+                louvain_runs: network.louvain_runs,
+                max_links: network.max_links,
+                pivot: Pivot::default(),
+            },
+            disambiguate: Disambiguate { enabled: true, max_set: disambiguate::Params::default().max_set },
+            concur: concur::Limits::default(),
         }
     }
 }
@@ -197,11 +215,19 @@ impl Settings {
 
     /// What is wrong with a value of the right type.
     fn check(&self) -> Result<(), &'static str> {
+        let is_iri =
+            |typed: &String| crate::typed_term::parse(typed).is_ok_and(|term| quadmill_rdf::term::is_iri(&term));
         let rules = [
             ((0.0..=1.0).contains(&self.rank.damping), "expected a number from 0 to 1"),
             ((0.0..=2.0).contains(&self.rank.tolerance), "expected a number from 0 to 2"),
             ((0.0..=1.0).contains(&self.reason.min_rank), "expected a number from 0 to 1"),
             (self.reason.blacklist.is_sound(), "expected the IRI of a source, or a domain, in each"),
+            (self.identity.ignore_properties.iter().all(is_iri), "expected an IRI in each"),
+            ((0.0..=1.0).contains(&self.identity.max_error), "expected a number from 0 to 1"),
+            ((2..=void::SAMPLE as u32).contains(&self.identity.min_void_holders), "expected a number from 2 to 64"),
+            (self.identity.louvain_runs > 0, "expected at least 1"),
+            (self.identity.max_links <= 500_000_000, "expected at most 500000000"),
+            (self.concur.max_class <= concur::Limits::LARGEST_CLASS, "expected at most 100000"),
             (self.ingest.base.is_empty() || read::is_absolute(&self.ingest.base), "expected an absolute IRI"),
             (self.ingest.max_statement.0 <= 512 << 20, "expected at most 512M"),
             (self.hadoop.container_memory.0 >= 768 << 20, "expected at least 768M"),

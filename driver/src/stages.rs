@@ -1,6 +1,7 @@
 //! The graph of stages. A stage has one or more steps, and a step is a function that schedules jobs.
 
 mod components;
+mod concur;
 mod consolidate;
 pub mod datasets;
 mod disambiguate;
@@ -49,11 +50,17 @@ pub static STEPS: &[&Step] = &[
     &reason::CLOSURE,
     &repair::VIOLATIONS,
     &repair::REPAIRED,
-    &identity::MEMBERS,
-    &identity::SETS,
+    &identity::network::LINKS,
+    &identity::network::NETWORK,
+    &identity::claims::CLAIMS,
+    &identity::claims::VOIDS,
+    &identity::members::MEMBERS,
+    &identity::members::EVIDENCE,
+    &identity::sets::SETS,
     &disambiguate::IDENTITIES,
     &consolidate::CONSOLIDATED,
     &consolidate::SAME_AS,
+    &concur::CONCURRENCE,
 ];
 
 /// The step that provides a dataset.

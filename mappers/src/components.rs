@@ -13,6 +13,11 @@ pub fn load_members(side: &Side) -> Result<Arc<IdMap<Id>>> {
     components.map(Arc::new)
 }
 
+/// A [`Member`] as an entry in the table of a join.
+pub fn member_entry(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
+    Member::decode(line).and_then(|member| entry(member.id, &member.component.spelling()))
+}
+
 /// Renames all vertices, and brings each its edges (input 0) and its members (input 1).
 #[derive(Clone)]
 pub struct Gather(Round);

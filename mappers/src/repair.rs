@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::components::{Edge, Member};
+use quadmill_methods::components::Edge;
 use quadmill_methods::reason::{End, Plans, Premise, Rules, for_each_premise};
 use quadmill_methods::repair::{Clue, Constraints, Knot};
 use quadmill_rdf::{Triple, xsd};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Channel, Id, Mapper, Output, Record, Result, Seen, Setup};
 
+use crate::components::member_entry;
 use crate::reason::classes_id;
 
 /// Sends the consequences that constraints are about to their entity or pair.
@@ -122,7 +123,7 @@ impl Join for Groups {
     }
 
     fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
-        Member::decode(line).and_then(|member| entry(member.id, &member.component.spelling()))
+        member_entry(line, entry)
     }
 
     fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {

@@ -1,80 +1,8 @@
-//! Choosing the pivot of each set.
+//! The reducers of the stage `identity`.
 
-use quadmill_methods::identity::{self, Identity, Usage, UsageJoin};
-use quadmill_streaming::{Group, Output, Reducer, Result, Setup, Spool};
-
-/// Keeps the uses of members, and sends them to their set.
-pub struct KeepMembers;
-
-impl Reducer for KeepMembers {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let Some(UsageJoin::Member { set, .. }) = group.next_record()? else { return Ok(()) };
-        while let Some(UsageJoin::Use { term, witness, weight, .. }) = group.next_record()? {
-            out.emit(&Usage { set, member: term, witness, weight })?;
-        }
-        Ok(())
-    }
-}
-
-/// A member and its weight.
-#[derive(Default)]
-struct Candidate {
-    member: Vec<u8>,
-    weight: u64,
-}
-
-/// Weighs the members of a set one after another, and then writes each with the best.
-pub struct Pivots {
-    current: Candidate,
-    best: Candidate,
-    members: Spool,
-    size: u64,
-}
-
-impl Pivots {
-    fn close_member(&mut self) -> Result<()> {
-        let (current, best) = (&self.current, &self.best);
-        if current.member.is_empty() {
-            return Ok(());
-        }
-        self.members.push(&&current.member[..])?;
-        self.size += 1;
-        if self.size == 1
-            || identity::preference(&current.member, current.weight) > identity::preference(&best.member, best.weight)
-        {
-            std::mem::swap(&mut self.current, &mut self.best);
-        }
-        self.current.member.clear();
-        Ok(())
-    }
-}
-
-impl Reducer for Pivots {
-    fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { current: Candidate::default(), best: Candidate::default(), members: Spool::new(setup), size: 0 })
-    }
-
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let mut last_witness = None;
-        while let Some(Usage { member, witness, weight, .. }) = group.next_record()? {
-            if member != self.current.member {
-                self.close_member()?;
-                self.current.member.extend_from_slice(member);
-                self.current.weight = weight;
-            } else if witness != last_witness {
-                self.current.weight = self.current.weight.saturating_add(weight);
-            }
-            last_witness = witness;
-        }
-        self.close_member()?;
-        out.count(identity::SETS, 1);
-        if std::mem::take(&mut self.size) >= identity::LARGE_SET {
-            out.count(identity::LARGE_SETS, 1);
-        }
-        self.members.drain(|term| out.emit(&Identity { term, pivot: &self.best.member }))
-    }
-}
+pub mod claims;
+pub mod groups;
+pub mod keys;
+pub mod network;
+pub mod pivots;
+pub mod void;

@@ -1,7 +1,9 @@
 //! The reducers and combiners of every job, in one module for each stage.
 
 pub mod components;
+pub mod concur;
 pub mod consolidate;
+pub mod disambiguate;
 pub mod identity;
 pub mod rank;
 pub mod reason;

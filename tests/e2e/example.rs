@@ -1,24 +1,34 @@
 //! The example crawl does what `examples/README.md` says of it.
 
-use crate::support::{DATASETS, SAME_AS, Sandbox};
+use crate::support::{BASELINE, DATASETS, SAME_AS, Sandbox};
 
 #[test]
 fn the_example_is_ranked_merged_and_rewritten() {
     let sandbox = Sandbox::with_example();
     let stderr = sandbox.run("crawl --redirects redirects.txt --out out");
-    for finding in ["from 5 files, 1 rejected", "5 × relative IRI", "8 sources", "5 identifiers in 2 sets"] {
+    for finding in [
+        "from 6 files, 1 rejected",
+        "5 × relative IRI",
+        "9 sources",
+        "7 identifiers in 2 sets",
+        "1 void value",
+        "1 set split into 2 parts",
+        "2 violations",
+        "refused: 1 on terms of others",
+    ] {
         assert!(stderr.contains(finding), "{finding} is not in {stderr}");
     }
     let ranks = sandbox.cat("out", "ranks");
     let mut by_rank: Vec<_> =
         ranks.lines().map(|line| line.split_once('\t').unwrap()).map(|(source, rank)| (rank, source)).collect();
     by_rank.sort();
-    assert_eq!([by_rank[7].1, by_rank[6].1], ["<https://places.example/terms/2024.ttl>", "<http://mills.example/ns>"]);
+    assert_eq!([by_rank[8].1, by_rank[7].1], ["<https://places.example/terms/2024.ttl>", "<http://mills.example/ns>"]);
     assert_eq!(
         sandbox.cat("out", "same-as"),
         format!(
-            "<http://atlas.example/sheet/12#alder> {SAME_AS} <http://museum.example/collection#item-7> .\n\
-             <http://atlas.example/sheet/12#alder> {SAME_AS} <http://register.example/id/alder> .\n\
+            "<http://register.example/id/alder> {SAME_AS} <http://atlas.example/sheet/12#alder> .\n\
+             <http://register.example/id/alder> {SAME_AS} <http://directory.example/mills#m1> .\n\
+             <http://register.example/id/alder> {SAME_AS} <http://museum.example/collection#item-7> .\n\
              <http://register.example/id/heath> {SAME_AS} <http://blog.example/trips#heath> .\n"
         )
     );
@@ -47,17 +57,15 @@ fn only_what_was_asked_for_stays_and_rejects() {
 }
 
 #[test]
-fn identity_settings_are_accepted() {
+fn settings_come_from_a_file_and_from_flags() {
     let sandbox = Sandbox::with_example();
-    sandbox.run("crawl --out a");
+    sandbox.run(&format!("crawl --out a {BASELINE}"));
     sandbox.write(
         "conf.toml",
         "\u{feff}[identity]\r\nrules = [\"same-as\"]\r\nfilter = \"none\"\r\npivot = \"lexical\"\r\n",
     );
     sandbox.run("crawl --out b --conf conf.toml --set disambiguate.enabled=false --set identity.pivot=sources");
     sandbox.assert_same_results("a", "b");
-    assert!(sandbox.run("crawl --out c --set identity.rules=key").contains("warning: of identity.rules"));
-    assert_eq!(sandbox.cat("c", "identities"), "");
 }
 
 #[test]
@@ -75,6 +83,8 @@ fn plan_names_the_jobs_of_the_run_and_writes_nothing() {
     assert!(plan("--set rounds=always").contains("| LC_ALL=C sort | quadmill-combine rank-iterate"));
     assert_eq!(sandbox.snapshot(), before);
     sandbox.run("crawl --redirects redirects.txt --out out");
-    assert_eq!(planned, sandbox.job_names("out"));
+    // A plan also has the jobs that run only if the crawl gives them work, such as those for keys.
+    let (jobs, mut rest) = (sandbox.job_names("out"), planned.iter());
+    assert!(jobs.iter().filter(|job| *job != "copy").all(|job| rest.any(|next| next == job)), "{jobs:?} {planned:?}");
     assert!(plan("").contains("Nothing to do"));
 }

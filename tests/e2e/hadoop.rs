@@ -8,7 +8,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::support::{Outcome, Sandbox, bzip2, gzip, jobs_run, repository};
+use crate::support::{BASELINE, Outcome, Sandbox, bzip2, gzip, jobs_run, repository};
 
 /// The task binaries: a static build if `tests/hadoop/run` has made one.
 fn binaries() -> PathBuf {
@@ -206,7 +206,7 @@ fn cluster_jobs_are_killed_with_the_driver_and_the_run_resumes() {
         &format!("[[ $1 == identity-links ]] && sleep 300\nexec '{}/quadmill-map' \"$@\"", binaries().display()),
     );
     cluster.shell("cp slow/quadmill-map slow/quadmill-combine; cp slow/quadmill-map slow/quadmill-reduce");
-    let arguments = "crawl --out hdfs:///stopped --only identity-sets";
+    let arguments = "crawl --out hdfs:///stopped --only error-degrees";
     let mut ids = Vec::new();
     for signal in ["KILL", "TERM"] {
         let mut driver =
@@ -230,9 +230,9 @@ fn cluster_jobs_are_killed_with_the_driver_and_the_run_resumes() {
 
     let cluster = Cluster::new(cluster.sandbox, "none");
     let stderr = cluster.attempt(arguments).succeeded().stderr;
-    assert_eq!(jobs_run(&stderr), ["identity-links", "components-finish", "identity-sets"]);
+    assert_eq!(jobs_run(&stderr), ["identity-links", "components-finish", "identity-assertions", "identity-network"]);
     cluster.sandbox.run("crawl --out local");
-    assert_eq!(cluster.sandbox.cat("hdfs:///stopped", "identity-sets"), cluster.sandbox.cat("local", "identity-sets"));
+    assert_eq!(cluster.sandbox.cat("hdfs:///stopped", "error-degrees"), cluster.sandbox.cat("local", "error-degrees"));
 }
 
 #[test]
@@ -299,10 +299,9 @@ fn plan_prints_streaming_commands_and_the_main_job_is_short() {
     ] {
         assert!(iterate.contains(words), "{words} is not in {iterate}");
     }
-    // The two branches after ingest run side by side, so the longer one is the length of the whole.
-    for branch in ["ranks", "identities,consolidated"] {
-        assert!(plan(&format!("--only {branch}")).lines().filter(|line| line.starts_with("hadoop jar")).count() <= 6);
-    }
+    // The branches after ingest run side by side. Merging waits for the links and for the schema's claims.
+    let jobs = |more: &str| plan(more).lines().filter(|line| line.starts_with("hadoop jar")).count();
+    assert!(jobs("--only ranks") <= 6 && jobs(&format!("--only identities,consolidated {BASELINE}")) <= 13);
 }
 
 #[test]

@@ -4,10 +4,13 @@
 
 mod bad_input;
 mod cat;
+mod concur;
 mod engines;
+mod evaluate;
 mod example;
 mod files;
 mod hadoop;
+mod identity;
 mod oracle;
 mod random;
 mod reasoning;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use crate::support::{SAME_AS, Sandbox, TYPE};
+use crate::support::{BASELINE, SAME_AS, Sandbox, TYPE};
 
 pub type Quad = [String; 4];
 
@@ -21,7 +21,7 @@ impl Settings {
         let Self { by_domain, damping, iterations, pivot } = self;
         let level = if *by_domain { "domain" } else { "document" };
         format!(
-            "--set rank.level={level} --set rank.damping={damping} --set rank.iterations={iterations} --set identity.pivot={pivot}"
+            "--set rank.level={level} --set rank.damping={damping} --set rank.iterations={iterations} --set identity.pivot={pivot} {BASELINE}"
         )
     }
 }
@@ -159,7 +159,7 @@ impl<'a> Oracle<'a> {
         pivots
     }
 
-    /// Compares everything but `quads` and `rejects`.
+    /// Compares the ranks, and what merging by owl:sameAs alone gives.
     pub fn check(&self, sandbox: &Sandbox, dir: &str) {
         let ranks = self.ranks();
         let written_ranks = assert_near(&sandbox.cat(dir, "ranks"), &ranks);

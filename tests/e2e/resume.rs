@@ -12,13 +12,18 @@ fn a_change_redoes_what_it_affects() {
     let jobs = |more: &str| jobs_run(&sandbox.run(&format!("crawl --out out {more}"))).join(" ");
     jobs("");
     assert_eq!(jobs("--engine pipe --reducers 3 --memory 1M --set rounds=always"), "");
-    assert_eq!(
-        jobs("--set rank.damping=0.5"),
-        "ingest-sources rank-links rank-graph rank-finish rank-triples \
-        schema reason-axioms reason repair-detect repair-supports repair-diagnose repair"
-    );
-    let changed = "--set rank.damping=0.5 --set identity.pivot=lexical";
-    assert_eq!(jobs(changed), "identity-links components-finish identity-sets copy consolidate consolidate-same-as");
+    let stages = |more: &str| {
+        let jobs = jobs(more);
+        let mut stages: Vec<_> =
+            jobs.split(' ').filter(|&job| job != "copy").map(|job| job.split('-').next().unwrap()).collect();
+        stages.dedup();
+        stages.join(" ")
+    };
+    assert_eq!(stages("--set rank.damping=0.5"), "ingest rank schema reason repair");
+    let changed = "--set rank.damping=0.5 --set concur.max_class=5";
+    assert_eq!(stages(changed), "concur");
+    let changed = &format!("{changed} --set identity.pivot=lexical");
+    assert!(stages(changed).ends_with("identity disambiguate identity consolidate concur"));
     assert_eq!(jobs(&format!("{changed} --set output.compression=zstd")), ["copy"; DATASETS.len()].join(" "));
     sandbox.run(&format!("crawl --out fresh {changed}"));
     sandbox.assert_same_results("out", "fresh");

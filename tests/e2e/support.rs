@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 13] = [
+pub const DATASETS: [&str; 19] = [
     "quads",
     "rejects",
     "ranks",
@@ -18,11 +18,19 @@ pub const DATASETS: [&str; 13] = [
     "violations",
     "diagnosis",
     "repaired",
+    "error-degrees",
+    "refused-links",
+    "void-values",
+    "evidence",
     "identity-sets",
+    "splits",
     "identities",
     "consolidated",
     "same-as",
+    "concurrence",
 ];
+/// The settings under which every owl:sameAs merges, and nothing else does.
+pub const BASELINE: &str = "--set identity.rules=same-as --set identity.filter=none --set disambiguate.enabled=false";
 pub const SAME_AS: &str = "<http://www.w3.org/2002/07/owl#sameAs>";
 pub const TYPE: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
 
@@ -148,6 +156,26 @@ impl Sandbox {
     #[track_caller]
     pub fn json(&self, dir: &str, dataset: &str) -> Vec<Value> {
         self.cat(dir, dataset).lines().map(|line| line.parse().unwrap()).collect()
+    }
+
+    /// The lines of a dataset, cut at tabs and with short IRIs.
+    #[track_caller]
+    pub fn rows(&self, dir: &str, dataset: &str) -> Vec<Vec<String>> {
+        shorten(&self.cat(dir, dataset)).lines().map(|line| line.split('\t').map(String::from).collect()).collect()
+    }
+
+    /// Checks that `explain out` says these things in this order. The terms may have the prefixes of [`trig`].
+    #[track_caller]
+    pub fn assert_explains(&self, terms: &str, sayings: &[&str]) -> String {
+        let expand =
+            |terms: String, (prefix, namespace): &(&str, &str)| terms.replace(&format!("{prefix}:"), namespace);
+        let terms = PREFIXES[4..].iter().fold(terms.to_owned(), expand);
+        let page = shorten(&self.attempt(&format!("explain out {terms}")).succeeded().stdout);
+        let mut rest = &page[..];
+        for saying in sayings {
+            rest = rest.split_once(saying).unwrap_or_else(|| panic!("{saying:?} is not in its place in\n{page}")).1;
+        }
+        page
     }
 
     #[track_caller]

@@ -20,7 +20,7 @@ fn jobs_run_by_hand() {
         quadmill-map identity-sets --side members=members < quads | LC_ALL=C sort | quadmill-reduce identity-sets | LC_ALL=C sort
         quadmill-map rank-triples --side ranks=out/ranks < quads | LC_ALL=C sort | quadmill-reduce rank-triples";
     let outcome = shell(&sandbox, script).succeeded();
-    assert_eq!(outcome.stdout, sandbox.cat("out", "identities") + &sandbox.cat("out", "triple-ranks"));
+    assert_eq!(outcome.stdout, sandbox.cat("out", "identity-sets") + &sandbox.cat("out", "triple-ranks"));
     assert!(outcome.stderr.contains("reporter:counter:quadmill,sets,1\n"));
 }
 

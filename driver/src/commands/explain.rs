@@ -1,11 +1,14 @@
 //! `quadmill explain`
 
+mod chain;
 mod derivation;
+mod pair;
 mod triple;
 
 use std::io::Write;
 
 use anyhow::Result;
+use quadmill_methods::statement::Statement;
 use quadmill_rdf::Triple;
 
 use crate::cli::ExplainArgs;
@@ -20,7 +23,8 @@ pub fn explain(args: &ExplainArgs) -> Result<()> {
         [subject, predicate, object] => {
             triple::explain(&Results::open(&args.dir)?, Triple::new(subject, predicate, object), &mut page)
         }
-        _ => Err(Usage("explain takes a subject, a predicate and an object".to_owned()).into()),
+        [a, b] => pair::explain(&Results::open(&args.dir)?, [a, b], &mut page),
+        _ => Err(Usage("explain takes two identifiers, or a subject, a predicate and an object".to_owned()).into()),
     };
     std::io::stdout().write_all(page.0.as_bytes()).map_err(failure::of_stdout)?;
     outcome
@@ -37,6 +41,11 @@ impl Page {
             self.0.push('\n');
         }
         self.line(0, text);
+    }
+
+    fn statement(&mut self, depth: usize, Statement { subject, predicate, object, source }: &Statement) {
+        self.line(depth, format!("{subject} {predicate} {object}"));
+        self.line(depth + 2, format!("stated by {source}"));
     }
 
     #[allow(clippy::needless_pass_by_value, reason = "callers mostly format in place")]

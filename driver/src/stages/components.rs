@@ -34,7 +34,10 @@ pub fn find(step: &mut Context<'_>, mut edges: Dataset) -> Result<Dataset> {
         }
         let chosen =
             step.submit(&Job::new(&jobs::COMPONENTS_CHOOSE, [&edges, &members]).params(Round(round)).round(round))?;
-        step.discard(&edges.and(members))?;
+        // The first edges are the caller's.
+        if round > 1 {
+            step.discard(&edges.and(members))?;
+        }
         edges = step
             .submit(&Job::new(&jobs::COMPONENTS_CONTRACT, [&chosen.output("halves")]).round(round))?
             .output("edges");

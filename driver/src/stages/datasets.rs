@@ -33,6 +33,7 @@ pub enum Meaning {
 
 const QUAD: &[&str] = &["subject", "predicate", "object", "source"];
 const FACT: &[&str] = &["subject", "predicate", "object", "rank", "origin"];
+const EVIDENCE: &[&str] = &["a", "b", "rule", "details"];
 
 pub static PUBLIC: &[Public] = &[
     Public { name: "quads", shape: Shape::Quads, columns: QUAD },
@@ -52,10 +53,24 @@ pub static PUBLIC: &[Public] = &[
     Public { name: "violations", shape: Shape::Json, columns: &["rule", "axiom", "source", "triples", "removed"] },
     Public { name: "diagnosis", shape: Shape::Table(Meaning::Triple), columns: FACT },
     Public { name: "repaired", shape: Shape::Table(Meaning::Triple), columns: FACT },
+    Public {
+        name: "error-degrees",
+        shape: Shape::Table(Meaning::Nothing),
+        columns: &["a", "b", "weight", "error_degree"],
+    },
+    Public { name: "refused-links", shape: Shape::Table(Meaning::Nothing), columns: EVIDENCE },
+    Public {
+        name: "void-values",
+        shape: Shape::Json,
+        columns: &["value", "property", "rule", "holders", "detected", "reason", "examples", "predicates"],
+    },
+    Public { name: "evidence", shape: Shape::Table(Meaning::Nothing), columns: EVIDENCE },
     Public { name: "identity-sets", shape: Shape::Table(Meaning::SameAs), columns: &["term", "pivot"] },
+    Public { name: "splits", shape: Shape::Json, columns: &["set", "size", "contradictions", "parts", "truncated"] },
     Public { name: "identities", shape: Shape::Table(Meaning::SameAs), columns: &["term", "pivot"] },
     Public { name: "consolidated", shape: Shape::Quads, columns: QUAD },
     Public { name: "same-as", shape: Shape::Triples, columns: &["subject", "predicate", "object"] },
+    Public { name: "concurrence", shape: Shape::Table(Meaning::Nothing), columns: &["a", "b", "score"] },
 ];
 
 pub fn named(name: &str) -> Result<&'static Public, Usage> {

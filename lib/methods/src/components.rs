@@ -8,6 +8,8 @@
 use quadmill_streaming::{Channel, Id, IdIndex, record};
 use serde::{Deserialize, Serialize};
 
+use crate::partition::Partition;
+
 /// The datasets of the first job of a round.
 pub const CHOOSE_OUTPUTS: &[&str] = &["halves", "members", "finished"];
 /// [`Half`]s.
@@ -73,7 +75,7 @@ record! {
 /// The components of a graph that fits in memory, each named by its smallest vertex.
 pub struct Forest {
     vertices: IdIndex,
-    parents: Vec<u32>,
+    parts: Partition,
     /// Edges wait for a batch to fill, since the index is quicker that way.
     pending: Vec<Edge>,
 }
@@ -84,11 +86,7 @@ impl Forest {
 
     /// A forest that takes this many edges without growing.
     pub fn with_capacity(edges: usize) -> Self {
-        Self {
-            vertices: IdIndex::with_capacity(2 * edges),
-            parents: Vec::with_capacity(2 * edges),
-            pending: Vec::new(),
-        }
+        Self { vertices: IdIndex::with_capacity(2 * edges), parts: Partition::default(), pending: Vec::new() }
     }
 
     /// Joins the components of the edge's ends.
@@ -109,33 +107,22 @@ impl Forest {
     fn join(&mut self, edge: Edge) {
         let [a, b] = [edge.a, edge.b].map(|id| {
             let vertex = self.vertices.insert(id);
-            if vertex as usize == self.parents.len() {
-                self.parents.push(vertex);
-            }
-            self.root(vertex)
+            self.parts.include(vertex);
+            self.parts.root(vertex)
         });
         // Identifiers are random, so linking by them keeps the trees shallow.
         let ids = self.vertices.ids();
         let (root, child) = if ids[a as usize] < ids[b as usize] { (a, b) } else { (b, a) };
-        self.parents[child as usize] = root;
+        self.parts.attach(child, root);
     }
 
     /// Every vertex with its component.
     pub fn members(&mut self) -> impl Iterator<Item = Member> {
         self.join_pending();
-        (0..self.parents.len()).map(|vertex| {
-            let root = self.root(vertex as u32);
+        (0..self.vertices.ids().len()).map(|vertex| {
+            let root = self.parts.root(vertex as u32);
             Member { id: self.vertices.ids()[vertex], component: self.vertices.ids()[root as usize] }
         })
-    }
-
-    fn root(&mut self, mut vertex: u32) -> u32 {
-        while self.parents[vertex as usize] != vertex {
-            let grandparent = self.parents[self.parents[vertex as usize] as usize];
-            self.parents[vertex as usize] = grandparent;
-            vertex = grandparent;
-        }
-        vertex
     }
 }
 

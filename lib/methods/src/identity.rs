@@ -1,10 +1,22 @@
-//! Sets of identifiers that name one thing, and the pivot that stands for each (Hogan et al. 2007, §4; 2012, §4).
+//! Sets of identifiers that name one thing, and the pivot that stands for each (Hogan et al. 2007, §4; 2012, §4 and §5).
+//!
+//! Asserted owl:sameAs links form a [`network`], which is filtered. Every other reason to merge is a [`claims::Claim`].
+
+pub mod claims;
+pub mod communities;
+pub mod evidence;
+pub mod fixpoint;
+pub mod network;
+pub mod void;
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_streaming::{Id, record};
+use quadmill_streaming::{Field, Fields, Id, record};
 use serde::{Deserialize, Serialize};
+
+use crate::reason::Blacklist;
 
 /// Counts the sets.
 pub const SETS: &str = "sets";
@@ -23,6 +35,65 @@ pub enum Rule {
     Functional,
     Cardinality,
     Key,
+}
+
+impl Rule {
+    /// All five.
+    pub const ALL: [Self; 5] = [Self::SameAs, Self::InverseFunctional, Self::Functional, Self::Cardinality, Self::Key];
+
+    /// As in settings and datasets.
+    pub fn name(self) -> &'static str {
+        ["same-as", "inverse-functional", "functional", "cardinality", "key"][self as usize]
+    }
+}
+
+impl Field<'_> for Rule {
+    fn write(&self, line: &mut Vec<u8>) {
+        line.extend_from_slice(self.name().as_bytes());
+    }
+
+    fn read(fields: &mut Fields<'_>) -> Option<Self> {
+        let name = fields.text();
+        Self::ALL.into_iter().find(|rule| rule.name().as_bytes() == name)
+    }
+}
+
+/// Which statements are reasons to merge.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Grounds {
+    /// The rules that apply.
+    pub rules: Vec<Rule>,
+    /// As terms. Their statements identify nothing, and nor does what follows from those.
+    pub ignored_properties: BTreeSet<String>,
+    /// Sources whose statements do not count.
+    pub blacklist: Blacklist,
+}
+
+impl Default for Grounds {
+    fn default() -> Self {
+        Self { rules: Rule::ALL.into(), ignored_properties: BTreeSet::new(), blacklist: Blacklist::default() }
+    }
+}
+
+impl Grounds {
+    /// Whether a property is ignored.
+    #[inline]
+    pub fn ignores(&self, property: &[u8]) -> bool {
+        self.ignored_properties.iter().any(|ignored| ignored.as_bytes() == property)
+    }
+
+    /// Whether the statement may be a reason at all.
+    #[inline]
+    pub fn admits(&self, quad: &Quad<'_>) -> bool {
+        !self.ignores(quad.predicate) && !self.blacklist.has(quad.source)
+    }
+
+    /// Whether the statement is a link of the network.
+    #[inline]
+    pub fn is_link(&self, quad: &Quad<'_>) -> bool {
+        is_same_as(quad) && quad.subject != quad.object && self.rules.contains(&Rule::SameAs) && self.admits(quad)
+    }
 }
 
 /// Which member of a set stands for it. A member is used where it is a subject or an object.

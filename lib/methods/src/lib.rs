@@ -1,13 +1,18 @@
 //! The records, parameters and counters of each stage, and its algorithms as pure functions.
 
 pub mod components;
+pub mod concur;
 pub mod consolidate;
+pub mod disambiguate;
 pub mod identity;
 pub mod ingest;
+pub mod partition;
 pub mod rank;
 pub mod reason;
 pub mod repair;
 pub mod schema;
+pub mod statement;
+pub mod words;
 
 /// A term as a string, for cold records. Terms are valid UTF-8.
 pub fn string(term: &[u8]) -> String {

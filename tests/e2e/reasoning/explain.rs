@@ -8,18 +8,6 @@ const CRAWL: &str =
                      w: { v:Mill rdfs:subClassOf w:Product . d:x v:wheel w:kit }
                      d: { d:x a v:Windmill }";
 
-#[track_caller]
-fn assert_says(sandbox: &Sandbox, terms: &str, sayings: &[&str]) {
-    let terms = ["v", "w", "d"].iter().fold(terms.to_owned(), |terms, name| {
-        terms.replace(&format!("{name}:"), &format!("http://{name}.example/ns#"))
-    });
-    let page = shorten(&sandbox.attempt(&format!("explain out {terms}")).succeeded().stdout);
-    let mut rest = &page[..];
-    for saying in sayings {
-        rest = rest.split_once(saying).unwrap_or_else(|| panic!("{saying:?} is not in its place in\n{page}")).1;
-    }
-}
-
 #[test]
 fn a_triple_is_traced_to_its_sources() {
     let sandbox = Sandbox::new();
@@ -28,8 +16,7 @@ fn a_triple_is_traced_to_its_sources() {
     let rank = shorten(&sandbox.cat("out", "closure"));
     let rank = rank.lines().find_map(|line| line.strip_prefix("d:x\trdf:type\tv:Mill\t")).unwrap();
     let inferred = format!("is inferred, with rank {}.", rank.strip_suffix("\tinferred").unwrap());
-    assert_says(
-        &sandbox,
+    sandbox.assert_explains(
         "d:x a <v:Mill>",
         &[
             &inferred,
@@ -39,14 +26,13 @@ fn a_triple_is_traced_to_its_sources() {
             "v:Windmill rdfs:subClassOf v:Mill",
         ],
     );
-    assert_says(&sandbox, "v:red rdf:type v:Colour", &["is inferred", "cls-oo", "v:Colour owl:oneOf"]);
-    assert_says(
-        &sandbox,
+    sandbox.assert_explains("v:red rdf:type v:Colour", &["is inferred", "cls-oo", "v:Colour owl:oneOf"]);
+    sandbox.assert_explains(
         "d:x v:wheel w:kit",
         &["was removed", "cax-dw", "The weaker side", "v:Watermill", "prp-dom", "Against it", "v:Windmill"],
     );
-    assert_says(&sandbox, "d:x a w:Product", &["is not in the closure", "refused: the source is not authoritative"]);
-    assert_says(&sandbox, "d:x a v:Colour", &["is not in the closure"]);
+    sandbox.assert_explains("d:x a w:Product", &["is not in the closure", "refused: the source is not authoritative"]);
+    sandbox.assert_explains("d:x a v:Colour", &["is not in the closure"]);
 }
 
 #[test]

@@ -66,12 +66,8 @@ pub fn repair(violations: &BTreeSet<Violation>, mut premises: Vec<Premise>, axio
             *rank = backer.rank.max(*rank);
         }
         let is_denial = denials.contains(&triple[if triple[1] == TYPE { 2 } else { 1 }]);
-        let backing = (
-            supports.contains_key(triple),
-            supports.values().copied().max(),
-            supports.values().map(|&rank| u128::from(rank)).sum::<u128>(),
-            supports.len(),
-        );
+        let weights = supports.iter().map(|(support, &rank)| u128::from(rank) * if support == triple { 3 } else { 1 });
+        let backing = (supports.values().copied().max(), weights.sum::<u128>(), supports.len());
         (backers[triple].iter().any(|backer| backer.is_definition), holding[triple], is_denial, backing, *triple)
     };
     let mut order: Vec<Vec<_>> = violations

@@ -83,9 +83,9 @@ impl Printer {
             }
             Shape::Table(_) => line.split(|&byte| byte == b'\t').collect(),
         };
-        // No term starts with a digit.
+        // No term starts with a digit or a brace.
         let cell = |field: &[u8]| match field.first() {
-            Some(b'0'..=b'9') => serde_json::from_slice(field),
+            Some(b'0'..=b'9' | b'{') => serde_json::from_slice(field),
             _ => Ok(String::from_utf8_lossy(field).into()),
         };
         Ok(fields.into_iter().map(cell).collect::<Result<_, _>>()?)

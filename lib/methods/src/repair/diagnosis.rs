@@ -7,11 +7,13 @@ use quadmill_streaming::{Id, IdIndex, Result, json};
 
 use super::{Knot, Party, Violation};
 
+/// A source that names a class means it more surely than one that uses a property with that domain, or even both a
+/// property and its inverse.
+const ASSERTION_WEIGHT: u128 = 3;
+
 /// What is known of the asserted triples from which a fact follows.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Backing {
-    /// It is one of them. A class that a source names is a surer sign of its mind than the domain of a property it uses.
-    has_itself: bool,
     strongest: u64,
     sum: u128,
     count: u32,
@@ -58,8 +60,7 @@ impl Diagnosis {
                 self.violations.push(json::parse(json)?);
             }
             Knot::Support { fact, support, rank, is_definition, .. } => {
-                let (is_itself, fact) = (support == fact, self.number(fact));
-                self.facts[fact as usize].backing.has_itself |= is_itself;
+                let fact = self.number(fact);
                 self.facts[fact as usize].is_definition |= is_definition;
                 self.edges.push((self.support_numbers.insert(support), fact, rank));
             }
@@ -77,9 +78,11 @@ impl Diagnosis {
     pub fn solve(mut self) -> (Vec<Violation>, Vec<Id>) {
         self.edges.sort_unstable_by_key(|&(support, fact, rank)| (support, fact, Reverse(rank)));
         self.edges.dedup_by_key(|&mut (support, fact, _)| (support, fact));
-        for &(_, fact, rank) in &self.edges {
-            let Backing { strongest, sum, count, .. } = &mut self.facts[fact as usize].backing;
-            (*strongest, *sum, *count) = (rank.max(*strongest), *sum + u128::from(rank), *count + 1);
+        for &(support, fact, rank) in &self.edges {
+            let is_itself = self.support_numbers.ids()[support as usize] == self.fact_numbers.ids()[fact as usize];
+            let weight = u128::from(rank) * if is_itself { ASSERTION_WEIGHT } else { 1 };
+            let Backing { strongest, sum, count } = &mut self.facts[fact as usize].backing;
+            (*strongest, *sum, *count) = (rank.max(*strongest), *sum + weight, *count + 1);
         }
         let mut violations = std::mem::take(&mut self.violations);
         for violation in &mut violations {

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+const DAY: i64 = 24 * 60 * 60;
+
 /// The fields of a datatype in order, with the marks between them: Y, M and D, and t for a time of day. A time zone
 /// may follow, and must after a Z.
 #[derive(Clone, Copy)]
@@ -56,9 +58,29 @@ impl Form {
         }
         rest.0.is_empty().then_some(moment)
     }
+
+    /// A text that equal values share. Times in different zones are equal if they are one instant.
+    pub fn value(self, text: &str) -> Option<String> {
+        let moment = self.parse(text)?;
+        let (form, has_zone) = (self.0.trim_end_matches('Z'), moment.zone.is_some());
+        let seconds = i64::from(moment.seconds) - 60 * i64::from(moment.zone.unwrap_or(0));
+        let instant = match form {
+            "t" => i128::from(seconds.rem_euclid(DAY)),
+            _ => moment.days()? * i128::from(DAY) + i128::from(seconds),
+        };
+        Some(format!("{form} {instant}.{} {has_zone}", moment.fraction))
+    }
 }
 
 impl Moment<'_> {
+    /// The days since a day long ago, in years that start in March, so that a leap day comes last.
+    fn days(&self) -> Option<i128> {
+        let year = if self.year.is_empty() { 0 } else { self.year.parse::<i64>().ok()? };
+        let (year, month) = (i128::from(year) - i128::from(self.month < 3), i128::from((self.month + 9) % 12));
+        let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
+        Some(365 * year + leap_days + (153 * month + 2) / 5 + i128::from(self.day))
+    }
+
     fn days_in_month(&self) -> u32 {
         // 400 divides 10,000, so four digits decide. Without a year there may be a leap day.
         let year: u32 = self.year[self.year.len().saturating_sub(4)..].parse().unwrap_or(0);

@@ -1,0 +1,136 @@
+//! Reading a gold standard, as people and spreadsheets write one.
+
+use std::collections::HashMap;
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use quadmill_methods::partition::Partition;
+use quadmill_rdf::{term, vocab};
+use quadmill_streaming::{Id, IdIndex, lines, text};
+
+use crate::{progress, typed_term};
+
+/// Which terms name one entity.
+pub struct Gold {
+    /// If so, it says nothing of the terms that it lacks.
+    pub has_labels: bool,
+    terms: IdIndex,
+    entities: Vec<u32>,
+}
+
+/// The term in a cell, if it holds an identifier. A label with a colon in it is none.
+fn identifier(cell: &str) -> Option<Id> {
+    let is_marked = cell.starts_with('<') || cell.starts_with("_:") || cell.contains("://");
+    let is_bare =
+        cell.split_once(':').is_some_and(|(scheme, _)| scheme.starts_with(|first: char| first.is_ascii_lowercase()));
+    let found = (is_marked || (is_bare && !cell.contains(' '))).then(|| typed_term::parse(cell).ok())??;
+    (!term::is_literal(&found)).then(|| Id::of(&found))
+}
+
+/// The cells of a line, between tabs, or else between white space after a term, semicolons or commas.
+fn cells(line: &str) -> Result<Vec<String>> {
+    let words: Vec<&str> = line.trim_end_matches(['.', ' ', '\t']).split_whitespace().collect();
+    if let [subject, predicate, object, ..] = words[..]
+        && predicate.as_bytes() == vocab::OWL_SAME_AS
+    {
+        return Ok(vec![subject.to_owned(), object.to_owned()]);
+    }
+    // An IRI may hold commas and semicolons, so what follows its bracket tells most.
+    let after_term = line.starts_with(['<', '"']).then(|| line.split_once('>')).flatten().and_then(|(_, rest)| {
+        rest.trim_start_matches('"')
+            .trim_start_matches(' ')
+            .chars()
+            .next()
+            .map(|next| if ",;".contains(next) { next } else { ' ' })
+    });
+    let delimiter = match after_term {
+        _ if line.contains('\t') => '\t',
+        Some(delimiter) => delimiter,
+        None if words.len() == 2 && identifier(words[1]).is_some() && !words[0].ends_with([',', ';']) => ' ',
+        None => [';', ','].into_iter().find(|&mark| line.contains(mark)).unwrap_or(' '),
+    };
+    if delimiter == ' ' {
+        return Ok(line.splitn(2, ' ').map(|cell| cell.trim().to_owned()).collect());
+    }
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter as u8).from_reader(line.as_bytes());
+    let record = reader.records().next().transpose()?.unwrap_or_default();
+    Ok(record.iter().map(|cell| cell.trim().to_owned()).collect())
+}
+
+impl Gold {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut bytes = Vec::new();
+        let stream = std::fs::File::open(path).and_then(text::open);
+        stream
+            .and_then(|(mut text, _)| text.read_to_end(&mut bytes))
+            .with_context(|| format!("cannot read {}", path.display()))?;
+        let mut rows = Vec::new();
+        for (number, line) in (1..).zip(lines::text(&bytes)) {
+            let at_line = |cause| anyhow!("{}, line {number}: {cause}", path.display());
+            rows.extend(row(line, rows.is_empty()).map_err(at_line)?.map(|row| (number, row)));
+        }
+        ensure!(!rows.is_empty(), "{} has no pair and no labelled term", path.display());
+        Self::of_rows(&rows).map_err(|cause| anyhow!("{}, {cause}", path.display()))
+    }
+
+    fn of_rows(rows: &[(u64, (Id, String))]) -> Result<Self> {
+        let others: Vec<_> = rows.iter().map(|(_, (_, cell))| identifier(cell)).collect();
+        let has_labels = others.iter().any(Option::is_none);
+        if has_labels && 2 * others.iter().flatten().count() > rows.len() {
+            let (number, (_, cell)) = &rows[others.iter().position(Option::is_none).unwrap_or_default()];
+            bail!("line {number}: {cell:?} is no IRI, and most lines are pairs");
+        }
+        let (mut terms, mut parts, mut first_labelled) =
+            (IdIndex::with_capacity(rows.len()), Partition::default(), HashMap::new());
+        let mut labels = HashMap::new();
+        for ((number, (term, cell)), other) in rows.iter().zip(others) {
+            let other = match other {
+                Some(other) if !has_labels => other,
+                _ if *labels.entry(term).or_insert(cell) != cell => {
+                    bail!("line {number}: the term has another label already")
+                }
+                _ => *first_labelled.entry(cell).or_insert(*term),
+            };
+            let [a, b] = [*term, other].map(|id| {
+                let number = terms.insert(id);
+                parts.include(number);
+                parts.root(number)
+            });
+            parts.attach(a.max(b), a.min(b));
+        }
+        Ok(Self { has_labels, entities: (0..terms.ids().len() as u32).map(|term| parts.root(term)).collect(), terms })
+    }
+
+    /// The number of a term's entity, if it has the term.
+    pub fn entity(&self, term: &[u8]) -> Option<u32> {
+        self.terms.get(Id::of(term)).map(|term| self.entities[term as usize])
+    }
+
+    /// How many terms each entity has.
+    pub fn sizes(&self) -> Vec<u64> {
+        let mut sizes = vec![0; self.entities.len()];
+        self.entities.iter().for_each(|&entity| sizes[entity as usize] += 1);
+        sizes
+    }
+}
+
+/// The term and the second cell of a line, unless it is empty, a comment, or comes before the first row and has no IRI.
+fn row(line: &[u8], may_be_header: bool) -> Result<Option<(Id, String)>> {
+    let line = std::str::from_utf8(line).ok().context("it is not UTF-8; save the file as UTF-8 or UTF-16")?.trim();
+    if line.starts_with('#') || line.trim_matches([',', ';', '\t', ' ', '"']).is_empty() {
+        return Ok(None);
+    }
+    let mut cells = cells(line)?.into_iter();
+    let first = cells.next().unwrap_or_default();
+    match (identifier(&first), cells.next().filter(|cell| !cell.is_empty())) {
+        (Some(term), Some(second)) => Ok(Some((term, second))),
+        (Some(_), None) => bail!("a second term or a label must follow the term"),
+        (None, _) if may_be_header && !line.contains("://") => {
+            progress::say(&format!("skipped as a header: {}", crate::wording::printable(line)));
+            Ok(None)
+        }
+        (None, _) => bail!("{first:?} is no IRI or blank node"),
+    }
+}

@@ -1,0 +1,242 @@
+//! Why two identifiers were merged, or kept apart.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use anyhow::Result;
+use quadmill_methods::disambiguate::{Contradiction, Split};
+use quadmill_methods::identity::Identity;
+use quadmill_methods::identity::evidence::Evidence;
+use quadmill_methods::identity::void::VoidValue;
+use quadmill_methods::schema::Rule;
+use quadmill_methods::statement::Statement;
+use quadmill_methods::string;
+use quadmill_rdf::{Quad, term};
+use quadmill_streaming::{Id, Record, json};
+
+use super::Page;
+use super::chain::{self, Step};
+use crate::failure::Usage;
+use crate::progress;
+use crate::results::Results;
+use crate::wording::count;
+
+const MOST_STEPS: usize = 200;
+/// Those for the pair that was asked for, and for the values that their steps rest on.
+const MOST_CHAINS: usize = 8;
+const MOST_REASONS: usize = 3;
+
+type Pair<'a> = [&'a [u8]; 2];
+
+/// The sets of two terms in one dataset. A term that is in none is its own.
+struct Sets {
+    pivots: [Vec<u8>; 2],
+    members: [HashSet<Id>; 2],
+}
+
+impl Sets {
+    fn read(results: &Results, dataset: &str, terms: Pair<'_>) -> Result<Self> {
+        let mut sets = Self { pivots: terms.map(Vec::from), members: terms.map(|term| HashSet::from([Id::of(term)])) };
+        results.for_each(dataset, |line| {
+            let Identity { term, pivot } = Identity::decode(line)?;
+            (0..2).filter(|&side| terms[side] == term).for_each(|side| sets.pivots[side] = pivot.to_owned());
+            Ok(())
+        })?;
+        results.for_each(dataset, |line| {
+            let Identity { term, pivot } = Identity::decode(line)?;
+            (0..2)
+                .filter(|&side| sets.pivots[side] == pivot)
+                .for_each(|side| _ = sets.members[side].insert(Id::of(term)));
+            Ok(())
+        })?;
+        Ok(sets)
+    }
+
+    fn are_one(&self) -> bool {
+        self.pivots[0] == self.pivots[1]
+    }
+
+    fn side(&self, term: &[u8]) -> Option<usize> {
+        self.members.iter().position(|members| members.contains(&Id::of(term)))
+    }
+
+    /// The shortest chain within the first set.
+    fn chain(&self, results: &Results, terms: Pair<'_>) -> Result<Vec<Step>> {
+        let node = |term: &[u8]| Some(Id::of(term)).filter(|id| self.members[0].contains(id));
+        Ok(chain::find(results, "evidence", node, terms.map(Id::of))?.unwrap_or_default())
+    }
+}
+
+/// Whether the run kept a dataset. If not, says what that costs.
+fn has(results: &Results, dataset: &str, purpose: &str) -> bool {
+    results.need(&[dataset], purpose).inspect_err(|missing| progress::say(&format!("warning: {missing}"))).is_ok()
+}
+
+pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()> {
+    if terms.into_iter().any(term::is_literal) {
+        return Err(Usage("a literal is never merged; give two IRIs or blank nodes".to_owned()).into());
+    }
+    let last = if results.has("identity-sets") && !results.has("identities") { "identity-sets" } else { "identities" };
+    let first = if results.has("identity-sets") { "identity-sets" } else { last };
+    let (before, after) = (Sets::read(results, first, terms)?, Sets::read(results, last, terms)?);
+    page.heading(format!("{} and {}", string(terms[0]), string(terms[1])));
+    if terms[0] == terms[1] {
+        page.line(0, "are one term.");
+    } else if after.are_one() {
+        let members = count(after.members[0].len() as u64, "member");
+        page.line(
+            0,
+            format!("are the same: they are in a set of {members}, whose pivot is {}.", string(&after.pivots[0])),
+        );
+        if has(results, "evidence", "give the reasons") {
+            chains(results, first, after.chain(results, terms)?, page)?;
+        }
+    } else if before.are_one() {
+        page.line(0, "are kept apart: they were merged, and then split for a contradiction.");
+        let steps =
+            if has(results, "evidence", "say why they were merged") { before.chain(results, terms)? } else { vec![] };
+        if has(results, "splits", "name the contradiction") {
+            contradictions(results, &before.pivots[0], &after, page)?;
+        }
+        chains(results, first, steps, page)?;
+    } else {
+        page.line(0, "are kept apart.");
+        let by_links =
+            has(results, "refused-links", "look for refused links") && refused_links(results, first, terms, page)?;
+        let by_values = has(results, "void-values", "look for void values") && void_values(results, &before, page)?;
+        if !by_links && !by_values && has(results, "identity-sets", "look for a split") {
+            page.line(0, "No evidence joins them.");
+            unknown_terms(results, terms, page)?;
+        }
+    }
+    Ok(())
+}
+
+fn write_steps(steps: &[Step], page: &mut Page) {
+    steps.iter().take(MOST_STEPS).for_each(|step| step.write(page));
+    if let Some(more @ 1..) = steps.len().checked_sub(MOST_STEPS) {
+        page.line(1, format!("and {}", count(more as u64, "more step")));
+    }
+}
+
+/// Writes a chain, and then those for the merged values that its steps rest on.
+fn chains(results: &Results, sets: &str, mut steps: Vec<Step>, page: &mut Page) -> Result<()> {
+    let (mut title, mut values) = ("The shortest chain of evidence".to_owned(), Vec::<[String; 2]>::new());
+    for done in 0..MOST_CHAINS {
+        if !steps.is_empty() {
+            page.heading(format!("{title}, in {}:", count(steps.len() as u64, "step")));
+            write_steps(&steps, page);
+        }
+        for pair in steps.iter().take(MOST_STEPS).flat_map(Step::merged_values).map(|pair| pair.map(String::clone)) {
+            values.extend((!values.contains(&pair)).then_some(pair));
+        }
+        let Some([a, b]) = values.get(done) else { break };
+        let terms = [a.as_bytes(), b.as_bytes()];
+        (title, steps) =
+            (format!("Why {a} and {b} are the same"), Sets::read(results, sets, terms)?.chain(results, terms)?);
+    }
+    Ok(())
+}
+
+/// Those between the two parts if there are any, and else those that keep either from a third.
+fn contradictions(results: &Results, pivot: &[u8], parts: &Sets, page: &mut Page) -> Result<()> {
+    let mut found = Vec::new();
+    results.for_each("splits", |line| {
+        let split: Split = json::parse(line)?;
+        found.extend(split.contradictions.into_iter().filter(|_| split.set.as_bytes() == pivot));
+        Ok(())
+    })?;
+    let nearness =
+        |found: &Contradiction| [&found.a, &found.b].iter().filter_map(|term| parts.side(term.as_bytes())).count();
+    let nearest = found.iter().map(nearness).max();
+    if nearest.is_none() {
+        page.line(0, "Their set was past disambiguate.max_set, and was dissolved.");
+    }
+    for Contradiction { rule, a, b, terms, statements } in
+        found.iter().filter(|found| Some(nearness(found)) == nearest).take(MOST_REASONS)
+    {
+        let terms = terms.join(" and ");
+        let words = match rule {
+            Rule::Different => "they are owl:differentFrom each other".to_owned(),
+            Rule::AllDifferent | Rule::AllDistinct => "they are in one owl:AllDifferent".to_owned(),
+            Rule::Functional => format!("they have different values for the functional property {terms}"),
+            Rule::Irreflexive => format!("the irreflexive property {terms} holds between them"),
+            Rule::Asymmetric => format!("the asymmetric property {terms} would hold both ways"),
+            Rule::None | Rule::NoThing => {
+                format!("one is in a class that allows no value of the other's property: {terms}")
+            }
+            _ => format!("{terms} are disjoint"),
+        };
+        page.heading(format!("{a} and {b} cannot be the same:"));
+        page.line(1, format!("{}: {words}", rule.name()));
+        statements.iter().for_each(|statement| page.statement(2, statement));
+    }
+    Ok(())
+}
+
+/// Writes the fewest refused links that would join the two sets. Gives whether any would.
+fn refused_links(results: &Results, sets: &str, terms: Pair<'_>, page: &mut Page) -> Result<bool> {
+    let mut pivots: HashMap<Id, Id> = terms.iter().map(|term| (Id::of(term), Id::of(term))).collect();
+    results.for_each("refused-links", |line| {
+        Evidence::decode(line).map(|link| pivots.extend([link.a, link.b].map(|term| (Id::of(term), Id::of(term)))))
+    })?;
+    results.for_each(sets, |line| {
+        let Identity { term, pivot } = Identity::decode(line)?;
+        pivots.entry(Id::of(term)).and_modify(|known| *known = Id::of(pivot));
+        Ok(())
+    })?;
+    let node = |term: &[u8]| pivots.get(&Id::of(term)).copied();
+    let Some(steps) = chain::find(results, "refused-links", node, terms.map(|term| pivots[&Id::of(term)]))? else {
+        return Ok(false);
+    };
+    page.heading(format!("{} would have joined their sets:", count(steps.len() as u64, "refused link")));
+    write_steps(&steps, page);
+    Ok(true)
+}
+
+/// Writes the void values that members of both sets have. Gives whether there are any.
+fn void_values(results: &Results, sets: &Sets, page: &mut Page) -> Result<bool> {
+    let mut voids: BTreeMap<Vec<u8>, Vec<VoidValue>> = BTreeMap::new();
+    results.for_each("void-values", |line| {
+        json::parse(line).map(|void: VoidValue| voids.entry(void.value.clone().into()).or_default().push(void))
+    })?;
+    let mut held: BTreeMap<&[u8], [BTreeSet<Statement>; 2]> = BTreeMap::new();
+    if !voids.is_empty() && has(results, "quads", "find the holders of void values") {
+        results.for_each("quads", |line| {
+            let quad = Quad::decode(line)?;
+            for (value, holder) in [(quad.object, quad.subject), (quad.subject, quad.object)] {
+                if let Some((value, voids)) = voids.get_key_value(value)
+                    && let Some(side) = sets.side(holder)
+                    && voids.iter().any(|void| void.predicates.contains(&string(quad.predicate)))
+                {
+                    held.entry(value).or_default()[side].insert(Statement::of(quad.triple(), quad.source));
+                }
+            }
+            Ok(())
+        })?;
+    }
+    held.retain(|_, sides| sides.iter().all(|statements| !statements.is_empty()));
+    for (value, sides) in held.iter().take(MOST_REASONS) {
+        page.heading(format!("They share {}, but that value is void:", string(value)));
+        let reasons = voids[*value]
+            .iter()
+            .map(|void| format!("{} have it for {}; {}", count(void.holders, "term"), void.property, void.reason));
+        BTreeSet::from_iter(reasons).into_iter().for_each(|reason| page.line(1, reason));
+        sides.iter().flat_map(|side| side.iter().take(MOST_REASONS)).for_each(|statement| page.statement(2, statement));
+    }
+    Ok(!held.is_empty())
+}
+
+/// A slip in typing is the likeliest reason for no evidence.
+fn unknown_terms(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()> {
+    if !results.has("quads") {
+        return Ok(());
+    }
+    let mut unknown = Vec::from(terms);
+    results.for_each("quads", |line| {
+        Quad::decode(line).map(|quad| unknown.retain(|&term| term != quad.subject && term != quad.object))
+    })?;
+    unknown
+        .iter()
+        .for_each(|term| page.line(0, format!("{} is neither a subject nor an object in the crawl.", string(term))));
+    Ok(())
+}

@@ -1,0 +1,42 @@
+//! Scoring what pairs of entities have in common.
+
+use anyhow::Result;
+use quadmill_methods::concur::{LIMIT, TUPLES, WEIGHTS};
+use quadmill_streaming::{Counters, IdMap};
+use serde_json::json;
+
+use super::Step;
+use crate::job::Job;
+use crate::jobs;
+use crate::schedule::{Context, Request};
+use crate::wording::{count, number};
+
+pub static CONCURRENCE: Step = Step {
+    name: "concurrence",
+    stage: "concur",
+    inputs: |_| &["consolidated"],
+    outputs: &["concurrence"],
+    depends_on: |request| json!(request.settings.concur),
+    run: concurrence,
+    summary,
+};
+
+fn concurrence(step: &mut Context<'_>) -> Result<()> {
+    let limits = step.settings().concur;
+    let found = step.submit(&Job::new(&jobs::CONCUR_CLASSES, [&step.input("consolidated")]).params(limits))?;
+    let weighed = step.submit(&Job::new(&jobs::CONCUR_WEIGHTS, [&found.output("counts")]).params(limits))?;
+    let (weights, limit) = (weighed.output("weights"), weighed.counters.get(LIMIT));
+    let job = Job::new(&jobs::CONCUR, [&found.output("classes")]).params(limit);
+    let pairs =
+        step.submit(&job.side(WEIGHTS, &weights, weights.lines * IdMap::<f64>::BYTES_PER_ENTRY))?.output("concurrence");
+    step.note("pairs", pairs.lines);
+    step.note(TUPLES, weighed.counters.get(TUPLES));
+    step.note(LIMIT, limit);
+    step.provide("concurrence", pairs);
+    Ok(())
+}
+
+fn summary(figures: &Counters, _: &Request) -> Vec<String> {
+    let (pairs, tuples) = (count(figures.get("pairs"), "pair"), count(figures.get(TUPLES), "tuple"));
+    vec![format!("{pairs} from {tuples}, in classes of up to {}", number(figures.get(LIMIT)))]
+}

@@ -1,0 +1,67 @@
+//! Choosing the pivot of each set.
+
+use anyhow::Result;
+use quadmill_methods::identity::{self, Pivot};
+use quadmill_streaming::{Counters, Id, IdMap, JobType};
+use serde_json::json;
+
+use crate::job::Job;
+use crate::jobs;
+use crate::run_dir::Dataset;
+use crate::schedule::{Context, Done, Request};
+use crate::stages::{Step, rank};
+use crate::wording::{count, number};
+
+pub static SETS: Step = Step {
+    name: "identity-sets",
+    stage: "identity",
+    inputs: |settings| match settings.identity.pivot {
+        Pivot::Rank => &["quads", "members", "ranks"],
+        _ => &["quads", "members"],
+    },
+    outputs: &["identity-sets"],
+    depends_on: |request| json!(request.settings.identity.pivot),
+    run: sets,
+    summary,
+};
+
+fn sets(step: &mut Context<'_>) -> Result<()> {
+    let members = step.input("members");
+    let done = with_pivots(step, &members)?;
+    step.note("members", members.lines);
+    step.note(identity::SETS, done.counters.get(identity::SETS));
+    step.note(identity::LARGE_SETS, done.counters.get(identity::LARGE_SETS));
+    step.provide("identity-sets", done.output("identity-sets"));
+    Ok(())
+}
+
+/// One pass over the quads both weighs the members and finds their terms again.
+pub fn with_pivots(step: &mut Context<'_>, members: &Dataset) -> Result<Done> {
+    let memory = members.lines * IdMap::<Id>::BYTES_PER_ENTRY;
+    let job = if step.fits(memory) {
+        on_quads(step, &jobs::IDENTITY_SETS, &[], memory)?.side("members", members, memory)
+    } else {
+        let join = on_quads(step, &jobs::IDENTITY_JOIN, &[members], 0)?;
+        Job::new(&jobs::IDENTITY_PIVOTS, [&step.submit(&join)?.output("usages")])
+    };
+    step.submit(&job)
+}
+
+/// A job whose last input is the quads, with their ranks if the choice of pivots needs them.
+fn on_quads(step: &mut Context<'_>, kind: &'static JobType, inputs: &[&Dataset], other_tables: u64) -> Result<Job> {
+    let pivot = step.settings().identity.pivot;
+    let job = match pivot {
+        Pivot::Rank => rank::on_ranked_quads(step, kind, inputs, other_tables)?,
+        _ => Job::new(kind, inputs.iter().copied().chain([&step.input("quads")])),
+    };
+    Ok(job.params(pivot))
+}
+
+fn summary(figures: &Counters, _: &Request) -> Vec<String> {
+    let sets =
+        format!("{} in {}", count(figures.get("members"), "identifier"), count(figures.get(identity::SETS), "set"));
+    vec![match figures.get(identity::LARGE_SETS) {
+        0 => sets,
+        large => format!("{sets}, {} with {} members or more", number(large), identity::LARGE_SET),
+    }]
+}

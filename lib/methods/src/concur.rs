@@ -1,0 +1,201 @@
+//! How much two entities have in common that few others have (Hogan et al. 2012, §6).
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use quadmill_rdf::{Quad, term, vocab};
+use quadmill_streaming::{Channel, Id, Rest, record};
+use serde::{Deserialize, Serialize};
+
+use crate::rank::Rank;
+
+/// The datasets that the job `concur-classes` writes.
+pub const CLASS_OUTPUTS: &[&str] = &["classes", "counts"];
+/// The [`Class`]es that may be small enough.
+pub const CLASSES: Channel = Channel(0);
+/// [`Count`]s.
+pub const COUNTS: Channel = Channel(1);
+
+/// The side file of [`Weight`]s.
+pub const WEIGHTS: &str = "weights";
+/// The counter that gives the size of the largest class to use.
+pub const LIMIT: &str = "max-class";
+/// Counts the tuples of the classes up to that size.
+pub const TUPLES: &str = "tuples";
+
+/// The settings.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Limits {
+    /// Larger classes are skipped.
+    pub max_class: u32,
+    /// Unless it is 0: the limit is the largest that gives no more tuples than this.
+    pub max_tuples: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { max_class: 38, max_tuples: 0 }
+    }
+}
+
+impl Limits {
+    /// The most that `max_class` may be, since a reducer holds a class.
+    pub const LARGEST_CLASS: u32 = 100_000;
+
+    /// No larger class can be used, whatever the other classes are.
+    pub fn ceiling(self) -> u32 {
+        match self.max_tuples {
+            0 => self.max_class,
+            // A class may be this large and give few tuples, if most of its members are literals.
+            _ => Self::LARGEST_CLASS,
+        }
+    }
+
+    /// The limit and the tuples that it gives, from the tuples of the classes of each size.
+    pub fn choose(self, tuples_by_size: &BTreeMap<u32, u64>) -> (u32, u64) {
+        let (mut limit, mut sum) = (1, 0);
+        for (&size, &tuples) in tuples_by_size {
+            if self.max_tuples > 0 && sum + tuples > self.max_tuples {
+                return (size - 1, sum);
+            }
+            (limit, sum) = (size, sum + tuples);
+        }
+        (if self.max_tuples == 0 { self.max_class } else { limit }, sum)
+    }
+}
+
+/// Whether a statement counts.
+#[inline]
+pub fn counts(quad: &Quad<'_>) -> bool {
+    !matches!(quad.predicate, vocab::RDF_TYPE | vocab::OWL_SAME_AS)
+}
+
+record! {
+    /// What the reducer of a bucket gets. It takes many classes as one group, to sum their counts.
+    pub enum Sharing<'a> by bucket: &'a [u8] {
+        /// A member of a class. A literal is a quote and its identifier.
+        Member = b'a' { value: Id, is_subject: bool, predicate: Id, member: &'a [u8] },
+        /// A predicate's spelling.
+        Name = b'b' { predicate: &'a [u8] },
+    }
+}
+
+record! {
+    /// The terms that share a value, which is their object or their subject. `size` counts literals too.
+    pub struct Class<'a> { value: Id, is_subject: bool, predicate: Id, size: u32, members: Rest<'a> }
+}
+
+record! {
+    /// A part of a sum over all classes.
+    pub enum Count<'a> by predicate: Option<Id> {
+        /// Of those of one predicate and direction.
+        Classes = b'a' { is_subject: bool, classes: u64, triples: u64 },
+        /// The predicate's spelling.
+        Name = b'b' { text: &'a [u8] },
+        /// Of those of one size, under any predicate.
+        Tuples = b'c' { size: u32, tuples: u64 },
+    }
+}
+
+record! {
+    /// A predicate and direction, with the bits of its AAIC, or AAC. Of two, that with the smaller `order` counts.
+    pub struct Weight { predicate: Id, is_subject: bool, order: u32, adjusted: u64 }
+}
+
+record! {
+    /// Two terms share a value with `size` terms in all, under the [`Weight`] of this order.
+    pub struct Tuple<'a> { a: &'a [u8], b: &'a [u8], value: Id, order: u32, size: u32 }
+}
+
+record! {
+    /// A line of `concurrence`.
+    pub struct Concurrence<'a> { a: &'a [u8], b: &'a [u8], score: Rank }
+}
+
+#[derive(Default)]
+struct Predicate {
+    text: Vec<u8>,
+    /// With the value as the object, and as the subject.
+    classes: [u64; 2],
+    triples: [u64; 2],
+}
+
+/// The observed cardinalities of the predicates.
+#[derive(Default)]
+pub struct Statistics(HashMap<Id, Predicate>);
+
+impl Statistics {
+    /// Counts some classes, which have `triples` members in all.
+    pub fn add(&mut self, predicate: Id, is_subject: bool, classes: u64, triples: u64) {
+        let counts = self.0.entry(predicate).or_default();
+        counts.classes[usize::from(is_subject)] += classes;
+        counts.triples[usize::from(is_subject)] += triples;
+    }
+
+    /// Learns a predicate's spelling, which decides ties.
+    pub fn name(&mut self, text: &[u8]) {
+        text.clone_into(&mut self.0.entry(Id::of(text)).or_default().text);
+    }
+
+    /// The weights, in their order.
+    pub fn weights(&self) -> Vec<Weight> {
+        let (predicates, mut weights) = (self.0.len() as f64, Vec::new());
+        for side in 0..2 {
+            let all_classes = self.0.values().map(|counts| counts.classes[side]).sum::<u64>() as f64;
+            let all_triples = self.0.values().map(|counts| counts.triples[side]).sum::<u64>() as f64;
+            for (&predicate, counts) in self.0.iter().filter(|(_, counts)| counts.classes[side] > 0) {
+                // One division of whole numbers, so that equal ratios are equal floats.
+                let adjusted = (counts.triples[side] as f64 * predicates + all_triples)
+                    / (counts.classes[side] as f64 * predicates + all_classes);
+                weights.push((adjusted.to_bits(), term::text(&counts.text), side == 1, predicate));
+            }
+        }
+        weights.sort_unstable();
+        let numbered = (0..).zip(weights);
+        numbered
+            .map(|(order, (adjusted, _, is_subject, predicate))| Weight { predicate, is_subject, order, adjusted })
+            .collect()
+    }
+}
+
+/// The score of one pair at a time.
+#[derive(Default)]
+pub struct Score {
+    /// The value at hand, with its best order so far and the size of that class.
+    value: Option<(Id, u32, u32)>,
+    /// What the values of each order add up to.
+    sums: BTreeMap<u32, f64>,
+}
+
+/// The chance of either of two independent events.
+fn either(a: f64, b: f64) -> f64 {
+    a + b - a * b
+}
+
+impl Score {
+    /// Takes a tuple. They must come in the order of their values.
+    #[inline]
+    pub fn add(&mut self, value: Id, order: u32, size: u32) {
+        match self.value {
+            Some((known, best, _)) if known == value && best <= order => return,
+            Some((known, ..)) if known != value => self.close_value(),
+            _ => {}
+        }
+        self.value = Some((value, order, size));
+    }
+
+    fn close_value(&mut self) {
+        if let Some((_, order, size)) = self.value.take() {
+            let sum = self.sums.entry(order).or_default();
+            *sum = either(*sum, 1.0 / f64::from(size));
+        }
+    }
+
+    /// The pair's score, given the adjusted cardinality of each order. The next tuple starts another pair.
+    #[inline]
+    pub fn finish(&mut self, adjusted: impl Fn(u32) -> f64) -> f64 {
+        self.close_value();
+        std::iter::from_fn(|| self.sums.pop_first()).map(|(order, sum)| sum / adjusted(order)).fold(0.0, either)
+    }
+}

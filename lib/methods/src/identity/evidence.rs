@@ -1,0 +1,59 @@
+//! The reasons for a merge, as users get them.
+
+use quadmill_streaming::{Channel, Id, Output, Result, json, record};
+use serde::{Deserialize, Serialize};
+
+use super::Rule;
+use crate::statement::Statement;
+
+/// The most statements that are cited for one side of a line.
+pub const MOST_STATEMENTS: usize = 8;
+
+record! {
+    /// A line of `evidence` or of `refused-links`, with its [`Details`] in JSON.
+    pub struct Evidence<'a> { a: &'a [u8], b: &'a [u8], rule: Rule, details: &'a [u8] }
+}
+
+/// What a line of evidence rests on.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Details {
+    /// As the sources state them.
+    pub statements: Vec<Statement>,
+    /// The property that identifies, or those of a key.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub properties: Vec<String>,
+    /// What the two have in common. Two terms for one property are in one set.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<String>,
+    /// The same for all lines about one shared value, any two of whose terms have this evidence.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<String>,
+    /// Of an asserted link: in how many directions it is stated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<u32>,
+    /// Of an asserted link.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error_degree: Option<f64>,
+    /// Why a link was refused.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+impl Details {
+    /// Writes the line for two terms in any order.
+    pub fn emit(&self, [a, b]: [&[u8]; 2], rule: Rule, channel: Channel, out: &mut Output<'_>) -> Result<()> {
+        out.emit_to(channel, &Evidence { a: a.min(b), b: a.max(b), rule, details: &json::line(self)? })
+    }
+
+    /// The name of a group. It starts with what stands for the value, since one value can count under several properties.
+    pub fn group_name(value: Id, topic: Id) -> String {
+        format!("{value}{}", &topic.to_string()[..Id::LEN / 2])
+    }
+
+    /// What stands for its group, and for the value of that.
+    pub fn group_ids(&self) -> Option<[Id; 2]> {
+        let name = self.group.as_ref()?.as_bytes();
+        Some([Id::of(name), Id::of(name.get(..Id::LEN)?)])
+    }
+}

@@ -1,0 +1,229 @@
+//! Values that identify nothing: those on a list, and those whose holders have nothing else in common.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use quadmill_rdf::literal::Literal;
+use quadmill_rdf::term;
+use quadmill_streaming::{Channel, Id, Rest, record};
+use serde::{Deserialize, Serialize};
+
+use super::Rule;
+use crate::{string, words};
+
+/// The datasets that the job `identity-voids` writes.
+pub const OUTPUTS: &[&str] = &["void-values", "void-groups"];
+/// [`VoidValue`]s in JSON.
+pub const VALUES: Channel = Channel(0);
+/// The [group](super::claims::Claim::group) of each.
+pub const GROUPS: Channel = Channel(1);
+
+/// By default, fewer holders than this are no crowd, whatever their names.
+pub const FEWEST_HOLDERS: u32 = 4;
+/// How many holders of a value are looked at.
+pub const SAMPLE: usize = 64;
+/// How many literals of a holder are looked at, names first.
+pub const MOST_LITERALS: usize = 16;
+/// Longer literals are prose.
+pub const LONGEST_LITERAL: usize = 200;
+
+/// From Hogan et al. (2007, and Table 9 of 2012), and what people type into a form that they must fill.
+const PLACEHOLDERS: [&str; 17] = [
+    "",
+    "-",
+    "n/a",
+    "none",
+    "null",
+    "unknown",
+    "mailto:",
+    "08445a31a78661b5c746feff39a9db6e4e2cc5cf",
+    "da39a3ee5e6b4b0d3255bfef95601890afd80709",
+    "http://",
+    "http://null",
+    "http://null.com",
+    "http://www.vox.com/gone",
+    "http://facebook.com",
+    "http://www.facebook.com",
+    "http://google.com",
+    "http://www.google.com",
+];
+
+/// Texts of IRIs and of literals, compared without case, space around them, or slashes at their end.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Vec<String>", into = "Vec<String>")]
+pub struct VoidList {
+    given: Vec<String>,
+    texts: Vec<String>,
+}
+
+fn trimmed(text: &str) -> &str {
+    text.trim().trim_end_matches('/')
+}
+
+impl From<Vec<String>> for VoidList {
+    fn from(given: Vec<String>) -> Self {
+        let text = |entry: &String| trimmed(&text_of(entry.trim().as_bytes())).to_owned();
+        Self { texts: given.iter().map(text).collect(), given }
+    }
+}
+
+impl From<VoidList> for Vec<String> {
+    fn from(list: VoidList) -> Self {
+        list.given
+    }
+}
+
+impl Default for VoidList {
+    fn default() -> Self {
+        Vec::from(PLACEHOLDERS.map(String::from)).into()
+    }
+}
+
+fn text_of(term: &[u8]) -> std::borrow::Cow<'_, str> {
+    Literal::of(term).map_or_else(|| String::from_utf8_lossy(term::text(term)), |literal| literal.text())
+}
+
+impl VoidList {
+    /// Whether a term is on it.
+    pub fn has(&self, term: &[u8]) -> bool {
+        let text = text_of(term);
+        let text = trimmed(&text);
+        self.texts.iter().any(|void| void.eq_ignore_ascii_case(text))
+    }
+}
+
+/// A line of `void-values`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct VoidValue {
+    /// For the rules `functional` and `cardinality`, the subject that the objects share.
+    pub value: String,
+    /// Under which it would have identified.
+    pub property: String,
+    /// By which.
+    pub rule: Rule,
+    /// How many terms hold it.
+    pub holders: u64,
+    /// Found in the data, rather than on the list.
+    pub detected: bool,
+    /// In words.
+    pub reason: String,
+    /// Some of the holders.
+    pub examples: Vec<String>,
+    /// Those of the statements from which the property follows.
+    pub predicates: BTreeSet<String>,
+}
+
+record! {
+    /// What meets at a holder of a suspect value.
+    pub enum Profile<'a> by holder: Id {
+        /// A literal of it. `is_other` is false for a name.
+        Literal = b'a' { is_other: bool, predicate: &'a [u8], literal: &'a [u8] },
+        /// It is in the sample of this group.
+        Suspect = b'b' { group: Id },
+    }
+}
+
+record! {
+    /// What is known of a value that many hold.
+    pub enum Case<'a> by group: Id {
+        /// The [`VoidValue`] in JSON that it would be.
+        Charge = b'a' { json: &'a [u8] },
+        /// Predicates and literals, in turns, of one holder.
+        Holder = b'b' { literals: Rest<'a> },
+    }
+}
+
+/// Whether the property's own name says that it gives names.
+pub fn is_naming(predicate: &[u8]) -> bool {
+    let local = term::text(predicate).rsplit(|byte| b"/#:".contains(byte)).next().unwrap_or_default();
+    let ends_in =
+        |word: &[u8]| local.len() >= word.len() && local[local.len() - word.len()..].eq_ignore_ascii_case(word);
+    [&b"name"[..], b"label", b"title", b"nick"].into_iter().any(ends_in) || local == b"fn"
+}
+
+type Words = Vec<String>;
+
+/// What the holders of one value say otherwise.
+#[derive(Default)]
+pub struct Holders {
+    /// By property, and for all names under none: the literals of each holder that has any.
+    literals: BTreeMap<Option<String>, Vec<Vec<Words>>>,
+}
+
+impl Holders {
+    /// Adds a holder by its predicates and literals.
+    pub fn add<'a>(&mut self, statements: impl Iterator<Item = [&'a [u8]; 2]>) {
+        let mut own: BTreeMap<_, Vec<Words>> = BTreeMap::new();
+        for [predicate, literal] in statements {
+            let words = Some(words::of(&text_of(literal))).filter(|words| !words.is_empty());
+            own.entry((!is_naming(predicate)).then(|| string(predicate))).or_default().extend(words);
+        }
+        for (property, literals) in own.into_iter().filter(|(_, literals)| !literals.is_empty()) {
+            self.literals.entry(property).or_default().push(literals);
+        }
+    }
+
+    /// Why they are not one thing, if they disagree. Names decide. Without enough of those, every other property must.
+    pub fn disagreement(&self, fewest: u32) -> Option<String> {
+        let mut judged = self.literals.iter().filter(|(_, holders)| holders.len() >= fewest as usize);
+        let dissent = |(property, holders): (&Option<String>, &Vec<Vec<Words>>)| {
+            let (all, agreeing) = (holders.len(), most_agreeing(holders));
+            let what = property.as_ref().map_or("name".to_owned(), |property| format!("value of {property}"));
+            (agreeing == 1 || 3 * agreeing <= all)
+                .then(|| format!("of {all} holders with a {what}, at most {agreeing} agree on it"))
+        };
+        let first = judged.next()?;
+        dissent(first).filter(|_| first.0.is_none() || judged.all(|other| dissent(other).is_some()))
+    }
+}
+
+/// The most holders that have a literal like one that some holder has. Only each holder's fullest is tried, since a
+/// lone first name or initial is like many.
+fn most_agreeing(holders: &[Vec<Words>]) -> usize {
+    let fullest = |literals: &'_ Vec<Words>| literals.iter().max_by_key(|words| (words.len(), *words)).cloned();
+    let agreeing = |name: Words| holders.iter().filter(|own| own.iter().any(|other| are_alike(&name, other))).count();
+    holders.iter().filter_map(fullest).collect::<BTreeSet<_>>().into_iter().map(agreeing).max().unwrap_or_default()
+}
+
+/// Whether each word of the shorter is in the other, or is short or long for one there.
+fn are_alike(a: &Words, b: &Words) -> bool {
+    let starts = |long: &String, short: &String| long.starts_with(short) && long.chars().all(char::is_alphabetic);
+    let covers = |long: &Words, short: &Words| {
+        short.len() <= long.len()
+            && short
+                .iter()
+                .all(|word| long.iter().any(|other| word == other || starts(word, other) || starts(other, word)))
+    };
+    covers(a, b) || covers(b, a)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn disagree(predicate: &str, literals: &[&str]) -> bool {
+        let mut holders = Holders::default();
+        for literal in literals {
+            holders.add([[predicate.as_bytes(), format!("{literal:?}").as_bytes()]].into_iter());
+        }
+        holders.disagreement(FEWEST_HOLDERS).is_some()
+    }
+
+    #[test]
+    fn spellings_of_one_name_agree_and_a_crowd_does_not() {
+        assert!(!disagree("<a:name>", &["Ada Miller", "A. Miller", "Miller, Adaline", "amiller", "Ada Müller", "ada"]));
+        assert!(disagree("<a:name>", &["Ada Miller", "Bo Miller", "Cy Miller", "Di Miller", "Ed Miller"]));
+        assert!(disagree("<a:code>", &["Mill 1", "Mill 10", "Mill 11", "Mill 12", "Mill 100"]));
+        assert!(!disagree("<a:name>", &["Ada", "Bo", "Cy"]));
+    }
+
+    #[test]
+    fn the_list_matches_iris_and_literals_in_any_dress() {
+        let list = VoidList::default();
+        for term in ["\"\"", "\" \\t\"@en", "<http://NULL/>", "\"http://null\"^^<a:t>", "<mailto:>", "\"N/A\""] {
+            assert!(list.has(term.as_bytes()), "{term}");
+        }
+        assert!(!list.has(b"<http://null/a>") && !list.has(b"\"nullify\""));
+        let own = VoidList::from(vec!["<a:x>".to_owned(), "\"y\"@en".to_owned()]);
+        assert!(own.has(b"<a:x>") && own.has(b"\"y\"") && !own.has(b"\"\""));
+    }
+}

@@ -1,0 +1,113 @@
+//! Finding the uses of identifiers by which pivots are chosen.
+
+use std::sync::Arc;
+
+use quadmill_methods::components::Member;
+use quadmill_methods::identity::{Pivot, Usage, UsageJoin};
+use quadmill_rdf::{Quad, term};
+use quadmill_streaming::{Id, IdMap, Mapper, Origin, Output, Record, Result, Seen, Setup, lines};
+
+use crate::components::load_members;
+use crate::rank::triples::RankedQuads;
+
+/// A subject or object, before it is known whether it matters.
+struct Use<'a> {
+    term: &'a [u8],
+    line: &'a [u8],
+    source: &'a [u8],
+    is_object: bool,
+    weight: u64,
+}
+
+/// Finds the uses in quads that count for a kind of pivot.
+#[derive(Clone)]
+struct Uses {
+    pivot: Pivot,
+    ranked: RankedQuads,
+    seen: Seen,
+}
+
+impl Uses {
+    fn new(setup: &Setup) -> Result<Self> {
+        Ok(Self { pivot: setup.params()?, ranked: RankedQuads::new(setup)?, seen: Seen::default() })
+    }
+
+    #[inline]
+    fn of<'a>(&self, line: &'a [u8]) -> Result<impl Iterator<Item = Use<'a>> + use<'a>> {
+        let (Quad { subject, object, source, .. }, weight) = match self.pivot {
+            Pivot::Rank => self.ranked.decode(line).map(|(quad, rank)| (quad, rank.0))?,
+            _ => (Quad::decode(line)?, 1),
+        };
+        let at = move |term, is_object| Use { term, line, source, is_object, weight };
+        Ok(std::iter::once(at(subject, false)).chain((!term::is_literal(object)).then(|| at(object, true))))
+    }
+
+    /// The witness of a use of the term `id`, unless this use is known to be a repeat.
+    #[inline]
+    fn new_witness(&mut self, id: Id, used: &Use<'_>) -> Option<Option<Id>> {
+        let witness = match self.pivot {
+            Pivot::Sources | Pivot::Rank => Some(Id::of(used.source)),
+            Pivot::Occurrences => Some(Id::of(used.line).salted(used.is_object.into())),
+            Pivot::Lexical => None,
+        };
+        self.seen.is_new(id.and(witness.unwrap_or_default())).then_some(witness)
+    }
+}
+
+/// Sends the uses of each member to its set, which the side file `members` tells.
+#[derive(Clone)]
+pub struct Usages {
+    sets: Arc<IdMap<Id>>,
+    uses: Uses,
+}
+
+impl Mapper for Usages {
+    fn new(setup: &Setup) -> Result<Self> {
+        Ok(Self { sets: load_members(setup.side("members")?)?, uses: Uses::new(setup)? })
+    }
+
+    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
+        self.map_block(Origin::of_input(input), line, out)
+    }
+
+    /// Looks up all terms of the block at once.
+    fn map_block(&mut self, _: Origin<'_>, block: &[u8], out: &mut Output<'_>) -> Result<()> {
+        let mut uses = Vec::with_capacity(block.len() / 128);
+        for line in lines::records(block) {
+            uses.extend(self.uses.of(Record::decode(line)?)?);
+        }
+        let ids: Vec<Id> = uses.iter().map(|used| Id::of(used.term)).collect();
+        for ((used, &id), set) in uses.iter().zip(&ids).zip(self.sets.get_all(&ids)) {
+            if let Some(set) = set
+                && let Some(witness) = self.uses.new_witness(id, used)
+            {
+                out.emit(&Usage { set, member: used.term, witness, weight: used.weight })?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Keys the members (input 0) and the uses of all terms in quads (input 1) by term.
+#[derive(Clone)]
+pub struct ByTerm(Uses);
+
+impl Mapper for ByTerm {
+    fn new(setup: &Setup) -> Result<Self> {
+        Uses::new(setup).map(Self)
+    }
+
+    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
+        if input == 0 {
+            let Member { id, component } = Member::decode(line)?;
+            return out.emit(&UsageJoin::Member { id, set: component });
+        }
+        for used in self.0.of(line)? {
+            let id = Id::of(used.term);
+            if let Some(witness) = self.0.new_witness(id, &used) {
+                out.emit(&UsageJoin::Use { id, term: used.term, witness, weight: used.weight })?;
+            }
+        }
+        Ok(())
+    }
+}

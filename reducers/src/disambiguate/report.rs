@@ -1,0 +1,87 @@
+//! From numbered parts and contradictions back to terms and statements.
+
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
+use quadmill_methods::disambiguate::{Clash, Clusters, Contradiction, MOST_LISTED, Split, Topics, Witness};
+use quadmill_methods::schema::Rule;
+use quadmill_methods::statement::Statement;
+use quadmill_methods::string;
+use quadmill_streaming::{Record, Result, Spool};
+
+pub struct Report<'t> {
+    /// For each member, the one that stands for its part.
+    parts: Vec<u32>,
+    /// For each of those, the size of the part.
+    sizes: Vec<u32>,
+    clashes: Vec<[Clash<'t>; 2]>,
+}
+
+impl<'t> Report<'t> {
+    pub fn new(mut clusters: Clusters<'t>, size: usize) -> Self {
+        let (parts, mut sizes) = (Vec::from_iter((0..size as u32).map(|member| clusters.part(member))), vec![0; size]);
+        parts.iter().for_each(|&part| sizes[part as usize] += 1);
+        Self { parts, sizes, clashes: clusters.contradictions() }
+    }
+
+    /// The part of a member, unless it is alone.
+    pub fn part_with_others(&self, member: usize) -> Option<usize> {
+        Some(self.parts[member] as usize).filter(|&part| self.sizes[part] > 1)
+    }
+
+    /// Lists the parts and the contradictions, and empties the spools. Gives the number of parts.
+    pub fn fill(
+        mut self,
+        split: &mut Split,
+        topics: &Topics,
+        terms: &mut Spool,
+        witnesses: &mut Spool,
+    ) -> Result<usize> {
+        let mut is_met = vec![false; self.parts.len()];
+        let mut parts = self.parts.clone();
+        parts.retain(|&part| !std::mem::replace(&mut is_met[part as usize], true));
+        parts.sort_by_key(|&part| Reverse(self.sizes[part as usize]));
+        let largest = parts.first().map_or(0, |&part| self.sizes[part as usize] as usize);
+        split.truncated = [parts.len(), largest, self.clashes.len()].iter().any(|&count| count > MOST_LISTED);
+        self.clashes.truncate(MOST_LISTED);
+
+        let places: HashMap<u32, usize> = parts.iter().copied().zip(0..MOST_LISTED).collect();
+        split.parts = vec![Vec::new(); places.len()];
+        let names = pick(terms, self.clashes.iter().flatten().map(|side| side.member), |member, term| {
+            let part = places.get(&self.parts[member as usize]).map(|&place| &mut split.parts[place]);
+            part.filter(|part| part.len() < MOST_LISTED).into_iter().for_each(|part| part.push(string(term)));
+        })?;
+        let witnesses = pick(witnesses, self.clashes.iter().flatten().map(|side| side.witness), |_, _| {})?;
+        for sides in &self.clashes {
+            let [a, b] = sides.map(|side| string(&names[&side.member]));
+            let mut found = Contradiction { rule: Rule::Different, a, b, terms: Vec::new(), statements: Vec::new() };
+            for side in sides {
+                let witness = Witness::decode(&witnesses[&side.witness])?;
+                found.rule = witness.rule.or(side.seat.map(|seat| seat.rule)).unwrap_or(found.rule);
+                let term = side.seat.map_or(witness.terms, |seat| topics.rules.text(seat.term));
+                found.terms.extend((!term.is_empty()).then(|| string(term)));
+                found.statements.push(Statement::of_line(witness.statement)?);
+            }
+            found.terms.dedup();
+            found.statements.dedup();
+            split.contradictions.push(found);
+        }
+        Ok(parts.len())
+    }
+}
+
+/// Empties a spool past `visit`, and keeps the lines of these numbers.
+fn pick(
+    spool: &mut Spool,
+    wanted: impl Iterator<Item = u32>,
+    mut visit: impl FnMut(u32, &[u8]),
+) -> Result<HashMap<u32, Vec<u8>>> {
+    let (mut picked, mut number): (HashMap<_, _>, _) = (wanted.map(|number| (number, Vec::new())).collect(), 0);
+    spool.drain(|line| {
+        picked.get_mut(&number).into_iter().for_each(|text| line.clone_into(text));
+        visit(number, line);
+        number += 1;
+        Ok(())
+    })?;
+    Ok(picked)
+}
