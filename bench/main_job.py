@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
+BASELINE = ["--set=identity.rules=same-as", "--set=identity.filter=none", "--set=disambiguate.enabled=false"]
 DATASETS = ["ranks", "identities", "consolidated", "same-as"]
 
 
@@ -61,8 +62,10 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
     only = ",".join(DATASETS)
+    run = [args.quadmill, "run", args.crawl, "--only", only, "--memory", args.memory]
     commands = {
-        "quadmill": [args.quadmill, "run", args.crawl, "--only", only, "--memory", args.memory, "--out"],
+        "quadmill": [*run, *BASELINE, "--out"],
+        "quadmill, default settings": [*run, "--out"],
         "DuckDB + igraph": [sys.executable, str(HERE / "duckdb_peer.py"), args.crawl],
         "inflate + deflate": [sys.executable, str(HERE / "floor.py"), args.crawl],
     }

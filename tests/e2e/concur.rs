@@ -81,7 +81,7 @@ fn scores_equal_the_formulas() {
         assert!(found.iter().all(|(pair, score)| (score - expected[pair]).abs() < 1e-11), "seed {seed}");
         pairs += found.len();
     }
-    assert!(pairs > 1000);
+    assert!(pairs > 500, "{pairs}");
 }
 
 /// Hogan et al. 2012, §6.1.

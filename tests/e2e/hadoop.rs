@@ -301,7 +301,7 @@ fn plan_prints_streaming_commands_and_the_main_job_is_short() {
     }
     // The branches after ingest run side by side. Merging waits for the links and for the schema's claims.
     let jobs = |more: &str| plan(more).lines().filter(|line| line.starts_with("hadoop jar")).count();
-    assert!(jobs("--only ranks") <= 6 && jobs(&format!("--only identities,consolidated {BASELINE}")) <= 13);
+    assert!(jobs("--only ranks") <= 6 && jobs(&format!("--only identities,consolidated {BASELINE}")) <= 11);
 }
 
 #[test]

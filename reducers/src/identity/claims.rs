@@ -87,8 +87,8 @@ impl Sift {
         }
         let claim = Claim::decode(&first)?;
         let identifies = claim.role != Role::Limited || is_restricted;
-        let is_suspect =
-            self.params.min_void_holders.is_some_and(|fewest| holders >= fewest.into()) && claim.role != Role::KeyPart;
+        let is_suspect = self.params.min_void_holders.is_some_and(|fewest| holders >= fewest.into())
+            && !matches!(claim.role, Role::KeyPart | Role::Linked);
         if !identifies || !(is_listed || is_suspect) {
             return Ok(());
         }

@@ -61,7 +61,7 @@ fn a_thin_bridge_between_two_confirmed_groups_is_refused() {
 
     let sandbox = run(&two, "");
     let refused = sandbox.rows("out", "refused-links");
-    assert_eq!(refused[0][..2], [name("Barn", 1), name("Mill", 0)]);
+    assert_eq!(refused[0][..2], [name("Mill", 0), name("Barn", 1)]);
     assert_eq!((refused.len(), sandbox.rows("out", "evidence").len()), (1, 25));
     // The communities are the cliques, which lack nothing. The bridge has 1 of 60 possible statements.
     for row in sandbox.rows("out", "error-degrees") {

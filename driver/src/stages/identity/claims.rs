@@ -1,6 +1,7 @@
 //! The reasons to merge that the schema gives, and the values that are void.
 
 use anyhow::Result;
+use quadmill_methods::identity::Rule;
 use quadmill_methods::identity::claims::Params;
 use quadmill_streaming::{Counters, IdMap};
 use serde_json::json;
@@ -42,6 +43,10 @@ fn params(settings: &Settings) -> Params {
     Params { grounds: grounds(settings), void_values: identity.void_values.clone(), min_void_holders }
 }
 
+fn is_same_as_alone(settings: &Settings) -> bool {
+    settings.identity.rules.iter().all(|&rule| rule == Rule::SameAs)
+}
+
 fn claims(step: &mut Context<'_>) -> Result<()> {
     let axioms = step.input("axioms");
     let job =
@@ -53,7 +58,8 @@ fn claims(step: &mut Context<'_>) -> Result<()> {
 
 fn voids(step: &mut Context<'_>) -> Result<()> {
     let (mut cases, suspects) = (step.input("cases"), step.input("suspects"));
-    if suspects.lines > 0 {
+    let has_values = !is_same_as_alone(step.settings());
+    if has_values && suspects.lines > 0 {
         let job =
             Job::new(&jobs::IDENTITY_PROFILES, [&suspects, &step.input("quads")]).params(grounds(step.settings()));
         let memory = suspects.lines * IdMap::<()>::BYTES_PER_ENTRY;
@@ -61,7 +67,7 @@ fn voids(step: &mut Context<'_>) -> Result<()> {
         cases = cases.and(step.submit(&job)?.output("cases"));
     }
     let (mut values, mut groups) = (Dataset::default(), Dataset::default());
-    if cases.lines > 0 {
+    if has_values && cases.lines > 0 {
         let done =
             step.submit(&Job::new(&jobs::IDENTITY_VOIDS, [&cases]).params(step.settings().identity.min_void_holders))?;
         (values, groups) = (done.output("void-values"), done.output("void-groups"));

@@ -1,6 +1,7 @@
 //! Merging to the fixpoint, and the evidence for it.
 
 use anyhow::Result;
+use quadmill_methods::identity::Rule;
 use quadmill_methods::identity::claims::{self, NEWS, TOO_MANY_TUPLES};
 use quadmill_methods::identity::fixpoint::Fixpoint;
 use quadmill_methods::identity::network::Filter;
@@ -45,18 +46,17 @@ fn members(step: &mut Context<'_>) -> Result<()> {
     };
     let (mut members, mut evidence) = (close(step, &edges, linked)?, Dataset::default());
     let keys = [step.input("key-classes"), step.input("key-parts")];
-    for round in (1..).take_while(|_| keys.iter().all(|claims| claims.lines > 0)) {
+    let has_keys = step.settings().identity.rules.contains(&Rule::Key) && keys.iter().all(|claims| claims.lines > 0);
+    for round in (1..).take_while(|_| has_keys) {
         let parts = in_sets(step, &keys[0].clone().and(keys[1].clone()), &members, round)?;
         let combined = step.submit(&Job::new(&jobs::IDENTITY_KEYS, [&parts]).round(round))?;
         let tied = tie(step, &combined.output("claims"), round)?;
-        // Each round finds all the evidence again, but for that of a set which has outgrown the limit.
-        let skipped = combined.counters.get(TOO_MANY_TUPLES);
-        evidence = if skipped > 0 { evidence } else { Dataset::default() }.and(tied.output("rule-evidence"));
         if tied.counters.get(NEWS) == 0 {
-            step.note(TOO_MANY_TUPLES, skipped);
+            step.note(TOO_MANY_TUPLES, combined.counters.get(TOO_MANY_TUPLES));
             break;
         }
-        edges = edges.and(tied.output("edges"));
+        // A set claims a key as one, so all of a round's evidence is new.
+        (edges, evidence) = (edges.and(tied.output("edges")), evidence.and(tied.output("rule-evidence")));
         members = close(step, &edges, None)?;
     }
     step.provide("members", members);
