@@ -45,6 +45,7 @@ pub static STEPS: &[&Step] = &[
     &rank::RANKS,
     &rank::TRIPLE_RANKS,
     &schema::SCHEMA,
+    &schema::PROPERTY_AXIOMS,
     &reason::PREMISES,
     &reason::AXIOM_RANKS,
     &reason::CLOSURE,

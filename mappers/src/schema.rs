@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use quadmill_methods::rank::documents::Document;
-use quadmill_methods::schema::{Part, Statement};
-use quadmill_rdf::Quad;
+use quadmill_methods::schema::{Params, Part, Statement};
 use quadmill_rdf::document::{self, Candidates};
+use quadmill_rdf::{Quad, vocab};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, Mapper, Output, Record, Result, Seen, Setup, TextTable};
 
@@ -14,6 +14,7 @@ use quadmill_streaming::{Id, Mapper, Output, Record, Result, Seen, Setup, TextTa
 #[derive(Clone)]
 pub struct Statements {
     source_at: Arc<TextTable>,
+    properties_only: bool,
 }
 
 impl Mapper for Statements {
@@ -24,12 +25,17 @@ impl Mapper for Statements {
                 Document::decode(line).map(|found| insert(document::url_id(found.url), found.source()))
             })
         })?;
-        Ok(Self { source_at: Arc::new(source_at) })
+        Ok(Self { source_at: Arc::new(source_at), properties_only: setup.params::<Params>()?.properties_only })
     }
 
     fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
         let quad @ Quad { subject, predicate, object, source } = Quad::decode(line)?;
-        let Some(part) = Part::of(&quad.triple()) else { return Ok(()) };
+        let is_wanted = !self.properties_only
+            || matches!(
+                predicate,
+                vocab::RDFS_SUB_PROPERTY_OF | vocab::OWL_EQUIVALENT_PROPERTY | vocab::OWL_INVERSE_OF
+            );
+        let Some(part) = is_wanted.then(|| Part::of(&quad.triple())).flatten() else { return Ok(()) };
         let [subject_document, object_document] =
             [subject, object].map(|term| Candidates::of(term)?.find(|url| self.source_at.get(url)));
         let (is_trusted, part) = (input == 1, part as u32);

@@ -22,6 +22,7 @@ fn labels_count_the_labelled_and_pairs_count_all() {
     for labels in [
         "<http://m/a,1>\tOld Mill\n<http://m/b>\tOld Mill\n<http://m/c>\tBarn: west\n<http://m/d>\tBarn: west\n",
         "\u{feff}term,label\r\n\"http://m/a,1\",\"Mill, old\"\r\nhttp://m/b,\"Mill, old\"\r\n,\r\nhttp://m/c,7\r\nhttp://m/d,7",
+        "Ada's mill\t\thttp://m/a,1\nAda\u{2019}s\u{a0}mill\t\thttp://m/b\n\u{e9}\t\thttp://m/c\ne\u{301}\t\thttp://m/d",
         "# by eye\nhttp://m/a,1;1\nhttp://m/b;1\n\nhttp://m/c;2\nhttp://m/d;2\n",
         "<http://m/a,1> Old Mill\n<http://m/b> Old Mill\n<http://m/c> Barn\n<http://m/d> Barn\n",
     ] {

@@ -40,7 +40,7 @@ fn identities(step: &mut Context<'_>) -> Result<()> {
         let suspects = sifted.output("suspect");
         let job = Job::new(&jobs::DISAMBIGUATE_SPLIT, [&suspects, &traits(step, &suspects, true)?]);
         let memory = (suspects.lines * BYTES_PER_MEMBER).min(step.table_budget());
-        let done = step.submit(&reason::with_unranked_rules(step, job.params(params(step, true)).holding(memory)))?;
+        let done = step.submit(&with_rules(step, job.params(params(step, true)).holding(memory)))?;
         splits = done.output("splits");
         if splits.lines > 0 {
             identities =
@@ -53,6 +53,10 @@ fn identities(step: &mut Context<'_>) -> Result<()> {
     step.provide("identities", identities);
     step.provide("splits", splits);
     Ok(())
+}
+
+fn with_rules(step: &Context<'_>, job: Job) -> Job {
+    reason::with_axioms(job, &step.input("axioms"))
 }
 
 fn params(step: &Context<'_>, in_full: bool) -> Params {
@@ -69,7 +73,7 @@ fn suspect(step: &mut Context<'_>, sets: &Dataset) -> Result<Dataset> {
     if traits.lines == 0 {
         return Ok(traits);
     }
-    let job = reason::with_unranked_rules(step, Job::new(&jobs::DISAMBIGUATE_SUSPECT, [&traits]));
+    let job = with_rules(step, Job::new(&jobs::DISAMBIGUATE_SUSPECT, [&traits]));
     Ok(step.submit(&job)?.output("suspect-sets"))
 }
 
@@ -77,7 +81,7 @@ fn traits(step: &mut Context<'_>, members: &Dataset, in_full: bool) -> Result<Da
     let (statements, evidence) =
         (step.input("quads").and(step.input("axioms")), in_full.then(|| step.input("evidence")));
     let job = join::job(step, &jobs::DISAMBIGUATE_TRAITS, (members, 1), [&statements].into_iter().chain(&evidence));
-    let done = step.submit(&reason::with_unranked_rules(step, job.params(params(step, in_full))))?;
+    let done = step.submit(&with_rules(step, job.params(params(step, in_full))))?;
     let (traits, pending) = (done.output("traits"), done.output("pending"));
     if pending.lines == 0 {
         return Ok(traits);

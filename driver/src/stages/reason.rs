@@ -75,15 +75,18 @@ pub fn all_premises(step: &Context<'_>) -> Dataset {
 }
 
 /// Gives a job the rules. They are always a side file: a join would take a round for each level of the deepest hierarchy.
-pub fn with_unranked_rules(step: &Context<'_>, job: Job) -> Job {
-    let axioms = step.input("axioms");
-    job.side(reason::AXIOMS, &axioms, Rules::memory(axioms.lines, axioms.bytes))
+pub fn with_axioms(job: Job, axioms: &Dataset) -> Job {
+    job.side(reason::AXIOMS, axioms, Rules::memory(axioms.lines, axioms.bytes))
 }
 
 /// Gives a job the rules with their ranks.
 pub fn with_rules(step: &Context<'_>, job: Job) -> Job {
     let ranks = step.input("axiom-ranks");
-    with_unranked_rules(step, job).side(reason::AXIOM_RANKS, &ranks, ranks.lines * IdMap::<Rank>::BYTES_PER_ENTRY)
+    with_axioms(job, &step.input("axioms")).side(
+        reason::AXIOM_RANKS,
+        &ranks,
+        ranks.lines * IdMap::<Rank>::BYTES_PER_ENTRY,
+    )
 }
 
 /// A job that writes the closure of `inputs`.

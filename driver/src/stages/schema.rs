@@ -5,11 +5,11 @@ use quadmill_methods::schema::{Params, Refusal};
 use quadmill_streaming::{Counters, TextTable, lines_counter};
 use serde_json::json;
 
-use super::{Step, join};
+use super::{Step, join, no_summary};
 use crate::job::Job;
 use crate::jobs;
 use crate::run_dir::Dataset;
-use crate::schedule::{Context, Request};
+use crate::schedule::{Context, Done, Request};
 use crate::settings::Settings;
 use crate::wording::{count, number};
 
@@ -23,24 +23,43 @@ pub static SCHEMA: Step = Step {
     summary,
 };
 
+/// All that merging by owl:sameAs alone needs of the schema, at a fraction of its cost.
+pub static PROPERTY_AXIOMS: Step = Step {
+    name: "property-axioms",
+    outputs: &["property-axioms"],
+    run: property_axioms,
+    summary: no_summary,
+    ..SCHEMA
+};
+
 fn params(settings: &Settings) -> Params {
     let (authority, max_statements) = (settings.schema.authority, settings.schema.max_statements);
-    Params { authority, max_statements, blacklist: settings.reason.blacklist.clone() }
+    Params { authority, max_statements, blacklist: settings.reason.blacklist.clone(), properties_only: false }
 }
 
 fn schema(step: &mut Context<'_>) -> Result<()> {
+    let done = decide(step, params(step.settings()))?;
+    step.note_all(&done.counters);
+    step.provide("schema", done.output("schema"));
+    step.provide("axioms", done.output("axioms"));
+    Ok(())
+}
+
+fn property_axioms(step: &mut Context<'_>) -> Result<()> {
+    let done = decide(step, Params { properties_only: true, ..params(step.settings()) })?;
+    step.provide("property-axioms", done.output("axioms"));
+    Ok(())
+}
+
+fn decide(step: &mut Context<'_>, params: Params) -> Result<Done> {
     let (quads, mut documents) = (step.input("quads"), step.input("documents"));
     let memory = |documents: &Dataset| documents.lines * TextTable::BYTES_PER_ENTRY + documents.bytes;
     if !step.fits(memory(&documents)) {
         let job = join::by_key(&jobs::SCHEMA_DOCUMENTS, &documents, [&quads]);
         documents = step.submit(&job)?.output("documents");
     }
-    let job = Job::new(&jobs::SCHEMA, [&quads, &step.input("trusted-quads")]).params(params(step.settings()));
-    let done = step.submit(&job.side("documents", &documents, memory(&documents)))?;
-    step.note_all(&done.counters);
-    step.provide("schema", done.output("schema"));
-    step.provide("axioms", done.output("axioms"));
-    Ok(())
+    let job = Job::new(&jobs::SCHEMA, [&quads, &step.input("trusted-quads")]).params(params);
+    step.submit(&job.side("documents", &documents, memory(&documents)))
 }
 
 fn summary(figures: &Counters, _: &Request) -> Vec<String> {

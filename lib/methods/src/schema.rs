@@ -30,11 +30,13 @@ pub struct Params {
     pub max_statements: u64,
     /// Sources whose axioms are all refused.
     pub blacklist: Blacklist,
+    /// Look only at the axioms by which one property follows from another.
+    pub properties_only: bool,
 }
 
 impl Default for Params {
     fn default() -> Self {
-        Self { authority: true, max_statements: 1_000_000, blacklist: Blacklist::default() }
+        Self { authority: true, max_statements: 1_000_000, blacklist: Blacklist::default(), properties_only: false }
     }
 }
 

@@ -11,6 +11,17 @@ pub fn of(text: &str) -> Vec<String> {
     folded.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).map(String::from).collect()
 }
 
+/// A text without what editors change unseen: the composition of accents, the kind of space, the curl of quotes.
+pub fn plain(text: &str) -> String {
+    let straight = |letter| match letter {
+        '\u{2018}' | '\u{2019}' => '\'',
+        '\u{201c}' | '\u{201d}' => '"',
+        '\u{2013}' | '\u{2014}' => '-',
+        other => other,
+    };
+    text.nfc().map(straight).collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 /// The words of four letters or more that end the path of an IRI. A code has none, and a file's ending is none.
 pub fn in_iri(iri: &[u8]) -> Vec<String> {
     let path = term::text(iri).split(|byte| b"#?".contains(byte)).next().unwrap_or_default();

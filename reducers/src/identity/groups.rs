@@ -30,6 +30,8 @@ impl Side {
 /// merge of two values only where it must.
 #[derive(Default)]
 pub struct Tie {
+    /// The parameter: whether the round needs only the edges.
+    skips_evidence: bool,
     /// Why a cardinality applies.
     restriction: Side,
     first_of_all: Side,
@@ -56,6 +58,13 @@ impl Tie {
         if a.holder == b.holder {
             return Ok(());
         }
+        if a.holder_set != b.holder_set {
+            out.count(claims::NEWS, 1);
+        }
+        out.emit_to(claims::EDGES, &Edge { a: Id::of(a.holder), b: Id::of(b.holder) })?;
+        if self.skips_evidence {
+            return Ok(());
+        }
         let mut details = Details::default();
         for claim in [earlier, &self.current, &self.restriction].into_iter().flat_map(Side::claims) {
             for statement in claim?.statements.fields().map(Statement::of_line) {
@@ -70,17 +79,13 @@ impl Tie {
                 details.values.extend(if a.role == Role::Key { json::parse(value)? } else { vec![string(value)] });
             }
         }
-        if a.holder_set != b.holder_set {
-            out.count(claims::NEWS, 1);
-        }
-        out.emit_to(claims::EDGES, &Edge { a: Id::of(a.holder), b: Id::of(b.holder) })?;
         details.emit([a.holder, b.holder], a.role.rule(), claims::EVIDENCE, out)
     }
 }
 
 impl Reducer for Tie {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self::default())
+    fn new(setup: &Setup) -> Result<Self> {
+        Ok(Self { skips_evidence: setup.params()?, ..Self::default() })
     }
 
     fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {

@@ -25,6 +25,11 @@ fn the_papers_example_needs_a_subproperty_an_inverse_and_a_merged_value() {
 }
 
 #[test]
+fn same_as_alone_still_counts_through_subproperties() {
+    assert_eq!(listed(&run("d:a v:same d:b ; v:id 1 . d:c v:id 1", crate::support::BASELINE), "identities"), "a b");
+}
+
+#[test]
 fn a_group_gives_one_line_less_than_it_has_holders() {
     let sandbox = run(&(0..300).map(|n| format!("d:e{n} v:id 7 .")).collect::<String>(), "");
     assert_eq!((sandbox.rows("out", "evidence").len(), sandbox.rows("out", "identities").len()), (299, 300));

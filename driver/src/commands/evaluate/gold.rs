@@ -6,6 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use quadmill_methods::partition::Partition;
+use quadmill_methods::words;
 use quadmill_rdf::{term, vocab};
 use quadmill_streaming::{Id, IdIndex, lines, text};
 
@@ -122,10 +123,14 @@ fn row(line: &[u8], may_be_header: bool) -> Result<Option<(Id, String)>> {
     if line.starts_with('#') || line.trim_matches([',', ';', '\t', ' ', '"']).is_empty() {
         return Ok(None);
     }
-    let mut cells = cells(line)?.into_iter();
-    let first = cells.next().unwrap_or_default();
-    match (identifier(&first), cells.next().filter(|cell| !cell.is_empty())) {
-        (Some(term), Some(second)) => Ok(Some((term, second))),
+    let mut cells: Vec<_> = cells(line)?.into_iter().filter(|cell| !cell.is_empty()).collect();
+    if cells.len() > 1 && identifier(&cells[0]).is_none() && identifier(&cells[1]).is_some() {
+        cells.swap(0, 1);
+    }
+    let first = cells.first().cloned().unwrap_or_default();
+    match (identifier(&first), cells.get(1)) {
+        (Some(term), Some(other)) if identifier(other).is_some() => Ok(Some((term, other.clone()))),
+        (Some(term), Some(label)) => Ok(Some((term, words::plain(label)))),
         (Some(_), None) => bail!("a second term or a label must follow the term"),
         (None, _) if may_be_header && !line.contains("://") => {
             progress::say(&format!("skipped as a header: {}", crate::wording::printable(line)));

@@ -20,7 +20,7 @@ const OUTPUTS: &[&str] = quadmill_methods::identity::claims::OUTPUTS;
 pub static CLAIMS: Step = Step {
     name: "claims",
     stage: "identity",
-    inputs: |_| &["quads", "axioms"],
+    inputs: |settings| if is_same_as_alone(settings) { &["quads", "property-axioms"] } else { &["quads", "axioms"] },
     outputs: OUTPUTS,
     depends_on: |request| json!(params(&request.settings)),
     run: claims,
@@ -48,10 +48,10 @@ fn is_same_as_alone(settings: &Settings) -> bool {
 }
 
 fn claims(step: &mut Context<'_>) -> Result<()> {
-    let axioms = step.input("axioms");
+    let axioms = step.input(if is_same_as_alone(step.settings()) { "property-axioms" } else { "axioms" });
     let job =
         Job::new(&jobs::IDENTITY_CLAIMS, [&step.input("quads").and(axioms.clone())]).params(params(step.settings()));
-    let done = (axioms.lines > 0).then(|| step.submit(&reason::with_unranked_rules(step, job))).transpose()?;
+    let done = (axioms.lines > 0).then(|| step.submit(&reason::with_axioms(job, &axioms))).transpose()?;
     OUTPUTS.iter().for_each(|name| step.provide(name, done.as_ref().map(|done| done.output(name)).unwrap_or_default()));
     Ok(())
 }

@@ -10,7 +10,7 @@ use quadmill_streaming::{Counters, IdMap};
 use crate::job::Job;
 use crate::jobs::{self, JoinJobs};
 use crate::run_dir::Dataset;
-use crate::schedule::{Context, Done, Request};
+use crate::schedule::{Context, Request};
 use crate::stages::{Step, components, join, nothing_else};
 use crate::wording::count;
 
@@ -50,7 +50,7 @@ fn members(step: &mut Context<'_>) -> Result<()> {
     for round in (1..).take_while(|_| has_keys) {
         let parts = in_sets(step, &keys[0].clone().and(keys[1].clone()), &members, round)?;
         let combined = step.submit(&Job::new(&jobs::IDENTITY_KEYS, [&parts]).round(round))?;
-        let tied = tie(step, &combined.output("claims"), round)?;
+        let tied = step.submit(&Job::new(&jobs::IDENTITY_GROUPS, [&combined.output("claims")]).round(round))?;
         if tied.counters.get(NEWS) == 0 {
             step.note(TOO_MANY_TUPLES, combined.counters.get(TOO_MANY_TUPLES));
             break;
@@ -75,8 +75,8 @@ fn close(step: &mut Context<'_>, edges: &Dataset, linked: Option<Dataset>) -> Re
     let mut members = linked.map_or_else(|| components::find(step, edges.clone()), Ok)?;
     for round in (1..).take_while(|_| claims.lines > 0) {
         let placed = in_sets(step, &claims, &members, round)?;
-        let tied = tie(step, &placed, round)?;
-        step.discard(&placed.and(tied.output("rule-evidence")))?;
+        let tied = step.submit(&Job::new(&jobs::IDENTITY_GROUPS, [&placed]).params(true).round(round))?;
+        step.discard(&placed)?;
         if tied.counters.get(NEWS) == 0 {
             break;
         }
@@ -99,10 +99,6 @@ fn in_sets(step: &mut Context<'_>, claims: &Dataset, members: &Dataset, round: u
     let half = step.submit(&look_up(step, &jobs::IDENTITY_VALUES, claims, members).round(round))?.output("claims");
     let whole = step.submit(&look_up(step, &jobs::IDENTITY_HOLDERS, &half, members).round(round))?.output("claims");
     step.discard(&half).map(|()| whole)
-}
-
-fn tie(step: &mut Context<'_>, claims: &Dataset, round: u32) -> Result<Done> {
-    step.submit(&Job::new(&jobs::IDENTITY_GROUPS, [claims]).round(round))
 }
 
 fn evidence(step: &mut Context<'_>) -> Result<()> {

@@ -5,6 +5,9 @@ use std::collections::VecDeque;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
+/// Vertices are shuffled within blocks of this many, which stay in the cache.
+const BLOCK: usize = 1 << 12;
+
 /// An undirected edge between two numbered vertices.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[allow(missing_docs)]
@@ -15,16 +18,18 @@ pub struct Link {
 
 /// The community of each vertex, numbered from 0 in the order of their first vertices: the best of `runs` by modularity.
 pub fn find(vertices: usize, links: &[Link], runs: u32, random: &mut ChaCha8Rng) -> Vec<u32> {
-    let graph = Graph::new(vertices, links);
-    let mut best = (i128::MIN, vec![0; vertices]);
+    let places = Graph::new(vertices, links).places_by_distance();
+    let links: Vec<_> =
+        links.iter().map(|link| Link { ends: link.ends.map(|end| places[end as usize]), ..*link }).collect();
+    let (graph, mut best) = (Graph::new(vertices, &links), (i128::MIN, vec![0; vertices]));
     for _ in 0..runs {
         let communities = graph.louvain(random);
-        let quality = modularity(links, &communities);
+        let quality = modularity(&links, &communities);
         if quality > best.0 {
             best = (quality, communities);
         }
     }
-    best.1
+    renumbered(places.iter().map(|&place| best.1[place as usize]).collect()).0
 }
 
 /// Modularity times the square of twice the summed weight.
@@ -84,6 +89,21 @@ impl Graph {
         &self.neighbours[self.starts[vertex as usize] as usize..self.starts[vertex as usize + 1] as usize]
     }
 
+    /// New numbers by a breadth-first walk, so that neighbours lie near in memory.
+    fn places_by_distance(&self) -> Vec<u32> {
+        let (mut places, mut queue, mut next) = (vec![u32::MAX; self.degrees.len()], VecDeque::new(), 0);
+        for start in 0..places.len() as u32 {
+            queue.push_back(start);
+            while let Some(vertex) = queue.pop_front() {
+                if places[vertex as usize] == u32::MAX {
+                    (places[vertex as usize], next) = (next, next + 1);
+                    queue.extend(self.around(vertex).iter().map(|&(other, _)| other));
+                }
+            }
+        }
+        places
+    }
+
     fn louvain(&self, random: &mut ChaCha8Rng) -> Vec<u32> {
         let (mut communities, mut coarse) = (Vec::from_iter(0..self.degrees.len() as u32), None);
         loop {
@@ -102,7 +122,7 @@ impl Graph {
         let (count, total) = (self.degrees.len(), self.degrees.iter().sum::<i64>());
         let (mut communities, mut degrees) = (Vec::from_iter(0..count as u32), self.degrees.clone());
         let mut order = communities.clone();
-        order.shuffle(random);
+        order.chunks_mut(BLOCK).for_each(|block| block.shuffle(random));
         let (mut queue, mut is_queued, mut tally) = (VecDeque::from(order), vec![true; count], Tally::new(count));
         while let Some(vertex) = queue.pop_front() {
             is_queued[vertex as usize] = false;
@@ -156,7 +176,7 @@ fn bucket<V: Copy + Default, I: Iterator<Item = (u32, V)>>(keys: usize, pairs: i
 }
 
 /// The same partition, numbered from 0 in the order of first use, and the number of its parts.
-pub fn renumbered(mut parts: Vec<u32>) -> (Vec<u32>, usize) {
+fn renumbered(mut parts: Vec<u32>) -> (Vec<u32>, usize) {
     let (mut numbers, mut count) = (vec![u32::MAX; parts.len()], 0);
     for part in &mut parts {
         if numbers[*part as usize] == u32::MAX {
