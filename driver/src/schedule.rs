@@ -61,7 +61,7 @@ pub struct Schedule<'a> {
 impl<'a> Schedule<'a> {
     pub fn new(request: &'a Request, engine: &'a dyn Engine, places: &'a Places) -> Self {
         let mut schedule = Self { request, engine, places, fingerprints: BTreeMap::new() };
-        for step in stages::STEPS {
+        for step in stages::in_order(&request.settings) {
             let inputs: Vec<_> =
                 (step.inputs)(&request.settings).iter().map(|input| schedule.fingerprint_of(input)).collect();
             let recipe = json!([env!("CARGO_PKG_VERSION"), step.name, (step.depends_on)(request), inputs]);
@@ -100,7 +100,7 @@ impl<'a> Schedule<'a> {
     pub fn due(&self, manifest: &Manifest) -> Vec<Due> {
         let mut needed: BTreeSet<&str> = self.request.wanted.clone();
         let mut due = Vec::new();
-        for step in stages::STEPS.iter().rev() {
+        for step in stages::in_order(&self.request.settings).into_iter().rev() {
             let compute =
                 step.outputs.iter().any(|name| needed.contains(name) && self.usable(manifest, name).is_none());
             if compute {

@@ -6,6 +6,8 @@ mod size;
 use quadmill_methods::identity::network::{self, Filter};
 use quadmill_methods::identity::void::{self, VoidList};
 use quadmill_methods::identity::{Pivot, Rule};
+use quadmill_methods::link::Scoring;
+use quadmill_methods::link::rounds::{Accept, Schedule};
 use quadmill_methods::rank::Level;
 use quadmill_methods::rank::pagerank::PageRank;
 use quadmill_methods::reason::Blacklist;
@@ -31,6 +33,7 @@ pub struct Settings {
     pub reason: Reason,
     pub identity: Identity,
     pub disambiguate: Disambiguate,
+    pub link: Link,
     pub concur: concur::Limits,
 }
 
@@ -127,10 +130,39 @@ pub struct Disambiguate {
     pub max_set: u32,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    pub source: LinkSource,
+    pub scoring: Scoring,
+    pub algorithm: Algorithm,
+    pub accept: Accept,
+    pub max_rounds: u32,
+    pub min_score: f64,
+    pub apply: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LinkSource {
+    Auto,
+    Domain,
+    Host,
+    Graph,
+    File,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Algorithm {
+    Bulk,
+    Greedy,
+}
+
 impl Default for Settings {
     fn default() -> Self {
         let (reading, pagerank, schema) = (read::Options::default(), PageRank::default(), schema::Params::default());
-        let network = network::Params::default();
+        let (network, Schedule { scoring, accept, max_rounds, min_score, .. }) =
+            (network::Params::default(), Schedule::default());
         Self {
             engine: EngineKind::Local,
             reducers: 0,
@@ -177,6 +209,15 @@ impl Default for Settings {
                 pivot: Pivot::default(),
             },
             disambiguate: Disambiguate { enabled: true, max_set: disambiguate::Params::default().max_set },
+            link: Link {
+                source: LinkSource::Auto,
+                scoring,
+                algorithm: Algorithm::Bulk,
+                accept,
+                max_rounds,
+                min_score,
+                apply: false,
+            },
             concur: concur::Limits::default(),
         }
     }
@@ -227,6 +268,9 @@ impl Settings {
             ((2..=void::SAMPLE as u32).contains(&self.identity.min_void_holders), "expected a number from 2 to 64"),
             (self.identity.louvain_runs > 0, "expected at least 1"),
             (self.identity.max_links <= 500_000_000, "expected at most 500000000"),
+            (self.link.accept != Accept::Best(0), "expected \"all\", \"top\" or a number from 1"),
+            (self.link.max_rounds > 0, "expected at least 1"),
+            (self.link.min_score >= 0.0, "expected a number from 0"),
             (self.concur.max_class <= concur::Limits::LARGEST_CLASS, "expected at most 100000"),
             (self.ingest.base.is_empty() || read::is_absolute(&self.ingest.base), "expected an absolute IRI"),
             (self.ingest.max_statement.0 <= 512 << 20, "expected at most 512M"),

@@ -8,6 +8,7 @@ mod disambiguate;
 mod identity;
 mod ingest;
 mod join;
+mod link;
 mod rank;
 mod reason;
 mod repair;
@@ -34,7 +35,7 @@ pub struct Step {
     pub summary: fn(&Counters, &Request) -> Vec<String>,
 }
 
-/// Each step comes after those whose datasets it reads.
+/// In the order in which they run, unless one reads what a later one makes.
 pub static STEPS: &[&Step] = &[
     // First, so that a mistake in the small files shows before the large ones are read.
     &ingest::REDIRECTS,
@@ -59,10 +60,30 @@ pub static STEPS: &[&Step] = &[
     &identity::members::EVIDENCE,
     &identity::sets::SETS,
     &disambiguate::IDENTITIES,
+    &ingest::QUADS_BY_FILE,
+    &consolidate::QUADS_TO_LINK,
     &consolidate::CONSOLIDATED,
+    &link::LINKS,
+    &link::LINKED_IDENTITIES,
     &consolidate::SAME_AS,
     &concur::CONCURRENCE,
 ];
+
+/// All steps, each after those whose datasets it reads under these settings.
+pub fn in_order(settings: &Settings) -> Vec<&'static Step> {
+    fn add(step: &'static Step, settings: &Settings, order: &mut Vec<&'static Step>) {
+        if order.iter().all(|known| known.name != step.name) {
+            (step.inputs)(settings)
+                .iter()
+                .filter_map(|input| making(input))
+                .for_each(|maker| add(maker, settings, order));
+            order.push(step);
+        }
+    }
+    let mut order = Vec::new();
+    STEPS.iter().for_each(|step| add(step, settings, &mut order));
+    order
+}
 
 /// The step that provides a dataset.
 pub fn making(dataset: &str) -> Option<&'static Step> {
@@ -88,7 +109,8 @@ mod tests {
         let mut settings = Settings::default();
         settings.identity.pivot = Pivot::Rank;
         let mut made = Vec::new();
-        for step in STEPS {
+        settings.link.apply = true;
+        for step in in_order(&settings) {
             assert!((step.inputs)(&settings).iter().all(|input| made.contains(input)), "{}", step.name);
             made.extend(step.outputs);
         }

@@ -6,6 +6,7 @@ pub mod consolidate;
 pub mod disambiguate;
 pub mod identity;
 pub mod ingest;
+pub mod link;
 pub mod rank;
 pub mod reason;
 pub mod repair;

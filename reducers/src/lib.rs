@@ -5,6 +5,7 @@ pub mod concur;
 pub mod consolidate;
 pub mod disambiguate;
 pub mod identity;
+pub mod link;
 pub mod rank;
 pub mod reason;
 pub mod repair;

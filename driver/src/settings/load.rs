@@ -47,6 +47,7 @@ impl Settings {
                 let words = text.trim_matches(['[', ']']).split(',').map(|word| word.trim().trim_matches(['"', '\'']));
                 words.filter(|word| !word.is_empty()).collect::<Vec<_>>().into()
             }
+            (_, Ok(number @ Value::Integer(_))) if key == "link.accept" => number,
             (Some(Value::String(_)), Ok(quoted @ Value::String(_))) => quoted,
             (Some(Value::String(_)), _) | (_, Err(_)) => text.into(),
             (_, Ok(value)) => value,

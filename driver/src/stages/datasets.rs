@@ -29,6 +29,8 @@ pub enum Meaning {
     Triple,
     /// The second column is owl:sameAs the first.
     SameAs,
+    /// The first column is owl:sameAs the second, with the score in the third.
+    Link,
 }
 
 const QUAD: &[&str] = &["subject", "predicate", "object", "source"];
@@ -68,6 +70,7 @@ pub static PUBLIC: &[Public] = &[
     Public { name: "identity-sets", shape: Shape::Table(Meaning::SameAs), columns: &["term", "pivot"] },
     Public { name: "splits", shape: Shape::Json, columns: &["set", "size", "contradictions", "parts", "truncated"] },
     Public { name: "identities", shape: Shape::Table(Meaning::SameAs), columns: &["term", "pivot"] },
+    Public { name: "links", shape: Shape::Table(Meaning::Link), columns: &["a", "b", "score", "round"] },
     Public { name: "consolidated", shape: Shape::Quads, columns: QUAD },
     Public { name: "same-as", shape: Shape::Triples, columns: &["subject", "predicate", "object"] },
     Public { name: "concurrence", shape: Shape::Table(Meaning::Nothing), columns: &["a", "b", "score"] },

@@ -46,6 +46,21 @@ pub static QUADS: Step = Step {
     summary,
 };
 
+/// The crawl again, with each statement's file as its source. `quads` does not say which file it was.
+pub static QUADS_BY_FILE: Step = Step {
+    name: "quads-by-file",
+    stage: "link",
+    outputs: &["quads-by-file"],
+    run: |step| {
+        let options = Options { source_is_file: true, ..options(step.settings()) };
+        let done = step.submit(&reading(&jobs::INGEST, &step.request().inputs.files, options))?;
+        step.provide("quads-by-file", done.output("quads"));
+        Ok(())
+    },
+    summary: no_summary,
+    ..QUADS
+};
+
 /// A step of its own, so that a later run can list the sources of `quads` without reading the user's files again.
 pub static SOURCES: Step = Step {
     name: "sources",
@@ -67,6 +82,7 @@ fn options(settings: &Settings) -> Options {
         strict: ingest.strict,
         rejects_are_errors: ingest.strict,
         base: Some(ingest.base.clone()).filter(|base| !base.is_empty()),
+        source_is_file: false,
         blank_nodes: ingest.blank_nodes,
         max_statement: ingest.max_statement.0 as usize,
         allow_truncated: ingest.allow_truncated,

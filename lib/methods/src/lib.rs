@@ -6,6 +6,7 @@ pub mod consolidate;
 pub mod disambiguate;
 pub mod identity;
 pub mod ingest;
+pub mod link;
 pub mod partition;
 pub mod rank;
 pub mod reason;

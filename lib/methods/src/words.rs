@@ -4,11 +4,67 @@ use quadmill_rdf::term;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-/// The runs of letters and digits in a text, in lower case and without accents.
+/// The runs of letters and digits in a text, in lower case and without accents. In a script that has no spaces, each
+/// two neighbouring letters are a word.
 pub fn of(text: &str) -> Vec<String> {
-    let folded: String =
-        text.nfkd().filter(|&letter| !is_combining_mark(letter)).flat_map(char::to_lowercase).collect();
-    folded.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).map(String::from).collect()
+    let folded = if text.is_ascii() { text.to_ascii_lowercase() } else { fold(text) };
+    let mut words = Vec::new();
+    for run in folded.split(|letter: char| !letter.is_alphanumeric() && !is_combining_mark(letter)) {
+        if run.is_ascii() {
+            words.extend((!run.is_empty()).then(|| run.to_owned()));
+            continue;
+        }
+        for stretch in Vec::from_iter(run.chars()).chunk_by(|&a, &b| is_unspaced(a) == is_unspaced(b)) {
+            let width = if is_unspaced(stretch[0]) { stretch.len().min(2) } else { stretch.len() };
+            words.extend(stretch.windows(width).map(String::from_iter));
+        }
+    }
+    words
+}
+
+fn fold(text: &str) -> String {
+    // Other marks are the vowels of their scripts.
+    let is_accent = |letter: &char| {
+        is_combining_mark(*letter)
+            && matches!(letter, '\u{300}'..='\u{36f}' | '\u{590}'..='\u{6ff}' | '\u{fe00}'..='\u{fe2f}')
+    };
+    let mut folded = String::with_capacity(text.len());
+    for letter in text.nfkd().flat_map(char::to_lowercase).filter(|letter| !is_accent(letter)).nfc() {
+        match letter {
+            'ß' => folded.push_str("ss"),
+            'æ' => folded.push_str("ae"),
+            'œ' => folded.push_str("oe"),
+            'þ' => folded.push_str("th"),
+            'ø' => folded.push('o'),
+            'ł' => folded.push('l'),
+            'đ' | 'ð' => folded.push('d'),
+            'ı' => folded.push('i'),
+            'ς' => folded.push('σ'),
+            other => folded.push(other),
+        }
+    }
+    folded
+}
+
+/// Thai, Lao, Tibetan, Burmese, Khmer, kana and Han.
+fn is_unspaced(letter: char) -> bool {
+    matches!(u32::from(letter), 0xe00..0x10a0 | 0x1780..0x1800 | 0x3040..0x3100 | 0x3400..0xa000 | 0x2_0000..0x3_2400)
+}
+
+/// What follows the last `/`, `#` or `:` of an IRI.
+pub fn local_name(iri: &[u8]) -> &[u8] {
+    term::text(iri).rsplit(|byte| b"/#:".contains(byte)).next().unwrap_or_default()
+}
+
+/// The words of a name such as `birthPlace` or `birth_place`.
+pub fn in_identifier(name: &str) -> Vec<String> {
+    let (mut spaced, mut last) = (String::new(), ' ');
+    for letter in name.chars() {
+        spaced.extend((last.is_lowercase() && letter.is_uppercase()).then_some(' '));
+        spaced.push(letter);
+        last = letter;
+    }
+    of(&spaced)
 }
 
 /// A text without what editors change unseen: the composition of accents, the kind of space, the curl of quotes.
@@ -40,6 +96,9 @@ mod tests {
     #[test]
     fn words_are_folded_and_codes_have_none() {
         assert_eq!(of("Raphaël O'Neil, 2nd"), ["raphael", "o", "neil", "2nd"]);
+        assert_eq!(of("İSTANBUL Straße ΟΔΌΣ हिन्दी ＡＢ"), ["istanbul", "strasse", "οδοσ", "हिन्दी", "ab"]);
+        assert_eq!(of("東京タワー2 水"), ["東京", "京タ", "タワ", "ワー", "2", "水"]);
+        assert_eq!(in_identifier("hasBirth_place"), ["has", "birth", "place"]);
         assert_eq!(in_iri(b"<http://a.example/id/M%C3%BChle_am_Bach/#this>"), ["muhle", "bach"]);
         for iri in
             ["<http://mills.example/>", "<http://a.example/foaf.rdf#me>", "<http://a.example/guid.920284>", "_:mill"]

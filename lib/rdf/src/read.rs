@@ -42,6 +42,8 @@ pub struct Options {
     pub rejects_are_errors: bool,
     /// What relative IRIs resolve against, in place of the statement's source.
     pub base: Option<String>,
+    /// Give each statement its file as its source, whatever its graph. All else stays as it would be.
+    pub source_is_file: bool,
     /// Where a blank node label is valid.
     pub blank_nodes: BlankNodes,
     /// The most bytes in one statement.
@@ -57,6 +59,7 @@ impl Default for Options {
             strict: false,
             rejects_are_errors: false,
             base: None,
+            source_is_file: false,
             blank_nodes,
             max_statement: 64 << 20,
             allow_truncated: false,
@@ -93,7 +96,7 @@ impl Reader {
             file: file.clone(),
             syntax: Syntax::named(&file.format).unwrap_or(Syntax::NQuads),
             speller: Speller::new(options.base.as_deref(), &file_source),
-            scoper: Scoper::new(options.blank_nodes, &file_source, file.namesakes),
+            scoper: Scoper::new(options, &file_source, file.namesakes),
             mended: Default::default(),
         }
     }

@@ -5,7 +5,7 @@ use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
 /// A 128-bit hash of a text. Among 10^10 texts, two share an `Id` with a probability below 2e-19.
 ///
 /// It is spelt as 22 characters whose byte order is the order of the numbers, and which may stand in a blank node label.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Id {
     // Two words rather than a u128, whose alignment would pad every table entry.
     high: u64,

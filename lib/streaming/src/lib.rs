@@ -16,6 +16,7 @@ mod setup;
 mod spool;
 mod task;
 
+pub mod binary;
 pub mod blocks;
 pub mod frames;
 pub mod join;

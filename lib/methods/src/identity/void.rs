@@ -134,7 +134,7 @@ record! {
 
 /// Whether the property's own name says that it gives names.
 pub fn is_naming(predicate: &[u8]) -> bool {
-    let local = term::text(predicate).rsplit(|byte| b"/#:".contains(byte)).next().unwrap_or_default();
+    let local = words::local_name(predicate);
     let ends_in =
         |word: &[u8]| local.len() >= word.len() && local[local.len() - word.len()..].eq_ignore_ascii_case(word);
     [&b"name"[..], b"label", b"title", b"nick"].into_iter().any(ends_in) || local == b"fn"

@@ -30,6 +30,7 @@ pub struct Terms<'a> {
 #[derive(Clone)]
 pub struct Scoper {
     blank_nodes: BlankNodes,
+    source_is_file: bool,
     file_source: Vec<u8>,
     file_scope: Id,
     subject: Vec<u8>,
@@ -38,12 +39,21 @@ pub struct Scoper {
 }
 
 impl Scoper {
-    pub fn new(blank_nodes: BlankNodes, file_source: &str, namesakes: u32) -> Self {
+    pub fn new(options: &super::Options, file_source: &str, namesakes: u32) -> Self {
         let file_source = format!("<{file_source}>").into_bytes();
         // Two files of one name are one source, but their labels still name different nodes.
         let file_scope =
             if namesakes == 0 { Id::of(&file_source) } else { Id::of(&file_source).salted(namesakes.into()) };
-        Self { blank_nodes, file_source, file_scope, subject: Vec::new(), object: Vec::new(), source: Vec::new() }
+        let (blank_nodes, source_is_file) = (options.blank_nodes, options.source_is_file);
+        Self {
+            blank_nodes,
+            source_is_file,
+            file_source,
+            file_scope,
+            subject: Vec::new(),
+            object: Vec::new(),
+            source: Vec::new(),
+        }
     }
 
     /// A label for the `number`th node that has none in this file.
@@ -73,7 +83,7 @@ impl Scoper {
                 object = scoped(object, scope, &mut self.object);
             }
         }
-        Quad { subject, predicate, object, source }
+        Quad { subject, predicate, object, source: if self.source_is_file { &self.file_source } else { source } }
     }
 }
 

@@ -1,0 +1,71 @@
+//! Finding the entities that different datasets share (Böhm, ch. 4: LINDA).
+//!
+//! Each entity gets a [`profile`] of [`values`]. Those that share a rare feature are candidates, and the surest of them
+//! teach a [`model`] how the datasets correspond. Candidates are [`compare`]d once. From then on each set of linked
+//! entities is a [`vertex`] that holds its part of the queue, and links are accepted in [`rounds`].
+
+macro_rules! tune {
+    ($name:literal, $default:expr) => {{
+        static VALUE: std::sync::OnceLock<f32> = std::sync::OnceLock::new();
+        *VALUE.get_or_init(|| std::env::var($name).ok().and_then(|text| text.parse().ok()).unwrap_or($default))
+    }};
+}
+
+pub mod compare;
+pub mod datasets;
+pub mod linda;
+pub mod memory;
+pub mod model;
+pub mod profile;
+pub mod rounds;
+pub mod similarity;
+pub mod values;
+pub mod vertex;
+
+use quadmill_streaming::{Id, record};
+use serde::{Deserialize, Serialize};
+
+use self::datasets::Level;
+use crate::reason::Blacklist;
+
+/// The side file of the [`model::Finding`]s.
+pub const MODEL: &str = "model";
+
+/// How pairs are scored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Scoring {
+    /// A probability, from rare values, neighbours, and what the datasets' surest pairs teach.
+    #[default]
+    Auto,
+    /// The thesis's.
+    Linda,
+}
+
+/// The parameters of the jobs before the rounds.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Params {
+    /// What a dataset is.
+    pub level: Level,
+    /// How pairs are scored.
+    pub scoring: Scoring,
+    /// Sources whose statements do not count.
+    pub blacklist: Blacklist,
+    /// The neighbours of one seed in this many are compared, to learn which relations correspond.
+    pub mirror_one_in: u64,
+}
+
+/// A short stand-in for a predicate, a class, a dataset or a word. A collision only blurs a weight, or forbids a link.
+pub type Token = u32;
+
+/// The token of a text.
+#[inline]
+pub fn token(text: &[u8]) -> Token {
+    Id::of(text).bits() as Token
+}
+
+record! {
+    /// A line of `links`.
+    pub struct Link<'a> { a: &'a [u8], b: &'a [u8], score: &'a [u8], round: u32 }
+}

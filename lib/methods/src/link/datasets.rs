@@ -1,0 +1,82 @@
+//! Which dataset a statement is of.
+
+use quadmill_rdf::{Quad, domain, term};
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::{Token, token};
+
+/// An entity that more datasets describe, or are known to differ from it, is not linked.
+pub const MOST_DATASETS: usize = 256;
+
+/// What makes a dataset, from the coarsest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    /// The domain of the source.
+    #[default]
+    Domain,
+    /// Its host.
+    Host,
+    /// The source.
+    Graph,
+    /// The host of the subject, where all is from one source.
+    Subject,
+}
+
+impl Level {
+    /// Those that the sources alone decide.
+    pub const OF_SOURCES: [Self; 3] = [Self::Domain, Self::Host, Self::Graph];
+
+    /// In words, and as the counter that says that it tells the sources apart.
+    pub fn name(self) -> &'static str {
+        ["domain", "host", "graph", "host of the subject"][self as usize]
+    }
+
+    /// The dataset of a source.
+    pub fn of_source(self, source: &[u8]) -> Token {
+        match self {
+            Self::Domain => token(domain::of(source, &mut Vec::new())),
+            Self::Host | Self::Subject => {
+                token(&domain::host(term::text(source)).unwrap_or(source).to_ascii_lowercase())
+            }
+            Self::Graph => token(source),
+        }
+    }
+
+    /// The term that decides a statement's dataset.
+    #[inline]
+    pub fn decider<'a>(self, quad: &Quad<'a>) -> &'a [u8] {
+        let has_host = || domain::host(term::text(quad.subject)).is_some();
+        if self == Self::Subject && has_host() { quad.subject } else { quad.source }
+    }
+}
+
+/// The datasets of an entity or a set, in order. Entities that are known to differ share one of their own.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Datasets(SmallVec<[Token; 4]>);
+
+impl Datasets {
+    /// Adds one.
+    pub fn insert(&mut self, dataset: Token) {
+        if let Err(place) = self.0.binary_search(&dataset) {
+            self.0.insert(place, dataset);
+        }
+    }
+
+    /// Adds all of another's.
+    pub fn extend(&mut self, other: &Self) {
+        other.0.iter().for_each(|&dataset| self.insert(dataset));
+    }
+
+    /// Whether both have one, so that their entities must not be linked.
+    #[inline]
+    pub fn meet(&self, other: &Self) -> bool {
+        self.0.iter().any(|dataset| other.0.binary_search(dataset).is_ok())
+    }
+
+    /// Whether there are more than [`MOST_DATASETS`].
+    pub fn are_too_many(&self) -> bool {
+        self.0.len() > MOST_DATASETS
+    }
+}

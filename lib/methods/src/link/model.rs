@@ -1,0 +1,244 @@
+//! How two datasets correspond, as their seeds show: the pairs that are each other's favourite and plainly alike.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use quadmill_streaming::{Id, Result, Setup, binary, record};
+use serde::{Deserialize, Serialize};
+
+use super::profile::{Look, Relation};
+use super::{Token, linda};
+
+/// How many seeds of a pair of datasets, and how many mirrored edges, teach more than their number.
+pub const MOST_LESSONS: u32 = 3000;
+
+/// Two tokens, that of the dataset with the smaller token first.
+pub type Pair = [Token; 2];
+
+/// Puts what is of two entities in the order of their homes.
+pub fn in_order<T>([a, b]: [&Look; 2], [x, y]: [T; 2]) -> [T; 2] {
+    if a.home <= b.home { [x, y] } else { [y, x] }
+}
+
+/// Where the lessons about these two datasets meet.
+pub fn topic(homes: Pair) -> Id {
+    Id::default().salted(u64::from(homes[0]) << 32 | u64::from(homes[1]))
+}
+
+record! {
+    /// What the model is learned from. `order` is random, so that the first lessons are a fair sample.
+    pub enum Lesson<'a> by topic: Id {
+        /// The name of a predicate.
+        Predicate = b'a' { relation: Relation, name: &'a [u8] },
+        /// One entity of a dataset.
+        Entity = b'b' { home: Token },
+        /// A packed [`Seed`].
+        Seed = b'c' { order: Id, seed: &'a [u8] },
+        /// A packed [`Mirror`].
+        Mirror = b'd' { order: Id, mirror: &'a [u8] },
+    }
+}
+
+record! {
+    /// Finding the neighbours of seeds that are seeds too.
+    pub enum Probe<'a> by pair: Id {
+        /// This pair is one.
+        Seed = b'a' {},
+        /// This [`Lesson`] holds if it is.
+        Lesson = b'b' { lesson: quadmill_streaming::Rest<'a> },
+    }
+}
+
+/// What one seed shows.
+#[derive(Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Seed {
+    pub homes: Pair,
+    pub kinds: Pair,
+    /// Those that each has.
+    pub attributes: [Vec<Token>; 2],
+    /// The similarity of those that are alike.
+    pub agreements: Vec<(Pair, f32)>,
+    /// That by which alone it was found, if there is one. It would only confirm itself.
+    pub sole_reason: Option<Pair>,
+}
+
+/// The relations by which the two sides of a seed lead to the two sides of another.
+#[derive(Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Mirror {
+    pub homes: Pair,
+    pub relations: [Vec<Relation>; 2],
+}
+
+/// How often each of two tokens was seen, and how often together.
+#[derive(Default, Serialize, Deserialize)]
+struct Counts {
+    single: [BTreeMap<Token, u32>; 2],
+    together: BTreeMap<Pair, u32>,
+}
+
+impl Counts {
+    fn add(&mut self, tokens: [&[Token]; 2]) {
+        (0..2)
+            .for_each(|side| tokens[side].iter().for_each(|&token| *self.single[side].entry(token).or_default() += 1));
+        for pair in tokens[0].iter().flat_map(|&a| tokens[1].iter().map(move |&b| [a, b])) {
+            *self.together.entry(pair).or_default() += 1;
+        }
+    }
+
+    /// The count of each, and of both.
+    fn of(&self, pair: Pair) -> [f32; 3] {
+        [self.single[0].get(&pair[0]), self.single[1].get(&pair[1]), self.together.get(&pair)]
+            .map(|count| count.map_or(0.0, |&count| count as f32))
+    }
+}
+
+/// What is known of two datasets.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Correspondence {
+    seeds: u32,
+    mirrors: u32,
+    kinds: Counts,
+    relations: Counts,
+    /// The summed similarity of two attributes, and in how many seeds both occur.
+    attributes: BTreeMap<Pair, (f32, u32)>,
+}
+
+impl Correspondence {
+    /// Learns from a seed.
+    pub fn add_seed(&mut self, seed: &Seed) {
+        self.seeds = self.seeds.saturating_add(1);
+        if self.seeds > MOST_LESSONS {
+            return;
+        }
+        self.kinds.add([&seed.kinds[..1], &seed.kinds[1..]]);
+        let pairs = seed.attributes[0].iter().flat_map(|&a| seed.attributes[1].iter().map(move |&b| [a, b]));
+        for pair in pairs.filter(|&pair| Some(pair) != seed.sole_reason) {
+            let (sum, trials) = self.attributes.entry(pair).or_default();
+            *sum += seed.agreements.iter().find(|found| found.0 == pair).map_or(0.0, |found| found.1);
+            *trials += 1;
+        }
+    }
+
+    /// Learns from a mirrored edge.
+    pub fn add_mirror(&mut self, mirror: &Mirror) {
+        self.mirrors = self.mirrors.saturating_add(1);
+        if self.mirrors <= 10 * MOST_LESSONS {
+            self.relations.add([&mirror.relations[0], &mirror.relations[1]]);
+        }
+    }
+
+    /// Drops what says next to nothing.
+    pub fn finish(&mut self) {
+        self.attributes.retain(|_, (sum, trials)| *sum > 0.0 || *trials > 2);
+    }
+}
+
+/// A line of the model, packed.
+#[derive(Serialize, Deserialize)]
+pub enum Finding {
+    /// The words in the name of a predicate.
+    Predicate(Relation, Vec<String>),
+    /// The number of a dataset's entities.
+    Size(Token, u32),
+    /// Of two datasets.
+    Correspondence(Pair, Box<Correspondence>),
+}
+
+/// All findings.
+#[derive(Default)]
+pub struct Model {
+    names: HashMap<Relation, Vec<String>>,
+    sizes: HashMap<Token, u32>,
+    correspondences: HashMap<Pair, Box<Correspondence>>,
+}
+
+impl Model {
+    /// The model of a job's side file.
+    pub fn of_job(setup: &Setup) -> Result<Arc<Self>> {
+        setup.shared(|| {
+            let mut model = Self::default();
+            setup.side(super::MODEL)?.for_each(|line| binary::unpack(line).map(|finding| model.add(finding)))?;
+            Ok(model)
+        })
+    }
+
+    fn add(&mut self, finding: Finding) {
+        match finding {
+            Finding::Predicate(relation, words) => _ = self.names.insert(relation, linda::stems(words)),
+            Finding::Size(home, size) => _ = self.sizes.insert(home, size),
+            Finding::Correspondence(homes, found) => _ = self.correspondences.insert(homes, found),
+        }
+    }
+
+    /// The stems in the name of a relation's predicate.
+    pub fn name(&self, relation: Relation) -> &[String] {
+        self.names.get(&(relation & !1)).map_or(&[], Vec::as_slice)
+    }
+
+    fn are_named_alike(&self, [a, b]: Pair) -> bool {
+        a == b || (a & 1 == b & 1 && !self.name(a).is_empty() && self.name(a) == self.name(b))
+    }
+
+    /// What is known of the datasets of two entities. Its methods take tokens in the order of these two.
+    pub fn between(&self, looks: [&Look; 2]) -> Between<'_> {
+        let homes = in_order(looks, looks.map(|look| look.home));
+        Between {
+            model: self,
+            looks: looks.map(|look| *look),
+            known: self.correspondences.get(&homes).map(Box::as_ref),
+        }
+    }
+}
+
+/// The model for two entities.
+pub struct Between<'a> {
+    model: &'a Model,
+    looks: [Look; 2],
+    known: Option<&'a Correspondence>,
+}
+
+impl Between<'_> {
+    fn ordered(&self, pair: Pair) -> Pair {
+        in_order([&self.looks[0], &self.looks[1]], pair)
+    }
+
+    /// What speaks for or against the two before a value is looked at, in log-odds: how much their datasets overlap,
+    /// and whether seeds join their kinds as often as chance would.
+    pub fn expectation(&self) -> f32 {
+        let smaller =
+            self.looks.iter().map(|look| self.model.sizes.get(&look.home).copied().unwrap_or(1)).min().unwrap_or(1);
+        let seeds = self.known.map_or(0, |known| known.seeds) as f32;
+        let overlap = ((seeds + 1.0) / (smaller as f32 + 4.0)).clamp(tune!("OMIN", 0.02), tune!("OMAX", 0.9));
+        let kinds = self.known.filter(|_| seeds > 0.0).map_or(1.0, |known| {
+            let [a, b, together] = known.kinds.of(self.ordered(self.looks.map(|look| look.kind)));
+            let sample = seeds.min(MOST_LESSONS as f32);
+            // A kind whose seeds are all with other kinds counts against it too.
+            ((together + 1.0) / ((a * b / sample).max(tune!("KONE", 0.01) * a.max(b)) + 1.0)).min(1.0)
+        });
+        tune!("OV", 0.8) * libm::logf(overlap / (1.0 - overlap)) + tune!("KIND", 1.0) * libm::logf(kinds)
+    }
+
+    /// How alike the values of two attributes are expected to be, for one entity.
+    pub fn agreement(&self, attributes: Pair) -> f32 {
+        let guess = if self.model.are_named_alike(attributes) { tune!("GN", 0.6) } else { tune!("GO", 0.3) };
+        let (sum, trials) =
+            self.known.and_then(|known| known.attributes.get(&self.ordered(attributes))).copied().unwrap_or_default();
+        (sum + 3.0 * guess) / (trials as f32 + 3.0)
+    }
+
+    /// How likely two relations are to lead to the same neighbour.
+    pub fn alignment(&self, relations: Pair) -> f32 {
+        let guess = match relations {
+            _ if self.model.are_named_alike(relations) => tune!("AN", 0.8),
+            [a, b] if a & 1 == b & 1 => tune!("AD", 0.35),
+            _ => tune!("AO", 0.1),
+        };
+        let [a, b, together] = self.known.map_or([0.0; 3], |known| known.relations.of(self.ordered(relations)));
+        // The rarer may be a special case of the other. If that is unseen, the other's being taken still counts.
+        let trials = a.min(b).max(tune!("AMAX", 0.02) * a.max(b));
+        (together + tune!("AK", 3.0) * guess) / (trials + tune!("AK", 3.0))
+    }
+}

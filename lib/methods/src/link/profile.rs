@@ -1,0 +1,202 @@
+//! All that is compared of one entity, and the records by which it is put together.
+
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
+use quadmill_rdf::{Quad, vocab};
+use quadmill_streaming::{Channel, Id, record};
+use serde::{Deserialize, Serialize};
+
+use super::datasets::Datasets;
+use super::values::Value;
+use super::{Token, token};
+
+/// The datasets that the job `link-describe` writes.
+pub const DESCRIBE_OUTPUTS: &[&str] = &["profiles", "notes", "lessons"];
+/// [`Note::Profile`]s, and later [`Meeting::Own`]s.
+pub const PROFILES: Channel = Channel(0);
+/// Other [`Note`]s.
+pub const NOTES: Channel = Channel(1);
+/// [`Lesson`](super::model::Lesson)s.
+pub const LESSONS: Channel = Channel(2);
+
+/// The datasets that the job `link-candidates` writes.
+pub const CANDIDATE_OUTPUTS: &[&str] = &["profiles", "favourites", "requests"];
+/// The [`Meeting::Request`]s of entities to their favourites.
+pub const FAVOURITES: Channel = Channel(1);
+/// Those to their other candidates.
+pub const REQUESTS: Channel = Channel(2);
+
+/// The most literals of an entity, names first, and the most shared resources.
+pub const MOST_VALUES: usize = 48;
+/// The most of those under one predicate.
+pub const MOST_OF_ONE_ATTRIBUTE: usize = 16;
+/// A feature that more entities have makes no candidates.
+pub const LARGEST_BLOCK: usize = 64;
+/// A relation with more neighbours than this says too little of each.
+pub const LARGEST_FANOUT: usize = 100;
+/// The most edges of an entity or a set, those of the smallest fanout first.
+pub const MOST_EDGES: usize = 150;
+
+/// A predicate, with the lowest bit set if it is followed from object to subject.
+pub type Relation = Token;
+
+/// The relation from a predicate's subject to its object. It is also the attribute of its literals.
+pub fn relation(predicate: &[u8]) -> Relation {
+    token(predicate) & !1
+}
+
+/// Whether a statement makes its subject part of a vocabulary, which is for the stage `concepts`.
+pub fn defines_vocabulary(quad: &Quad<'_>) -> bool {
+    match quad.predicate {
+        vocab::RDF_TYPE => {
+            let is_one_of = |endings: &[&[u8]]| endings.iter().any(|ending| quad.object.ends_with(ending));
+            vocab::is_core(quad.object)
+                && is_one_of(&[b"Class>", b"Property>", b"Ontology>", b"Restriction>", b"Datatype>"])
+        }
+        vocab::RDFS_SUB_CLASS_OF | vocab::RDFS_SUB_PROPERTY_OF | vocab::RDFS_DOMAIN | vocab::RDFS_RANGE => true,
+        vocab::OWL_ON_PROPERTY | vocab::OWL_UNION_OF | vocab::OWL_INTERSECTION_OF | vocab::RDF_FIRST => true,
+        _ => false,
+    }
+}
+
+record! {
+    /// What the crawl says of a term. It is sorted on all fields.
+    pub enum Fact<'a> by node: Id {
+        /// It is a predicate.
+        Predicate = b'a' { iri: &'a [u8] },
+        /// It is part of a vocabulary.
+        Vocabulary = b'b' {},
+        /// This dataset describes it.
+        Described = b'c' { dataset: Token, term: &'a [u8] },
+        /// It differs from whatever else has this token.
+        Apart = b'd' { token: Token },
+        /// It is in this class.
+        Class = b'e' { class: Token },
+        /// It has this literal.
+        Literal = b'f' { is_other_than_name: bool, attribute: Token, literal: &'a [u8] },
+        /// This dataset gives it a neighbour.
+        Edge = b'g' { relation: Relation, other: Id, dataset: Token },
+    }
+}
+
+record! {
+    /// An entity has a feature.
+    pub struct Posting { key: Id, is_blank: bool, home: Token, node: Id, is_weighed: bool }
+}
+
+record! {
+    /// What an entity is told. Weights are the bits of floats. It is sorted on all fields.
+    pub enum Note<'a> by node: Id {
+        /// Its [`Profile`] so far, packed.
+        Profile = b'a' { profile: &'a [u8] },
+        /// The rarity of a feature, unless that is 1.
+        Weight = b'b' { feature: Token, weight: u32 },
+        /// It refers to a resource that another dataset refers to.
+        Shared = b'c' { relation: Relation, resource: Id, weight: u32 },
+        /// Its neighbour can be linked, and has this packed [`Look`] and [`Datasets`].
+        Neighbour = b'd' { relation: Relation, other: Id, about: &'a [u8] },
+        /// These entities of one other dataset share a feature of this rarity with it.
+        Hits = b'e' { home: Token, weight: u32, others: &'a [u8] },
+    }
+}
+
+record! {
+    /// Where candidates are compared. Both hold a packed [`Profile`].
+    pub enum Meeting<'a> by node: Id {
+        /// The entity's own.
+        Own = b'a' { profile: &'a [u8] },
+        /// That of one who has chosen it.
+        Request = b'b' { profile: &'a [u8] },
+    }
+}
+
+/// What can be said of an entity before any comparing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Look {
+    /// One of its datasets, by which it is counted.
+    pub home: Token,
+    /// Stands for its classes.
+    pub kind: Token,
+    /// Whether it has a literal.
+    pub has_text: bool,
+    /// Blank nodes are matched only with one another, as neighbours of what matters.
+    pub is_blank: bool,
+    /// The number of its edges.
+    pub degree: u32,
+}
+
+/// The way to a neighbour that can be linked.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Edge {
+    /// The neighbour, or its set.
+    pub to: Id,
+    /// How many neighbours the relation leads to.
+    pub fanout: u32,
+    /// From here to there.
+    pub relation: Relation,
+    /// Those of the neighbour.
+    pub datasets: Datasets,
+    /// Likewise.
+    pub look: Look,
+    /// Whether it has told of a link.
+    pub is_linked: bool,
+}
+
+/// Leaves the [`MOST_EDGES`] that say most, in order.
+pub fn trim_edges(edges: &mut Vec<Edge>) {
+    if edges.len() > MOST_EDGES {
+        edges.sort_unstable_by(|a, b| (a.fanout, a).cmp(&(b.fanout, b)));
+        edges.truncate(MOST_EDGES);
+    }
+    edges.sort_unstable();
+    edges.dedup_by_key(|edge| (edge.to, edge.relation));
+}
+
+/// An entity.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Profile {
+    pub id: Id,
+    pub term: String,
+    pub datasets: Datasets,
+    pub look: Look,
+    pub values: Vec<Value>,
+    pub edges: Vec<Edge>,
+    /// For each other dataset, the candidate that is well ahead of the rest, if one is.
+    pub favourites: Vec<Id>,
+    /// All candidates that it has chosen.
+    pub chosen: Vec<Id>,
+}
+
+/// The summed rarity of the features that others share with one entity.
+#[derive(Default)]
+pub struct Hits(HashMap<(Token, Id), u32>);
+
+impl Hits {
+    const UNIT: f32 = 1000.0;
+    const MOST_CHOSEN: usize = 24;
+
+    /// Adds a shared feature.
+    pub fn add(&mut self, home: Token, other: Id, weight: f32) {
+        *self.0.entry((home, other)).or_default() += (weight * Self::UNIT) as u32;
+    }
+
+    /// Chooses the profile's candidates and favourites.
+    pub fn choose(self, profile: &mut Profile) {
+        let mut hits: Vec<_> = self.0.into_iter().map(|((home, other), sum)| (home, Reverse(sum), other)).collect();
+        hits.sort_unstable();
+        let mut chosen = Vec::new();
+        for rivals in hits.chunk_by(|a, b| a.0 == b.0) {
+            let sum = |place: usize| rivals.get(place).map_or(0.0, |rival| rival.1.0 as f32 / Self::UNIT);
+            let is_near = |&place: &usize| sum(place) >= (tune!("NEAR", 0.3) * sum(0)).max(tune!("LEAST", 0.3));
+            let is_favourite = |place| place == 0 && sum(0) >= tune!("AHEAD", 1.3) * sum(1) && sum(0) >= 1.0;
+            let places = (0..rivals.len().min(tune!("K", 10.0) as usize)).take_while(is_near);
+            chosen.extend(places.map(|place| (rivals[place].1, rivals[place].2, is_favourite(place))));
+        }
+        chosen.sort_unstable();
+        chosen.truncate(Self::MOST_CHOSEN);
+        profile.favourites = chosen.iter().filter(|hit| hit.2).map(|hit| hit.1).collect();
+        profile.chosen = chosen.iter().map(|hit| hit.1).collect();
+    }
+}

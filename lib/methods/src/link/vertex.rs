@@ -1,0 +1,338 @@
+//! A set of linked entities with its part of the queue, and what it does in each phase of a round.
+
+use quadmill_streaming::Id;
+use serde::{Deserialize, Serialize};
+
+use super::datasets::Datasets;
+use super::model::Model;
+use super::profile::{Edge, Look, Profile, trim_edges};
+use super::{Scoring, compare, linda};
+
+/// The weakest candidates past this many are forgotten.
+const MOST_CANDIDATES: usize = 64;
+/// Context is summed in whole units of its inverse.
+const UNITS: f32 = 65536.0;
+/// Less context than this is not worth a message.
+const LEAST_UNITS: u32 = 600;
+
+/// What all vertices score by.
+#[derive(Clone, Copy)]
+pub struct Judge<'a> {
+    /// The kind of scoring.
+    pub scoring: Scoring,
+    /// What was learned.
+    pub model: &'a Model,
+    /// A link needs more.
+    pub floor: f32,
+}
+
+/// An entry of the queue, or news for one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Evidence {
+    /// The other vertex.
+    pub other: Id,
+    /// Its datasets.
+    pub datasets: Datasets,
+    /// The score from values, or the score to assume if there is none from values.
+    pub prior: f32,
+    /// Whether it is from values.
+    pub is_compared: bool,
+    /// The summed weight of linked neighbours, in units.
+    pub context: u32,
+    /// How many those are.
+    pub shared: u32,
+}
+
+impl Evidence {
+    /// The evidence of a comparison.
+    pub fn of_values(other: &Profile, prior: f32) -> Self {
+        Self { other: other.id, datasets: other.datasets.clone(), prior, is_compared: true, context: 0, shared: 0 }
+    }
+
+    /// Adds more on the same vertex, in any order.
+    pub fn absorb(&mut self, more: &Self) {
+        self.take_prior(more);
+        (self.context, self.shared) =
+            (self.context.saturating_add(more.context), self.shared.saturating_add(more.shared));
+    }
+
+    fn take_prior(&mut self, more: &Self) {
+        self.datasets.extend(&more.datasets);
+        if (more.is_compared, more.prior) > (self.is_compared, self.prior) {
+            (self.is_compared, self.prior) = (more.is_compared, more.prior);
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Candidate {
+    evidence: Evidence,
+    /// The score as this vertex has last told it, and as the other has; 0 if it is too low.
+    ours: f32,
+    theirs: f32,
+}
+
+/// A vertex has become part of another, or has grown.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Renaming {
+    pub old: Id,
+    pub new: Id,
+    pub datasets: Datasets,
+}
+
+/// One vertex's wish to be linked to another.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Offer {
+    pub from: Id,
+    pub term: String,
+    pub datasets: Datasets,
+}
+
+/// A set, under the identifier and the term of one member.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Vertex {
+    /// Its address.
+    pub id: Id,
+    /// The member that links name.
+    pub term: String,
+    /// Of that member.
+    pub look: Look,
+    /// Where it is about to move.
+    pub new_id: Id,
+    datasets: Datasets,
+    edges: Vec<Edge>,
+    /// In the order of their identifiers.
+    candidates: Vec<Candidate>,
+    /// Whether a score may have changed since it last told them.
+    is_touched: bool,
+}
+
+impl Vertex {
+    /// An entity alone.
+    pub fn new(Profile { id, term, datasets, look, edges, .. }: Profile) -> Self {
+        Self { id, term, look, new_id: id, datasets, edges, candidates: Vec::new(), is_touched: true }
+    }
+
+    fn place(&self, other: Id) -> Result<usize, usize> {
+        self.candidates.binary_search_by_key(&other, |candidate| candidate.evidence.other)
+    }
+
+    /// Takes all of a round's evidence on one other vertex. These calls must come in the order of those vertices.
+    pub fn learn(&mut self, evidence: Evidence, judge: Judge<'_>) {
+        let proposes = judge.scoring == Scoring::Auto && evidence.context as f32 >= compare::least_context() * UNITS;
+        match self.place(evidence.other) {
+            _ if self.datasets.meet(&evidence.datasets) => return,
+            Ok(place) => self.candidates[place].evidence.absorb(&evidence),
+            Err(place) if evidence.is_compared || proposes => {
+                self.candidates.insert(place, Candidate { evidence, ours: 0.0, theirs: 0.0 });
+            }
+            Err(_) => return,
+        }
+        self.is_touched = true;
+        if self.candidates.len() >= 2 * MOST_CANDIDATES {
+            let strength = |candidate: &Candidate| strength(&candidate.evidence, 0, judge.scoring);
+            self.candidates.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
+            self.candidates.truncate(MOST_CANDIDATES);
+            self.candidates.sort_by_key(|candidate| candidate.evidence.other);
+        }
+    }
+
+    /// Scores its candidates again if it was touched. Gives the scores that have changed, to tell each its own.
+    pub fn score(&mut self, judge: Judge<'_>) -> Vec<(Id, f32)> {
+        if !std::mem::take(&mut self.is_touched) {
+            return Vec::new();
+        }
+        let linked = self.edges.chunk_by(|a, b| a.to == b.to).map(|same| &same[0]).filter(|edge| edge.is_linked);
+        let strength = |Candidate { evidence, .. }: &Candidate| {
+            strength(
+                evidence,
+                linked.clone().filter(|edge| edge.datasets.meet(&evidence.datasets)).count() as u32,
+                judge.scoring,
+            )
+        };
+        let strengths: Vec<f32> = self.candidates.iter().map(strength).collect();
+        let mut changes = Vec::new();
+        for place in 0..strengths.len() {
+            let own = &self.candidates[place].evidence;
+            let rivals =
+                self.candidates.iter().zip(&strengths).filter(|(rival, _)| rival.evidence.datasets.meet(&own.datasets));
+            let odds_against = |strength: f32| libm::expf(strength - strengths[place]);
+            let score = match judge.scoring {
+                Scoring::Linda => strengths[place],
+                Scoring::Auto if odds_against(0.0) * judge.floor >= 1.0 => 0.0,
+                // The candidate, each rival, or none of them is the one.
+                Scoring::Auto => {
+                    1.0 / (odds_against(0.0)
+                        + rivals
+                            .map(|(_, &strength)| libm::powf(odds_against(strength), tune!("SHARP", 1.0)))
+                            .sum::<f32>())
+                }
+            };
+            let score = if score > judge.floor { score } else { 0.0 };
+            if std::mem::replace(&mut self.candidates[place].ours, score) != score {
+                changes.push((self.candidates[place].evidence.other, score));
+            }
+        }
+        changes
+    }
+
+    /// Takes the score that another gives it.
+    pub fn hear(&mut self, other: Id, score: f32) {
+        if let Ok(place) = self.place(other) {
+            self.candidates[place].theirs = score;
+        }
+    }
+
+    /// Its best pair. A pair scores what its more doubtful side says, so both sides rank it alike.
+    pub fn choice(&self) -> Option<Choice> {
+        let choice = |Candidate { evidence: Evidence { other, .. }, ours, theirs }: &Candidate| Choice {
+            score: ours.min(*theirs).to_bits(),
+            pair: [self.id.min(*other), self.id.max(*other)],
+        };
+        self.candidates.iter().map(choice).filter(|choice| choice.score() > 0.0).max()
+    }
+
+    /// What it sends to the other of its best pair.
+    pub fn offer(&self) -> Offer {
+        Offer { from: self.id, term: self.term.clone(), datasets: self.datasets.clone() }
+    }
+
+    /// Takes the offer of its own choice. Gives what to tell, and whom, unless the link would join two of one dataset.
+    pub fn accept(&mut self, offer: &Offer) -> Option<(Renaming, Vec<Id>)> {
+        self.candidates.retain(|candidate| candidate.evidence.other != offer.from);
+        self.is_touched = true;
+        if self.datasets.meet(&offer.datasets) {
+            return None;
+        }
+        self.datasets.extend(&offer.datasets);
+        self.new_id = self.id.min(offer.from);
+        let candidates = self.candidates.iter().map(|candidate| candidate.evidence.other);
+        let mut listeners: Vec<Id> = candidates.chain(self.edges.iter().map(|edge| edge.to)).collect();
+        listeners.sort_unstable();
+        listeners.dedup();
+        Some((Renaming { old: self.id, new: self.new_id, datasets: self.datasets.clone() }, listeners))
+    }
+
+    /// Takes the news of another's link. After the last, it must [`settle`](Self::settle).
+    pub fn rename(&mut self, Renaming { old, new, datasets }: &Renaming) {
+        for candidate in self.candidates.iter_mut().filter(|candidate| candidate.evidence.other == *old) {
+            (candidate.evidence.other, candidate.ours, candidate.theirs) = (*new, 0.0, 0.0);
+            candidate.evidence.datasets.clone_from(datasets);
+        }
+        for edge in self.edges.iter_mut().filter(|edge| edge.to == *old) {
+            (edge.to, edge.is_linked) = (*new, true);
+            edge.datasets.clone_from(datasets);
+        }
+        self.is_touched = true;
+    }
+
+    /// Puts its lists in order again, and drops the candidates that can no longer be linked to it.
+    pub fn settle(&mut self) {
+        trim_edges(&mut self.edges);
+        self.candidates.retain(|candidate| !self.datasets.meet(&candidate.evidence.datasets));
+        self.candidates.sort_by_key(|candidate| candidate.evidence.other);
+        self.candidates.dedup_by(|later, first| {
+            let is_same = later.evidence.other == first.evidence.other;
+            if is_same {
+                // Both may have had their context from the same neighbours.
+                let (own, more) = (&mut first.evidence, &later.evidence);
+                own.take_prior(more);
+                (own.context, own.shared) = (own.context.max(more.context), own.shared.max(more.shared));
+                (first.ours, first.theirs) = (0.0, 0.0);
+            }
+            is_same
+        });
+    }
+
+    /// Takes in the vertex that has moved here. Gives the neighbours of the two, which are now each other's context.
+    pub fn merge(&mut self, other: Self) -> Neighbours {
+        let neighbours =
+            Neighbours { looks: [self.look, other.look], edges: [self.edges.clone(), other.edges.clone()] };
+        self.edges.extend(other.edges);
+        self.candidates.extend(other.candidates);
+        self.candidates.iter_mut().for_each(|candidate| (candidate.ours, candidate.theirs) = (0.0, 0.0));
+        self.settle();
+        neighbours
+    }
+}
+
+fn strength(evidence: &Evidence, linked: u32, scoring: Scoring) -> f32 {
+    let context = evidence.context as f32 / UNITS;
+    match scoring {
+        Scoring::Auto => evidence.prior + compare::context(context, evidence.shared, linked),
+        Scoring::Linda => evidence.prior + linda::ALPHA * context,
+    }
+}
+
+/// A pair in the order of the queue: the greater comes first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Choice {
+    /// The bits of its score, which is not negative.
+    pub score: u32,
+    /// The smaller first.
+    pub pair: [Id; 2],
+}
+
+impl Choice {
+    /// Its score.
+    pub fn score(&self) -> f32 {
+        f32::from_bits(self.score)
+    }
+
+    /// The one of the two that is not this.
+    pub fn other(&self, this: Id) -> Id {
+        self.pair[usize::from(self.pair[0] == this)]
+    }
+}
+
+/// The neighbours of the two sides of a new link.
+pub struct Neighbours {
+    looks: [Look; 2],
+    edges: [Vec<Edge>; 2],
+}
+
+impl Neighbours {
+    /// Each neighbour with its side.
+    pub fn all(&self) -> impl Iterator<Item = (usize, Id)> {
+        (0..2).flat_map(|side| self.edges[side].chunk_by(|a, b| a.to == b.to).map(move |same| (side, same[0].to)))
+    }
+
+    /// The evidence for a neighbour of one side, on each neighbour of the other that it could be.
+    pub fn evidence(&self, (side, neighbour): (usize, Id), judge: Judge<'_>, mut visit: impl FnMut(Evidence)) {
+        let edges = &self.edges[side][self.edges[side].partition_point(|edge| edge.to < neighbour)..];
+        let own = &edges[..edges.partition_point(|edge| edge.to == neighbour)];
+        let between = judge.model.between([&self.looks[side], &self.looks[1 - side]]);
+        let weight = |a: &Edge, b: &Edge| match judge.scoring {
+            Scoring::Auto => compare::edge_weight(between.alignment([a.relation, b.relation]), [a.fanout, b.fanout]),
+            Scoring::Linda => {
+                let poorer = if (a.look.degree, a.to) <= (b.look.degree, b.to) { a } else { b };
+                linda::tuple_weight(poorer.fanout.into())
+                    * linda::relation_similarity([a.relation, b.relation], judge.model)
+            }
+        };
+        for theirs in self.edges[1 - side].chunk_by(|a, b| a.to == b.to) {
+            let (a, b) = (&own[0], &theirs[0]);
+            if a.datasets.meet(&b.datasets) || a.look.is_blank != b.look.is_blank {
+                continue;
+            }
+            let weights = own.iter().flat_map(|a| theirs.iter().map(move |b| (a, b))).map(|(a, b)| weight(a, b));
+            let context = (weights.fold(0.0, f32::max) * UNITS) as u32;
+            if context >= LEAST_UNITS {
+                let prior = compare::prior_without_values(
+                    &judge.model.between([&a.look, &b.look]),
+                    a.look.has_text && b.look.has_text,
+                );
+                visit(Evidence {
+                    other: b.to,
+                    datasets: b.datasets.clone(),
+                    prior,
+                    is_compared: false,
+                    context,
+                    shared: 1,
+                });
+            }
+        }
+    }
+}
