@@ -16,7 +16,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Read a crawl, rank its sources, reason, repair, merge identifiers and rewrite it; or resume such a run
+    /// Read a crawl, rank its sources, reason, repair, merge and link identifiers, and rewrite it; or resume such a run
     #[command(after_help = "Examples:
   quadmill run crawl/ --out out
   quadmill run 'dumps/*.nq.gz' --out out --only ranks --set rank.level=domain")]
@@ -28,15 +28,16 @@ pub enum Command {
   quadmill cat out ranks | sort -k2,2gr | head
   quadmill cat out consolidated --format nt > clean.nt")]
     Cat(CatArgs),
-    /// Say why two identifiers were merged or kept apart, or how a triple follows or why it was removed
+    /// Say why two identifiers were merged, linked or kept apart, or how a triple follows or why it was removed
     #[command(after_help = "Examples:
   quadmill explain out http://register.example/id/alder 'http://museum.example/collection#item-7'
   quadmill explain out http://register.example/id/alder a http://places.example/terms/Building
   quadmill explain out '<http://a.example/x>' rdfs:label '\"Mill\"@en'")]
     Explain(ExplainArgs),
-    /// Measure the precision, recall and F1 of the merges against a gold standard
-    #[command(after_help = "Example:
-  quadmill evaluate out identities --gold labels.tsv")]
+    /// Measure the precision, recall and F1 of the merges or the links against a gold standard
+    #[command(after_help = "Examples:
+  quadmill evaluate out identities --gold labels.tsv
+  quadmill evaluate out links --gold pairs.tsv --partial")]
     Evaluate(EvaluateArgs),
 }
 
@@ -107,7 +108,7 @@ pub struct ExplainArgs {
 pub struct EvaluateArgs {
     /// The run directory
     pub dir: PathBuf,
-    /// The dataset: identities or identity-sets
+    /// The dataset: identities, identity-sets or links
     pub dataset: String,
     /// On each line two terms that are the same, or a term and the label of its entity
     #[arg(long, value_name = "FILE")]
@@ -125,4 +126,6 @@ pub enum Format {
     Jsonl,
     /// Comma-separated, with a header
     Csv,
+    /// SSSOM, the table of mappings, for links
+    Sssom,
 }

@@ -7,6 +7,7 @@ mod failure;
 mod inputs;
 mod job;
 mod jobs;
+mod linked;
 mod progress;
 mod results;
 mod run_dir;

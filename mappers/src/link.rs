@@ -42,7 +42,10 @@ impl Mapper for Facts {
         }
         let (node, dataset, relation) = (Id::of(subject), self.dataset, profile::relation(predicate));
         if profile::defines_vocabulary(&quad) {
-            return out.emit(&Fact::Vocabulary { node });
+            return out.emit(&Fact::Excluded { node });
+        }
+        if let Some(page) = profile::page(&quad) {
+            out.emit(&Fact::Excluded { node: Id::of(page) })?;
         }
         if self.seen.is_new(node.salted(dataset.into())) {
             out.emit(&Fact::Described { node, dataset, term: subject })?;

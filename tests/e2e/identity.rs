@@ -12,6 +12,7 @@ use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
+pub use self::naive::components;
 use self::naive::{Facts, Triple};
 use crate::support::{Sandbox, shorten, trig};
 
@@ -107,7 +108,7 @@ fn sets_equal_a_naive_fixpoint_and_splits_leave_no_contradiction() {
         assert_eq!(merged, facts.sets(rules), "seed {seed}");
 
         let evidence = sandbox.rows("out", "evidence");
-        assert_eq!(naive::components(evidence.iter().map(|row| [&row[0], &row[1]])), merged, "seed {seed}");
+        assert_eq!(components(evidence.iter().map(|row| [&row[0], &row[1]])), merged, "seed {seed}");
         for row in &evidence {
             let details: Value = row[3].parse().unwrap();
             let cited = details["statements"].as_array().unwrap().iter();

@@ -11,6 +11,7 @@ mod example;
 mod files;
 mod hadoop;
 mod identity;
+mod link;
 mod oracle;
 mod random;
 mod reasoning;

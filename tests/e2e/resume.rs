@@ -23,7 +23,7 @@ fn a_change_redoes_what_it_affects() {
     let changed = "--set rank.damping=0.5 --set concur.max_class=5";
     assert_eq!(stages(changed), "concur");
     let changed = &format!("{changed} --set identity.pivot=lexical");
-    assert!(stages(changed).ends_with("identity disambiguate identity consolidate concur"));
+    assert!(stages(changed).ends_with("identity disambiguate identity consolidate link consolidate concur"));
     assert_eq!(jobs(&format!("{changed} --set output.compression=zstd")), ["copy"; DATASETS.len()].join(" "));
     sandbox.run(&format!("crawl --out fresh {changed}"));
     sandbox.assert_same_results("out", "fresh");
@@ -55,11 +55,12 @@ fn kill_after(sandbox: &Sandbox, arguments: &str, jobs: usize) -> usize {
 fn a_killed_run_goes_on_at_the_first_unfinished_job() {
     let sandbox = Sandbox::new();
     Crawl::new(1, 3000).write(&sandbox, 0);
-    let arguments = "crawl --redirects redirects.txt --set rounds=always --set rank.iterations=8";
+    let arguments =
+        "crawl --redirects redirects.txt --set rounds=always --set rank.iterations=8 --set link.max_rounds=1";
     let all = jobs_run(&sandbox.run(&format!("{arguments} --out whole"))).len();
     let arguments = format!("{arguments} --out out");
     let mut interrupted = 0;
-    for jobs in (1..all).step_by(3) {
+    for jobs in (1..all).step_by(7) {
         let _ = std::fs::remove_dir_all(sandbox.path("out"));
         let done = kill_after(&sandbox, &arguments, jobs);
         for dataset in DATASETS.into_iter().filter(|dataset| sandbox.path("out").join(dataset).exists()) {

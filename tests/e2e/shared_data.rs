@@ -143,8 +143,8 @@ fn the_real_crawl_equals_the_oracle() {
 fn on_the_real_crawl_all_paths_agree_and_the_results_are_sound() {
     let sandbox = Sandbox::new();
     std::os::unix::fs::symlink(data("web"), sandbox.path("web")).unwrap();
-    sandbox.run("web --out out");
-    sandbox.run("web --out joined --reducers 3 --set rounds=always --memory 200M --set output.compression=zstd");
+    sandbox.run("web --out out --set link.max_rounds=2");
+    sandbox.run("web --out joined --reducers 3 --set rounds=always --memory 200M --set output.compression=zstd --set link.max_rounds=2");
     sandbox.assert_same_results("out", "joined");
     assert_sound_merges(&sandbox);
 
@@ -187,9 +187,7 @@ fn labelled_networks_are_cut_well_and_error_degrees_are_the_published_ones() {
     std::os::unix::fs::symlink(data("sameas"), sandbox.path("sameas")).unwrap();
     for (set, target) in [("wang-train", 0.87), ("obama", 0.95)] {
         sandbox.run(&format!("sameas/{set}/corpus.nq.gz --out out --only identities,error-degrees"));
-        let report =
-            sandbox.attempt(&format!("evaluate out identities --gold sameas/{set}/labels.tsv")).succeeded().stdout;
-        let f1: f64 = report.lines().find_map(|line| line.strip_prefix("F1\t")).unwrap().parse().unwrap();
+        let f1 = f1(&sandbox, &format!("identities --gold sameas/{set}/labels.tsv"));
         assert!(f1 >= target, "{set}: {f1}");
     }
     let ours: HashMap<_, _> = sandbox
@@ -205,4 +203,31 @@ fn labelled_networks_are_cut_well_and_error_degrees_are_the_published_ones() {
     };
     let agreeing = published.lines().filter(is_ours).count();
     assert!(agreeing * 100 >= 99 * ours.len(), "{agreeing} of {}", ours.len());
+}
+
+#[test]
+#[ignore = "needs QUADMILL_DATA"]
+fn linking_is_no_worse_than_paris_on_any_benchmark() {
+    let (sandbox, mut sum) = (Sandbox::new(), 0.0);
+    std::os::unix::fs::symlink(data("link"), sandbox.path("link")).unwrap();
+    for (set, flag, paris) in [
+        ("oaei-person1", "--partial", 1.0),
+        ("oaei-restaurants", "--partial", 0.907),
+        ("doremus-fp", "--partial", 0.881),
+        ("dbp15k-fr-en", "--partial", 0.890),
+        ("bbc-dbpedia", "", 0.693),
+        ("geo-settlements", "", 0.522),
+        ("dblp-acm", "", 0.840),
+    ] {
+        sandbox.run(&format!("link/{set}/corpus.nq.gz --out out --only links"));
+        let f1 = f1(&sandbox, &format!("links --gold link/{set}/gold.tsv {flag}"));
+        assert!(f1 >= paris, "{set}: {f1}");
+        sum += f1;
+    }
+    assert!(sum / 7.0 >= 0.97, "{sum}");
+}
+
+fn f1(sandbox: &Sandbox, arguments: &str) -> f64 {
+    let report = sandbox.attempt(&format!("evaluate out {arguments}")).succeeded().stdout;
+    report.lines().find_map(|line| line.strip_prefix("F1\t")).unwrap().parse().unwrap()
 }

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 19] = [
+pub const DATASETS: [&str; 20] = [
     "quads",
     "rejects",
     "ranks",
@@ -25,6 +25,7 @@ pub const DATASETS: [&str; 19] = [
     "identity-sets",
     "splits",
     "identities",
+    "links",
     "consolidated",
     "same-as",
     "concurrence",

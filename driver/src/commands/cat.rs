@@ -1,6 +1,7 @@
 //! `quadmill cat`
 
 mod formats;
+mod sssom;
 
 use std::io::{BufWriter, Write};
 
@@ -18,6 +19,7 @@ pub fn cat(args: &CatArgs) -> Result<()> {
     let public = datasets::named(&args.dataset)?;
     let mut printer = Printer::new(public, args.format)?;
     let results = Results::open(&args.dir)?;
+    printer.survey(&results)?;
 
     let keys = Keys { partition: 0, sort: usize::MAX };
     let shuffle = Shuffle {

@@ -2,7 +2,7 @@
 
 mod gold;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Write;
 
 use anyhow::Result;
@@ -12,6 +12,7 @@ use quadmill_streaming::{Id, Record};
 use self::gold::Gold;
 use crate::cli::EvaluateArgs;
 use crate::failure::{self, Usage};
+use crate::linked::{self, Groups};
 use crate::progress;
 use crate::results::Results;
 use crate::stages::datasets::{self, Meaning, Shape};
@@ -21,30 +22,61 @@ fn pairs(sizes: impl IntoIterator<Item = u64>) -> u64 {
     sizes.into_iter().map(|size| size * size.saturating_sub(1) / 2).sum()
 }
 
+/// Counts the pairs within sets.
+#[derive(Default)]
+struct Tally {
+    /// For each set, its members that the gold lacks and those that it has.
+    sets: HashMap<Id, [u64; 2]>,
+    /// For each set and gold entity, the members of both.
+    meetings: HashMap<(Id, u32), u64>,
+}
+
+impl Tally {
+    fn add(&mut self, set: Id, entity: Option<u32>) {
+        self.sets.entry(set).or_default()[usize::from(entity.is_some())] += 1;
+        entity.into_iter().for_each(|entity| *self.meetings.entry((set, entity)).or_default() += 1);
+    }
+
+    /// The correct pairs, and all that count.
+    fn pairs(&self, gold: &Gold, is_partial: bool) -> [u64; 2] {
+        let counted = |&[unknown, known]: &[u64; 2]| match (gold.has_labels, is_partial) {
+            (true, _) => pairs([known]),
+            (false, true) => pairs([known]) + known * unknown,
+            (false, false) => pairs([known + unknown]),
+        };
+        [pairs(self.meetings.values().copied()), self.sets.values().map(counted).sum()]
+    }
+}
+
+/// The sets that were known before a dataset, and those with it. These datasets repeat no line.
+fn tally(results: &Results, dataset: &str, gold: &Gold) -> Result<[Tally; 2]> {
+    let ([mut before, mut after], are_links) = ([Tally::default(), Tally::default()], dataset == "links");
+    let groups = Groups::new(&if are_links { linked::read(results)? } else { Vec::new() });
+    let mut alone: HashSet<Id> = groups.pivots().iter().copied().collect();
+    if !are_links || results.has("identities") {
+        results.for_each(if are_links { "identities" } else { dataset }, |line| {
+            let (term, pivot) = Identity::decode(line).map(|member| (Id::of(member.term), Id::of(member.pivot)))?;
+            alone.remove(&term);
+            after.add(groups.of(pivot), gold.entity(term));
+            before.add(if are_links { pivot } else { term }, gold.entity(term));
+            Ok(())
+        })?;
+    }
+    alone.into_iter().for_each(|term| after.add(groups.of(term), gold.entity(term)));
+    Ok([before, after])
+}
+
 pub fn evaluate(args: &EvaluateArgs) -> Result<()> {
-    if datasets::named(&args.dataset)?.shape != Shape::Table(Meaning::SameAs) {
-        return Err(Usage(format!("evaluate takes identities or identity-sets, not {}", args.dataset)).into());
+    if !matches!(datasets::named(&args.dataset)?.shape, Shape::Table(Meaning::SameAs | Meaning::Link)) {
+        return Err(Usage(format!("evaluate takes identities, identity-sets or links, not {}", args.dataset)).into());
     }
     let (results, gold) = (Results::open(&args.dir)?, Gold::read(&args.gold)?);
-    // For each set, its members that the gold lacks and those that it has. These datasets repeat no line.
-    let (mut sets, mut meetings) = (HashMap::<Id, [u64; 2]>::new(), HashMap::<(Id, u32), u64>::new());
-    results.for_each(&args.dataset, |line| {
-        let Identity { term, pivot } = Identity::decode(line)?;
-        let (set, entity) = (Id::of(pivot), gold.entity(term));
-        sets.entry(set).or_default()[usize::from(entity.is_some())] += 1;
-        entity.into_iter().for_each(|entity| *meetings.entry((set, entity)).or_default() += 1);
-        Ok(())
-    })?;
-    if meetings.is_empty() {
+    let [before, after] = tally(&results, &args.dataset, &gold)?;
+    if after.meetings.is_empty() {
         progress::say(&format!("warning: no term of {} is in {}", args.gold.display(), args.dataset));
     }
-    let counted = |&[unknown, known]: &[u64; 2]| match (gold.has_labels, args.partial) {
-        (true, _) => pairs([known]),
-        (false, true) => pairs([known]) + known * unknown,
-        (false, false) => pairs([known + unknown]),
-    };
-    let (correct, found, expected) =
-        (pairs(meetings.into_values()), sets.values().map(counted).sum(), pairs(gold.sizes()));
+    let [[known_correct, known], [correct, found]] = [before, after].map(|tally| tally.pairs(&gold, args.partial));
+    let (correct, found, expected) = (correct - known_correct, found - known, pairs(gold.sizes()) - known_correct);
     // Who claims nothing is never wrong, and of nothing nothing is missed.
     let share = |part: u64, whole: u64| if whole == 0 { 1.0 } else { part as f64 / whole as f64 };
     let (precision, recall, f1) =

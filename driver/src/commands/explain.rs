@@ -2,6 +2,7 @@
 
 mod chain;
 mod derivation;
+mod link;
 mod pair;
 mod triple;
 

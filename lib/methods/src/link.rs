@@ -4,13 +4,6 @@
 //! teach a [`model`] how the datasets correspond. Candidates are [`compare`]d once. From then on each set of linked
 //! entities is a [`vertex`] that holds its part of the queue, and links are accepted in [`rounds`].
 
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<f32> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| std::env::var($name).ok().and_then(|text| text.parse().ok()).unwrap_or($default))
-    }};
-}
-
 pub mod compare;
 pub mod datasets;
 pub mod linda;
@@ -21,6 +14,7 @@ pub mod rounds;
 pub mod similarity;
 pub mod values;
 pub mod vertex;
+pub mod weights;
 
 use quadmill_streaming::{Id, record};
 use serde::{Deserialize, Serialize};

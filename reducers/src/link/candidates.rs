@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_methods::link::compare::Comparison;
+use quadmill_methods::link::compare::{Comparison, Side};
 use quadmill_methods::link::model::Model;
 use quadmill_methods::link::profile::{
     self, Edge, Hits, LARGEST_FANOUT, MOST_EDGES, MOST_VALUES, Meeting, Note, Profile,
@@ -11,7 +11,7 @@ use quadmill_methods::link::profile::{
 use quadmill_methods::link::rounds::Message;
 use quadmill_methods::link::values::{Form, Value};
 use quadmill_methods::link::vertex::{Evidence, Vertex};
-use quadmill_methods::link::{Params, Scoring, linda};
+use quadmill_methods::link::{Params, Scoring, linda, weights};
 use quadmill_streaming::{Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// The edges of one entity, which come relation by relation.
@@ -67,17 +67,16 @@ impl Reducer for Choose {
     fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
         let Some(Note::Profile { profile, .. }) = group.next_record()? else { return Ok(()) };
         let mut profile: Profile = binary::unpack(profile)?;
-        let (mut weights, mut resources, mut edges, mut hits) =
+        let (mut rarities, mut resources, mut edges, mut hits) =
             (HashMap::default(), Vec::new(), Edges::default(), Hits::default());
         while let Some(note) = group.next_record()? {
             match note {
                 Note::Profile { .. } => {}
-                Note::Weight { feature, weight, .. } => _ = weights.insert(feature, f32::from_bits(weight)),
+                Note::Weight { feature, weight, .. } => _ = rarities.insert(feature, f32::from_bits(weight)),
                 Note::Shared { relation, resource, weight, .. } => {
                     resources.push(Value {
-                        attribute: relation,
-                        form: Form::Resource(resource),
                         weight: f32::from_bits(weight),
+                        ..Value::new(relation, Form::Resource(resource))
                     });
                     if resources.len() > 2 * MOST_VALUES {
                         trim_resources(&mut resources);
@@ -93,7 +92,7 @@ impl Reducer for Choose {
         profile
             .values
             .iter_mut()
-            .for_each(|value| value.weigh(|feature| weights.get(&feature).copied().unwrap_or(1.0)));
+            .for_each(|value| value.weigh(|feature| rarities.get(&feature).copied().unwrap_or(1.0)));
         trim_resources(&mut resources);
         profile.values.append(&mut resources);
         edges.close_relation();
@@ -131,7 +130,7 @@ impl Reducer for Compare {
     fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
         let Some(Meeting::Own { profile, .. }) = group.next_record()? else { return Ok(()) };
         let own: Profile = binary::unpack(profile)?;
-        let mut has_candidates = !own.chosen.is_empty();
+        let (side, mut has_candidates) = (Side::new(&own), !own.chosen.is_empty());
         while let Some(Meeting::Request { profile, .. }) = group.next_record()? {
             let other: Profile = binary::unpack(profile)?;
             // Of two that chose each other, one is enough to compare them.
@@ -141,8 +140,9 @@ impl Reducer for Compare {
             let prior = match self.scoring {
                 Scoring::Linda => linda::prior([&own, &other], &self.model),
                 Scoring::Auto => {
-                    let comparison = Comparison::new([&own, &other]);
+                    let comparison = Comparison::new([&side, &Side::new(&other)]);
                     Some(comparison.prior(&self.model.between(comparison.profiles().map(|profile| &profile.look))))
+                        .filter(|&prior| prior > weights::HOPELESS)
                 }
             };
             let Some(prior) = prior else { continue };

@@ -47,7 +47,7 @@ impl Describe {
                 Scoring::Auto => Value::of(attribute, literal),
                 Scoring::Linda => linda::value(attribute, literal, is_name),
             };
-            let value = value.filter(|value| of_attribute.take(1).all(|last| last.key() != value.key()));
+            let value = value.filter(|value| of_attribute.take(1).all(|last| last.digest != value.digest));
             profile.values.extend(value);
         }
     }
@@ -59,8 +59,7 @@ impl Reducer for Describe {
     }
 
     fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let (mut profile, mut is_vocabulary, mut last, mut last_edge) =
-            (Profile::default(), false, Id::default(), None);
+        let (mut profile, mut is_excluded, mut last, mut last_edge) = (Profile::default(), false, Id::default(), None);
         self.block.clear();
         while let Some(line) = group.next_record::<&[u8]>()? {
             if std::mem::replace(&mut last, Id::of(line)) == last {
@@ -75,9 +74,9 @@ impl Reducer for Describe {
                         name: words::local_name(iri),
                     };
                     out.emit_to(profile::LESSONS, &lesson)?;
-                    is_vocabulary = true;
+                    is_excluded = true;
                 }
-                Fact::Vocabulary { .. } => is_vocabulary = true,
+                Fact::Excluded { .. } => is_excluded = true,
                 Fact::Edge { node, relation, other, dataset } => {
                     profile.id = node;
                     self.block.add(dataset, other);
@@ -86,7 +85,7 @@ impl Reducer for Describe {
                         self.edges.push(&line)?;
                     }
                 }
-                _ if is_vocabulary || profile.datasets.are_too_many() => {}
+                _ if is_excluded || profile.datasets.are_too_many() => {}
                 Fact::Described { node, dataset, term } => {
                     if profile.term.is_empty() {
                         (profile.id, profile.term) = (node, string(term));

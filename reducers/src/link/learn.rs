@@ -1,7 +1,7 @@
 //! Finding the seeds, and learning the model from them.
 
 use quadmill_methods::link::Params;
-use quadmill_methods::link::compare::Comparison;
+use quadmill_methods::link::compare::{Comparison, Side};
 use quadmill_methods::link::model::{self, Correspondence, Finding, Lesson, Mirror, Probe, Seed, in_order};
 use quadmill_methods::link::profile::{Edge, Meeting, Profile};
 use quadmill_methods::{string, words};
@@ -43,7 +43,11 @@ impl Reducer for Seeds {
         while let Some(Meeting::Request { profile, .. }) = group.next_record()? {
             let other: Profile = binary::unpack(profile)?;
             let is_mutual = own.favourites.contains(&other.id) && are_eligible(&own, &other) && !own.look.is_blank;
-            let Some(seed) = is_mutual.then(|| Comparison::new([&own, &other]).seed()).flatten() else { continue };
+            let Some(seed) =
+                is_mutual.then(|| Comparison::new([&Side::new(&own), &Side::new(&other)]).seed()).flatten()
+            else {
+                continue;
+            };
             let (topic, pair) = (model::topic(seed.homes), pair_id(own.id, other.id));
             out.emit(&Lesson::Seed { topic, order: pair, seed: &binary::pack(&seed)? })?;
             if own.edges.is_empty() || other.edges.is_empty() {

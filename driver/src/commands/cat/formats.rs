@@ -5,8 +5,10 @@ use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_streaming::{Fields, Record};
 use serde_json::Value;
 
+use super::sssom::Sssom;
 use crate::cli::Format;
 use crate::failure::Usage;
+use crate::results::Results;
 use crate::stages::datasets::{Meaning, Public, Shape};
 
 /// What a line says in RDF, if anything.
@@ -31,6 +33,7 @@ pub fn as_triple<'a>(dataset: &Public, line: &'a [u8]) -> quadmill_streaming::Re
 pub struct Printer {
     dataset: &'static Public,
     format: Option<Format>,
+    sssom: Option<Sssom>,
     text: Vec<u8>,
 }
 
@@ -39,10 +42,20 @@ impl Printer {
         if format == Some(Format::Nt) && matches!(dataset.shape, Shape::Json | Shape::Table(Meaning::Nothing)) {
             return Err(Usage(format!("{} holds no statements; use --format jsonl or csv", dataset.name)));
         }
-        Ok(Self { dataset, format, text: Vec::new() })
+        if format == Some(Format::Sssom) && dataset.shape != Shape::Table(Meaning::Link) {
+            return Err(Usage(format!("--format sssom is for links, not {}", dataset.name)));
+        }
+        Ok(Self { dataset, format, sssom: None, text: Vec::new() })
+    }
+
+    /// Reads what the header needs to know of all lines.
+    pub fn survey(&mut self, results: &Results) -> Result<()> {
+        self.sssom = (self.format == Some(Format::Sssom)).then(|| Sssom::new(results)).transpose()?;
+        Ok(())
     }
 
     pub fn header(&mut self) -> Result<&[u8]> {
+        self.text = self.sssom.as_ref().map(Sssom::header).unwrap_or_default().into_bytes();
         if self.format == Some(Format::Csv) {
             self.write_csv(self.dataset.columns.iter().map(|&column| column.into()).collect())?;
         }
@@ -52,6 +65,7 @@ impl Printer {
     pub fn line(&mut self, line: &[u8]) -> Result<&[u8]> {
         self.text.clear();
         match self.format {
+            _ if let Some(sssom) = &self.sssom => self.text = sssom.line(line)?.into_bytes(),
             Some(Format::Csv) => self.write_csv(self.cells(line)?)?,
             Some(Format::Jsonl) if self.dataset.shape != Shape::Json => {
                 let members = self

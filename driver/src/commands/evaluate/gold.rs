@@ -105,8 +105,8 @@ impl Gold {
     }
 
     /// The number of a term's entity, if it has the term.
-    pub fn entity(&self, term: &[u8]) -> Option<u32> {
-        self.terms.get(Id::of(term)).map(|term| self.entities[term as usize])
+    pub fn entity(&self, term: Id) -> Option<u32> {
+        self.terms.get(term).map(|term| self.entities[term as usize])
     }
 
     /// How many terms each entity has.

@@ -13,9 +13,10 @@ use quadmill_methods::string;
 use quadmill_rdf::{Quad, term};
 use quadmill_streaming::{Id, Record, json};
 
-use super::Page;
 use super::chain::{self, Step};
+use super::{Page, link};
 use crate::failure::Usage;
+use crate::linked::{self, Accepted};
 use crate::progress;
 use crate::results::Results;
 use crate::wording::count;
@@ -75,6 +76,15 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
     if terms.into_iter().any(term::is_literal) {
         return Err(Usage("a literal is never merged; give two IRIs or blank nodes".to_owned()).into());
     }
+    let links = if results.has("links") { linked::read(results)? } else { Vec::new() };
+    if results.has("links") && !results.has("identities") && !results.has("identity-sets") {
+        page.heading(format!("{} and {}", string(terms[0]), string(terms[1])));
+        if !by_links(results, &links, terms, page)? {
+            page.line(0, "are not linked.");
+            has(results, "identities", "tell whether they were merged");
+        }
+        return Ok(());
+    }
     let last = if results.has("identity-sets") && !results.has("identities") { "identity-sets" } else { "identities" };
     let first = if results.has("identity-sets") { "identity-sets" } else { last };
     let (before, after) = (Sets::read(results, first, terms)?, Sets::read(results, last, terms)?);
@@ -98,17 +108,32 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
             contradictions(results, &before.pivots[0], &after, page)?;
         }
         chains(results, first, steps, page)?;
-    } else {
+    } else if !by_links(results, &links, after.pivots.each_ref().map(Vec::as_slice), page)? {
         page.line(0, "are kept apart.");
-        let by_links =
+        let by_refusal =
             has(results, "refused-links", "look for refused links") && refused_links(results, first, terms, page)?;
         let by_values = has(results, "void-values", "look for void values") && void_values(results, &before, page)?;
-        if !by_links && !by_values && has(results, "identity-sets", "look for a split") {
+        if !by_refusal && !by_values && has(results, "identity-sets", "look for a split") {
             page.line(0, "No evidence joins them.");
             unknown_terms(results, terms, page)?;
         }
     }
     Ok(())
+}
+
+/// Writes the links that join two pivots. Gives whether any do.
+fn by_links(results: &Results, links: &[Accepted], pivots: Pair<'_>, page: &mut Page) -> Result<bool> {
+    let Some(way) = link::way(links, pivots) else { return Ok(false) };
+    let merged = if results.setting("link", "apply") { "merged them" } else { "would merge them with link.apply" };
+    page.line(
+        0,
+        format!("are linked: no statement says that they are the same, but the stage link finds it, and {merged}."),
+    );
+    let in_full = has(results, "quads", "show what they share");
+    (0..)
+        .zip(way)
+        .try_for_each(|(place, step)| link::explain(results, links, step, in_full && place < MOST_CHAINS, page))?;
+    Ok(true)
 }
 
 fn write_steps(steps: &[Step], page: &mut Page) {

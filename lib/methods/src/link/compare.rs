@@ -5,6 +5,7 @@ use super::model::{Between, Pair, Seed, in_order};
 use super::profile::Profile;
 use super::similarity::{Likeness, Prepared};
 use super::values::Form;
+use super::weights;
 
 /// Less alike than this is unlike.
 const LEAST_SIMILARITY: f32 = 0.1;
@@ -22,7 +23,26 @@ pub struct Match {
 
 impl Match {
     fn evidence(&self) -> f32 {
-        libm::powf(self.likeness.similarity, tune!("GAMMA", 1.5)) * self.likeness.strength
+        libm::powf(self.likeness.similarity, weights::SIMILARITY_POWER) * self.likeness.strength
+    }
+}
+
+/// An entity that is ready to be compared with many.
+pub struct Side<'a> {
+    profile: &'a Profile,
+    values: Vec<Prepared<'a>>,
+    /// For each value, how much of its strength is its own.
+    worth: Vec<f32>,
+}
+
+impl<'a> Side<'a> {
+    /// Prepares an entity.
+    pub fn new(profile: &'a Profile) -> Self {
+        let values: Vec<_> = profile.values.iter().map(Prepared::new).collect();
+        let worth = |value: &Prepared<'_>| {
+            if values.iter().any(|other| value.is_part_of(other)) { weights::PART_OF_A_NAME } else { 1.0 }
+        };
+        Self { profile, worth: values.iter().map(worth).collect(), values }
     }
 }
 
@@ -34,13 +54,14 @@ pub struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     /// Compares two entities. Their order changes nothing.
-    pub fn new(mut profiles: [&'a Profile; 2]) -> Self {
-        profiles.sort_by_key(|profile| profile.id);
-        let [own, theirs] = profiles.map(|profile| Vec::from_iter(profile.values.iter().map(Prepared::new)));
+    pub fn new(mut sides: [&Side<'a>; 2]) -> Self {
+        sides.sort_by_key(|side| side.profile.id);
+        let (profiles, [own, theirs]) = (sides.map(|side| side.profile), sides.map(|side| &side.values));
         let mut matches = Vec::new();
         for (a, one) in own.iter().enumerate() {
             for (b, other) in theirs.iter().enumerate() {
-                let (likeness, attributes) = (one.compare(other), [one.value.attribute, other.value.attribute]);
+                let (mut likeness, attributes) = (one.compare(other), [one.value.attribute, other.value.attribute]);
+                likeness.strength *= sides[0].worth[a].min(sides[1].worth[b]);
                 matches.extend((likeness.similarity >= LEAST_SIMILARITY).then_some(Match {
                     places: [a, b],
                     attributes,
@@ -63,11 +84,17 @@ impl<'a> Comparison<'a> {
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut taken = [Vec::new(), Vec::new()];
         ranked.retain(|(found, _)| {
-            let keys = [0, 1].map(|side| self.profiles[side].values[found.places[side]].key());
+            let keys = [0, 1].map(|side| self.profiles[side].values[found.places[side]].digest);
             let is_free = (0..2).all(|side| !taken[side].contains(&keys[side]));
             (0..2).filter(|_| is_free).for_each(|side| taken[side].push(keys[side]));
             is_free
         });
+        // Those who share one author are likely to share the next.
+        for place in 0..ranked.len() {
+            let earlier =
+                ranked[..place].iter().filter(|other| other.0.attributes == ranked[place].0.attributes).count();
+            ranked[place].1 /= 1.0 + weights::REPEAT_DAMPING * earlier as f32;
+        }
         ranked
     }
 
@@ -84,16 +111,20 @@ impl<'a> Comparison<'a> {
         between.map(|found| found.likeness.similarity).fold(0.0, f32::max)
     }
 
-    /// The share of the poorer side's values that the other has, by their rarity.
+    /// The share of the poorer side's values that the other has, by their rarity. Many values of one attribute weigh
+    /// little more than one.
     fn coverage(&self, best: &[(Match, f32)]) -> f32 {
         let of_side = |side: usize| {
-            let values = &self.profiles[side].values;
-            let mut weights: Vec<_> = values.iter().map(|value| (value.key(), value.weight)).collect();
-            weights.sort_by_key(|weight| weight.0);
-            weights.dedup_by_key(|weight| weight.0);
-            let covered: f32 =
-                best.iter().map(|(found, _)| found.likeness.similarity * values[found.places[side]].weight).sum();
-            covered / weights.iter().map(|weight| weight.1).sum::<f32>().max(f32::MIN_POSITIVE)
+            let (values, mut covered, mut all) = (&self.profiles[side].values, 0.0, f32::MIN_POSITIVE);
+            for siblings in values.chunk_by(|a, b| a.attribute == b.attribute) {
+                for value in siblings {
+                    let found = best.iter().find(|(found, _)| values[found.places[side]].digest == value.digest);
+                    let weight = value.weight / libm::powf(siblings.len() as f32, weights::SIBLING_DAMPING);
+                    (covered, all) =
+                        (covered + weight * found.map_or(0.0, |found| found.0.likeness.similarity), all + weight);
+                }
+            }
+            covered / all
         };
         of_side(0).max(of_side(1))
     }
@@ -102,7 +133,7 @@ impl<'a> Comparison<'a> {
     pub fn seed(&self) -> Option<Seed> {
         let best = self.best(|_| 1.0);
         let total: f32 = best.iter().map(|found| found.1).sum();
-        if total < tune!("SEED", 0.8) || self.coverage(&best) < tune!("SEEDC", 0.6) {
+        if total < weights::SEED_EVIDENCE || self.coverage(&best) < weights::SEED_COVERAGE {
             return None;
         }
         let looks = self.profiles.map(|profile| &profile.look);
@@ -116,7 +147,7 @@ impl<'a> Comparison<'a> {
             kinds: in_order(looks, looks.map(|look| look.kind)),
             attributes: in_order(looks, [0, 1].map(|side| self.attributes(side))),
             agreements: pairs.into_iter().map(|pair| (in_order(looks, pair), self.similarity(pair))).collect(),
-            sole_reason: (others < tune!("SOLE", 0.5)).then(|| in_order(looks, first)),
+            sole_reason: (others < weights::SECOND_REASON).then(|| in_order(looks, first)),
         })
     }
 
@@ -133,7 +164,8 @@ impl<'a> Comparison<'a> {
                 let related = aligned.iter().filter(|other| other.0[0] == pair[0] || other.0[1] == pair[1]);
                 let similarity = related.map(|other| self.similarity(other.0)).fold(0.0, f32::max);
                 let shortfall = (1.0 - similarity / agreement).max(0.0);
-                sum -= shortfall * libm::logf(1.0 - agreement.min(tune!("MMAX", 0.97)));
+                // A typo is a small shortfall, and no dissent.
+                sum -= shortfall * shortfall * libm::logf(1.0 - agreement.min(weights::SUREST_AGREEMENT));
             }
         }
         sum
@@ -141,37 +173,36 @@ impl<'a> Comparison<'a> {
 
     /// The log-odds that the two are one, before any neighbour is linked.
     pub fn prior(&self, model: &Between<'_>) -> f32 {
-        let best = self.best(|attributes| {
-            libm::powf((model.agreement(attributes) / tune!("TRUST", 0.5)).min(1.0), tune!("TRUSTP", 0.5))
-        });
+        let best = self.best(|attributes| (model.agreement(attributes) / weights::TRUSTED_AGREEMENT).min(1.0).sqrt());
         let (first, total) = (best.first().map_or(0.0, |found| found.1), best.iter().map(|found| found.1).sum::<f32>());
-        let likest = best.first().map_or(0.0, |found| found.0.likeness.similarity);
-        let evidence = tune!("FIRST", 2.0) * first.min(1.0)
-            + tune!("TOTAL", 4.0) * libm::log1pf(total)
-            + tune!("LIKEST", 2.0) * likest * likest
-            + tune!("COVER", 3.0) * self.coverage(&best);
-        model.expectation() + tune!("BIAS", -6.0) + evidence - tune!("DISSENT", 1.0) * self.dissent(model)
+        let is_literal = |found: &Match| !matches!(self.profiles[0].values[found.places[0]].form, Form::Resource(_));
+        let Some(likest) = best.iter().find(|found| is_literal(&found.0)).map(|found| found.0.likeness.similarity)
+        else {
+            // All they share is neighbours, which were one from the start.
+            let both_have_text = self.profiles.iter().all(|profile| profile.look.has_text);
+            return prior_without_values(model, both_have_text) + context(weights::RESOURCE_CONTEXT * total, 0, 0);
+        };
+        let evidence = weights::FIRST_MATCH * first.min(1.0)
+            + weights::ALL_MATCHES * libm::log1pf(total)
+            + weights::SIMILARITY * likest * likest
+            + weights::COVERAGE * self.coverage(&best);
+        model.expectation() + weights::BIAS + evidence - weights::DISSENT * self.dissent(model)
     }
 }
 
 /// The log-odds for two entities that only their neighbours propose. That both have text, and were no candidates for
 /// it, speaks against them.
 pub fn prior_without_values(model: &Between<'_>, both_have_text: bool) -> f32 {
-    model.expectation() + if both_have_text { tune!("UNLIKE", -6.5) } else { tune!("MUTE", -3.0) }
+    model.expectation() + if both_have_text { weights::UNLIKE_TEXTS } else { weights::NO_TEXT }
 }
 
 /// The log-odds that linked neighbours add. `shared` of an entity's `linked` ones are the candidate's too.
 pub fn context(weight: f32, shared: u32, linked: u32) -> f32 {
-    let share = (shared as f32 + tune!("SHA", 1.0)) / (linked.max(shared) as f32 + tune!("SHA", 1.0));
-    tune!("CTX", 3.0) * libm::log1pf(weight / tune!("CTX0", 0.2)) + tune!("SHARE", 1.0) * libm::logf(share)
+    let share = (shared as f32 + 1.0) / (linked.max(shared) as f32 + 1.0);
+    weights::CONTEXT * libm::log1pf(weight / weights::CONTEXT_UNIT) + weights::SHARED_NEIGHBOURS * libm::logf(share)
 }
 
 /// What it says that two linked entities lead to two others by relations of this alignment and these fanouts.
 pub fn edge_weight(alignment: f32, [a, b]: [u32; 2]) -> f32 {
-    libm::powf(alignment, tune!("ALP", 0.7)) / libm::powf((a * b) as f32, tune!("FAN", 0.5))
-}
-
-/// A weaker context alone makes no candidate.
-pub fn least_context() -> f32 {
-    tune!("LCTX", 0.1)
+    libm::powf(alignment, weights::ALIGNMENT_POWER) / libm::powf((a * b) as f32, weights::FANOUT_POWER)
 }

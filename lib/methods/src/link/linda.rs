@@ -40,7 +40,7 @@ pub fn value(attribute: Token, literal: &[u8], is_label: bool) -> Option<Value> 
     let grams = stems.windows(N.clamp(1, stems.len().max(1))).map(|gram| gram.join(" "));
     let copies = std::iter::repeat_n(stems.join(" "), if is_label { LABEL_COPIES } else { 0 });
     let words: Vec<_> = grams.chain(copies).map(|text| Word { text, weight: 1.0 }).collect();
-    (!stems.is_empty()).then_some(Value { attribute, form: Form::Text(words), weight: 1.0 })
+    (!stems.is_empty()).then(|| Value::new(attribute, Form::Text(words)))
 }
 
 /// The n-grams of an entity, in order.

@@ -8,6 +8,7 @@ use quadmill_streaming::{Id, Result, Setup, binary, record};
 use serde::{Deserialize, Serialize};
 
 use super::profile::{Look, Relation};
+use super::weights;
 use super::{Token, linda};
 
 /// How many seeds of a pair of datasets, and how many mirrored edges, teach more than their number.
@@ -151,6 +152,7 @@ pub enum Finding {
 #[derive(Default)]
 pub struct Model {
     names: HashMap<Relation, Vec<String>>,
+    naming: foldhash::HashSet<Relation>,
     sizes: HashMap<Token, u32>,
     correspondences: HashMap<Pair, Box<Correspondence>>,
 }
@@ -167,7 +169,10 @@ impl Model {
 
     fn add(&mut self, finding: Finding) {
         match finding {
-            Finding::Predicate(relation, words) => _ = self.names.insert(relation, linda::stems(words)),
+            Finding::Predicate(relation, words) => {
+                self.naming.extend(crate::identity::void::is_naming(words.concat().as_bytes()).then_some(relation));
+                self.names.insert(relation, linda::stems(words));
+            }
             Finding::Size(home, size) => _ = self.sizes.insert(home, size),
             Finding::Correspondence(homes, found) => _ = self.correspondences.insert(homes, found),
         }
@@ -211,34 +216,40 @@ impl Between<'_> {
         let smaller =
             self.looks.iter().map(|look| self.model.sizes.get(&look.home).copied().unwrap_or(1)).min().unwrap_or(1);
         let seeds = self.known.map_or(0, |known| known.seeds) as f32;
-        let overlap = ((seeds + 1.0) / (smaller as f32 + 4.0)).clamp(tune!("OMIN", 0.02), tune!("OMAX", 0.9));
+        // Two datasets that are given alone are likely to overlap. Two of a thousand are not.
+        let benefit = 2.0 / self.model.sizes.len().max(2) as f32;
+        let overlap = ((seeds + benefit) / (smaller as f32 + 4.0)).clamp(weights::LEAST_OVERLAP, weights::MOST_OVERLAP);
         let kinds = self.known.filter(|_| seeds > 0.0).map_or(1.0, |known| {
             let [a, b, together] = known.kinds.of(self.ordered(self.looks.map(|look| look.kind)));
             let sample = seeds.min(MOST_LESSONS as f32);
             // A kind whose seeds are all with other kinds counts against it too.
-            ((together + 1.0) / ((a * b / sample).max(tune!("KONE", 0.01) * a.max(b)) + 1.0)).min(1.0)
+            ((together + 1.0) / ((a * b / sample).max(weights::KIND_TRIALS * a.max(b)) + 1.0)).min(1.0)
         });
-        tune!("OV", 0.8) * libm::logf(overlap / (1.0 - overlap)) + tune!("KIND", 1.0) * libm::logf(kinds)
+        weights::OVERLAP * libm::logf(overlap / (1.0 - overlap)) + libm::logf(kinds)
     }
 
     /// How alike the values of two attributes are expected to be, for one entity.
     pub fn agreement(&self, attributes: Pair) -> f32 {
-        let guess = if self.model.are_named_alike(attributes) { tune!("GN", 0.6) } else { tune!("GO", 0.3) };
+        let guess = match attributes {
+            _ if attributes.iter().all(|attribute| self.model.naming.contains(attribute)) => weights::NAMES_AGREE,
+            _ if self.model.are_named_alike(attributes) => weights::NAMESAKES_AGREE,
+            _ => weights::OTHERS_AGREE,
+        };
         let (sum, trials) =
             self.known.and_then(|known| known.attributes.get(&self.ordered(attributes))).copied().unwrap_or_default();
-        (sum + 3.0 * guess) / (trials as f32 + 3.0)
+        (sum + weights::GUESS_WEIGHT * guess) / (trials as f32 + weights::GUESS_WEIGHT)
     }
 
     /// How likely two relations are to lead to the same neighbour.
     pub fn alignment(&self, relations: Pair) -> f32 {
         let guess = match relations {
-            _ if self.model.are_named_alike(relations) => tune!("AN", 0.8),
-            [a, b] if a & 1 == b & 1 => tune!("AD", 0.35),
-            _ => tune!("AO", 0.1),
+            _ if self.model.are_named_alike(relations) => weights::NAMESAKES_ALIGN,
+            [a, b] if a & 1 == b & 1 => weights::PARALLELS_ALIGN,
+            _ => weights::OPPOSITES_ALIGN,
         };
         let [a, b, together] = self.known.map_or([0.0; 3], |known| known.relations.of(self.ordered(relations)));
         // The rarer may be a special case of the other. If that is unseen, the other's being taken still counts.
-        let trials = a.min(b).max(tune!("AMAX", 0.02) * a.max(b));
-        (together + tune!("AK", 3.0) * guess) / (trials + tune!("AK", 3.0))
+        let trials = a.min(b).max(weights::RELATION_TRIALS * a.max(b));
+        (together + weights::GUESS_WEIGHT * guess) / (trials + weights::GUESS_WEIGHT)
     }
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::datasets::Datasets;
 use super::values::Value;
+use super::weights;
 use super::{Token, token};
 
 /// The datasets that the job `link-describe` writes.
@@ -60,13 +61,22 @@ pub fn defines_vocabulary(quad: &Quad<'_>) -> bool {
     }
 }
 
+/// The term that a statement makes a web page, whose title is easily taken for the name of its topic.
+pub fn page<'a>(quad: &Quad<'a>) -> Option<&'a [u8]> {
+    let ends_in = |endings: &[&[u8]]| {
+        quad.subject != quad.object && endings.iter().any(|ending| quad.predicate.ends_with(ending))
+    };
+    let object = ends_in(&[b"omepage>", b"/weblog>", b"/isPrimaryTopicOf>"]).then_some(quad.object);
+    object.or(ends_in(&[b"/primaryTopic>"]).then_some(quad.subject))
+}
+
 record! {
     /// What the crawl says of a term. It is sorted on all fields.
     pub enum Fact<'a> by node: Id {
         /// It is a predicate.
         Predicate = b'a' { iri: &'a [u8] },
-        /// It is part of a vocabulary.
-        Vocabulary = b'b' {},
+        /// It is part of a vocabulary, or a web page.
+        Excluded = b'b' {},
         /// This dataset describes it.
         Described = b'c' { dataset: Token, term: &'a [u8] },
         /// It differs from whatever else has this token.
@@ -175,6 +185,7 @@ pub struct Hits(HashMap<(Token, Id), u32>);
 
 impl Hits {
     const UNIT: f32 = 1000.0;
+    const MOST_OF_ONE_DATASET: usize = 10;
     const MOST_CHOSEN: usize = 24;
 
     /// Adds a shared feature.
@@ -189,9 +200,10 @@ impl Hits {
         let mut chosen = Vec::new();
         for rivals in hits.chunk_by(|a, b| a.0 == b.0) {
             let sum = |place: usize| rivals.get(place).map_or(0.0, |rival| rival.1.0 as f32 / Self::UNIT);
-            let is_near = |&place: &usize| sum(place) >= (tune!("NEAR", 0.3) * sum(0)).max(tune!("LEAST", 0.3));
-            let is_favourite = |place| place == 0 && sum(0) >= tune!("AHEAD", 1.3) * sum(1) && sum(0) >= 1.0;
-            let places = (0..rivals.len().min(tune!("K", 10.0) as usize)).take_while(is_near);
+            let is_near =
+                |&place: &usize| sum(place) >= (weights::LEAST_SHARE_OF_BEST * sum(0)).max(weights::LEAST_HITS);
+            let is_favourite = |place| place == 0 && sum(0) >= weights::FAVOURITE_LEAD * sum(1) && sum(0) >= 1.0;
+            let places = (0..rivals.len().min(Self::MOST_OF_ONE_DATASET)).take_while(is_near);
             chosen.extend(places.map(|place| (rivals[place].1, rivals[place].2, is_favourite(place))));
         }
         chosen.sort_unstable();

@@ -2,7 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::values::{Form, Value, Word};
+use super::values::{Form, MOST_WORDS_OF_A_NAME, Value, Word};
+use super::weights;
+
+const MOST_WORD_PAIRS: usize = 36;
 
 /// What two values have in common.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,6 +25,7 @@ pub struct Prepared<'a> {
     bits: u32,
     /// The words without what parts them.
     joined: String,
+    is_number: bool,
     mass: f32,
 }
 
@@ -41,7 +45,23 @@ impl<'a> Prepared<'a> {
                 mass += word.weight;
             }
         }
-        Self { value, sketch, bits: sketch[0].count_ones() + sketch[1].count_ones(), joined, mass }
+        Self {
+            value,
+            sketch,
+            bits: sketch[0].count_ones() + sketch[1].count_ones(),
+            is_number: joined.bytes().all(|byte| byte.is_ascii_digit()),
+            joined,
+            mass,
+        }
+    }
+
+    /// Whether it only repeats some words of a name under another attribute, as a surname does.
+    pub fn is_part_of(&self, other: &Self) -> bool {
+        let (Form::Text(own), Form::Text(whole)) = (&self.value.form, &other.value.form) else { return false };
+        self.value.attribute != other.value.attribute
+            && own.len() < whole.len()
+            && whole.len() <= MOST_WORDS_OF_A_NAME
+            && own.iter().all(|word| whole.iter().any(|other| other.text == word.text))
     }
 
     /// Its likeness to another.
@@ -49,16 +69,17 @@ impl<'a> Prepared<'a> {
         let rarity = self.value.weight.min(other.value.weight);
         match (&self.value.form, &other.value.form) {
             (Form::Resource(a), Form::Resource(b)) if a == b => {
-                Likeness { similarity: 1.0, strength: rarity * tune!("RES", 0.7) }
+                Likeness { similarity: 1.0, strength: rarity * weights::RESOURCE_STRENGTH }
             }
             (Form::Measure(a), Form::Measure(b)) if a.len() == b.len() => {
                 let digits = a.iter().zip(b).map(|(&a, &b)| common_digits(a, b)).fold(f32::MAX, f32::min);
-                let similarity = ((digits - tune!("D0", 1.3)) / tune!("D1", 1.5)).clamp(0.0, 1.0);
+                let similarity = ((digits - weights::FEWEST_DIGITS) / weights::DIGITS_TO_EQUAL).clamp(0.0, 1.0);
                 let shown =
                     a.iter().map(|number| number.abs().to_string().trim_start_matches(['0', '.']).len()).sum::<usize>();
                 Likeness {
                     similarity,
-                    strength: rarity * (digits * a.len() as f32).min(shown as f32 - 1.0).min(5.0) / tune!("D2", 7.0),
+                    strength: rarity * (digits * a.len() as f32).min(shown as f32 - 1.0).min(5.0)
+                        / weights::DIGITS_PER_STRENGTH,
                 }
             }
             (Form::Text(a), Form::Text(b)) => {
@@ -78,23 +99,24 @@ impl<'a> Prepared<'a> {
         let [own, theirs, shared] = overlap(a, b);
         let covers = [own / self.mass, theirs / other.mass];
         let (less, more) = (covers[0].min(covers[1]), covers[0].max(covers[1]));
-        let mut similarity = libm::powf(less, tune!("LESS", 0.35)) * libm::powf(more, tune!("MORE", 1.0));
-        let mut strength = shared.min(tune!("CAP", 2.0) * rarity);
+        let mut similarity = libm::powf(less, weights::LONGER_TEXT_POWER) * more;
+        let mut strength = shared.min(weights::MOST_STRENGTH * rarity);
         // The same letters with other spaces, or with a slip where the words do not line up.
-        let spelling = if self.joined == other.joined {
-            1.0
-        } else if a.len() != b.len() {
-            slip(&self.joined, &other.joined, 0.8)
-        } else {
-            0.0
+        let is_number = self.is_number && other.is_number;
+        let spelling = match () {
+            _ if self.joined == other.joined => 1.0,
+            _ if is_number => variant(&self.joined, &other.joined),
+            _ if a.len() != b.len() => slip(&self.joined, &other.joined, 0.8),
+            _ => 0.0,
         };
         similarity = similarity.max(spelling);
         if less > 0.999 || spelling > 0.0 {
-            strength = strength.max(rarity * tune!("WHOLE", 0.9));
+            strength = strength.max(rarity * weights::WHOLE_VALUE_STRENGTH);
         }
-        // So short a text may be rare by chance.
-        let length = self.joined.len().min(other.joined.len()) as f32;
-        Likeness { similarity, strength: strength * (length / tune!("LEN", 5.0)).min(1.0) }
+        // So short a text may be rare by chance, and a digit says less than a letter.
+        let length =
+            self.joined.len().min(other.joined.len()) as f32 / if is_number { weights::DIGITS_PER_LETTER } else { 1.0 };
+        Likeness { similarity, strength: strength * (length / weights::FULL_LENGTH).min(1.0) }
     }
 }
 
@@ -108,6 +130,11 @@ fn overlap(a: &[Word], b: &[Word]) -> [f32; 3] {
     let (mut sums, mut is_taken) =
         ([0.0; 3], [SmallVec::<[bool; 24]>::from_elem(false, a.len()), SmallVec::from_elem(false, b.len())]);
     for is_exact in [true, false] {
+        // Among so many words some are always nearly alike, and trying them all is slow.
+        let exact = is_taken[0].iter().filter(|&&is_taken| is_taken).count();
+        if !is_exact && a.len() * b.len() > MOST_WORD_PAIRS && 3 * exact < a.len().min(b.len()) {
+            break;
+        }
         for (place, word) in a.iter().enumerate() {
             let free = b.iter().enumerate().filter(|(other, _)| !is_taken[0][place] && !is_taken[1][*other]);
             let likeness = |other: &Word| {
@@ -129,14 +156,14 @@ fn variant(a: &str, b: &str) -> f32 {
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
     if short.bytes().any(|byte| byte.is_ascii_digit()) {
         // Numbers that follow one another differ by one slip too.
-        return if short.len() >= 6 { slip(a, b, 0.75) * tune!("NUMSLIP", 0.6) } else { 0.0 };
+        return if short.len() >= 6 { slip(a, b, 0.75) * weights::NUMBER_SLIP } else { 0.0 };
     }
     let cut = if long.starts_with(short) {
-        if short.len() >= 3 { tune!("CUT", 0.7) } else { tune!("INI", 0.5) }
+        if short.len() >= 3 { weights::SHORTENED_WORD } else { weights::INITIAL }
     } else {
         0.0
     };
-    if short.len() < 4 { cut } else { cut.max(slip(a, b, tune!("SLIP", 0.6))) }
+    if short.len() < 4 { cut } else { cut.max(slip(a, b, weights::LEAST_SPELLING)) }
 }
 
 /// One less the edits for each letter, unless that is under `least`.

@@ -11,7 +11,7 @@ use crate::words;
 pub const LONGEST_TEXT: usize = 400;
 const MOST_WORDS: usize = 24;
 /// Longer values are found by their words alone.
-const MOST_WORDS_OF_A_NAME: usize = 6;
+pub const MOST_WORDS_OF_A_NAME: usize = 6;
 /// Of a word's start and end, one of which outlasts a typo.
 const AFFIX: usize = 4;
 
@@ -56,6 +56,8 @@ pub struct Value {
     pub attribute: Token,
     /// What it is.
     pub form: Form,
+    /// The [`short`] key of the whole, by which repeats are told.
+    pub digest: Token,
     /// How rare it is as a whole, up to 1.
     pub weight: f32,
 }
@@ -64,9 +66,7 @@ pub struct Value {
 ///
 /// It does not depend on the size of the crawl, so five entities are judged as five million are.
 pub fn rarity(all: u64, most: u64) -> f32 {
-    1.0 / libm::log2f(
-        1.0 + libm::powf((all as f32 / 2.0).max(1.0), tune!("RA", 0.5)) * libm::powf(most as f32, tune!("RM", 0.5)),
-    )
+    1.0 / libm::log2f(1.0 + ((all as f32 / 2.0).max(1.0) * most as f32).sqrt())
 }
 
 /// Something by which an entity is found.
@@ -88,7 +88,13 @@ impl Value {
         let text = Literal::of(literal)?.text();
         let text = html_escape::decode_html_entities(&text[..text.floor_char_boundary(LONGEST_TEXT)]);
         let form = measure(&text).map(Form::Measure).or_else(|| text_words(&text).map(Form::Text))?;
-        Some(Self { attribute, form, weight: 1.0 })
+        Some(Self::new(attribute, form))
+    }
+
+    /// A value that is not weighed yet.
+    pub fn new(attribute: Token, form: Form) -> Self {
+        let value = Self { attribute, form, digest: 0, weight: 1.0 };
+        Self { digest: short(value.key()), ..value }
     }
 
     /// The key of the whole, whatever the order of its words.
@@ -111,8 +117,18 @@ impl Value {
         match &self.form {
             Form::Measure(numbers) => finding(rounded(numbers, 3)),
             Form::Text(words) if words.len() <= MOST_WORDS_OF_A_NAME => {
+                let joined = Vec::from_iter(words.iter().flat_map(|word| word.text.bytes()));
                 if words.len() > 1 {
-                    finding(word_key(&String::from_iter(words.iter().map(|word| &word.text[..]))));
+                    finding(Id::of(&joined));
+                }
+                // One typo leaves one of these, even in a code whose start and end are common.
+                if let Some((start, end)) =
+                    joined.first_chunk::<6>().zip(joined.last_chunk::<6>()).filter(|_| joined.len() <= 12)
+                {
+                    [&start[..], end, &[&start[..3], &end[3..]].concat()]
+                        .iter()
+                        .zip(4..)
+                        .for_each(|(part, salt)| finding(Id::of(part).salted(salt)));
                 }
                 for pair in words.windows(2).filter(|_| words.len() > 2) {
                     let [a, b] = [0, 1].map(|place| word_key(&pair[place].text));
@@ -136,7 +152,7 @@ impl Value {
 
     /// Takes the weights of its features from `weight`, which knows them by [`short`] keys.
     pub fn weigh(&mut self, weight: impl Fn(Token) -> f32) {
-        self.weight = weight(short(self.key()));
+        self.weight = weight(self.digest);
         if let Form::Text(words) = &mut self.form {
             words.iter_mut().for_each(|word| word.weight = weight(token(word.text.as_bytes())));
         }
@@ -173,17 +189,25 @@ fn text_words(text: &str) -> Option<Vec<Word>> {
         .filter(|number| text.contains('.') && number.fract() == 0.0)
         .map(|number| number.to_string());
     let mut texts = words::of(whole.as_deref().unwrap_or(text));
-    let is_number = |word: &String| word.bytes().all(|byte| byte.is_ascii_digit());
-    // "3 May 2001" gets the words of 2001-05-03.
-    if texts.len() == 3 && texts.iter().any(|word| word.len() == 4 && is_number(word)) {
-        let month = |word: &String| MONTHS.iter().position(|month| word.len() >= 3 && month.starts_with(&word[..]));
-        if texts.iter().filter(|word| is_number(word)).count() == 2 {
-            texts.iter_mut().for_each(|word| *word = month(word).map_or(word.clone(), |month| (month + 1).to_string()));
-        }
-        if texts.iter().all(is_number) {
-            texts.iter_mut().for_each(|word| *word = format!("{word:0>2}"));
-        }
-    }
+    texts = dates(&texts).unwrap_or(texts);
     texts.truncate(MOST_WORDS);
     (!texts.is_empty()).then(|| texts.into_iter().map(|text| Word { text, weight: 1.0 }).collect())
+}
+
+/// The days that three words can stand for, each as YYYYMMDD.
+fn dates(words: &[String]) -> Option<Vec<String>> {
+    let month = |word: &String| MONTHS.iter().position(|month| word.len() >= 3 && month.starts_with(&word[..]));
+    let number = |word: &String| word.parse().ok().or(month(word).map(|month| month + 1));
+    let [a, b, c] = <[usize; 3]>::try_from(words.iter().take(4).map(number).collect::<Option<Vec<_>>>()?).ok()?;
+    let readings = match (words[0].len(), words[2].len(), words.iter().position(|word| month(word).is_some())) {
+        (4, ..=2, None | Some(1)) => vec![[a, b, c]],
+        (_, 4, Some(0)) => vec![[c, a, b]],
+        (..=2, 4, Some(1)) => vec![[c, b, a]],
+        (..=2, 4, None) => vec![[c, a, b], [c, b, a]],
+        _ => return None,
+    };
+    let days = readings.into_iter().filter(|[_, month, day]| (1..=12).contains(month) && (1..=31).contains(day));
+    let mut days: Vec<_> = days.map(|[year, month, day]| format!("{year:04}{month:02}{day:02}")).collect();
+    days.dedup();
+    Some(days).filter(|days| !days.is_empty())
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::datasets::Datasets;
 use super::model::Model;
 use super::profile::{Edge, Look, Profile, trim_edges};
+use super::weights;
 use super::{Scoring, compare, linda};
 
 /// The weakest candidates past this many are forgotten.
@@ -121,7 +122,7 @@ impl Vertex {
 
     /// Takes all of a round's evidence on one other vertex. These calls must come in the order of those vertices.
     pub fn learn(&mut self, evidence: Evidence, judge: Judge<'_>) {
-        let proposes = judge.scoring == Scoring::Auto && evidence.context as f32 >= compare::least_context() * UNITS;
+        let proposes = judge.scoring == Scoring::Auto && evidence.context as f32 >= weights::LEAST_CONTEXT * UNITS;
         match self.place(evidence.other) {
             _ if self.datasets.meet(&evidence.datasets) => return,
             Ok(place) => self.candidates[place].evidence.absorb(&evidence),
@@ -164,10 +165,7 @@ impl Vertex {
                 Scoring::Auto if odds_against(0.0) * judge.floor >= 1.0 => 0.0,
                 // The candidate, each rival, or none of them is the one.
                 Scoring::Auto => {
-                    1.0 / (odds_against(0.0)
-                        + rivals
-                            .map(|(_, &strength)| libm::powf(odds_against(strength), tune!("SHARP", 1.0)))
-                            .sum::<f32>())
+                    1.0 / (odds_against(0.0) + rivals.map(|(_, &strength)| odds_against(strength)).sum::<f32>())
                 }
             };
             let score = if score > judge.floor { score } else { 0.0 };

@@ -1,0 +1,139 @@
+//! What two linked entities have in common.
+
+use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+
+use anyhow::Result;
+use quadmill_methods::identity::{self, Identity};
+use quadmill_methods::link::similarity::Prepared;
+use quadmill_methods::link::values::Value;
+use quadmill_methods::statement::Statement;
+use quadmill_methods::string;
+use quadmill_rdf::{Quad, term, vocab};
+use quadmill_streaming::{Id, Record};
+
+use super::Page;
+use crate::linked::{Accepted, Groups};
+use crate::results::Results;
+
+const MOST_SHOWN: usize = 8;
+/// How many literals and edges of each side are looked at.
+const MOST_STATEMENTS: usize = 2000;
+
+/// The links that lead from one pivot to another. They form a forest, so there is one way at most.
+pub fn way<'a>(links: &'a [Accepted], [from, to]: [&[u8]; 2]) -> Option<Vec<&'a Accepted>> {
+    let mut around: HashMap<&[u8], Vec<(&[u8], &Accepted)>> = HashMap::new();
+    for link in links {
+        (0..2).for_each(|end| around.entry(&link.ends[end]).or_default().push((&link.ends[1 - end], link)));
+    }
+    let (mut queue, mut seen) = (VecDeque::from([(from, Vec::new())]), HashSet::from([from]));
+    while let Some((at, way)) = queue.pop_front() {
+        if at == to {
+            return Some(way);
+        }
+        let steps = around.get(at).into_iter().flatten().filter(|(next, _)| seen.insert(next));
+        queue.extend(steps.map(|&(next, link)| (next, [&way[..], &[link]].concat())));
+    }
+    None
+}
+
+/// The statements of the two sides of a link, each with what stands for its other end.
+#[derive(Default)]
+struct Sides {
+    literals: [BTreeSet<Statement>; 2],
+    edges: [BTreeSet<(Id, Statement)>; 2],
+}
+
+impl Sides {
+    /// A side is all that was one before the link's round.
+    fn read(results: &Results, links: &[Accepted], link: &Accepted) -> Result<Self> {
+        let (earlier, mut pivots) =
+            (Groups::new(links.iter().filter(|other| other.round < link.round)), HashMap::new());
+        if results.has("identities") {
+            results.for_each("identities", |line| {
+                Identity::decode(line).map(|member| _ = pivots.insert(Id::of(member.term), Id::of(member.pivot)))
+            })?;
+        }
+        let group = |term: &[u8]| earlier.of(pivots.get(&Id::of(term)).copied().unwrap_or(Id::of(term)));
+        let (ends, mut sides) = (link.ends.each_ref().map(|end| group(end)), Self::default());
+        results.for_each("quads", |line| {
+            let quad = Quad::decode(line)?;
+            let (subject, object, statement) =
+                (group(quad.subject), group(quad.object), || Statement::of(quad.triple(), quad.source));
+            for side in (0..2).filter(|_| quad.predicate != vocab::RDF_TYPE && !identity::is_same_as(&quad)) {
+                let (literals, edges) = (&mut sides.literals[side], &mut sides.edges[side]);
+                match (subject == ends[side], object == ends[side]) {
+                    (true, _) if term::is_literal(quad.object) => _ = literals.insert(statement()),
+                    (true, false) => _ = edges.insert((object, statement())),
+                    (false, true) => _ = edges.insert((subject, statement())),
+                    _ => continue,
+                }
+                (literals.len() > MOST_STATEMENTS).then(|| literals.pop_last());
+                (edges.len() > MOST_STATEMENTS).then(|| edges.pop_last());
+            }
+            Ok(())
+        })?;
+        Ok(sides)
+    }
+
+    /// The literals that are alike, each once, the most telling first.
+    fn values(&self) -> Vec<(f32, [&Statement; 2])> {
+        let values = self.literals.each_ref().map(|side| {
+            Vec::from_iter(
+                side.iter().filter_map(|statement| Some((statement, Value::of(0, statement.object.as_bytes())?))),
+            )
+        });
+        let [own, theirs] = values
+            .each_ref()
+            .map(|side| Vec::from_iter(side.iter().map(|(statement, value)| (*statement, Prepared::new(value)))));
+        let pairs = own.iter().flat_map(|(a, one)| theirs.iter().map(move |(b, other)| (one.compare(other), [*a, *b])));
+        let mut alike: Vec<_> = pairs.filter(|(likeness, _)| likeness.similarity >= 0.4).collect();
+        alike.sort_by(|a, b| (b.0.similarity * b.0.strength).total_cmp(&(a.0.similarity * a.0.strength)));
+        let mut taken = [HashSet::new(), HashSet::new()];
+        alike.retain(|(_, pair)| {
+            (0..2).all(|side| !taken[side].contains(&pair[side].object))
+                && (0..2).all(|side| taken[side].insert(&pair[side].object))
+        });
+        alike.into_iter().map(|(likeness, pair)| (likeness.similarity, pair)).collect()
+    }
+
+    /// A statement of each side for each neighbour that they share.
+    fn neighbours(&self) -> Vec<[&Statement; 2]> {
+        let mut theirs: HashMap<Id, &Statement> =
+            self.edges[1].iter().map(|(other, statement)| (*other, statement)).collect();
+        self.edges[0].iter().filter_map(|(other, statement)| Some([statement, theirs.remove(other)?])).collect()
+    }
+}
+
+/// Writes a link, and if `in_full` the values and the neighbours that made it.
+pub fn explain(results: &Results, links: &[Accepted], link: &Accepted, in_full: bool, page: &mut Page) -> Result<()> {
+    let ([a, b], score) = (link.ends.each_ref().map(|end| string(end)), link.score.parse::<f64>()?);
+    page.heading(format!("{a} and {b} were linked in round {}, with score {score:.4}.", link.round));
+    if !in_full {
+        return Ok(());
+    }
+    let sides = Sides::read(results, links, link)?;
+    let (values, neighbours) = (sides.values(), sides.neighbours());
+    for (similarity, pair) in values.iter().take(MOST_SHOWN) {
+        page.line(
+            1,
+            if *similarity >= 0.999 {
+                "a shared value:".to_owned()
+            } else {
+                format!("values of similarity {similarity:.2}:")
+            },
+        );
+        pair.iter().for_each(|statement| page.statement(2, statement));
+    }
+    for pair in neighbours.iter().take(MOST_SHOWN) {
+        page.line(1, "a neighbour that they share, or that was linked before:");
+        pair.iter().for_each(|statement| page.statement(2, statement));
+    }
+    match values.len().saturating_sub(MOST_SHOWN) + neighbours.len().saturating_sub(MOST_SHOWN) {
+        0 if values.is_empty() && neighbours.is_empty() => {
+            page.line(1, "It rests on blank nodes that were matched, or on faint likenesses.")
+        }
+        0 => {}
+        more => page.line(1, format!("and {more} more")),
+    }
+    Ok(())
+}
