@@ -12,6 +12,7 @@ fn the_example_is_ranked_merged_and_rewritten() {
         "9 sources",
         "7 identifiers in 2 sets",
         "1 void value",
+        "1 link in",
         "1 set split into 2 parts",
         "2 violations",
         "refused: 1 on terms of others",

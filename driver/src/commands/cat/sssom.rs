@@ -17,12 +17,12 @@ pub struct Sssom {
     name: u64,
 }
 
-/// An IRI cut after the last mark that something follows.
-fn split(iri: &[u8]) -> (String, String) {
+/// An IRI up to the last mark that something follows.
+fn namespace(iri: &[u8]) -> String {
     let text = term::text(iri);
     let mut marks = text[..text.len().saturating_sub(1)].iter();
-    let (namespace, local) = text.split_at(marks.rposition(|byte| b"/#:".contains(byte)).map_or(0, |mark| mark + 1));
-    (string(namespace), string(local))
+    let end = marks.clone().rposition(|byte| b"/#".contains(byte)).or(marks.position(|&byte| byte == b':'));
+    string(&text[..end.map_or(0, |mark| mark + 1)])
 }
 
 impl Sssom {
@@ -30,9 +30,12 @@ impl Sssom {
         let (mut namespaces, mut name) = (BTreeSet::new(), 0);
         results.for_each("links", |line| {
             name ^= Id::of(line).bits();
-            Link::decode(line).map(|link| namespaces.extend([link.a, link.b].map(|end| split(end).0)))
+            Link::decode(line).map(|link| namespaces.extend([link.a, link.b].map(namespace)))
         })?;
-        Ok(Self { namespaces: namespaces.into_iter().collect(), name })
+        // A slash in a name, as in AC/DC, is no reason for another prefix.
+        let mut namespaces = Vec::from_iter(namespaces);
+        namespaces.dedup_by(|longer, shorter| longer.starts_with(&**shorter));
+        Ok(Self { namespaces, name })
     }
 
     pub fn header(&self) -> String {
@@ -49,8 +52,9 @@ impl Sssom {
 
     pub fn line(&self, line: &[u8]) -> Result<String> {
         let Link { a, b, score, .. } = Link::decode(line)?;
-        let [a, b] = [a, b].map(split).map(|(namespace, local)| {
-            format!("ns{}:{local}", self.namespaces.partition_point(|known| *known <= namespace))
+        let [a, b] = [a, b].map(|iri| string(term::text(iri))).map(|iri| {
+            let number = self.namespaces.partition_point(|known| *known <= iri);
+            format!("ns{number}:{}", &iri[self.namespaces[..number].last().map_or(0, String::len)..])
         });
         let confidence = string(score).parse::<f64>()?.min(1.0);
         Ok(format!("{a}\towl:sameAs\t{b}\tsemapv:CompositeMatching\t{confidence}\n"))

@@ -114,7 +114,14 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
             has(results, "refused-links", "look for refused links") && refused_links(results, first, terms, page)?;
         let by_values = has(results, "void-values", "look for void values") && void_values(results, &before, page)?;
         if !by_refusal && !by_values && has(results, "identity-sets", "look for a split") {
-            page.line(0, "No evidence joins them.");
+            page.line(
+                0,
+                if results.has("links") {
+                    "No evidence joins them, and no link was found."
+                } else {
+                    "No evidence joins them."
+                },
+            );
             unknown_terms(results, terms, page)?;
         }
     }
