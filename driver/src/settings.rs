@@ -11,7 +11,7 @@ use quadmill_methods::link::rounds::{Accept, Schedule};
 use quadmill_methods::rank::Level;
 use quadmill_methods::rank::pagerank::PageRank;
 use quadmill_methods::reason::Blacklist;
-use quadmill_methods::{concur, disambiguate, schema};
+use quadmill_methods::{concur, disambiguate, schema, topics};
 use quadmill_rdf::read::{self, BlankNodes};
 use quadmill_streaming::parts::Codec;
 use serde::{Deserialize, Serialize};
@@ -35,6 +35,7 @@ pub struct Settings {
     pub disambiguate: Disambiguate,
     pub link: Link,
     pub concur: concur::Limits,
+    pub topics: topics::Params,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
@@ -219,6 +220,7 @@ impl Default for Settings {
                 apply: false,
             },
             concur: concur::Limits::default(),
+            topics: topics::Params::default(),
         }
     }
 }
@@ -271,6 +273,7 @@ impl Settings {
             (self.link.accept != Accept::Best(0), "expected \"all\", \"top\" or a number from 1"),
             (self.link.max_rounds > 0, "expected at least 1"),
             (self.link.min_score >= 0.0, "expected a number from 0"),
+            ((3..=5).contains(&self.topics.size), "expected 3, 4 or 5"),
             (self.concur.max_class <= concur::Limits::LARGEST_CLASS, "expected at most 100000"),
             (self.ingest.base.is_empty() || read::is_absolute(&self.ingest.base), "expected an absolute IRI"),
             (self.ingest.max_statement.0 <= 512 << 20, "expected at most 512M"),

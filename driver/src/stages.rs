@@ -13,6 +13,7 @@ mod rank;
 mod reason;
 mod repair;
 mod schema;
+mod topics;
 
 use anyhow::Result;
 use quadmill_streaming::Counters;
@@ -67,6 +68,8 @@ pub static STEPS: &[&Step] = &[
     &link::LINKED_IDENTITIES,
     &consolidate::SAME_AS,
     &concur::CONCURRENCE,
+    &topics::PATTERNS,
+    &topics::TOPICS,
 ];
 
 /// All steps, each after those whose datasets it reads under these settings.

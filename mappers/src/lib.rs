@@ -11,6 +11,7 @@ pub mod rank;
 pub mod reason;
 pub mod repair;
 pub mod schema;
+pub mod topics;
 
 use quadmill_streaming::{Mapper, Output, Result, Setup};
 

@@ -10,3 +10,4 @@ pub mod rank;
 pub mod reason;
 pub mod repair;
 pub mod schema;
+pub mod topics;

@@ -19,3 +19,4 @@ mod resume;
 mod shared_data;
 mod support;
 mod tasks;
+mod topics;

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 20] = [
+pub const DATASETS: [&str; 25] = [
     "quads",
     "rejects",
     "ranks",
@@ -29,6 +29,11 @@ pub const DATASETS: [&str; 20] = [
     "consolidated",
     "same-as",
     "concurrence",
+    "hubs",
+    "patterns",
+    "topics",
+    "topic-instances",
+    "void",
 ];
 /// The settings under which every owl:sameAs merges, and nothing else does.
 pub const BASELINE: &str = "--set identity.rules=same-as --set identity.filter=none --set disambiguate.enabled=false";

@@ -78,7 +78,7 @@ fn plainly(message: &str) -> String {
     let expected = message.find("expected").map_or(message, |at| &message[at..]);
     match expected.trim() {
         "expected u16" => "expected a whole number from 0 to 65535".into(),
-        "expected u32" | "expected u64" => "expected a whole number from 0".into(),
+        "expected u32" | "expected u64" | "expected usize" => "expected a whole number from 0".into(),
         "expected f64" => "expected a number".into(),
         "expected a sequence" => "expected a list".into(),
         "expected string only" => "expected a word".into(),

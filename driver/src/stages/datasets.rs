@@ -74,6 +74,19 @@ pub static PUBLIC: &[Public] = &[
     Public { name: "consolidated", shape: Shape::Quads, columns: QUAD },
     Public { name: "same-as", shape: Shape::Triples, columns: &["subject", "predicate", "object"] },
     Public { name: "concurrence", shape: Shape::Table(Meaning::Nothing), columns: &["a", "b", "score"] },
+    Public { name: "hubs", shape: Shape::Table(Meaning::Nothing), columns: &["entity", "degree"] },
+    Public { name: "patterns", shape: Shape::Json, columns: &["types", "edges", "matches", "score", "selected"] },
+    Public {
+        name: "topics",
+        shape: Shape::Json,
+        columns: &["id", "label", "types", "parent", "instances", "entities", "entities_by_type", "examples"],
+    },
+    Public {
+        name: "topic-instances",
+        shape: Shape::Table(Meaning::Nothing),
+        columns: &["entity", "instance", "topic"],
+    },
+    Public { name: "void", shape: Shape::Triples, columns: &["subject", "predicate", "object"] },
 ];
 
 pub fn named(name: &str) -> Result<&'static Public, Usage> {

@@ -13,6 +13,7 @@ pub mod reason;
 pub mod repair;
 pub mod schema;
 pub mod statement;
+pub mod topics;
 pub mod words;
 
 /// A term as a string, for cold records. Terms are valid UTF-8.

@@ -19,6 +19,8 @@ terms! {
 terms! {
     "rdfs", "http://www.w3.org/2000/01/rdf-schema#":
     RDFS_DOMAIN = "domain",
+    RDFS_CLASS = "Class",
+    RDFS_LABEL = "label",
     RDFS_RANGE = "range",
     RDFS_RESOURCE = "Resource",
     RDFS_SUB_CLASS_OF = "subClassOf",
@@ -33,6 +35,7 @@ terms! {
     OWL_ASSERTION_PROPERTY = "assertionProperty",
     OWL_ASYMMETRIC_PROPERTY = "AsymmetricProperty",
     OWL_CARDINALITY = "cardinality",
+    OWL_CLASS = "Class",
     OWL_COMPLEMENT_OF = "complementOf",
     OWL_DIFFERENT_FROM = "differentFrom",
     OWL_DISJOINT_WITH = "disjointWith",

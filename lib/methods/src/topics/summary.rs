@@ -1,0 +1,188 @@
+//! From instances to topics that people can read: few, named, and in a hierarchy.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use quadmill_rdf::vocab;
+use quadmill_streaming::Id;
+use serde::{Deserialize, Serialize};
+
+use super::Type;
+use super::classes::Classes;
+use crate::string;
+
+/// Counts the instances whose topic is past `topics.max_topics`.
+pub const LEFT_OUT: &str = "instances-left-out";
+
+const MOST_EXAMPLES: usize = 5;
+const TYPES_IN_A_LABEL: usize = 3;
+/// Two mixtures of types with this cosine are near copies.
+const NEAR: f64 = 0.7;
+/// A near copy stays a topic of its own if there is room, and it has more than one in this many of the other's entities.
+const MINOR: u64 = 5;
+/// In a topic of near copies, a type with fewer than one in this many entities is a stray.
+const STRAY: u64 = 100;
+/// How many topics are tried as the home of a set of types, for each that is written.
+const TRIES: usize = 20;
+
+/// One instance, or some with the same types.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Mixture {
+    /// How many instances.
+    pub instances: u64,
+    /// The entities of each type. One in two instances counts twice.
+    pub types: BTreeMap<Type, u64>,
+    /// Those of the highest degree.
+    examples: Vec<(Reverse<u32>, String)>,
+}
+
+impl Mixture {
+    /// Adds an entity.
+    pub fn add(&mut self, kind: Type, degree: u32, term: &[u8]) {
+        *self.types.entry(kind).or_default() += 1;
+        if self.examples.get(MOST_EXAMPLES - 1).is_none_or(|last| degree >= last.0.0) {
+            self.add_examples([(Reverse(degree), string(term))]);
+        }
+    }
+
+    fn add_examples(&mut self, more: impl IntoIterator<Item = (Reverse<u32>, String)>) {
+        self.examples.extend(more);
+        self.examples.sort_unstable();
+        self.examples.dedup();
+        self.examples.truncate(MOST_EXAMPLES);
+    }
+
+    /// Adds other instances.
+    pub fn absorb(&mut self, other: Self) {
+        self.instances += other.instances;
+        other.types.into_iter().for_each(|(kind, count)| *self.types.entry(kind).or_default() += count);
+        self.add_examples(other.examples);
+    }
+
+    /// Stands for its set of types.
+    pub fn kinds(&self) -> Id {
+        self.types.keys().fold(Id::default(), |id, &kind| id.salted(kind.into()))
+    }
+
+    fn entities(&self) -> u64 {
+        self.types.values().sum()
+    }
+
+    fn cosine(&self, other: &Self) -> f64 {
+        let dot = |a: &Self, b: &Self| {
+            a.types
+                .iter()
+                .map(|(kind, &count)| count as f64 * b.types.get(kind).map_or(0.0, |&count| count as f64))
+                .sum::<f64>()
+        };
+        dot(self, other) / (dot(self, self) * dot(other, other)).sqrt()
+    }
+}
+
+/// A line of `topics`.
+#[derive(Serialize)]
+#[allow(missing_docs, reason = "docs/datasets.md explains them")]
+pub struct Topic {
+    pub id: String,
+    pub label: String,
+    pub types: Vec<String>,
+    pub parent: Option<String>,
+    pub instances: u64,
+    pub entities: u64,
+    pub entities_by_type: Vec<u64>,
+    pub examples: Vec<String>,
+    /// The sets of types whose instances it has.
+    #[serde(skip)]
+    pub kinds: Vec<Id>,
+}
+
+/// The topics of mixtures with distinct sets of types, the largest first.
+pub fn topics(mut mixtures: Vec<Mixture>, most: usize, classes: &Classes) -> Vec<Topic> {
+    mixtures.sort_by_cached_key(|mixture| (Reverse(mixture.entities()), Vec::from_iter(mixture.types.keys().copied())));
+    let (is_crowded, mut groups) = (most > 0 && mixtures.len() > most, Vec::<(Mixture, Vec<Id>)>::new());
+    for mixture in mixtures {
+        let homes = groups
+            .iter_mut()
+            .take(TRIES * most)
+            .filter(|(home, _)| is_crowded || MINOR * mixture.entities() <= home.entities());
+        let nearest = homes
+            .map(|home| (mixture.cosine(&home.0), home))
+            .filter(|home| home.0 >= NEAR)
+            .min_by(|a, b| b.0.total_cmp(&a.0));
+        match (mixture.kinds(), nearest) {
+            (kinds, Some((_, (home, all_kinds)))) => {
+                home.absorb(mixture);
+                all_kinds.push(kinds);
+            }
+            (kinds, None) => groups.push((mixture, vec![kinds])),
+        }
+    }
+    groups.sort_by_cached_key(|(mixture, _)| Reverse(mixture.entities()));
+    groups.truncate(if most == 0 { usize::MAX } else { most });
+    let mut topics: Vec<_> =
+        (1..).zip(groups).map(|(number, (mixture, kinds))| topic(number, mixture, kinds, classes)).collect();
+    for place in 0..topics.len() {
+        let own = &topics[place].types;
+        let wider = topics
+            .iter()
+            .filter(|other| other.types.len() > own.len() && own.iter().all(|kind| other.types.contains(kind)));
+        topics[place].parent = wider.min_by_key(|other| other.types.len()).map(|parent| parent.id.clone());
+    }
+    topics
+}
+
+fn topic(number: usize, mixture: Mixture, kinds: Vec<Id>, classes: &Classes) -> Topic {
+    let (entities, mut types) = (mixture.entities(), Vec::from_iter(mixture.types));
+    types.sort_by_key(|&(_, count)| Reverse(count));
+    let commonest = types.first().map_or(0, |kind| kind.1);
+    types.retain(|&(_, count)| kinds.len() == 1 || STRAY * count >= entities || count == commonest);
+    let mut labels: Vec<_> = types.iter().map(|&(kind, _)| classes.label(kind)).collect();
+    labels.dedup();
+    Topic {
+        id: format!("t{number}"),
+        label: labels[..labels.len().min(TYPES_IN_A_LABEL)].join(", "),
+        types: types.iter().map(|&(kind, _)| classes.iri(kind).to_owned()).collect(),
+        parent: None,
+        instances: mixture.instances,
+        entities,
+        entities_by_type: types.iter().map(|&(_, count)| count).collect(),
+        examples: mixture.examples.into_iter().map(|(_, term)| term).collect(),
+        kinds,
+    }
+}
+
+impl Topic {
+    /// Its description in VoID, as lines of N-Triples: a subset of the crawl, or of its parent.
+    pub fn void(&self) -> Vec<String> {
+        let (void, dcterms) = (
+            |name: &str| format!("<http://rdfs.org/ns/void#{name}>"),
+            |name: &str| format!("<http://purl.org/dc/terms/{name}>"),
+        );
+        let (this, crawl, a) =
+            (format!("<urn:quadmill:topic:{}>", self.id), "<urn:quadmill:crawl>".to_owned(), string(vocab::RDF_TYPE));
+        let number = |count: u64| format!("\"{count}\"^^<{}integer>", vocab::PREFIXES[3].1);
+        let title = self.label.replace(char::is_control, " ").replace('\\', "\\\\").replace('"', "\\\"");
+        let mut triples = vec![
+            [crawl.clone(), a.clone(), void("Dataset")],
+            [
+                self.parent.as_ref().map_or(crawl, |parent| format!("<urn:quadmill:topic:{parent}>")),
+                void("subset"),
+                this.clone(),
+            ],
+            [this.clone(), a, void("Dataset")],
+            [this.clone(), dcterms("title"), format!("\"{title}\"")],
+            [this.clone(), void("entities"), number(self.entities)],
+        ];
+        triples.extend(self.examples.iter().map(|example| [this.clone(), void("exampleResource"), example.clone()]));
+        for (place, (class, &count)) in self.types.iter().zip(&self.entities_by_type).enumerate() {
+            let (partition, class) = (format!("<urn:quadmill:topic:{}:{place}>", self.id), format!("<{class}>"));
+            triples.extend([
+                [this.clone(), dcterms("subject"), class.clone()],
+                [this.clone(), void("classPartition"), partition.clone()],
+                [partition.clone(), void("class"), class],
+                [partition, void("entities"), number(count)],
+            ]);
+        }
+        triples.iter().map(|triple| triple.join(" ") + " .").collect()
+    }
+}
