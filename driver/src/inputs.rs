@@ -62,6 +62,7 @@ pub struct Inputs {
     pub files: Vec<InputFile>,
     pub schemas: Vec<InputFile>,
     pub redirects: Vec<InputFile>,
+    pub background: Vec<InputFile>,
     pub skipped: Vec<Skipped>,
 }
 
@@ -162,10 +163,11 @@ impl io::Write for Hasher {
 
 impl Inputs {
     /// Lists and identifies the files. Nothing in the run directory is input.
-    pub fn find(args: &RunArgs) -> Result<Self> {
+    pub fn find(args: &RunArgs, background: &[PathBuf]) -> Result<Self> {
         let mut inputs = Self::default();
         inputs.files = inputs.rdf_files(&args.inputs, &args.out)?;
         inputs.schemas = inputs.rdf_files(&args.schema, &args.out)?;
+        inputs.background = inputs.rdf_files(background, &args.out)?;
         let mut names = HashMap::new();
         for file in inputs.files.iter_mut().chain(&mut inputs.schemas) {
             file.namesakes = *names.entry(file.name.clone()).and_modify(|count| *count += 1).or_default();
@@ -212,11 +214,12 @@ impl Inputs {
 
     /// Copies stdin and other pipes into `dir`, so that they can be identified, split and read again.
     pub fn save_streams(&mut self, dir: &Path) -> Result<()> {
-        let rdf_files = self.files.len() + self.schemas.len();
+        let rdf_files = self.files.len() + self.schemas.len() + self.background.len();
         for (index, file) in self
             .files
             .iter_mut()
             .chain(&mut self.schemas)
+            .chain(&mut self.background)
             .chain(&mut self.redirects)
             .enumerate()
             .filter(|(_, file)| file.is_stream)

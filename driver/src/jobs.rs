@@ -183,7 +183,34 @@ jobs! {
     TOPICS = JobType::map::<Verbatim>("topics", reduce::topics::instances::TOPIC_OUTPUTS)
         .reduce::<reduce::topics::instances::Topics>(Keys { partition: 0, sort: 2 });
 
+    CONCEPTS_TERMS = JobType::map::<map::concepts::terms::Facts>("concepts-terms", &["described"])
+        .reduce::<reduce::concepts::profiles::Terms>(by_first(5));
+    CONCEPTS_PROFILES = JobType::map::<Verbatim>("concepts-profiles", reduce::concepts::profiles::OUTPUTS)
+        .reduce::<reduce::concepts::profiles::Profiles>(by_first(4));
+    CONCEPTS_BACKGROUND = JobType::map::<map::ingest::Ingest>("concepts-background", methods::ingest::OUTPUTS);
+    CONCEPTS_ARTICLES = JobType::map::<map::concepts::background::Entries>("concepts-articles", &["articles", "categories"])
+        .reduce::<reduce::concepts::background::Articles>(by_first(4));
+    CONCEPTS_SEARCH = JobType::map::<Verbatim>("concepts-search", &["hits"])
+        .reduce::<reduce::concepts::background::Find>(by_first(4));
+    CONCEPTS_ROOTS = JobType::map::<Verbatim>("concepts-roots", &["roots", "branches"])
+        .reduce::<reduce::concepts::background::Roots>(by_first(2));
+    CONCEPTS_FORESTS = JobType::map::<Verbatim>("concepts-forests", &["forests"])
+        .reduce::<reduce::concepts::background::Forests>(by_first(4));
+    CONCEPTS_TOKENS = JobType::map::<map::concepts::candidates::Tokens>("concepts-tokens", &["frequencies"])
+        .reduce::<reduce::concepts::candidates::Count>(by_first(1))
+        .combine::<reduce::concepts::candidates::Count>();
+    CONCEPTS_JOIN = JobType::map::<map::concepts::candidates::Prefixes>("concepts-join", &["candidates"])
+        .reduce::<reduce::concepts::candidates::Pairs>(by_first(4));
+    CONCEPTS_ROUTE = JobType::map::<Verbatim>("concepts-route", &["meetings"])
+        .reduce::<reduce::concepts::candidates::Route>(by_first(6));
+    CONCEPTS_ALIGN = JobType::map::<Verbatim>("concepts-align", &["proposals", "edges"])
+        .reduce::<reduce::concepts::matches::Align>(by_first(4));
+    CONCEPTS = JobType::map::<Verbatim>("concepts", &["concept-links", "concept-evidence"])
+        .reduce::<reduce::concepts::matches::Decide>(by_first(3));
+
     [joins]
+    CONCEPTS_CLIMB = map::concepts::background::Climb, "concepts-climb", &["branches"];
+    CONCEPTS_COMPONENTS = map::concepts::candidates::Components, "concepts-components", &["proposals"];
     TOPICS_COMPONENTS = map::topics::instances::Components, "topics-components", &["touches"];
     TOPICS_TERMS = map::topics::instances::Entities, "topics-terms", &["touches"];
     TOPICS_MEMBERS = map::topics::instances::Topics, "topics-members", &["topic-instances"];

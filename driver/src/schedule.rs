@@ -33,7 +33,9 @@ pub struct Request {
 impl Request {
     pub fn from_args(args: &RunArgs) -> Result<Self> {
         let settings = Settings::load(args)?;
-        let mut paths = args.inputs.iter().chain(&args.schema).chain(&args.redirects).chain([&args.out]);
+        let background: Vec<_> = settings.concepts.background.iter().map(Into::into).collect();
+        let mut paths =
+            args.inputs.iter().chain(&background).chain(&args.schema).chain(&args.redirects).chain([&args.out]);
         if let Some(uri) = paths.find(|path| storage::is_remote(path)).filter(|_| settings.engine != EngineKind::Hadoop)
         {
             return Err(Usage(format!("{} is a URI, which needs --engine hadoop", uri.display())).into());
@@ -45,7 +47,7 @@ impl Request {
                 .map(|name| datasets::named(name.trim()).map(|dataset| dataset.name))
                 .collect::<Result<_, Usage>>()?,
         };
-        Ok(Self { settings, wanted, inputs: Inputs::find(args)? })
+        Ok(Self { settings, wanted, inputs: Inputs::find(args, &background)? })
     }
 }
 

@@ -11,7 +11,7 @@ use quadmill_methods::link::rounds::{Accept, Schedule};
 use quadmill_methods::rank::Level;
 use quadmill_methods::rank::pagerank::PageRank;
 use quadmill_methods::reason::Blacklist;
-use quadmill_methods::{concur, disambiguate, schema, topics};
+use quadmill_methods::{concepts, concur, disambiguate, schema, topics};
 use quadmill_rdf::read::{self, BlankNodes};
 use quadmill_streaming::parts::Codec;
 use serde::{Deserialize, Serialize};
@@ -36,6 +36,16 @@ pub struct Settings {
     pub link: Link,
     pub concur: concur::Limits,
     pub topics: topics::Params,
+    pub concepts: Concepts,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Concepts {
+    #[serde(deserialize_with = "load::one_or_many")]
+    pub background: Vec<String>,
+    pub method: concepts::Method,
+    pub min_confidence: f64,
+    pub max_vocabulary: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
@@ -164,6 +174,7 @@ impl Default for Settings {
         let (reading, pagerank, schema) = (read::Options::default(), PageRank::default(), schema::Params::default());
         let (network, Schedule { scoring, accept, max_rounds, min_score, .. }) =
             (network::Params::default(), Schedule::default());
+        let concepts::Params { method, min_confidence, max_vocabulary, .. } = concepts::Params::default();
         Self {
             engine: EngineKind::Local,
             reducers: 0,
@@ -221,6 +232,7 @@ impl Default for Settings {
             },
             concur: concur::Limits::default(),
             topics: topics::Params::default(),
+            concepts: Concepts { background: Vec::new(), method, min_confidence, max_vocabulary },
         }
     }
 }
@@ -274,6 +286,7 @@ impl Settings {
             (self.link.max_rounds > 0, "expected at least 1"),
             (self.link.min_score >= 0.0, "expected a number from 0"),
             ((3..=5).contains(&self.topics.size), "expected 3, 4 or 5"),
+            ((0.5..=1.0).contains(&self.concepts.min_confidence), "expected a number from 0.5 to 1"),
             (self.concur.max_class <= concur::Limits::LARGEST_CLASS, "expected at most 100000"),
             (self.ingest.base.is_empty() || read::is_absolute(&self.ingest.base), "expected an absolute IRI"),
             (self.ingest.max_statement.0 <= 512 << 20, "expected at most 512M"),

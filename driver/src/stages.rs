@@ -1,6 +1,7 @@
 //! The graph of stages. A stage has one or more steps, and a step is a function that schedules jobs.
 
 mod components;
+mod concepts;
 mod concur;
 mod consolidate;
 pub mod datasets;
@@ -70,6 +71,8 @@ pub static STEPS: &[&Step] = &[
     &concur::CONCURRENCE,
     &topics::PATTERNS,
     &topics::TOPICS,
+    &concepts::BACKGROUND,
+    &concepts::CONCEPTS,
 ];
 
 /// All steps, each after those whose datasets it reads under these settings.

@@ -1,6 +1,7 @@
 //! The mappers of every job, in one module for each stage.
 
 pub mod components;
+pub mod concepts;
 pub mod concur;
 pub mod consolidate;
 pub mod disambiguate;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::Result;
+use quadmill_methods::concepts::Method;
 use toml::{Table, Value};
 
 use super::Settings;
@@ -29,6 +30,9 @@ impl Settings {
         settings.ingest.strict |= args.strict;
         if let Some(threads) = args.threads {
             settings = settings.with("threads", i64::from(threads).into()).map_err(Usage)?;
+        }
+        if settings.concepts.method == Method::Forests && settings.concepts.background.is_empty() {
+            return Err(Usage("concepts.method = \"forests\" needs concepts.background".to_owned()).into());
         }
         Ok(settings)
     }
@@ -70,6 +74,14 @@ impl Settings {
         let settings: Self = table.try_into().map_err(|cause| format!("{wrong}: {}", plainly(cause.message())))?;
         settings.check().map_err(|expected| format!("{wrong}: {expected}"))?;
         Ok(settings)
+    }
+}
+
+/// Reads a list of texts, of which a single one needs no brackets.
+pub(super) fn one_or_many<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    match serde::Deserialize::deserialize(deserializer)? {
+        Value::String(one) => Ok(Vec::from_iter(Some(one).filter(|one| !one.is_empty()))),
+        many => many.try_into().map_err(serde::de::Error::custom),
     }
 }
 

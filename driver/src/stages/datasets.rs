@@ -31,6 +31,8 @@ pub enum Meaning {
     SameAs,
     /// The first column is owl:sameAs the second, with the score in the third.
     Link,
+    /// The first two columns are classes or properties, with their relation and its confidence.
+    Concepts,
 }
 
 const QUAD: &[&str] = &["subject", "predicate", "object", "source"];
@@ -87,6 +89,16 @@ pub static PUBLIC: &[Public] = &[
         columns: &["entity", "instance", "topic"],
     },
     Public { name: "void", shape: Shape::Triples, columns: &["subject", "predicate", "object"] },
+    Public {
+        name: "concept-links",
+        shape: Shape::Table(Meaning::Concepts),
+        columns: &["a", "b", "relation", "confidence"],
+    },
+    Public {
+        name: "concept-evidence",
+        shape: Shape::Json,
+        columns: &["a", "b", "relation", "confidence", "classes", "reasons", "refusal"],
+    },
 ];
 
 pub fn named(name: &str) -> Result<&'static Public, Usage> {

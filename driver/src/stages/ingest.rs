@@ -72,11 +72,11 @@ pub static SOURCES: Step = Step {
     summary: no_summary,
 };
 
-fn fingerprints(files: &[InputFile]) -> serde_json::Value {
+pub(super) fn fingerprints(files: &[InputFile]) -> serde_json::Value {
     files.iter().map(InputFile::fingerprint).collect()
 }
 
-fn options(settings: &Settings) -> Options {
+pub(super) fn options(settings: &Settings) -> Options {
     let ingest = &settings.ingest;
     Options {
         strict: ingest.strict,
@@ -100,7 +100,7 @@ fn redirects(step: &mut Context<'_>) -> Result<()> {
     Ok(())
 }
 
-fn reading(kind: &'static JobType, files: &[InputFile], options: Options) -> Job {
+pub(super) fn reading(kind: &'static JobType, files: &[InputFile], options: Options) -> Job {
     Job::on_files(kind, files.iter().map(|file| (file.clone(), file.raw(options.max_statement))).collect())
         .params(options)
 }

@@ -1,6 +1,7 @@
 //! The records, parameters and counters of each stage, and its algorithms as pure functions.
 
 pub mod components;
+pub mod concepts;
 pub mod concur;
 pub mod consolidate;
 pub mod disambiguate;

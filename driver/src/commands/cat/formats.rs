@@ -25,7 +25,7 @@ pub fn as_triple<'a>(dataset: &Public, line: &'a [u8]) -> quadmill_streaming::Re
             (subject != object).then_some(Triple { subject, predicate: vocab::OWL_SAME_AS, object })
         }
         Shape::Table(Meaning::Link) => Some(Triple::new(fields.text(), vocab::OWL_SAME_AS, fields.text())),
-        Shape::Json | Shape::Table(Meaning::Nothing) => None,
+        Shape::Json | Shape::Table(Meaning::Nothing | Meaning::Concepts) => None,
     })
 }
 

@@ -1,0 +1,258 @@
+//! Scoring the pairs of two vocabularies. Sure pairs are found first, and are then evidence for their neighbours.
+
+mod candidates;
+mod classes;
+mod properties;
+
+use foldhash::HashMap;
+
+use super::alignment::WORTH_A_LOOK;
+use super::forest::Forest;
+use super::names::{Pairing, Word};
+use super::profile::{Key, Profile};
+use super::said::SAMPLE;
+use super::similar::FEWEST_INSTANCES;
+use super::{Kind, Method};
+use crate::link::Token;
+
+/// A pair from here on is evidence for others.
+const SURE: f32 = 0.7;
+/// The overlap of forests that the thesis asks for.
+const LEAST_OVERLAP: f32 = 0.85;
+
+/// A concept of each side, by its place.
+pub type Pair = [usize; 2];
+
+/// The concepts of one vocabulary: all, or those with a candidate in the other.
+#[derive(Default)]
+#[allow(missing_docs)]
+pub struct Side {
+    pub concepts: Vec<Profile>,
+    pub forests: Vec<Option<Forest>>,
+    pub places: HashMap<Key, usize>,
+    pub is_whole: bool,
+    children: HashMap<Key, Vec<Key>>,
+}
+
+impl Side {
+    /// Adds a concept.
+    pub fn push(&mut self, concept: Profile, forest: Option<Forest>) {
+        self.places.insert(concept.key(), self.concepts.len());
+        concept.parents.iter().for_each(|&parent| self.children.entry(parent).or_default().push(concept.key()));
+        self.concepts.push(concept);
+        self.forests.push(forest);
+    }
+}
+
+/// A pair with its confidence, and what that rests on.
+#[allow(missing_docs)]
+pub struct Scored {
+    pub pair: Pair,
+    pub score: f32,
+    pub reasons: Vec<String>,
+}
+
+/// A score as it is worked out. Only the last pass spells its reasons.
+struct Tally {
+    score: f32,
+    reasons: Option<Vec<String>>,
+}
+
+impl Tally {
+    fn note(&mut self, reason: impl FnOnce() -> String) {
+        if let Some(reasons) = &mut self.reasons {
+            reasons.push(reason());
+        }
+    }
+
+    fn at_least(&mut self, score: f32, reason: impl FnOnce() -> String) {
+        if score > self.score {
+            self.score = score;
+            self.note(reason);
+        }
+    }
+
+    /// Removes this share of the doubt.
+    fn support(&mut self, share: f32, reason: &str) {
+        if share > 0.0 {
+            self.score += (1.0 - self.score) * share;
+            self.note(|| reason.to_owned());
+        }
+    }
+
+    fn doubt(&mut self, factor: f32, reason: &str) {
+        if factor < 1.0 {
+            self.score *= factor;
+            self.note(|| format!("but {reason}"));
+        }
+    }
+}
+
+/// What is known of two vocabularies after a pass.
+struct Comparison<'a> {
+    sides: &'a [Side; 2],
+    /// The sure partner of a concept.
+    partners: [HashMap<Key, Key>; 2],
+    /// Words of the first and the second side that stand in each other's place.
+    synonyms: HashMap<[Token; 2], f32>,
+    /// Classes of which the first says more in its name than the second, and that have no rival in that.
+    sole: HashMap<Pair, usize>,
+    /// From 0 to 1: how far the two are about the same things. A name means less where they are not.
+    kinship: f32,
+}
+
+fn dice(a: &[Token], b: &[Token]) -> f32 {
+    2.0 * a.iter().filter(|token| b.contains(token)).count() as f32 / (a.len() + b.len()).max(1) as f32
+}
+
+/// The Jaccard index of the instances, if both have enough to tell.
+fn shared_instances([a, b]: [&[Token]; 2]) -> Option<f32> {
+    let mut all = [a, b].concat();
+    all.sort_unstable();
+    let sample = Vec::from_iter(all.chunk_by(|a, b| a == b).take(SAMPLE));
+    let shared = sample.iter().filter(|same| same.len() > 1).count();
+    (a.len().min(b.len()) >= FEWEST_INSTANCES).then(|| shared as f32 / sample.len() as f32)
+}
+
+impl<'a> Comparison<'a> {
+    fn concepts(&self, pair: Pair) -> [&'a Profile; 2] {
+        [0, 1].map(|side| &self.sides[side].concepts[pair[side]])
+    }
+
+    /// Whether a concept of the first side and one of the second are one, or sure partners.
+    fn are_same(&self, a: Key, b: Key) -> bool {
+        a == b || self.partners[0].get(&a) == Some(&b)
+    }
+
+    fn any_same(&self, own: &[Key], theirs: &[Key]) -> bool {
+        own.iter().any(|&a| theirs.iter().any(|&b| self.are_same(a, b)))
+    }
+
+    /// The names of a pair, each with each.
+    fn pairings(&self, pair: Pair) -> impl Iterator<Item = Pairing<'a>> {
+        let [a, b] = self.concepts(pair);
+        // A review is no reviewer, but what is reviewed by someone has a reviewer.
+        let stem = if a.kind == Kind::Class { 0.55 } else { 0.85 };
+        let synonyms =
+            |stems| if self.synonyms.is_empty() { 0.0 } else { self.synonyms.get(&stems).copied().unwrap_or(0.0) };
+        a.names
+            .iter()
+            .flat_map(move |own| b.names.iter().map(move |theirs| Pairing::new([own, theirs], stem, synonyms)))
+    }
+
+    /// Scores the best two names, and gives them.
+    fn by_names(
+        &self,
+        pair: Pair,
+        tally: &mut Tally,
+        matters: impl Fn(&Pairing<'_>, usize, &Word) -> f32,
+    ) -> Option<Pairing<'a>> {
+        let worth = |pairing: &Pairing<'_>| {
+            let synonyms = pairing.names.iter().filter(|name| name.is_synonym).count();
+            pairing.similarity(|side, word| matters(pairing, side, word)) * [1.0, 0.9, 0.8][synonyms]
+        };
+        let scored = self.pairings(pair).map(|pairing| (worth(&pairing), pairing));
+        let (similarity, best) = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
+        let [own, theirs] = best.names;
+        tally.at_least(0.9 * similarity, || match [own.text(), theirs.text()] {
+            [own, theirs] if own == theirs => format!("both are named \"{own}\""),
+            [own, theirs] => {
+                let [own, theirs] =
+                    if self.concepts(pair)[0].iri < self.concepts(pair)[1].iri { [own, theirs] } else { [theirs, own] };
+                format!("the names \"{own}\" and \"{theirs}\" are alike ({similarity:.2})")
+            }
+        });
+        Some(best)
+    }
+
+    fn score(&self, pair: Pair, is_last: bool) -> Scored {
+        let ([a, b], mut tally) = (self.concepts(pair), Tally { score: 0.0, reasons: is_last.then(Vec::new) });
+        if let [Some(own), Some(theirs)] = [0, 1].map(|side| &self.sides[side].forests[pair[side]]) {
+            let kinship = own.kinship(theirs);
+            if kinship > 0.0 && a.kind == Kind::Class && a.names.first() != b.names.first() {
+                tally.at_least(0.5 + 0.2 * kinship, || format!("their articles share categories ({kinship:.2})"));
+            }
+        }
+        let is_one_word = if a.kind == Kind::Class {
+            self.score_classes(pair, &mut tally)
+        } else {
+            self.score_properties(pair, &mut tally)
+        };
+        let comments = (a.comment.len().min(b.comment.len()) >= 3).then(|| dice(&a.comment, &b.comment));
+        if let Some(alike @ 0.3..) = comments {
+            tally.support(0.5 * alike, "their descriptions are alike");
+        }
+        let instances = shared_instances([&a.instances, &b.instances]).unwrap_or(0.0);
+        if instances >= 0.3 {
+            tally.support(0.6 * instances, "they have the same instances");
+        }
+        if instances < 0.3 && comments.is_none_or(|alike| alike < 0.3) {
+            // One word has many senses, and a likeness of names is often chance.
+            let risk = if tally.score < 0.85 {
+                0.25
+            } else if is_one_word {
+                0.12
+            } else {
+                0.0
+            };
+            let risk = risk + if comments == Some(0.0) { 0.15 } else { 0.0 };
+            tally.doubt(1.0 - risk * (1.0 - self.kinship), "their vocabularies have little else in common");
+        }
+        if a.equivalents.contains(&b.key()) || b.equivalents.contains(&a.key()) {
+            tally.score = tally.score.max(0.8);
+            tally.support(0.5, "they are stated to be equivalent");
+        }
+        Scored { pair, score: tally.score, reasons: tally.reasons.unwrap_or_default() }
+    }
+
+    /// Takes the best sure pairs, one to one, as partners.
+    fn learn(&mut self, scored: &mut [Scored]) {
+        scored.sort_by(|a, b| b.score.total_cmp(&a.score).then(a.pair.cmp(&b.pair)));
+        self.partners = Default::default();
+        for sure in scored.iter().take_while(|scored| scored.score >= SURE) {
+            let keys = self.concepts(sure.pair).map(Profile::key);
+            if (0..2).all(|side| !self.partners[side].contains_key(&keys[side])) {
+                (0..2).for_each(|side| _ = self.partners[side].insert(keys[side], keys[1 - side]));
+            }
+        }
+    }
+}
+
+/// The pairs that are worth a look, among `joined` and, if both sides are whole, among all. `closeness` is that of
+/// the two vocabularies.
+pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, closeness: f32) -> Vec<Scored> {
+    if method == Method::Forests {
+        let scored = joined.into_iter().filter_map(|pair| {
+            let score = sides[0].forests[pair[0]].as_ref()?.overlap(sides[1].forests[pair[1]].as_ref()?);
+            Some(Scored {
+                pair,
+                score,
+                reasons: vec!["their topics are alike, and their category forests overlap".to_owned()],
+            })
+        });
+        return scored.filter(|scored| scored.score >= LEAST_OVERLAP).collect();
+    }
+    let (partners, synonyms, sole) = Default::default();
+    let mut comparison = Comparison { sides, partners, synonyms, sole, kinship: (closeness / CLOSE).min(1.0) };
+    let pass = |comparison: &Comparison<'_>, pairs: &[Pair], is_last| {
+        Vec::from_iter(pairs.iter().map(|&pair| comparison.score(pair, is_last)).filter(|scored| scored.score > 0.3))
+    };
+    comparison.learn(&mut pass(&comparison, &joined, false));
+    if sides.iter().all(|side| side.is_whole) {
+        joined = candidates::by_words(sides, joined);
+        comparison.learn_names(&joined);
+        let mut scored = pass(&comparison, &joined, false);
+        comparison.learn(&mut scored);
+        joined = comparison.with_properties_between_partners(scored.into_iter().map(|scored| scored.pair).collect());
+        comparison.learn(&mut pass(&comparison, &joined, false));
+    }
+    pass(&comparison, &joined, true).into_iter().filter(|scored| scored.score >= WORTH_A_LOOK).collect()
+}
+
+/// Vocabularies with this [`closeness`] are about the same things.
+const CLOSE: f32 = 0.04;
+
+/// The share of two vocabularies that has a candidate in the other. The first two may be chance.
+pub fn closeness(candidates: usize, sizes: [u32; 2]) -> f32 {
+    candidates.saturating_sub(2) as f32 / (sizes[0] as f32 * sizes[1] as f32).sqrt()
+}

@@ -1,0 +1,116 @@
+//! The evidence on two classes: their names in the light of their vocabularies, and their places in the hierarchies.
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Comparison, Pair, Tally};
+use crate::concepts::Kind;
+use crate::concepts::profile::{Key, Profile};
+use crate::link::Token;
+
+const MOST_CHILDREN: usize = 32;
+
+impl Comparison<'_> {
+    fn is_alone(&self, side: usize, concept: &Profile) -> bool {
+        !self.partners[side].contains_key(&concept.key())
+    }
+
+    /// Learns from the classes that have no partner yet which words are synonyms, and which words are idle.
+    pub(super) fn learn_names(&mut self, pairs: &[Pair]) {
+        let is_open = |&&pair: &&Pair| {
+            let concepts = self.concepts(pair);
+            concepts[0].kind == Kind::Class && (0..2).all(|side| self.is_alone(side, concepts[side]))
+        };
+        let mut swaps: HashMap<[Token; 2], [HashSet<usize>; 2]> = HashMap::default();
+        // For the class with the shorter name, those whose names add to it.
+        let mut longer: HashMap<(usize, usize), Vec<Pair>> = HashMap::default();
+        for &pair in pairs.iter().filter(is_open) {
+            for pairing in self.pairings(pair).filter(|pairing| pairing.names.iter().all(|name| !name.is_synonym)) {
+                match [0, 1].map(|side| Vec::from_iter(pairing.spare(side))).each_ref().map(Vec::as_slice) {
+                    [[own], [theirs]] if pairing.names.iter().all(|name| name.words.len() > 1) => {
+                        let seen = swaps.entry([own.stem, theirs.stem]).or_default();
+                        (0..2).for_each(|side| _ = seen[side].insert(pair[side]));
+                    }
+                    [[], [_]] if pairing.has_head(1) => longer.entry((0, pair[0])).or_default().push(pair),
+                    [[_], []] if pairing.has_head(0) => longer.entry((1, pair[1])).or_default().push(pair),
+                    _ => {}
+                }
+            }
+        }
+        let counts = self.sides.each_ref().map(|side| {
+            let mut counts: HashMap<Token, usize> = HashMap::default();
+            let names = side
+                .concepts
+                .iter()
+                .filter(|concept| concept.kind == Kind::Class)
+                .flat_map(|concept| concept.names.first());
+            names.flat_map(|name| &name.words).for_each(|word| *counts.entry(word.stem).or_default() += 1);
+            counts
+        });
+        let count = |side: usize, stem: Token| counts[side].get(&stem).copied().unwrap_or(0);
+        let times = |seen: &[HashSet<usize>; 2]| seen[0].len().min(seen[1].len());
+        let mut most: HashMap<(usize, Token), usize> = HashMap::default();
+        for (stems, seen) in &swaps {
+            (0..2).for_each(|side| {
+                _ = most
+                    .entry((side, stems[side]))
+                    .and_modify(|most| *most = times(seen).max(*most))
+                    .or_insert(times(seen))
+            });
+        }
+        for (stems, seen) in swaps {
+            // A vocabulary that uses both words throughout means two things by them.
+            let is_foreign = (0..2).all(|side| count(side, stems[1 - side]) <= 1);
+            let times = times(&seen);
+            let is_best = (0..2).all(|side| most[&(side, stems[side])] == times);
+            if times >= 2 && is_foreign && is_best && 4 * times >= count(0, stems[0]).min(count(1, stems[1])) {
+                self.synonyms.insert(stems, 0.8);
+            }
+        }
+        for ((short, _), rivals) in longer {
+            let concept = |pair: &Pair| self.concepts(*pair)[1 - short];
+            let is_top = |top: &&Pair| {
+                rivals.iter().all(|other| other == *top || concept(other).ancestors.contains(&concept(top).key()))
+            };
+            let top = rivals.iter().take(MOST_CHILDREN).find(is_top).copied();
+            self.sole.extend(top.map(|pair| (pair, 1 - short)));
+        }
+    }
+
+    /// Gives whether all rests on one word.
+    pub(super) fn score_classes(&self, pair: Pair, tally: &mut Tally) -> bool {
+        let concepts @ [a, b] = self.concepts(pair);
+        let best = self.by_names(pair, tally, |pairing, side, word| match () {
+            // "Poster" among papers is "PosterPaper".
+            () if word == pairing.names[side].head() && concepts[1 - side].inherited.contains(&word.stem) => 0.25,
+            () if word == pairing.names[side].head() => 1.5,
+            () if self.sole.get(&pair) == Some(&side) => 0.22,
+            () => 1.0,
+        });
+        let children = [0, 1].map(|side| {
+            let all = self.sides[side].children.get(&concepts[side].key()).map_or(&[][..], Vec::as_slice);
+            &all[..all.len().min(MOST_CHILDREN)]
+        });
+        let matched = children[0].iter().filter(|&&child| self.any_same(&[child], children[1])).count();
+        let has_parents = self.any_same(&a.parents, &b.parents);
+        if matched > 0 {
+            let share = 2.0 * matched as f32 / (children[0].len() + children[1].len()) as f32;
+            tally.support(0.15 + 0.35 * share, "subclasses of theirs match");
+        }
+        if has_parents {
+            tally.support(0.15, "their parents match");
+        } else if self.any_same(&a.related, &b.related) {
+            tally.support(0.15, "they are tied to matching classes");
+        } else if self.any_same(&a.ancestors, &b.ancestors) {
+            tally.support(0.05, "ancestors of theirs match");
+        } else if (0..2).any(|side| self.lies_elsewhere(side, concepts)) {
+            tally.doubt(0.85, "one is under a class whose match the other is not under");
+        }
+        best.is_some_and(|best| best.names.iter().any(|name| name.words.len() == 1)) && !has_parents
+    }
+
+    /// Whether one has an ancestor with a partner, while the other has ancestors of its own.
+    fn lies_elsewhere(&self, side: usize, concepts: [&Profile; 2]) -> bool {
+        let is_matched = |key: &Key| self.partners[side].contains_key(key);
+        concepts[side].ancestors.iter().any(is_matched) && !concepts[1 - side].ancestors.is_empty()
+    }
+}

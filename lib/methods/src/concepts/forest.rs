@@ -1,0 +1,134 @@
+//! Category forests: the articles that a concept's keywords find in the background, each with the categories above it.
+
+use quadmill_streaming::{Id, record};
+use serde::{Deserialize, Serialize};
+
+use super::similar::{Frequencies, Owner};
+use crate::link::Token;
+
+/// The most trees of a forest.
+pub const TREES: usize = 10;
+/// The levels of a tree, of which the article is the first.
+pub const HEIGHT: u32 = 4;
+/// The most categories above one article or category that count.
+pub const MOST_PARENTS: usize = 12;
+const TOPIC_SIZE: usize = 10;
+
+record! {
+    /// A statement of the background, on its way to its subject.
+    pub enum Entry<'a> by node: Id {
+        /// `dct:subject`
+        Subject = b'a' { category: Id },
+        /// `skos:broader`
+        Broader = b'b' { category: Id },
+        /// The key of a label; it is qualified if it ends in brackets.
+        Label = b'c' { key: u32, is_qualified: bool },
+        /// The category's own line, with the spellings of the identifiers above it.
+        Category = b'd' { parents: &'a [u8] },
+    }
+}
+
+record! {
+    /// Where keywords meet articles.
+    pub enum Search<'a> by key: u32 {
+        /// An article with this label, and the spellings of its categories.
+        Article = b'a' { is_qualified: bool, article: Id, categories: &'a [u8] },
+        /// The `order`th query of a concept, with its packed [`Owner`].
+        Query = b'b' { concept: Id, order: u32, owner: &'a [u8] },
+    }
+}
+
+record! {
+    /// An article that a query has found. `order` is ten times the query's, plus its own, from 100.
+    pub struct Hit<'a> { concept: Id, order: u32, article: Id, categories: &'a [u8], owner: &'a [u8] }
+}
+
+record! {
+    /// A node of the tree `tree` of a concept. A root has the packed [`Owner`].
+    pub struct Branch<'a> { concept: Id, tree: u32, depth: u32, node: Id, owner: &'a [u8] }
+}
+
+/// The nodes of a tree with their least depths, from 1.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tree {
+    /// Whether the concept's whole name has found it.
+    pub is_of_name: bool,
+    /// In the order of their depths.
+    pub nodes: Vec<(Token, u8)>,
+}
+
+/// The trees of a concept.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Forest {
+    pub owner: Owner,
+    pub trees: Vec<Tree>,
+}
+
+impl Tree {
+    /// How much of this tree is in `other`: the thesis's overlap, as a share of the tree's overlap with itself.
+    fn overlap(&self, other: &Self) -> f32 {
+        let worth = |&(_, depth): &(Token, u8)| 1.0 + libm::expf(1.0 / f32::from(depth) - 1.0);
+        let shared = self.nodes.iter().filter(|(node, _)| other.nodes.iter().any(|(theirs, _)| theirs == node));
+        libm::logf(shared.map(worth).sum::<f32>().max(1.0)) / libm::logf(self.nodes.iter().map(worth).sum())
+    }
+
+    /// The harmonic mean of the overlaps in both directions.
+    fn likeness(&self, other: &Self) -> f32 {
+        let (there, back) = (self.overlap(other), other.overlap(self));
+        2.0 * there * back / (there + back).max(f32::EPSILON)
+    }
+
+    fn categories(&self) -> impl Iterator<Item = Token> + Clone {
+        self.nodes.iter().filter(|(_, depth)| *depth == 2).map(|&(node, _)| node)
+    }
+}
+
+impl Forest {
+    /// The nodes of all trees, each once for each tree, in order.
+    pub fn nodes(&self) -> Vec<Token> {
+        let mut nodes = Vec::from_iter(self.trees.iter().flat_map(|tree| &tree.nodes).map(|&(node, _)| node));
+        nodes.sort_unstable();
+        nodes
+    }
+
+    /// The nodes with the highest tf-idf, among so many forests.
+    pub fn topic(&self, frequencies: &Frequencies, forests: u64) -> Vec<Token> {
+        let nodes = self.nodes();
+        let tf_idf =
+            |same: &[Token]| same.len() as f64 * libm::log(1.0 + forests as f64 / frequencies.of(same[0]) as f64);
+        let mut weighed = Vec::from_iter(nodes.chunk_by(|a, b| a == b).map(|same| (tf_idf(same), same[0])));
+        weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
+        weighed.into_iter().take(TOPIC_SIZE).map(|(_, node)| node).collect()
+    }
+
+    /// The likeness of the two trees that are most alike.
+    pub fn overlap(&self, other: &Self) -> f32 {
+        self.trees.iter().flat_map(|tree| other.trees.iter().map(|theirs| tree.likeness(theirs))).fold(0.0, f32::max)
+    }
+
+    /// The largest share of their categories that two articles of the whole names have in common.
+    pub fn kinship(&self, other: &Self) -> f32 {
+        let [own, theirs] = [self, other].map(|forest| forest.trees.iter().filter(|tree| tree.is_of_name));
+        let dice = |a: &Tree, b: &Tree| {
+            let shared = a.categories().filter(|&node| b.categories().any(|theirs| theirs == node)).count();
+            2.0 * shared as f32 / (a.categories().count() + b.categories().count()).max(1) as f32
+        };
+        own.flat_map(|a| theirs.clone().map(move |b| dice(a, b))).fold(0.0, f32::max)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn overlap_is_the_formula_over_that_of_the_tree_with_itself() {
+        let tree = |nodes: &[(Token, u8)]| Tree { is_of_name: true, nodes: nodes.into() };
+        let (mill, pump) = (tree(&[(1, 1), (2, 2), (3, 2), (4, 3)]), tree(&[(9, 1), (2, 2), (4, 3)]));
+        // The depths 1, 2 and 3 are worth 2, 1.60653 and 1.51342.
+        assert!((mill.overlap(&pump) - 3.11995_f32.ln() / 6.72648_f32.ln()).abs() < 1e-5);
+        assert!((pump.overlap(&mill) - 3.11995_f32.ln() / 5.11995_f32.ln()).abs() < 1e-5);
+        assert_eq!((mill.likeness(&mill), mill.likeness(&tree(&[(7, 1)]))), (1.0, 0.0));
+    }
+}

@@ -1,0 +1,255 @@
+//! The names of concepts, and how alike two of them are.
+
+use rust_stemmers::{Algorithm, Stemmer};
+use serde::{Deserialize, Serialize};
+
+use crate::link::{Token, token};
+use crate::words;
+
+const MOST_WORDS: usize = 12;
+const FILLERS: [&str; 17] =
+    ["a", "an", "and", "are", "at", "been", "by", "for", "has", "have", "in", "is", "of", "on", "the", "to", "was"];
+/// A name means something else without one of these, however common it is.
+const DECISIVE: [&str; 12] =
+    ["non", "not", "no", "sub", "super", "co", "min", "max", "left", "right", "former", "previous"];
+
+/// A word of a name.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Word {
+    /// In the singular.
+    pub form: String,
+    /// Its stem.
+    pub stem: Token,
+    /// From 1 down, the more concepts of the vocabulary have it.
+    pub weight: f32,
+}
+
+/// Which way a property's name points.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Voice {
+    /// As `author`, or `writes`.
+    Plain,
+    /// As `authorOf`.
+    Of,
+    /// As `writtenBy`.
+    By,
+}
+
+/// A label, a synonym or the end of an IRI.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Name {
+    /// The head, which the others qualify, is last.
+    pub words: Vec<Word>,
+    pub voice: Voice,
+    pub is_synonym: bool,
+}
+
+fn singular(word: &str) -> String {
+    let word = if word.len() > 5 { word.replace("iz", "is").replace("yz", "ys") } else { word.to_owned() };
+    let rules =
+        [("ies", "y"), ("sses", "ss"), ("ches", "ch"), ("shes", "sh"), ("xes", "x"), ("ss", "ss"), ("us", "us")];
+    let mut rules = rules.into_iter().chain([("is", "is"), ("ws", "ws"), ("s", "")]).filter(|_| word.len() > 3);
+    // "news" is no plural, and "reviews" is one.
+    let rule = rules.find(|(ending, _)| word.ends_with(ending) && (*ending != "ws" || word.len() == 4));
+    rule.map_or(word.clone(), |(ending, instead)| format!("{}{instead}", &word[..word.len() - ending.len()]))
+}
+
+impl Word {
+    fn new(word: &str) -> Self {
+        let form = singular(word);
+        // The stemmer leaves the noun and the participle of some verbs apart.
+        let stem = Stemmer::create(Algorithm::English).stem(&form).replace("itten", "ite").replace("miss", "mit");
+        Self { stem: token(stem.as_bytes()), form, weight: 1.0 }
+    }
+
+    /// Whether a name that lacks it cannot mean the same.
+    pub fn is_decisive(&self) -> bool {
+        DECISIVE.contains(&&*self.form) || self.form.len() == 1 || self.form.contains(|c: char| c.is_ascii_digit())
+    }
+
+    /// Whether the two differ by one slip of the pen, well inside.
+    fn is_misspelling(&self, other: &Self) -> bool {
+        let [a, b] = [&self.form, &other.form].map(|form| form.as_bytes());
+        let is_near = a.len().min(b.len()) >= 6 && a.len().abs_diff(b.len()) <= 1 && a[..3] == b[..3];
+        is_near && a.last() == b.last() && !self.is_decisive() && strsim::osa_distance(&self.form, &other.form) == 1
+    }
+}
+
+/// The words of an identifier or a label: `XMLFile2` has three.
+fn split(text: &str) -> Vec<String> {
+    let (letters, mut spaced): (Vec<char>, String) = (text.chars().take(200).collect(), String::new());
+    for (at, &letter) in letters.iter().enumerate() {
+        let (last, next) = (letters[at.saturating_sub(1)], letters.get(at + 1).copied().unwrap_or(' '));
+        let ends_acronym = at > 1 && last.is_uppercase() && letters[at - 2].is_uppercase() && next.is_lowercase();
+        let starts_word = letter.is_uppercase() && (last.is_lowercase() || (ends_acronym && next != 's'));
+        spaced.extend((starts_word || letter.is_ascii_digit() != last.is_ascii_digit()).then_some(' '));
+        spaced.push(letter);
+    }
+    words::of(&spaced.replace("'s ", " "))
+}
+
+/// The stems of a running text, in order.
+pub fn stems(text: &str) -> Vec<Token> {
+    let is_telling = |word: &String| word.len() > 3 && !["that", "this", "which", "with", "from"].contains(&&**word);
+    words::of(text).into_iter().filter(is_telling).map(|word| Word::new(&word).stem).collect()
+}
+
+impl Name {
+    /// None if the text has no word, or is a sentence.
+    pub fn new(text: &str, is_synonym: bool) -> Option<Self> {
+        let mut all = split(text);
+        let voice = match all.iter().position(|word| word == "of" || word == "by") {
+            Some(at) if all[at] == "by" => Voice::By,
+            Some(_) => Voice::Of,
+            None => Voice::Plain,
+        };
+        // The head of "date of birth" is that of "birth date".
+        if let Some(at) = all.iter().position(|word| word == "of" || word == "for") {
+            all.rotate_left(at);
+        }
+        // In "vitamin A" the article is a letter.
+        let is_filler = |at: usize| FILLERS.contains(&&*all[at]) && (all[at] != "a" || at + 1 < all.len());
+        let mut kept: Vec<_> = (0..all.len()).filter(|&at| !is_filler(at)).collect();
+        kept.extend((0..all.len()).filter(|_| (0..all.len()).all(is_filler)));
+        let words: Vec<_> = kept.into_iter().map(|at| Word::new(&all[at])).collect();
+        (1..=MOST_WORDS).contains(&words.len()).then_some(Self { words, voice, is_synonym })
+    }
+
+    /// The same for names with the same words in any order.
+    pub fn key(&self) -> Token {
+        self.words.iter().fold(0, |sum: Token, word| sum.wrapping_add(token(word.form.as_bytes())))
+    }
+
+    /// The same for `e-mail` and `email`.
+    pub fn joined(&self) -> String {
+        self.words.iter().map(|word| &*word.form).collect()
+    }
+
+    /// The word that the others qualify.
+    pub fn head(&self) -> &Word {
+        &self.words[self.words.len() - 1]
+    }
+
+    /// The words, as they are compared.
+    pub fn text(&self) -> String {
+        self.words.iter().map(|word| &*word.form).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// How alike the best partner of each word in two names is, from 0 to 1.
+pub struct Pairing<'a> {
+    /// The two names.
+    pub names: [&'a Name; 2],
+    likeness: [[f32; MOST_WORDS]; 2],
+}
+
+impl<'a> Pairing<'a> {
+    /// Words of one stem are worth `stem`. `synonyms` is asked about words that are not alike.
+    pub fn new(names: [&'a Name; 2], stem: f32, synonyms: impl Fn([Token; 2]) -> f32) -> Self {
+        let (mut pairing, [own, theirs]) =
+            (Self { names, likeness: [[0.0; MOST_WORDS]; 2] }, names.map(|name| &name.words));
+        let letters = |words: &'a [Word]| words.iter().flat_map(|word| word.form.bytes());
+        if letters(own).eq(letters(theirs)) {
+            pairing.likeness = [[1.0; MOST_WORDS]; 2];
+            return pairing;
+        }
+        for is_exact in [true, false] {
+            for (at, word) in own.iter().enumerate() {
+                for (there, other) in theirs.iter().enumerate() {
+                    let likeness = match () {
+                        () if pairing.likeness[0][at] + pairing.likeness[1][there] > 0.0 => continue,
+                        () if is_exact => f32::from(word.form == other.form),
+                        () if word.stem == other.stem => stem,
+                        () if word.is_misspelling(other) => 0.9,
+                        () => synonyms([word.stem, other.stem]),
+                    };
+                    (pairing.likeness[0][at], pairing.likeness[1][there]) = (likeness, likeness);
+                }
+            }
+        }
+        (0..2).for_each(|side| pairing.pair_contractions(side));
+        pairing
+    }
+
+    /// Pairs a word of one side with the run of words that it is the initials of, or that it is written together.
+    fn pair_contractions(&mut self, side: usize) {
+        let theirs = &self.names[1 - side].words;
+        for (at, word) in self.names[side].words.iter().enumerate() {
+            for run in (0..theirs.len()).flat_map(|start| (start + 2..=theirs.len()).map(move |end| start..end)) {
+                if self.likeness[side][at] > 0.0
+                    || self.likeness[1 - side][run.clone()].iter().any(|&taken| taken > 0.0)
+                {
+                    continue;
+                }
+                let forms = theirs[run.clone()].iter().map(|word| &word.form);
+                // Two letters alone could be the initials of anything.
+                let has_context = self.names[side].words.len() > 1 || word.form.len() > 3;
+                let likeness = match () {
+                    () if forms.clone().flat_map(|form| form.bytes()).eq(word.form.bytes()) => 1.0,
+                    () if has_context && forms.filter_map(|form| form.bytes().next()).eq(word.form.bytes()) => 0.9,
+                    () => continue,
+                };
+                self.likeness[side][at] = likeness;
+                self.likeness[1 - side][run].fill(likeness);
+            }
+        }
+    }
+
+    /// The words of one side that have no partner.
+    pub fn spare(&self, side: usize) -> impl Iterator<Item = &'a Word> {
+        self.names[side]
+            .words
+            .iter()
+            .zip(self.likeness[side])
+            .filter(|(_, likeness)| *likeness == 0.0)
+            .map(|(word, _)| word)
+    }
+
+    /// Whether the head of one side has a partner.
+    pub fn has_head(&self, side: usize) -> bool {
+        self.likeness[side][self.names[side].words.len() - 1] > 0.0
+    }
+
+    /// The share of the weight that has a partner. A spare word counts only as much as `matters` says.
+    pub fn similarity(&self, matters: impl Fn(usize, &Word) -> f32) -> f32 {
+        let (mut shared, mut total, mut spare) = (0.0, 0.0, [0.0_f32; 2]);
+        for (side, spare) in spare.iter_mut().enumerate() {
+            for (word, likeness) in self.names[side].words.iter().zip(self.likeness[side]) {
+                let share = if likeness > 0.0 { 0.5 } else { matters(side, word) };
+                let weight = if likeness == 0.0 && word.is_decisive() { 1.5 } else { word.weight * share };
+                (shared, total) = (shared + weight * likeness, total + weight);
+                *spare = spare.max(if likeness > 0.0 { 0.0 } else { share });
+            }
+        }
+        // One word in the place of another says more against a pair than a word more.
+        shared / total.max(f32::EPSILON) * (1.0 - 0.2 * spare[0].min(spare[1]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn similarity(a: &str, b: &str) -> f32 {
+        let [a, b] = [a, b].map(|text| Name::new(text, false).unwrap());
+        Pairing::new([&a, &b], 0.7, |_| 0.0).similarity(|_, _| 1.0)
+    }
+
+    #[test]
+    fn spellings_of_one_name_are_alike() {
+        for (a, b) in [
+            ("hasBirthDate", "date_of_birth"),
+            ("E-mail", "email"),
+            ("Organizations", "organisation"),
+            ("XMLFile2", "xml file 2"),
+            ("old_water_mill", "OldWatermill"),
+        ] {
+            assert_eq!(similarity(a, b), 1.0, "{a}");
+        }
+        assert!(similarity("WMOwner", "water mill owner") > 0.9 && similarity("Windmill", "Windnill") > 0.85);
+        for (a, b) in [("vitamin A", "vitamin"), ("WM", "water mill"), ("Member", "NonMember"), ("News", "New")] {
+            assert!(similarity(a, b) < 0.5, "{a}");
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! All that is known of a concept, with what its vocabulary adds: ancestors, and the weights of its words.
+
+use std::collections::VecDeque;
+
+use foldhash::HashMap;
+use quadmill_rdf::literal::Literal;
+use quadmill_rdf::vocab;
+use quadmill_streaming::Id;
+use serde::{Deserialize, Serialize};
+
+use super::names::{self, Name};
+use super::said::Slot;
+use super::{Kind, is_matchable};
+use crate::link::{Token, token};
+use crate::{string, words};
+
+const MOST_ANCESTORS: usize = 32;
+const MOST_EXCLUDED: usize = 256;
+const MOST_COMMENT_WORDS: usize = 16;
+const KEYWORDS: usize = 3;
+
+/// Stands for a concept among the few that it is compared with.
+pub type Key = u64;
+
+/// The key of an IRI.
+pub fn key(iri: &[u8]) -> Key {
+    Id::of(iri).bits()
+}
+
+/// A class at one end of a property.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct End {
+    pub class: Key,
+    /// The stems of its name.
+    pub stems: Vec<Token>,
+}
+
+/// A class or a property.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Profile {
+    pub iri: String,
+    pub kind: Kind,
+    pub uses: u64,
+    /// Synonyms last.
+    pub names: Vec<Name>,
+    /// The stems of its description, the most telling first.
+    pub comment: Vec<Token>,
+    pub parents: Vec<Key>,
+    /// The nearest first.
+    pub ancestors: Vec<Key>,
+    /// What it or an ancestor is disjoint with.
+    pub excluded: Vec<Key>,
+    pub equivalents: Vec<Key>,
+    pub inverses: Vec<Key>,
+    pub related: Vec<Key>,
+    /// Domain and range.
+    pub ends: [Vec<End>; 2],
+    /// The smallest hashes of its instances, in order.
+    pub instances: Vec<Token>,
+    /// The stems in the names of its ancestors.
+    pub inherited: Vec<Token>,
+    #[serde(skip)]
+    kinds: [bool; 4],
+}
+
+/// The end of an IRI as a name, unless it is a code such as `MA_0001234` or `P31`.
+fn name_in(iri: &[u8]) -> Option<Name> {
+    let name = percent_encoding::percent_decode(words::local_name(iri)).decode_utf8_lossy();
+    let [digits, letters] = [char::is_numeric, char::is_alphabetic].map(|is| name.chars().filter(|&c| is(c)).count());
+    (digits < 4 && letters > digits.max(1)).then(|| Name::new(&name, false))?
+}
+
+impl Profile {
+    /// A concept of which nothing is known yet.
+    pub fn new(iri: &[u8]) -> Self {
+        Self { iri: string(iri), ..Self::default() }
+    }
+
+    /// Its key.
+    pub fn key(&self) -> Key {
+        key(self.iri.as_bytes())
+    }
+
+    /// Takes a fact. They come in the order of their slots.
+    pub fn learn(&mut self, slot: Slot, value: &[u8]) {
+        let text = || Literal::of(value).map(|literal| literal.text()).unwrap_or_default();
+        let is_concept = is_matchable(value) && value != self.iri.as_bytes();
+        match slot {
+            Slot::Class | Slot::Relation | Slot::Attribute | Slot::Property => self.kinds[slot as usize] = true,
+            Slot::Uses => self.uses = string(value).parse().unwrap_or_default(),
+            Slot::Label | Slot::ForeignLabel | Slot::Synonym => {
+                // Translations are loose, and a word of one language may mean something else in another.
+                let is_synonym = slot == Slot::Synonym || (slot == Slot::ForeignLabel && !self.names.is_empty());
+                self.names.extend(Name::new(&text(), is_synonym));
+            }
+            Slot::Comment => self.comment = names::stems(&text()),
+            Slot::Instance => self.instances.extend(u32::from_str_radix(&string(value), 16)),
+            Slot::Domain | Slot::Range if is_concept => {
+                let stems = name_in(value).iter().flat_map(|name| &name.words).map(|word| word.stem).collect();
+                self.ends[usize::from(slot == Slot::Range)].push(End { class: key(value), stems });
+            }
+            Slot::Range => {
+                self.kinds[Slot::Attribute as usize] |=
+                    !matches!(value, vocab::OWL_THING | vocab::RDFS_RESOURCE | vocab::RDFS_CLASS | vocab::OWL_CLASS)
+            }
+            Slot::Parent if is_concept => self.parents.push(key(value)),
+            Slot::Disjoint if is_concept => self.excluded.push(key(value)),
+            Slot::Equivalent if is_concept => self.equivalents.push(key(value)),
+            Slot::Inverse if is_concept => self.inverses.push(key(value)),
+            Slot::Related if is_concept => self.related.push(key(value)),
+            _ => {}
+        }
+    }
+
+    /// Settles its kind and its names. False if it is no concept after all.
+    fn settle(&mut self) -> bool {
+        let [class, relation, attribute, property] = self.kinds;
+        // Where a term is used as both, its spelling tells what was meant.
+        let is_capital = words::local_name(self.iri.as_bytes()).first().is_some_and(u8::is_ascii_uppercase);
+        self.kind = match (relation, attribute) {
+            _ if class && (is_capital || !(relation || attribute || property)) => Kind::Class,
+            (true, false) => Kind::Relation,
+            (false, true) => Kind::Attribute,
+            _ => Kind::Property,
+        };
+        let labels = std::mem::take(&mut self.names);
+        let (synonyms, labels): (Vec<_>, Vec<_>) = labels.into_iter().partition(|name| name.is_synonym);
+        // A label says better what is meant, so the IRI's name comes after it.
+        for name in labels.into_iter().chain(name_in(self.iri.as_bytes())).chain(synonyms) {
+            if self.names.iter().all(|known| known.key() != name.key()) {
+                self.names.push(name);
+            }
+        }
+        self.kinds.contains(&true)
+    }
+
+    fn stems(&self) -> impl Iterator<Item = Token> {
+        self.names.iter().filter(|name| !name.is_synonym).flat_map(|name| &name.words).map(|word| word.stem)
+    }
+
+    /// What the background is searched for, the most telling first: its names, then the words of the first from its
+    /// head; without a name, the keywords of its description.
+    pub fn queries(&self) -> Vec<Token> {
+        let names = self.names.iter().take(2).map(search_key);
+        let words = self.names.first().into_iter().flat_map(|name| name.words.iter().rev()).map(|word| word.stem);
+        let keywords = self.comment.iter().copied().take(KEYWORDS).filter(|_| self.names.is_empty());
+        distinct(names.chain(words).chain(keywords))
+    }
+}
+
+/// The key of a name in the background. That of one word is its stem.
+pub fn search_key(name: &Name) -> Token {
+    name.words.iter().fold(0, |sum: Token, word| sum.wrapping_add(word.stem))
+}
+
+/// Each once, in the order in which they come.
+pub fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    items.into_iter().fold(Vec::new(), |mut kept, item| {
+        (!kept.contains(&item)).then(|| kept.push(item));
+        kept
+    })
+}
+
+/// Completes the concepts of one vocabulary from one another.
+pub fn complete(concepts: &mut Vec<Profile>) {
+    concepts.retain_mut(Profile::settle);
+    weigh_words(concepts);
+    let places: HashMap<Key, usize> = concepts.iter().map(Profile::key).zip(0..).collect();
+    let place = |key: &Key| places.get(key).copied();
+    for at in 0..concepts.len() {
+        let own = concepts[at].key();
+        for other in Vec::from_iter(concepts[at].excluded.iter().filter_map(place)) {
+            let theirs = &mut concepts[other].excluded;
+            theirs.extend((theirs.len() < MOST_EXCLUDED && !theirs.contains(&own)).then_some(own));
+        }
+        for other in Vec::from_iter(concepts[at].inverses.iter().filter_map(place)) {
+            concepts[other].inverses = vec![own];
+            for end in (0..2).filter(|&end| concepts[other].ends[end].is_empty()).collect::<Vec<_>>() {
+                concepts[other].ends[end] = concepts[at].ends[1 - end].clone();
+            }
+        }
+    }
+    let lineage = |concept: &Profile| {
+        let (mut ancestors, mut queue) = (Vec::new(), VecDeque::from(concept.parents.clone()));
+        while let Some(next) = queue.pop_front().filter(|_| ancestors.len() < MOST_ANCESTORS) {
+            if !ancestors.contains(&next) {
+                ancestors.push(next);
+                queue.extend(place(&next).into_iter().flat_map(|at| &concepts[at].parents));
+            }
+        }
+        let known = || ancestors.iter().filter_map(place).map(|at| &concepts[at]);
+        let mut excluded = Vec::from_iter(known().chain([concept]).flat_map(|one| one.excluded.iter().copied()));
+        excluded.sort_unstable();
+        excluded.dedup();
+        excluded.truncate(MOST_EXCLUDED);
+        let inherited = distinct(known().take(6).flat_map(Profile::stems));
+        let mut ends = concept.ends.clone();
+        for (index, end) in ends.iter_mut().enumerate() {
+            if end.is_empty() {
+                *end = known().map(|one| one.ends[index].clone()).find(|end| !end.is_empty()).unwrap_or_default();
+            }
+            for end in end {
+                place(&end.class).into_iter().for_each(|at| end.stems = distinct(concepts[at].stems()));
+            }
+        }
+        (ancestors, excluded, inherited, ends)
+    };
+    let lineages: Vec<_> = concepts.iter().map(lineage).collect();
+    for (concept, lineage) in concepts.iter_mut().zip(lineages) {
+        (concept.ancestors, concept.excluded, concept.inherited, concept.ends) = lineage;
+    }
+}
+
+fn weigh_words(concepts: &mut [Profile]) {
+    let [mut in_names, mut in_comments]: [HashMap<Token, u32>; 2] = Default::default();
+    let spelt = |word: &names::Word| token(word.form.as_bytes());
+    for concept in concepts.iter() {
+        let words = distinct(concept.names.iter().flat_map(|name| &name.words).map(spelt));
+        words.into_iter().for_each(|word| *in_names.entry(word).or_default() += 1);
+        distinct(&concept.comment).into_iter().for_each(|&stem| *in_comments.entry(stem).or_default() += 1);
+    }
+    let size = concepts.len() as f32;
+    for concept in concepts {
+        for word in concept.names.iter_mut().flat_map(|name| &mut name.words) {
+            word.weight = 1.0 / (1.0 + 0.25 * libm::logf(in_names[&spelt(word)] as f32));
+        }
+        let comment = std::mem::take(&mut concept.comment);
+        let tf_idf = |stem: &Token| {
+            comment.iter().filter(|other| *other == stem).count() as f32
+                * libm::logf(1.0 + size / in_comments[stem] as f32)
+        };
+        concept.comment = distinct(comment.iter().copied());
+        concept.comment.sort_by(|a, b| tf_idf(b).total_cmp(&tf_idf(a)));
+        concept.comment.truncate(MOST_COMMENT_WORDS);
+    }
+}

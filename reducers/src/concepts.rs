@@ -1,0 +1,6 @@
+//! The reducers and combiners of the stage `concepts`.
+
+pub mod background;
+pub mod candidates;
+pub mod matches;
+pub mod profiles;
