@@ -16,7 +16,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Read a crawl, rank its sources, reason, repair, merge and link identifiers, and rewrite it; or resume such a run
+    /// Run every stage on a crawl, or resume such a run
     #[command(after_help = "Examples:
   quadmill run crawl/ --out out
   quadmill run 'dumps/*.nq.gz' --out out --only ranks --set rank.level=domain")]
@@ -28,13 +28,13 @@ pub enum Command {
   quadmill cat out ranks | sort -k2,2gr | head
   quadmill cat out consolidated --format nt > clean.nt")]
     Cat(CatArgs),
-    /// Say why two identifiers were merged, linked or kept apart, or how a triple follows or why it was removed
+    /// Say why two identifiers were merged, linked, matched or kept apart, or how a triple follows or why it was removed
     #[command(after_help = "Examples:
   quadmill explain out http://register.example/id/alder 'http://museum.example/collection#item-7'
   quadmill explain out http://register.example/id/alder a http://places.example/terms/Building
   quadmill explain out '<http://a.example/x>' rdfs:label '\"Mill\"@en'")]
     Explain(ExplainArgs),
-    /// Measure the precision, recall and F1 of the merges or the links against a gold standard
+    /// Measure the precision, recall and F1 of the merges, the links or the matches against a gold standard
     #[command(after_help = "Examples:
   quadmill evaluate out identities --gold labels.tsv
   quadmill evaluate out links --gold pairs.tsv --partial")]
@@ -108,7 +108,7 @@ pub struct ExplainArgs {
 pub struct EvaluateArgs {
     /// The run directory
     pub dir: PathBuf,
-    /// The dataset: identities, identity-sets or links
+    /// The dataset: identities, identity-sets, links or concept-links
     pub dataset: String,
     /// On each line two terms that are the same, or a term and the label of its entity
     #[arg(long, value_name = "FILE")]
@@ -120,12 +120,12 @@ pub struct EvaluateArgs {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
-    /// N-Triples, for datasets of statements or identities
+    /// N-Triples, for datasets of statements, identities or matches
     Nt,
     /// One JSON object on each line
     Jsonl,
     /// Comma-separated, with a header
     Csv,
-    /// SSSOM, the table of mappings, for links
+    /// SSSOM, the table of mappings, for links and concept-links
     Sssom,
 }

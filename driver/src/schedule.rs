@@ -40,13 +40,15 @@ impl Request {
         {
             return Err(Usage(format!("{} is a URI, which needs --engine hadoop", uri.display())).into());
         }
-        let wanted = match &args.only[..] {
+        let mut wanted: BTreeSet<_> = match &args.only[..] {
             [] => datasets::PUBLIC.iter().map(|dataset| dataset.name).collect(),
             names => names
                 .iter()
                 .map(|name| datasets::named(name.trim()).map(|dataset| dataset.name))
                 .collect::<Result<_, Usage>>()?,
         };
+        // Only the evidence says which matches are of classes, which their export needs.
+        wanted.extend(wanted.contains("concept-links").then_some("concept-evidence"));
         Ok(Self { settings, wanted, inputs: Inputs::find(args, &background)? })
     }
 }

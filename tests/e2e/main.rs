@@ -4,6 +4,7 @@
 
 mod bad_input;
 mod cat;
+mod concepts;
 mod concur;
 mod engines;
 mod evaluate;

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 25] = [
+pub const DATASETS: [&str; 27] = [
     "quads",
     "rejects",
     "ranks",
@@ -34,6 +34,8 @@ pub const DATASETS: [&str; 25] = [
     "topics",
     "topic-instances",
     "void",
+    "concept-links",
+    "concept-evidence",
 ];
 /// The settings under which every owl:sameAs merges, and nothing else does.
 pub const BASELINE: &str = "--set identity.rules=same-as --set identity.filter=none --set disambiguate.enabled=false";

@@ -6,6 +6,7 @@ use std::collections::{HashMap, HashSet};
 use std::io::Write;
 
 use anyhow::Result;
+use quadmill_methods::concepts::ConceptLink;
 use quadmill_methods::identity::Identity;
 use quadmill_streaming::{Id, Record};
 
@@ -66,17 +67,54 @@ fn tally(results: &Results, dataset: &str, gold: &Gold) -> Result<[Tally; 2]> {
     Ok([before, after])
 }
 
-pub fn evaluate(args: &EvaluateArgs) -> Result<()> {
-    if !matches!(datasets::named(&args.dataset)?.shape, Shape::Table(Meaning::SameAs | Meaning::Link)) {
-        return Err(Usage(format!("evaluate takes identities, identity-sets or links, not {}", args.dataset)).into());
-    }
-    let (results, gold) = (Results::open(&args.dir)?, Gold::read(&args.gold)?);
-    let [before, after] = tally(&results, &args.dataset, &gold)?;
-    if after.meetings.is_empty() {
+/// The correct, the found and the gold pairs among sets, without those that were known before the dataset.
+fn count_in_sets(results: &Results, args: &EvaluateArgs, gold: &Gold) -> Result<[u64; 3]> {
+    let [before, after] = tally(results, &args.dataset, gold)?;
+    warn_unless(!after.meetings.is_empty(), args);
+    let [[known_correct, known], [correct, found]] = [before, after].map(|tally| tally.pairs(gold, args.partial));
+    Ok([correct - known_correct, found - known, pairs(gold.sizes()) - known_correct])
+}
+
+/// The same for equivalences between concepts. Their gold standards are not transitively closed, so pairs count as
+/// they are listed.
+fn count_listed(results: &Results, args: &EvaluateArgs, gold: &Gold) -> Result<[u64; 3]> {
+    let (mut correct, mut found, mut is_related) = (0, 0, false);
+    results.for_each(&args.dataset, |line| {
+        let ConceptLink { a, b, relation, .. } = ConceptLink::decode(line)?;
+        let ends = [a, b].map(Id::of);
+        let known = ends.map(|end| gold.entity(end));
+        let (counts, is_right) = match known {
+            [a, b] if gold.has_labels => (a.is_some() && b.is_some(), a.is_some() && a == b),
+            _ => (!args.partial || known != [None; 2], gold.lists(ends)),
+        };
+        is_related |= known != [None; 2];
+        (found, correct) =
+            (found + u64::from(counts && relation == b"="), correct + u64::from(is_right && relation == b"="));
+        Ok(())
+    })?;
+    warn_unless(is_related, args);
+    Ok([correct, found, if gold.has_labels { pairs(gold.sizes()) } else { gold.listed() }])
+}
+
+fn warn_unless(is_related: bool, args: &EvaluateArgs) {
+    if !is_related {
         progress::say(&format!("warning: no term of {} is in {}", args.gold.display(), args.dataset));
     }
-    let [[known_correct, known], [correct, found]] = [before, after].map(|tally| tally.pairs(&gold, args.partial));
-    let (correct, found, expected) = (correct - known_correct, found - known, pairs(gold.sizes()) - known_correct);
+}
+
+pub fn evaluate(args: &EvaluateArgs) -> Result<()> {
+    let count = match datasets::named(&args.dataset)?.shape {
+        Shape::Table(Meaning::SameAs | Meaning::Link) => count_in_sets,
+        Shape::Table(Meaning::Concepts) => count_listed,
+        _ => {
+            let wrong = &args.dataset;
+            return Err(Usage(format!(
+                "evaluate takes identities, identity-sets, links or concept-links, not {wrong}"
+            ))
+            .into());
+        }
+    };
+    let [correct, found, expected] = count(&Results::open(&args.dir)?, args, &Gold::read(&args.gold)?)?;
     // Who claims nothing is never wrong, and of nothing nothing is missed.
     let share = |part: u64, whole: u64| if whole == 0 { 1.0 } else { part as f64 / whole as f64 };
     let (precision, recall, f1) =

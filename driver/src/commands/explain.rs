@@ -1,6 +1,7 @@
 //! `quadmill explain`
 
 mod chain;
+mod concepts;
 mod derivation;
 mod link;
 mod pair;
@@ -24,11 +25,30 @@ pub fn explain(args: &ExplainArgs) -> Result<()> {
         [subject, predicate, object] => {
             triple::explain(&Results::open(&args.dir)?, Triple::new(subject, predicate, object), &mut page)
         }
-        [a, b] => pair::explain(&Results::open(&args.dir)?, [a, b], &mut page),
+        [a, b] => explain_pair(&Results::open(&args.dir)?, [a, b], &mut page),
         _ => Err(Usage("explain takes two identifiers, or a subject, a predicate and an object".to_owned()).into()),
     };
     std::io::stdout().write_all(page.0.as_bytes()).map_err(failure::of_stdout)?;
     outcome
+}
+
+/// Two terms may be concepts, entities, or both.
+fn explain_pair(results: &Results, terms: [&[u8]; 2], page: &mut Page) -> Result<()> {
+    let (has_concepts, has_entities) = (
+        results.has("concept-evidence"),
+        ["identities", "identity-sets", "links"].iter().any(|name| results.has(name)),
+    );
+    let are_concepts = has_concepts && concepts::explain(results, terms, page)?;
+    if has_concepts && !has_entities {
+        if !are_concepts {
+            page.line(0, "Neither is a class or a property with a candidate in another vocabulary.");
+        }
+        return Ok(());
+    }
+    if are_concepts {
+        page.heading("As identifiers:");
+    }
+    pair::explain(results, terms, page)
 }
 
 /// An explanation, as it is written.

@@ -52,6 +52,7 @@ fn params(request: &Request) -> Params {
         min_confidence: own.min_confidence,
         max_vocabulary: own.max_vocabulary,
         has_background,
+        vocabularies: 0,
     }
 }
 
@@ -94,7 +95,8 @@ fn concepts(step: &mut Context<'_>) -> Result<()> {
     let (profiles, sets) = (found.output("profiles"), found.output("sets"));
     step.note("concepts", profiles.lines);
     [VOCABULARIES, LEFT_OUT].iter().for_each(|name| step.note(name, found.counters.get(name)));
-    if found.counters.get(VOCABULARIES) < 2 && !step.is_rehearsal() {
+    let params = Params { vocabularies: found.counters.get(VOCABULARIES), ..params };
+    if params.vocabularies < 2 && !step.is_rehearsal() {
         CONCEPTS.outputs.iter().for_each(|name| step.provide(name, Dataset::default()));
         return Ok(());
     }

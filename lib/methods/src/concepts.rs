@@ -42,11 +42,19 @@ pub struct Params {
     pub min_confidence: f64,
     pub max_vocabulary: usize,
     pub has_background: bool,
+    /// How many the crawl has, once that is known.
+    pub vocabularies: u64,
 }
 
 impl Default for Params {
     fn default() -> Self {
-        Self { method: Method::Auto, min_confidence: 0.7, max_vocabulary: 150_000, has_background: false }
+        Self {
+            method: Method::Auto,
+            min_confidence: 0.7,
+            max_vocabulary: 150_000,
+            has_background: false,
+            vocabularies: 0,
+        }
     }
 }
 
@@ -116,8 +124,8 @@ record! {
 record! {
     /// What two vocabularies are compared by. The first is the one with the smaller identifier.
     pub enum Meeting<'a> by pair: Id {
-        /// Whether all concepts of one of them are here, and how close it finds the other.
-        Side = b'a' { is_second: bool, is_whole: bool, closeness: Rank },
+        /// Whether all concepts of one of them are here, and how many it has.
+        Side = b'a' { is_second: bool, is_whole: bool, size: u32 },
         /// A concept of one of them.
         Concept = b'b' { is_second: bool, concept: Id, profile: &'a [u8], forest: &'a [u8] },
         /// The similarity join has found these two.

@@ -6,7 +6,6 @@ use foldhash::HashMap;
 use quadmill_methods::concepts::compare::closeness;
 use quadmill_methods::concepts::similar::{Block, CROWDED, Frequency, Posting, Set};
 use quadmill_methods::concepts::{Meeting, Method, Params, Parcel, pair_key};
-use quadmill_methods::rank::Rank;
 use quadmill_streaming::{Combiner, Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// A vocabulary is compared as a whole with at most so many, the closest.
@@ -89,8 +88,8 @@ impl Route {
         for (closeness, other) in close {
             let is_whole = kin.len() < MOST_KIN && closeness >= LEAST_CLOSENESS && self.0.method == Method::Auto;
             kin.extend(is_whole.then_some(other));
-            let closeness = Rank::nearest(closeness.min(1.0).into());
-            out.emit(&Meeting::Side { pair: pair_key(own, other), is_second: own > other, is_whole, closeness })?;
+            let ([_, size], _) = others[&other];
+            out.emit(&Meeting::Side { pair: pair_key(own, other), is_second: own > other, is_whole, size })?;
         }
         Ok(kin)
     }

@@ -3,25 +3,30 @@
 use quadmill_methods::components::Edge;
 use quadmill_methods::concepts::clusters::{Clusters, Proposal};
 use quadmill_methods::concepts::compare::{Side, compare};
-use quadmill_methods::concepts::{ConceptLink, Meeting, Method, Params, Verdict, alignment, vocabulary};
+use quadmill_methods::concepts::{ConceptLink, Kind, Meeting, Method, Params, Verdict, alignment, vocabulary};
 use quadmill_methods::rank::Rank;
 use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, binary, json};
 
 /// Count the accepted pairs, in the order of the relations.
 pub const ACCEPTED: [&str; 3] = ["same", "narrower", "broader"];
 
+/// A namespace with more properties is no class's own.
+const MOST_OF_A_CLASS: u32 = 32;
+
 /// Writes the verdicts on two vocabularies, and the equivalences among them as edges.
 pub struct Align(Params);
 
-/// Whether one namespace lies within the other, as `…/ontology/Person/` does in `…/ontology/`.
+/// Whether the namespaces differ only in a step that names a class, as `…/ontology/Person/` and `…/ontology/` do.
 fn are_one_vocabulary(sides: &[Side; 2]) -> bool {
-    let [a, b] =
-        sides.each_ref().map(|side| side.concepts.first().map_or(&[][..], |first| vocabulary(first.iri.as_bytes())));
-    (0..2).any(|side| {
-        let (outer, inner) = if side == 0 { (a, b) } else { (b, a) };
-        // Its last step names a class; `/ontology/bibo/` is another vocabulary.
-        inner.strip_prefix(outer).is_some_and(|step| step.first().is_some_and(u8::is_ascii_uppercase))
-    })
+    let [a, b] = sides.each_ref().map(|side| {
+        let namespace = side.concepts.first().map_or(&[][..], |first| vocabulary(first.iri.as_bytes()));
+        let step = namespace.strip_suffix(b"/").and_then(|path| path.rsplit(|&byte| byte == b'/').next());
+        let is_of_class =
+            side.size <= MOST_OF_A_CLASS && side.concepts.iter().all(|concept| concept.kind != Kind::Class);
+        let step = step.filter(|step| is_of_class && step.first().is_some_and(u8::is_ascii_uppercase));
+        &namespace[..namespace.len() - step.map_or(0, |step| step.len() + 1)]
+    });
+    a == b
 }
 
 impl Reducer for Align {
@@ -30,12 +35,12 @@ impl Reducer for Align {
     }
 
     fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let (mut sides, mut joined, mut close): ([Side; 2], Vec<_>, f32) = (Default::default(), Vec::new(), 1.0);
+        let (mut sides, mut joined): ([Side; 2], Vec<_>) = Default::default();
         while let Some(meeting) = group.next_record()? {
             match meeting {
-                Meeting::Side { is_second, is_whole, closeness, .. } => {
+                Meeting::Side { is_second, is_whole, size, .. } => {
                     sides[usize::from(is_second)].is_whole = is_whole;
-                    close = close.min(closeness.number() as f32);
+                    sides[usize::from(is_second)].size = size;
                 }
                 Meeting::Concept { is_second, profile, forest, .. } => {
                     let forest = (!forest.is_empty()).then(|| binary::unpack(forest)).transpose()?;
@@ -52,7 +57,7 @@ impl Reducer for Align {
         }
         let Params { method, min_confidence, .. } = self.0;
         let with_subsumptions = method == Method::Auto && sides.iter().all(|side| side.is_whole);
-        let scored = compare(&sides, joined, method, close);
+        let scored = compare(&sides, joined, &self.0);
         for verdict in alignment::align(&sides, scored, with_subsumptions.then_some(min_confidence as f32)) {
             let [a, b] = [&verdict.a, &verdict.b].map(|iri| Id::of(iri.as_bytes()));
             out.emit(&Proposal { component: a, doubt: verdict.doubt(), verdict: &json::line(&verdict)? })?;

@@ -88,7 +88,9 @@ fn each_selection_gives_an_entity_its_type() {
     let text =
         "d:x a v:Singer, v:Actor, v:Painter, v:Artist, owl:Thing ; v:sang d:z0, d:z1 . d:q a v:Actor ; v:sang d:u .";
     sandbox.write("a.ttl", trig(&(others.collect::<String>() + text)));
-    for (selection, expected) in [("mpd", "Singer"), ("msd", "Singer"), ("msc", "Artist")] {
+    // Of 49 entities 40 are artists, 20 actors, and 10 each singers and painters. So Actor is 1.65 near to the three
+    // classes of x, Singer 1.59, and Artist 1.43.
+    for (selection, expected) in [("mpd", "Singer"), ("msd", "Singer"), ("msc", "Actor")] {
         sandbox.run(&format!(
             "a.ttl --schema schema.ttl --out out --only patterns --set topics.type_selection={selection}"
         ));

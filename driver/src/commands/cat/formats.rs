@@ -5,10 +5,8 @@ use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_streaming::{Fields, Record};
 use serde_json::Value;
 
-use super::sssom::Sssom;
 use crate::cli::Format;
 use crate::failure::Usage;
-use crate::results::Results;
 use crate::stages::datasets::{Meaning, Public, Shape};
 
 /// What a line says in RDF, if anything.
@@ -33,7 +31,6 @@ pub fn as_triple<'a>(dataset: &Public, line: &'a [u8]) -> quadmill_streaming::Re
 pub struct Printer {
     dataset: &'static Public,
     format: Option<Format>,
-    sssom: Option<Sssom>,
     text: Vec<u8>,
 }
 
@@ -42,20 +39,14 @@ impl Printer {
         if format == Some(Format::Nt) && matches!(dataset.shape, Shape::Json | Shape::Table(Meaning::Nothing)) {
             return Err(Usage(format!("{} holds no statements; use --format jsonl or csv", dataset.name)));
         }
-        if format == Some(Format::Sssom) && dataset.shape != Shape::Table(Meaning::Link) {
-            return Err(Usage(format!("--format sssom is for links, not {}", dataset.name)));
+        if format == Some(Format::Sssom) && !matches!(dataset.shape, Shape::Table(Meaning::Link | Meaning::Concepts)) {
+            return Err(Usage(format!("--format sssom is for links and concept-links, not {}", dataset.name)));
         }
-        Ok(Self { dataset, format, sssom: None, text: Vec::new() })
-    }
-
-    /// Reads what the header needs to know of all lines.
-    pub fn survey(&mut self, results: &Results) -> Result<()> {
-        self.sssom = (self.format == Some(Format::Sssom)).then(|| Sssom::new(results)).transpose()?;
-        Ok(())
+        Ok(Self { dataset, format, text: Vec::new() })
     }
 
     pub fn header(&mut self) -> Result<&[u8]> {
-        self.text = self.sssom.as_ref().map(Sssom::header).unwrap_or_default().into_bytes();
+        self.text.clear();
         if self.format == Some(Format::Csv) {
             self.write_csv(self.dataset.columns.iter().map(|&column| column.into()).collect())?;
         }
@@ -65,7 +56,6 @@ impl Printer {
     pub fn line(&mut self, line: &[u8]) -> Result<&[u8]> {
         self.text.clear();
         match self.format {
-            _ if let Some(sssom) = &self.sssom => self.text = sssom.line(line)?.into_bytes(),
             Some(Format::Csv) => self.write_csv(self.cells(line)?)?,
             Some(Format::Jsonl) if self.dataset.shape != Shape::Json => {
                 let members = self
@@ -110,7 +100,9 @@ impl Printer {
         let mut writer = csv::WriterBuilder::new().buffer_capacity(512).from_writer(&mut self.text);
         writer.write_record(cells.into_iter().map(|cell| match cell {
             // A spreadsheet would run such text as a formula.
-            Value::String(text) if text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) => {
+            Value::String(text)
+                if text != "=" && text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) =>
+            {
                 format!("'{text}")
             }
             Value::String(text) => text,

@@ -1,20 +1,20 @@
-//! Links as SSSOM: tab-separated mappings between CURIEs, under a header in YAML that gives their prefixes.
+//! Links and matches as SSSOM: tab-separated mappings between CURIEs, under a header in YAML that gives their prefixes.
 
 use std::collections::BTreeSet;
 
 use anyhow::Result;
-use quadmill_methods::link::Link;
 use quadmill_methods::string;
-use quadmill_rdf::term;
-use quadmill_streaming::{Id, Record};
+use quadmill_rdf::{Triple, term, vocab};
 use serde_json::json;
 
+use super::mappings;
 use crate::results::Results;
+use crate::stages::datasets::Public;
 
 pub struct Sssom {
     /// In order. The `n`th has the prefix `ns{n}`, from 1.
     namespaces: Vec<String>,
-    name: u64,
+    name: String,
 }
 
 /// An IRI up to the last mark that something follows.
@@ -26,37 +26,40 @@ fn namespace(iri: &[u8]) -> String {
 }
 
 impl Sssom {
-    pub fn new(results: &Results) -> Result<Self> {
-        let (mut namespaces, mut name) = (BTreeSet::new(), 0);
-        results.for_each("links", |line| {
-            name ^= Id::of(line).bits();
-            Link::decode(line).map(|link| namespaces.extend([link.a, link.b].map(namespace)))
+    pub fn new(results: &Results, dataset: &Public) -> Result<Self> {
+        let (mut namespaces, mut hash) = (BTreeSet::new(), 0);
+        mappings::for_each(results, dataset, |mapping, _| {
+            hash ^= mapping.id().bits();
+            namespaces.extend([mapping.subject, mapping.object].map(namespace));
+            Ok(())
         })?;
         // A slash in a name, as in AC/DC, is no reason for another prefix.
         let mut namespaces = Vec::from_iter(namespaces);
         namespaces.dedup_by(|longer, shorter| longer.starts_with(&**shorter));
-        Ok(Self { namespaces, name })
+        Ok(Self { namespaces, name: format!("{}:{hash:016x}", dataset.name) })
     }
 
     pub fn header(&self) -> String {
         let own =
             (1..).zip(&self.namespaces).map(|(number, namespace)| format!("#  ns{number}: {}\n", json!(namespace)));
         format!(
-            "#curie_map:\n{}#  owl: \"http://www.w3.org/2002/07/owl#\"\n#  semapv: \"https://w3id.org/semapv/vocab/\"\n\
-             #license: \"https://w3id.org/sssom/license/unspecified\"\n#mapping_set_id: \"urn:quadmill:links:{:016x}\"\n\
+            "#curie_map:\n{}#  owl: \"http://www.w3.org/2002/07/owl#\"\n\
+             #  rdfs: \"http://www.w3.org/2000/01/rdf-schema#\"\n#  semapv: \"https://w3id.org/semapv/vocab/\"\n\
+             #license: \"https://w3id.org/sssom/license/unspecified\"\n#mapping_set_id: \"urn:quadmill:{}\"\n\
              #mapping_tool: quadmill\nsubject_id\tpredicate_id\tobject_id\tmapping_justification\tconfidence\n",
             own.collect::<String>(),
             self.name
         )
     }
 
-    pub fn line(&self, line: &[u8]) -> Result<String> {
-        let Link { a, b, score, .. } = Link::decode(line)?;
-        let [a, b] = [a, b].map(|iri| string(term::text(iri))).map(|iri| {
+    pub fn line(&self, mapping: Triple<'_>, confidence: f64) -> String {
+        let [a, b] = [mapping.subject, mapping.object].map(|iri| string(term::text(iri))).map(|iri| {
             let number = self.namespaces.partition_point(|known| *known <= iri);
             format!("ns{number}:{}", &iri[self.namespaces[..number].last().map_or(0, String::len)..])
         });
-        let confidence = string(score).parse::<f64>()?.min(1.0);
-        Ok(format!("{a}\towl:sameAs\t{b}\tsemapv:CompositeMatching\t{confidence}\n"))
+        let predicate = string(term::text(mapping.predicate));
+        let short = |(prefix, start): (&str, &str)| Some(format!("{prefix}:{}", predicate.strip_prefix(start)?));
+        let predicate = vocab::PREFIXES.into_iter().find_map(short).unwrap_or_default();
+        format!("{a}\t{predicate}\t{b}\tsemapv:CompositeMatching\t{confidence}")
     }
 }

@@ -1,6 +1,6 @@
 //! Reading a gold standard, as people and spreadsheets write one.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Read;
 use std::path::Path;
 
@@ -18,6 +18,8 @@ pub struct Gold {
     pub has_labels: bool,
     terms: IdIndex,
     entities: Vec<u32>,
+    /// The pairs as the file has them, the smaller first.
+    pairs: HashSet<[Id; 2]>,
 }
 
 /// The term in a cell, if it holds an identifier. A label with a colon in it is none.
@@ -33,7 +35,10 @@ fn identifier(cell: &str) -> Option<Id> {
 fn cells(line: &str) -> Result<Vec<String>> {
     let words: Vec<&str> = line.trim_end_matches(['.', ' ', '\t']).split_whitespace().collect();
     if let [subject, predicate, object, ..] = words[..]
-        && predicate.as_bytes() == vocab::OWL_SAME_AS
+        && matches!(
+            predicate.as_bytes(),
+            vocab::OWL_SAME_AS | vocab::OWL_EQUIVALENT_CLASS | vocab::OWL_EQUIVALENT_PROPERTY
+        )
     {
         return Ok(vec![subject.to_owned(), object.to_owned()]);
     }
@@ -85,7 +90,7 @@ impl Gold {
         }
         let (mut terms, mut parts, mut first_labelled) =
             (IdIndex::with_capacity(rows.len()), Partition::default(), HashMap::new());
-        let mut labels = HashMap::new();
+        let (mut labels, mut pairs) = (HashMap::new(), HashSet::new());
         for ((number, (term, cell)), other) in rows.iter().zip(others) {
             let other = match other {
                 Some(other) if !has_labels => other,
@@ -94,6 +99,7 @@ impl Gold {
                 }
                 _ => *first_labelled.entry(cell).or_insert(*term),
             };
+            pairs.extend((other != *term).then_some([other.min(*term), other.max(*term)]));
             let [a, b] = [*term, other].map(|id| {
                 let number = terms.insert(id);
                 parts.include(number);
@@ -101,12 +107,27 @@ impl Gold {
             });
             parts.attach(a.max(b), a.min(b));
         }
-        Ok(Self { has_labels, entities: (0..terms.ids().len() as u32).map(|term| parts.root(term)).collect(), terms })
+        Ok(Self {
+            has_labels,
+            entities: (0..terms.ids().len() as u32).map(|term| parts.root(term)).collect(),
+            terms,
+            pairs,
+        })
     }
 
     /// The number of a term's entity, if it has the term.
     pub fn entity(&self, term: Id) -> Option<u32> {
         self.terms.get(term).map(|term| self.entities[term as usize])
+    }
+
+    /// Whether the file has this pair on a line.
+    pub fn lists(&self, [a, b]: [Id; 2]) -> bool {
+        self.pairs.contains(&[a.min(b), a.max(b)])
+    }
+
+    /// How many such pairs it has.
+    pub fn listed(&self) -> u64 {
+        self.pairs.len() as u64
     }
 
     /// How many terms each entity has.
@@ -117,7 +138,7 @@ impl Gold {
     }
 }
 
-/// The term and the second cell of a line, unless it is empty, a comment, or comes before the first row and has no IRI.
+/// The term and the second cell of a line, unless it is empty, a comment, a subsumption or a header.
 fn row(line: &[u8], may_be_header: bool) -> Result<Option<(Id, String)>> {
     let line = std::str::from_utf8(line).ok().context("it is not UTF-8; save the file as UTF-8 or UTF-16")?.trim();
     if line.starts_with('#') || line.trim_matches([',', ';', '\t', ' ', '"']).is_empty() {
@@ -126,6 +147,9 @@ fn row(line: &[u8], may_be_header: bool) -> Result<Option<(Id, String)>> {
     let mut cells: Vec<_> = cells(line)?.into_iter().filter(|cell| !cell.is_empty()).collect();
     if cells.len() > 1 && identifier(&cells[0]).is_none() && identifier(&cells[1]).is_some() {
         cells.swap(0, 1);
+    }
+    if cells.get(2).is_some_and(|relation| relation == "<" || relation == ">") {
+        return Ok(None);
     }
     let first = cells.first().cloned().unwrap_or_default();
     match (identifier(&first), cells.get(1)) {

@@ -5,6 +5,9 @@ use quadmill_streaming::{Id, record};
 
 use super::{Relation, Verdict, vocabulary};
 
+/// A pair that misses the least confidence by no more than this is accepted if other pairs imply it.
+const NEAR: f64 = 0.06;
+
 record! {
     /// A [`Verdict`] in JSON, in its component. `doubt` falls with the confidence, and has four digits.
     pub struct Proposal<'a> { component: Id, doubt: u32, verdict: &'a [u8] }
@@ -45,7 +48,7 @@ impl Clusters {
             verdict.refusal = self.join(ends);
         } else if verdict.refusal.is_none() && verdict.confidence < least {
             let [a, b] = [&verdict.a, &verdict.b].map(|iri| self.places.get(&Id::of(iri.as_bytes())));
-            if a.is_some() && a == b && verdict.relation == Relation::Same {
+            if a.is_some() && a == b && verdict.relation == Relation::Same && verdict.confidence >= least - NEAR {
                 verdict.reasons.push("matches with other vocabularies join them".to_owned());
                 verdict.confidence = least;
             } else {

@@ -12,7 +12,7 @@ use super::names::{Pairing, Word};
 use super::profile::{Key, Profile};
 use super::said::SAMPLE;
 use super::similar::FEWEST_INSTANCES;
-use super::{Kind, Method};
+use super::{Kind, Method, Params};
 use crate::link::Token;
 
 /// A pair from here on is evidence for others.
@@ -31,6 +31,8 @@ pub struct Side {
     pub forests: Vec<Option<Forest>>,
     pub places: HashMap<Key, usize>,
     pub is_whole: bool,
+    /// The concepts of the whole vocabulary.
+    pub size: u32,
     children: HashMap<Key, Vec<Key>>,
 }
 
@@ -97,8 +99,8 @@ struct Comparison<'a> {
     synonyms: HashMap<[Token; 2], f32>,
     /// Classes of which the first says more in its name than the second, and that have no rival in that.
     sole: HashMap<Pair, usize>,
-    /// From 0 to 1: how far the two are about the same things. A name means less where they are not.
-    kinship: f32,
+    /// From 0 to 1: how likely the two are about different things, where a name means less.
+    strangeness: f32,
 }
 
 fn dice(a: &[Token], b: &[Token]) -> f32 {
@@ -173,7 +175,7 @@ impl<'a> Comparison<'a> {
                 tally.at_least(0.5 + 0.2 * kinship, || format!("their articles share categories ({kinship:.2})"));
             }
         }
-        let is_one_word = if a.kind == Kind::Class {
+        let may_be_chance = if a.kind == Kind::Class {
             self.score_classes(pair, &mut tally)
         } else {
             self.score_properties(pair, &mut tally)
@@ -185,24 +187,38 @@ impl<'a> Comparison<'a> {
         let instances = shared_instances([&a.instances, &b.instances]).unwrap_or(0.0);
         if instances >= 0.3 {
             tally.support(0.6 * instances, "they have the same instances");
+            // A full sample is evidence enough without a name.
+            let is_shown = a.instances.len().min(b.instances.len()) == SAMPLE;
+            tally.score = tally.score.max(if is_shown { 0.75 * instances } else { 0.0 });
         }
         if instances < 0.3 && comments.is_none_or(|alike| alike < 0.3) {
             // One word has many senses, and a likeness of names is often chance.
-            let risk = if tally.score < 0.85 {
-                0.25
-            } else if is_one_word {
-                0.12
-            } else {
-                0.0
+            let risk = if tally.score < 0.85 || may_be_chance { 0.3 } else { 0.1 };
+            let risk = match comments {
+                Some(0.18..) => risk / 2.0,
+                Some(..0.05) => risk + 0.15,
+                // Terms that data uses have mostly their everyday sense.
+                _ if a.uses.min(b.uses) >= IN_USE && tally.score >= 0.9 - f32::EPSILON => risk / 2.0,
+                _ => risk,
             };
-            let risk = risk + if comments == Some(0.0) { 0.15 } else { 0.0 };
-            tally.doubt(1.0 - risk * (1.0 - self.kinship), "their vocabularies have little else in common");
+            tally.doubt(1.0 - risk * self.strangeness, "their vocabularies have little else in common");
         }
         if a.equivalents.contains(&b.key()) || b.equivalents.contains(&a.key()) {
             tally.score = tally.score.max(0.8);
             tally.support(0.5, "they are stated to be equivalent");
         }
         Scored { pair, score: tally.score, reasons: tally.reasons.unwrap_or_default() }
+    }
+
+    /// Two of a few vocabularies were chosen to be matched. Two of hundreds must show that they belong together.
+    fn learn_strangeness(&mut self, vocabularies: u64) {
+        let worth = |key: &Key| match &self.sides[0].concepts[self.sides[0].places[key]] {
+            concept if concept.names.first().is_some_and(|name| name.words.len() > 1) => 4,
+            concept => 1 + usize::from(concept.kind == Kind::Class),
+        };
+        let shared = self.partners[0].keys().map(worth).sum::<usize>() / 4;
+        let apart = 1.0 - closeness(shared, self.sides.each_ref().map(|side| side.size)) / CLOSE;
+        self.strangeness = apart.max(0.0) * (vocabularies as f32 / MANY_VOCABULARIES).min(1.0).powi(2);
     }
 
     /// Takes the best sure pairs, one to one, as partners.
@@ -218,10 +234,9 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// The pairs that are worth a look, among `joined` and, if both sides are whole, among all. `closeness` is that of
-/// the two vocabularies.
-pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, closeness: f32) -> Vec<Scored> {
-    if method == Method::Forests {
+/// The pairs that are worth a look, among `joined` and, if both sides are whole, among all.
+pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, params: &Params) -> Vec<Scored> {
+    if params.method == Method::Forests {
         let scored = joined.into_iter().filter_map(|pair| {
             let score = sides[0].forests[pair[0]].as_ref()?.overlap(sides[1].forests[pair[1]].as_ref()?);
             Some(Scored {
@@ -233,11 +248,12 @@ pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, closene
         return scored.filter(|scored| scored.score >= LEAST_OVERLAP).collect();
     }
     let (partners, synonyms, sole) = Default::default();
-    let mut comparison = Comparison { sides, partners, synonyms, sole, kinship: (closeness / CLOSE).min(1.0) };
+    let mut comparison = Comparison { sides, partners, synonyms, sole, strangeness: 0.0 };
     let pass = |comparison: &Comparison<'_>, pairs: &[Pair], is_last| {
         Vec::from_iter(pairs.iter().map(|&pair| comparison.score(pair, is_last)).filter(|scored| scored.score > 0.3))
     };
     comparison.learn(&mut pass(&comparison, &joined, false));
+    comparison.learn_strangeness(params.vocabularies);
     if sides.iter().all(|side| side.is_whole) {
         joined = candidates::by_words(sides, joined);
         comparison.learn_names(&joined);
@@ -250,7 +266,10 @@ pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, closene
 }
 
 /// Vocabularies with this [`closeness`] are about the same things.
-const CLOSE: f32 = 0.04;
+const CLOSE: f32 = 0.15;
+const MANY_VOCABULARIES: f32 = 50.0;
+/// So many statements with a term are more than an example.
+const IN_USE: u64 = 20;
 
 /// The share of two vocabularies that has a candidate in the other. The first two may be chance.
 pub fn closeness(candidates: usize, sizes: [u32; 2]) -> f32 {

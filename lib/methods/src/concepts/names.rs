@@ -31,6 +31,8 @@ pub enum Voice {
     Plain,
     /// As `authorOf`.
     Of,
+    /// As `placeOfBirthOf`.
+    Reversed,
     /// As `writtenBy`.
     By,
 }
@@ -47,8 +49,17 @@ pub struct Name {
 
 fn singular(word: &str) -> String {
     let word = if word.len() > 5 { word.replace("iz", "is").replace("yz", "ys") } else { word.to_owned() };
-    let rules =
-        [("ies", "y"), ("sses", "ss"), ("ches", "ch"), ("shes", "sh"), ("xes", "x"), ("ss", "ss"), ("us", "us")];
+    let rules = [
+        ("series", "series"),
+        ("species", "species"),
+        ("ies", "y"),
+        ("sses", "ss"),
+        ("ches", "ch"),
+        ("shes", "sh"),
+        ("xes", "x"),
+        ("ss", "ss"),
+        ("us", "us"),
+    ];
     let mut rules = rules.into_iter().chain([("is", "is"), ("ws", "ws"), ("s", "")]).filter(|_| word.len() > 3);
     // "news" is no plural, and "reviews" is one.
     let rule = rules.find(|(ending, _)| word.ends_with(ending) && (*ending != "ws" || word.len() == 4));
@@ -100,6 +111,7 @@ impl Name {
     pub fn new(text: &str, is_synonym: bool) -> Option<Self> {
         let mut all = split(text);
         let voice = match all.iter().position(|word| word == "of" || word == "by") {
+            Some(at) if at + 1 < all.len() && all[all.len() - 1] == "of" => Voice::Reversed,
             Some(at) if all[at] == "by" => Voice::By,
             Some(_) => Voice::Of,
             None => Voice::Plain,
@@ -209,6 +221,24 @@ impl<'a> Pairing<'a> {
     /// Whether the head of one side has a partner.
     pub fn has_head(&self, side: usize) -> bool {
         self.likeness[side][self.names[side].words.len() - 1] > 0.0
+    }
+
+    /// Whether the head of one only qualifies the other, as in "race horse" and "horse race".
+    pub fn is_turned(&self) -> bool {
+        let [own, theirs] = self.names;
+        own.head().form != theirs.head().form
+            && theirs.words.iter().any(|word| word.form == own.head().form)
+            && self.has_head(1)
+    }
+
+    /// Whether the words are not all the same, in one order.
+    pub fn is_loose(&self) -> bool {
+        self.is_turned() || (0..2).any(|side| self.spare(side).next().is_some())
+    }
+
+    /// Whether the names have only one word, and so probably many senses.
+    pub fn is_short(&self) -> bool {
+        self.names.iter().all(|name| name.words.len() == 1)
     }
 
     /// The share of the weight that has a partner. A spare word counts only as much as `matters` says.

@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 
 use foldhash::HashMap;
 use quadmill_rdf::literal::Literal;
-use quadmill_rdf::vocab;
+use quadmill_rdf::{term, vocab};
 use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
 
 use super::names::{self, Name};
 use super::said::Slot;
-use super::{Kind, is_matchable};
+use super::{Kind, is_matchable, vocabulary};
 use crate::link::{Token, token};
 use crate::{string, words};
 
@@ -67,7 +67,7 @@ pub struct Profile {
 
 /// The end of an IRI as a name, unless it is a code such as `MA_0001234` or `P31`.
 fn name_in(iri: &[u8]) -> Option<Name> {
-    let name = percent_encoding::percent_decode(words::local_name(iri)).decode_utf8_lossy();
+    let name = percent_encoding::percent_decode(&term::text(iri)[vocabulary(iri).len()..]).decode_utf8_lossy();
     let [digits, letters] = [char::is_numeric, char::is_alphabetic].map(|is| name.chars().filter(|&c| is(c)).count());
     (digits < 4 && letters > digits.max(1)).then(|| Name::new(&name, false))?
 }
@@ -231,7 +231,8 @@ fn weigh_words(concepts: &mut [Profile]) {
             comment.iter().filter(|other| *other == stem).count() as f32
                 * libm::logf(1.0 + size / in_comments[stem] as f32)
         };
-        concept.comment = distinct(comment.iter().copied());
+        // That a description repeats the name is no second piece of evidence.
+        concept.comment = distinct(comment.iter().copied().filter(|&stem| concept.stems().all(|own| own != stem)));
         concept.comment.sort_by(|a, b| tf_idf(b).total_cmp(&tf_idf(a)));
         concept.comment.truncate(MOST_COMMENT_WORDS);
     }

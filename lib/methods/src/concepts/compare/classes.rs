@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Comparison, Pair, Tally};
 use crate::concepts::Kind;
+use crate::concepts::names::Pairing;
 use crate::concepts::profile::{Key, Profile};
 use crate::link::Token;
 
@@ -76,7 +77,7 @@ impl Comparison<'_> {
         }
     }
 
-    /// Gives whether all rests on one word.
+    /// Gives whether the likeness of the names may well be chance.
     pub(super) fn score_classes(&self, pair: Pair, tally: &mut Tally) -> bool {
         let concepts @ [a, b] = self.concepts(pair);
         let best = self.by_names(pair, tally, |pairing, side, word| match () {
@@ -86,6 +87,9 @@ impl Comparison<'_> {
             () if self.sole.get(&pair) == Some(&side) => 0.22,
             () => 1.0,
         });
+        if best.as_ref().is_some_and(Pairing::is_turned) {
+            tally.doubt(0.93, "their words are in another order");
+        }
         let children = [0, 1].map(|side| {
             let all = self.sides[side].children.get(&concepts[side].key()).map_or(&[][..], Vec::as_slice);
             &all[..all.len().min(MOST_CHILDREN)]
@@ -105,7 +109,7 @@ impl Comparison<'_> {
         } else if (0..2).any(|side| self.lies_elsewhere(side, concepts)) {
             tally.doubt(0.85, "one is under a class whose match the other is not under");
         }
-        best.is_some_and(|best| best.names.iter().any(|name| name.words.len() == 1)) && !has_parents
+        best.is_some_and(|best| best.is_loose() || (best.is_short() && !has_parents))
     }
 
     /// Whether one has an ancestor with a partner, while the other has ancestors of its own.

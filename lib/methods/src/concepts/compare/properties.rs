@@ -62,7 +62,7 @@ impl Comparison<'_> {
         pairs
     }
 
-    /// Gives whether all rests on one word.
+    /// Gives whether the likeness of the names may well be chance.
     pub(super) fn score_properties(&self, pair: Pair, tally: &mut Tally) -> bool {
         let concepts @ [a, b] = self.concepts(pair);
         let [domains, ranges] = [0, 1].map(|end| self.fit([&a.ends[end], &b.ends[end]]));
@@ -92,13 +92,13 @@ impl Comparison<'_> {
             let is_shown = domains >= Fit::Overlapping && ranges >= Fit::Overlapping;
             let factor = if is_shown {
                 1.0
-            } else if [own, theirs].contains(&Voice::Of) {
+            } else if [own, theirs].iter().any(|voice| matches!(voice, Voice::Of | Voice::Reversed)) {
                 0.5
             } else {
                 0.75
             };
             tally.doubt(factor, "their names point in opposite directions");
         }
-        best.is_some_and(|best| best.names.iter().any(|name| name.words.len() == 1)) && domains < Fit::Overlapping
+        best.is_some_and(|best| best.is_loose() || (best.is_short() && domains < Fit::Overlapping))
     }
 }

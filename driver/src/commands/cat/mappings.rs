@@ -1,0 +1,38 @@
+//! Links between entities and matches between concepts, as statements with a confidence.
+
+use anyhow::Result;
+use quadmill_methods::concepts::{Relation, Verdict};
+use quadmill_methods::link::Link;
+use quadmill_methods::string;
+use quadmill_rdf::{Triple, vocab};
+use quadmill_streaming::{Record, json};
+
+use crate::results::Results;
+use crate::stages::datasets::{Meaning, Public, Shape};
+
+/// Calls `visit` with each mapping of a dataset of links or matches.
+pub fn for_each(
+    results: &Results,
+    dataset: &Public,
+    mut visit: impl FnMut(Triple<'_>, f64) -> quadmill_streaming::Result<()>,
+) -> Result<()> {
+    if dataset.shape == Shape::Table(Meaning::Link) {
+        return results.for_each(dataset.name, |line| {
+            let Link { a, b, score, .. } = Link::decode(line)?;
+            visit(Triple::new(a, vocab::OWL_SAME_AS, b), string(score).parse().unwrap_or(0.0_f64).min(1.0))
+        });
+    }
+    results.dataset(dataset.name)?;
+    results.for_each("concept-evidence", |line| {
+        let Verdict { a, b, relation, confidence, classes, refusal, .. } = json::parse(line)?;
+        let predicate = match (relation, classes) {
+            (Relation::Same, true) => vocab::OWL_EQUIVALENT_CLASS,
+            (Relation::Same, false) => vocab::OWL_EQUIVALENT_PROPERTY,
+            (_, true) => vocab::RDFS_SUB_CLASS_OF,
+            (_, false) => vocab::RDFS_SUB_PROPERTY_OF,
+        };
+        let [subject, object] = if relation == Relation::Broader { [b, a] } else { [a, b] };
+        let triple = Triple::new(subject.as_bytes(), predicate, object.as_bytes());
+        if refusal.is_none() { visit(triple, confidence) } else { Ok(()) }
+    })
+}
