@@ -1,4 +1,4 @@
-"""topics_peer.py EDGES.csv: counts the typed paths and triangles of three nodes with DuckDB, and prints their totals."""
+"""topics_peer.py EDGES.csv: counts the typed paths and triangles of three nodes with DuckDB, and prints totals."""
 
 import sys
 

@@ -7,9 +7,10 @@ fn the_example_is_ranked_merged_and_rewritten() {
     let sandbox = Sandbox::with_example();
     let stderr = sandbox.run("crawl --redirects redirects.txt --out out");
     for finding in [
-        "from 6 files, 1 rejected",
+        "from 7 files, 1 rejected",
         "5 × relative IRI",
-        "9 sources",
+        "11 sources",
+        "2 equivalences and 1 subsumption",
         "7 identifiers in 2 sets",
         "1 void value",
         "1 link in",
@@ -23,7 +24,7 @@ fn the_example_is_ranked_merged_and_rewritten() {
     let mut by_rank: Vec<_> =
         ranks.lines().map(|line| line.split_once('\t').unwrap()).map(|(source, rank)| (rank, source)).collect();
     by_rank.sort();
-    assert_eq!([by_rank[8].1, by_rank[7].1], ["<https://places.example/terms/2024.ttl>", "<http://mills.example/ns>"]);
+    assert_eq!([by_rank[10].1, by_rank[9].1], ["<https://places.example/terms/2024.ttl>", "<http://mills.example/ns>"]);
     assert_eq!(
         sandbox.cat("out", "same-as"),
         format!(

@@ -231,3 +231,14 @@ fn f1(sandbox: &Sandbox, arguments: &str) -> f64 {
     let report = sandbox.attempt(&format!("evaluate out {arguments}")).succeeded().stdout;
     report.lines().find_map(|line| line.strip_prefix("F1\t")).unwrap().parse().unwrap()
 }
+
+#[test]
+#[ignore = "needs QUADMILL_DATA"]
+fn the_conference_ontologies_are_matched() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(data("concepts"), sandbox.path("c")).unwrap();
+    for settings in ["", "--set concepts.background=c/wordnet-categories.nt.gz"] {
+        sandbox.run(&format!("c/conference/corpus.nq.gz --out out --only concept-links {settings}"));
+        assert!(f1(&sandbox, "concept-links --gold c/conference/gold.tsv") >= 0.72, "{settings}");
+    }
+}

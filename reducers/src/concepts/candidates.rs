@@ -86,7 +86,8 @@ impl Route {
         close.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut kin = Vec::new();
         for (closeness, other) in close {
-            let is_whole = kin.len() < MOST_KIN && closeness >= LEAST_CLOSENESS && self.0.method == Method::Auto;
+            let is_close = closeness >= LEAST_CLOSENESS || self.0.vocabularies <= MOST_KIN as u64;
+            let is_whole = kin.len() < MOST_KIN && is_close && self.0.method == Method::Auto;
             kin.extend(is_whole.then_some(other));
             let ([_, size], _) = others[&other];
             out.emit(&Meeting::Side { pair: pair_key(own, other), is_second: own > other, is_whole, size })?;

@@ -17,6 +17,7 @@ use crate::link::Token;
 
 /// A pair from here on is evidence for others.
 const SURE: f32 = 0.7;
+const CERTAIN: f32 = 0.88;
 /// The overlap of forests that the thesis asks for.
 const LEAST_OVERLAP: f32 = 0.85;
 
@@ -252,10 +253,19 @@ pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, params: &Params) -> Vec
     let pass = |comparison: &Comparison<'_>, pairs: &[Pair], is_last| {
         Vec::from_iter(pairs.iter().map(|&pair| comparison.score(pair, is_last)).filter(|scored| scored.score > 0.3))
     };
-    comparison.learn(&mut pass(&comparison, &joined, false));
+    let mut first = pass(&comparison, &joined, false);
+    comparison.learn(&mut first);
     comparison.learn_strangeness(params.vocabularies);
+    // Concepts with an all but certain partner need no more candidates, and pairs of two such no second look.
+    let mut settled = sides.each_ref().map(|side| vec![false; side.concepts.len()]);
+    for &Scored { pair, .. } in first.iter().take_while(|scored| scored.score >= CERTAIN) {
+        (0..2).for_each(|side| settled[side][pair[side]] = true);
+    }
+    let is_open =
+        |scored: &&Scored| scored.score >= CERTAIN - 0.1 || (0..2).any(|side| !settled[side][scored.pair[side]]);
+    joined = first.iter().filter(is_open).map(|scored| scored.pair).collect();
     if sides.iter().all(|side| side.is_whole) {
-        joined = candidates::by_words(sides, joined);
+        joined = candidates::by_words(sides, &settled, joined);
         comparison.learn_names(&joined);
         let mut scored = pass(&comparison, &joined, false);
         comparison.learn(&mut scored);

@@ -41,6 +41,7 @@ pub struct End {
 #[allow(missing_docs)]
 pub struct Profile {
     pub iri: String,
+    key: Key,
     pub kind: Kind,
     pub uses: u64,
     /// Synonyms last.
@@ -75,12 +76,12 @@ fn name_in(iri: &[u8]) -> Option<Name> {
 impl Profile {
     /// A concept of which nothing is known yet.
     pub fn new(iri: &[u8]) -> Self {
-        Self { iri: string(iri), ..Self::default() }
+        Self { iri: string(iri), key: key(iri), ..Self::default() }
     }
 
     /// Its key.
     pub fn key(&self) -> Key {
-        key(self.iri.as_bytes())
+        self.key
     }
 
     /// Takes a fact. They come in the order of their slots.

@@ -19,9 +19,13 @@ fn keys(side: &Side, at: usize) -> Vec<(bool, Token)> {
     distinct(words.chain(categories).map(|key| (side.concepts[at].kind == Kind::Class, key)))
 }
 
-/// Adds to `pairs`, and sorts them.
-pub fn by_words(sides: &[Side; 2], mut pairs: Vec<Pair>) -> Vec<Pair> {
-    let keys = sides.each_ref().map(|side| Vec::from_iter((0..side.concepts.len()).map(|at| keys(side, at))));
+/// Adds pairs of concepts that are not `settled` to `pairs`, and sorts them.
+pub fn by_words(sides: &[Side; 2], settled: &[Vec<bool>; 2], mut pairs: Vec<Pair>) -> Vec<Pair> {
+    let keys = [0, 1].map(|side| {
+        let open_keys =
+            |(at, &is_settled): (usize, &bool)| if is_settled { Vec::new() } else { keys(&sides[side], at) };
+        Vec::from_iter(settled[side].iter().enumerate().map(open_keys))
+    });
     for side in 0..2 {
         let mut holders: HashMap<(bool, Token), Vec<usize>> = HashMap::default();
         for (at, keys) in keys[1 - side].iter().enumerate() {
