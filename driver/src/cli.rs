@@ -12,6 +12,9 @@ use crate::settings::{EngineKind, Size};
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
+    /// Write only warnings and errors to stderr
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
 }
 
 #[derive(Subcommand)]
@@ -39,9 +42,24 @@ pub enum Command {
   quadmill evaluate out identities --gold labels.tsv
   quadmill evaluate out links --gold pairs.tsv --partial")]
     Evaluate(EvaluateArgs),
+    /// Say what has changed between two runs
+    #[command(after_help = "Examples:
+  quadmill diff monday tuesday
+  quadmill diff monday tuesday --json --limit 0 > changes.json")]
+    Diff(DiffArgs),
+    /// Fetch Linked Data from the web; or fetch it again, or resume such a crawl
+    #[command(after_help = "Examples:
+  quadmill crawl http://dbpedia.org/resource/Watermill --out crawl --set crawl.max_depth=1
+  quadmill crawl seeds.txt --out crawl --set crawl.contact=me@example.org && quadmill run crawl --out out")]
+    Crawl(CrawlArgs),
+    /// Crawl, run and publish a snapshot at set times
+    #[command(after_help = "Examples:
+  quadmill schedule --conf nightly.toml
+  quadmill schedule --conf nightly.toml --once")]
+    Schedule(ScheduleArgs),
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct RunArgs {
     /// RDF files, folders or globs; - for stdin
     #[arg(required = true, value_name = "INPUT")]
@@ -79,6 +97,55 @@ pub struct RunArgs {
     /// Mend nothing, and stop at the first bad statement
     #[arg(long)]
     pub strict: bool,
+    /// An earlier run, from which to take what has not changed
+    #[arg(long, value_name = "DIR")]
+    pub previous: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct CrawlArgs {
+    /// URLs, or files with a URL on each line
+    #[arg(required = true, value_name = "SEED")]
+    pub seeds: Vec<String>,
+    /// The crawl's directory: new, empty, or from an earlier crawl
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+    /// A TOML file of settings
+    #[arg(long, value_name = "FILE")]
+    pub conf: Option<PathBuf>,
+    /// One setting, as a TOML value or a bare word; wins over --conf
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    /// Print the summary to stdout, as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct ScheduleArgs {
+    /// A TOML file of settings, with a section [schedule]; paths in it start from its folder
+    #[arg(long, value_name = "FILE")]
+    pub conf: PathBuf,
+    /// One setting, as a TOML value or a bare word; wins over --conf
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    /// Do one cycle now, and end
+    #[arg(long)]
+    pub once: bool,
+}
+
+#[derive(Args)]
+pub struct DiffArgs {
+    /// The earlier run directory
+    pub old: PathBuf,
+    /// The later one
+    pub new: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// How many changes of each kind to list; 0 lists all [default: 10, or 1000 with --json]
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
 }
 
 #[derive(Args)]

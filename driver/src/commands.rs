@@ -1,8 +1,11 @@
 //! One module for each command.
 
 pub mod cat;
+pub mod crawl;
+pub mod diff;
 pub mod evaluate;
 pub mod explain;
 pub mod plan;
 pub mod run;
+pub mod schedule;
 pub mod task;

@@ -25,9 +25,14 @@ pub fn of_stdout(cause: std::io::Error) -> anyhow::Error {
 pub fn exit_code(result: anyhow::Result<()>) -> ExitCode {
     match result {
         Err(failure) if !failure.is::<ClosedPipe>() => {
-            progress::say(&format!("quadmill: {failure:#}"));
+            progress::warn(&format!("quadmill: {failure:#}"));
             ExitCode::from(if failure.is::<Usage>() { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,
     }
+}
+
+/// Writes a command's result to stdout.
+pub fn print(text: &str) -> anyhow::Result<()> {
+    std::io::Write::write_all(&mut std::io::stdout(), text.as_bytes()).map_err(of_stdout)
 }

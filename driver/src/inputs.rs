@@ -38,6 +38,8 @@ pub struct InputFile {
     pub syntax: Option<Syntax>,
     pub bytes: u64,
     /// Changes whenever the content may have changed.
+    pub stamp: String,
+    /// The hash of its content; on a cluster's file system, its stamp.
     pub version: String,
     #[serde(skip)]
     pub wrapping: Wrapping,
@@ -64,6 +66,9 @@ pub struct Inputs {
     pub redirects: Vec<InputFile>,
     pub background: Vec<InputFile>,
     pub skipped: Vec<Skipped>,
+    /// The redirects of the crawls that were walked.
+    #[serde(skip)]
+    of_crawls: Vec<PathBuf>,
 }
 
 impl InputFile {
@@ -96,10 +101,20 @@ impl InputFile {
             });
         }
         let entry = storage::stat(location).with_context(|| format!("cannot read {path}"))?;
-        let version = format!("{}@{}", Id::of(real_path.as_os_str().as_encoded_bytes()), entry.times);
+        let stamp = format!("{}@{}/{}", Id::of(real_path.as_os_str().as_encoded_bytes()), entry.times, entry.bytes);
         let (bytes, is_stream) = (entry.bytes, entry.kind == Kind::Stream);
         // Tasks on a cluster need the full URI.
-        Ok(Self { location: entry.path, real_path, path, name, bytes, version, is_stream, ..Self::default() })
+        Ok(Self {
+            location: entry.path,
+            real_path,
+            path,
+            name,
+            bytes,
+            version: stamp.clone(),
+            stamp,
+            is_stream,
+            ..Self::default()
+        })
     }
 
     /// Opens the text, and notes what is wrapped around it.
@@ -137,11 +152,15 @@ impl InputFile {
         let mut stream: Box<dyn Read> =
             if self.location == *"-" { Box::new(io::stdin()) } else { Box::new(File::open(&self.location)?) };
         self.bytes = io::copy(&mut stream, &mut File::create(&copy)?)?;
-        let mut hasher = Hasher(Xxh3::new());
-        io::copy(&mut File::open(&copy)?, &mut hasher)?;
-        (self.version, self.location) = (format!("{:032x}", hasher.0.digest128()), copy);
+        (self.version, self.location) = (hash_of(&copy)?, copy);
         Ok(())
     }
+}
+
+fn hash_of(path: &Path) -> io::Result<String> {
+    let mut hasher = Hasher(Xxh3::new());
+    io::copy(&mut io::BufReader::with_capacity(1 << 18, File::open(path)?), &mut hasher)?;
+    Ok(format!("{:032x}", hasher.0.digest128()))
 }
 
 fn is_unsupported(failure: &anyhow::Error) -> bool {
@@ -166,13 +185,14 @@ impl Inputs {
     pub fn find(args: &RunArgs, background: &[PathBuf]) -> Result<Self> {
         let mut inputs = Self::default();
         inputs.files = inputs.rdf_files(&args.inputs, &args.out)?;
+        let of_crawls = std::mem::take(&mut inputs.of_crawls);
         inputs.schemas = inputs.rdf_files(&args.schema, &args.out)?;
         inputs.background = inputs.rdf_files(background, &args.out)?;
         let mut names = HashMap::new();
         for file in inputs.files.iter_mut().chain(&mut inputs.schemas) {
             file.namesakes = *names.entry(file.name.clone()).and_modify(|count| *count += 1).or_default();
         }
-        for path in &args.redirects {
+        for path in args.redirects.iter().chain(&of_crawls) {
             if storage::is_dir(path) {
                 bail!("cannot read {}: --redirects takes a file", path.display());
             }
@@ -185,12 +205,29 @@ impl Inputs {
         Ok(inputs)
     }
 
+    /// Hashes the files on this machine, but for those that one of these `inputs` of manifests has with the same stamp.
+    pub fn hash_contents(&mut self, earlier: &[&serde_json::Value]) -> Result<()> {
+        let lists = earlier.iter().filter_map(|inputs| inputs.as_object()).flat_map(|inputs| inputs.values());
+        let files = lists.filter_map(|list| list.as_array()).flatten();
+        let known: HashMap<_, _> =
+            files.filter_map(|file| file["stamp"].as_str().zip(file["version"].as_str())).collect();
+        let all = [&mut self.files, &mut self.schemas, &mut self.background, &mut self.redirects];
+        all.into_par_iter()
+            .flatten()
+            .filter(|file| !file.is_stream && !storage::is_remote(&file.location))
+            .try_for_each(|file| {
+                let hash = known.get(&*file.stamp).map_or_else(|| hash_of(&file.location), |&hash| Ok(hash.to_owned()));
+                hash.map(|hash| file.version = hash).with_context(|| format!("cannot read {}", file.path))
+            })
+    }
+
     fn rdf_files(&mut self, arguments: &[PathBuf], out: &Path) -> Result<Vec<InputFile>> {
         let (mut walk, mut files) = (Walk::avoiding(out), Vec::new());
         for argument in arguments {
             walk.argument(argument)?;
         }
         self.skipped.append(&mut walk.skipped);
+        self.of_crawls.append(&mut walk.redirects);
         let verdicts: Vec<_> = walk
             .found
             .par_iter_mut()

@@ -112,6 +112,7 @@ jobs! {
         .reduce::<reduce::identity::groups::Tie>(CLAIM_KEYS);
     IDENTITY_SETS = JobType::map::<map::identity::pivots::Usages>("identity-sets", &["identity-sets"])
         .reduce::<reduce::identity::pivots::Pivots>(by_first(3));
+    IDENTITY_PREVIOUS = JobType::map::<map::identity::pivots::FormerMembers>("identity-previous", &["former-members"]);
     IDENTITY_JOIN = JobType::map::<map::identity::pivots::ByTerm>("identity-join", &["usages"])
         .reduce::<reduce::identity::pivots::KeepMembers>(by_first(2));
     IDENTITY_PIVOTS = JobType::map::<Verbatim>("identity-pivots", &["identity-sets"])

@@ -28,11 +28,16 @@ use crate::cli::{Cli, Command};
 
 /// The `quadmill` command.
 pub fn main() -> ExitCode {
-    failure::exit_code(match Cli::parse().command {
+    let Cli { command, quiet } = Cli::parse();
+    quiet.then(progress::be_quiet);
+    failure::exit_code(match command {
         Command::Run(args) => commands::run::run(&args),
         Command::Plan(args) => commands::plan::plan(&args),
         Command::Cat(args) => commands::cat::cat(&args),
         Command::Evaluate(args) => commands::evaluate::evaluate(&args),
+        Command::Diff(args) => commands::diff::diff(&args),
+        Command::Crawl(args) => commands::crawl::crawl(&args),
+        Command::Schedule(args) => commands::schedule::schedule(&args),
         Command::Explain(args) => commands::explain::explain(&args),
     })
 }

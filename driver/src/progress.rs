@@ -1,18 +1,34 @@
 //! Telling the user what is going on: a bar for each job on a terminal, and plain lines anywhere.
 
 use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::wording;
 
 /// Draws nothing unless stderr is a terminal.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
-/// Writes one line to stderr. A run must not fail because nobody reads it.
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
+
+/// From now on only warnings and errors are written.
+pub fn be_quiet() {
+    IS_QUIET.store(true, Ordering::Relaxed);
+    BARS.set_draw_target(ProgressDrawTarget::hidden());
+}
+
+/// Writes one line of progress to stderr.
 pub fn say(line: &str) {
+    if !IS_QUIET.load(Ordering::Relaxed) || line.contains("warning: ") {
+        warn(line);
+    }
+}
+
+/// Writes one line to stderr, even under `--quiet`. A run must not fail because nobody reads it.
+pub fn warn(line: &str) {
     let line = wording::printable(line) + "\n";
     let _ = BARS.suspend(|| std::io::stderr().write_all(line.as_bytes()));
 }

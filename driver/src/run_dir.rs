@@ -10,7 +10,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 pub use dataset::{Dataset, Places};
 use lock::{LOCK, Lock};
-pub use manifest::{JobRecord, Manifest, Status, StepRecord, Stored};
+pub use manifest::{Batch, JobRecord, Manifest, Status, StepRecord, Stored};
 
 use crate::stages::datasets;
 use crate::storage::{self, Kind};

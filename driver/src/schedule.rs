@@ -5,6 +5,7 @@
 
 mod context;
 mod ledger;
+mod previous;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::mpsc;
@@ -12,13 +13,15 @@ use std::sync::mpsc;
 use anyhow::Result;
 pub use context::{Context, Done};
 pub use ledger::Ledger;
+pub use previous::Previous;
+use quadmill_methods::identity::Pivot;
 use serde_json::json;
 
 use crate::cli::RunArgs;
 use crate::engines::Engine;
 use crate::failure::Usage;
 use crate::inputs::Inputs;
-use crate::run_dir::{Manifest, Places, Stored};
+use crate::run_dir::{self, Manifest, Places, Stored};
 use crate::settings::{EngineKind, Settings};
 use crate::stages::{self, Step, datasets};
 use crate::{storage, wording};
@@ -28,14 +31,26 @@ pub struct Request {
     pub settings: Settings,
     pub inputs: Inputs,
     pub wanted: BTreeSet<&'static str>,
+    pub previous: Option<Previous>,
+    /// Stands for the pivots that are to be kept, if any.
+    pub lineage: String,
 }
 
 impl Request {
     pub fn from_args(args: &RunArgs) -> Result<Self> {
-        let settings = Settings::load(args)?;
+        Self::new(Settings::load(args)?, args)
+    }
+
+    pub fn new(settings: Settings, args: &RunArgs) -> Result<Self> {
         let background: Vec<_> = settings.concepts.background.iter().map(Into::into).collect();
-        let mut paths =
-            args.inputs.iter().chain(&background).chain(&args.schema).chain(&args.redirects).chain([&args.out]);
+        let mut paths = args
+            .inputs
+            .iter()
+            .chain(&background)
+            .chain(&args.schema)
+            .chain(&args.redirects)
+            .chain(&args.previous)
+            .chain([&args.out]);
         if let Some(uri) = paths.find(|path| storage::is_remote(path)).filter(|_| settings.engine != EngineKind::Hadoop)
         {
             return Err(Usage(format!("{} is a URI, which needs --engine hadoop", uri.display())).into());
@@ -49,7 +64,42 @@ impl Request {
         };
         // Only the evidence says which matches are of classes, which their export needs.
         wanted.extend(wanted.contains("concept-links").then_some("concept-evidence"));
-        Ok(Self { settings, wanted, inputs: Inputs::find(args, &background)? })
+        let previous = args.previous.as_ref().map(|dir| Previous::open(dir, &args.out)).transpose()?;
+        let mut inputs = Inputs::find(args, &background)?;
+        // A fault of the directory is reported when it is opened.
+        let own = (!storage::is_remote(&args.out)).then(|| run_dir::read_manifest(&args.out).ok()).flatten().flatten();
+        let manifests = own.iter().chain(previous.iter().map(|previous| &previous.manifest));
+        inputs.hash_contents(&Vec::from_iter(manifests.map(|manifest| &manifest.inputs)))?;
+        let mut request = Self { settings, wanted, inputs, previous, lineage: String::new() };
+        request.trace_lineage();
+        Ok(request)
+    }
+
+    /// If nothing has changed, keeping the previous pivots gives what the previous run gave. Then it has that run's
+    /// lineage too, and so its fingerprints.
+    fn trace_lineage(&mut self) {
+        let Some(previous) = self.previous.as_ref().filter(|_| self.settings.identity.pivot == Pivot::Stable) else {
+            return;
+        };
+        self.lineage = previous.manifest.lineage.clone();
+        let Some((name, stored)) = previous.pivots() else { return self.lineage = "none".to_owned() };
+        if stages::making(name).and_then(|step| self.fingerprints().remove(step.name)).as_ref()
+            != Some(&stored.fingerprint)
+        {
+            self.lineage = stored.fingerprint;
+        }
+    }
+
+    /// By the name of the step.
+    fn fingerprints(&self) -> BTreeMap<&'static str, String> {
+        let mut fingerprints = BTreeMap::new();
+        for step in stages::in_order(&self.settings) {
+            let inputs =
+                (step.inputs)(&self.settings).iter().map(|input| fingerprints.get(stages::making(input)?.name));
+            let recipe = json!([env!("CARGO_PKG_VERSION"), step.name, (step.depends_on)(self), Vec::from_iter(inputs)]);
+            fingerprints.insert(step.name, fingerprint(&recipe));
+        }
+        fingerprints
     }
 }
 
@@ -64,14 +114,7 @@ pub struct Schedule<'a> {
 
 impl<'a> Schedule<'a> {
     pub fn new(request: &'a Request, engine: &'a dyn Engine, places: &'a Places) -> Self {
-        let mut schedule = Self { request, engine, places, fingerprints: BTreeMap::new() };
-        for step in stages::in_order(&request.settings) {
-            let inputs: Vec<_> =
-                (step.inputs)(&request.settings).iter().map(|input| schedule.fingerprint_of(input)).collect();
-            let recipe = json!([env!("CARGO_PKG_VERSION"), step.name, (step.depends_on)(request), inputs]);
-            schedule.fingerprints.insert(step.name, fingerprint(&recipe));
-        }
-        schedule
+        Self { request, engine, places, fingerprints: request.fingerprints() }
     }
 
     pub fn fingerprint(&self, step: &str) -> Option<&str> {
@@ -110,12 +153,11 @@ impl<'a> Schedule<'a> {
             if compute {
                 needed.extend((step.inputs)(&self.request.settings));
             }
-            if compute
-                || step
-                    .outputs
-                    .iter()
-                    .any(|name| self.request.wanted.contains(name) && !self.is_published(manifest, name))
-            {
+            let is_wanted = |name| {
+                let has_lines = || self.usable(manifest, name).is_some_and(|stored| stored.dataset.lines > 0);
+                self.request.wanted.contains(name) || (name == datasets::ALWAYS_KEPT && has_lines())
+            };
+            if compute || step.outputs.iter().any(|&name| is_wanted(name) && !self.is_published(manifest, name)) {
                 due.push(Due { step, compute });
             }
         }
@@ -125,6 +167,7 @@ impl<'a> Schedule<'a> {
 
     /// Runs the steps that are due, as many at once as the engine likes.
     pub fn run(&self, ledger: &Ledger<'_>) -> Result<()> {
+        ledger.adopt_previous(self)?;
         let mut waiting = self.due(&ledger.manifest());
         let mut unfinished: BTreeSet<&str> = waiting.iter().map(|due| due.step.name).collect();
         let (sender, results) = mpsc::channel();
@@ -188,6 +231,6 @@ pub struct Due {
     compute: bool,
 }
 
-fn fingerprint(recipe: &serde_json::Value) -> String {
+pub fn fingerprint(recipe: &serde_json::Value) -> String {
     format!("{:032x}", xxhash_rust::xxh3::xxh3_128(recipe.to_string().as_bytes()))
 }

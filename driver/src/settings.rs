@@ -3,6 +3,8 @@
 mod load;
 mod size;
 
+use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime};
 use quadmill_methods::identity::network::{self, Filter};
 use quadmill_methods::identity::void::{self, VoidList};
 use quadmill_methods::identity::{Pivot, Rule};
@@ -37,6 +39,59 @@ pub struct Settings {
     pub concur: concur::Limits,
     pub topics: topics::Params,
     pub concepts: Concepts,
+    pub crawl: quadmill_crawl::Options,
+    pub schedule: Cycles,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Cycles {
+    pub cron: String,
+    pub time_zone: String,
+    pub dir: String,
+    #[serde(deserialize_with = "load::one_or_many")]
+    pub seeds: Vec<String>,
+    #[serde(deserialize_with = "load::one_or_many")]
+    pub inputs: Vec<String>,
+    #[serde(deserialize_with = "load::one_or_many")]
+    pub redirects: Vec<String>,
+    #[serde(deserialize_with = "load::one_or_many")]
+    pub schema: Vec<String>,
+    #[serde(deserialize_with = "load::one_or_many")]
+    pub only: Vec<String>,
+    pub keep: u32,
+    pub retries: u32,
+    pub retry_after: u32,
+}
+
+impl Default for Cycles {
+    fn default() -> Self {
+        let (time_zone, dir, [seeds, inputs, redirects, schema, only]) = Default::default();
+        Self {
+            cron: "0 3 * * *".to_owned(),
+            time_zone,
+            dir,
+            seeds,
+            inputs,
+            redirects,
+            schema,
+            only,
+            keep: 7,
+            retries: 3,
+            retry_after: 600,
+        }
+    }
+}
+
+impl Cycles {
+    pub fn time_zone(&self) -> Option<TimeZone> {
+        if self.time_zone.is_empty() { Some(TimeZone::system()) } else { TimeZone::get(&self.time_zone).ok() }
+    }
+
+    /// When the first cycle after `time` is due.
+    pub fn next_after(&self, time: Timestamp) -> Option<ZonedDateTime> {
+        let whole_seconds = Timestamp::from_second(time.as_second()).ok()?.to_zoned_datetime(self.time_zone()?);
+        self.cron.parse::<croner::Cron>().ok()?.find_next_occurrence(&whole_seconds, false).ok()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -233,6 +288,8 @@ impl Default for Settings {
             concur: concur::Limits::default(),
             topics: topics::Params::default(),
             concepts: Concepts { background: Vec::new(), method, min_confidence, max_vocabulary },
+            crawl: quadmill_crawl::Options::default(),
+            schedule: Cycles::default(),
         }
     }
 }
@@ -295,7 +352,14 @@ impl Settings {
             (!self.hadoop.staging.is_empty(), "expected a directory"),
             (self.hadoop.properties.iter().all(|property| property.contains('=')), "expected NAME=VALUE in each"),
             (self.threads <= 1024, "expected at most 1024"),
+            (self.schedule.time_zone().is_some(), "expected the name of a time zone, such as Europe/Dublin"),
+            (
+                self.schedule.next_after(Timestamp::now()).is_some(),
+                "expected a cron expression that comes due, such as \"0 3 * * *\"",
+            ),
+            (self.schedule.keep > 0, "expected at least 1"),
         ];
-        rules.into_iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, expected)| Err(expected))
+        let fault = rules.into_iter().find(|(holds, _)| !holds).map(|(_, expected)| expected);
+        fault.or(self.crawl.fault()).map_or(Ok(()), Err)
     }
 }

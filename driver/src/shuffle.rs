@@ -3,6 +3,7 @@
 //! Each thread has a [`Sorter`], which turns full buffers into sorted [`Run`]s, kept in memory while there is room and
 //! on disk after that. A [`Merge`] then reads one partition of all runs.
 
+mod alone;
 mod merge;
 mod runs;
 mod sort;
@@ -11,6 +12,7 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use alone::sort;
 pub use merge::Merge;
 use quadmill_streaming::{Channel, Keys, Result, Sink, SortedLines, lines};
 pub use runs::Run;

@@ -60,6 +60,7 @@ pub static STEPS: &[&Step] = &[
     &identity::claims::VOIDS,
     &identity::members::MEMBERS,
     &identity::members::EVIDENCE,
+    &identity::sets::FORMER_MEMBERS,
     &identity::sets::SETS,
     &disambiguate::IDENTITIES,
     &ingest::QUADS_BY_FILE,

@@ -127,6 +127,20 @@ pub fn transfer(from: &Path, to: &Path) -> io::Result<()> {
     file.sync_data()
 }
 
+/// Gives a file that never changes a second name, or copies it where that cannot be done.
+pub fn link(from: &Path, to: &Path) -> io::Result<()> {
+    // An earlier attempt may have got this far, and a copy onto a link would empty the original.
+    exists(to).then(|| remove(to)).transpose()?;
+    match [from, to].map(is_remote) {
+        [false, false] => fs::hard_link(from, to).or_else(|_| transfer(from, to)),
+        [true, true] => {
+            let between = tempfile::NamedTempFile::new()?;
+            transfer(from, between.path()).and_then(|()| transfer(between.path(), to))
+        }
+        _ => transfer(from, to),
+    }
+}
+
 /// Removes a directory with all in it, if it is there.
 pub fn remove_all(dir: &Path) -> io::Result<()> {
     match if is_remote(dir) { helper::call("remove", dir, "all").map(drop) } else { fs::remove_dir_all(dir) } {

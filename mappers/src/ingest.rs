@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use quadmill_methods::ingest::{self, Position, Redirect, Reject};
+use quadmill_methods::ingest::{self, Position, Redirect, Reject, Tally};
 use quadmill_rdf::Quad;
 use quadmill_rdf::read::{self, Handler, Options, Reader};
 use quadmill_streaming::{Error, ErrorKind, Id, Mapper, Origin, Output, RawFile, Record, Result, Seen, Setup, lines};
@@ -14,6 +14,7 @@ pub struct Ingest {
     stdin: RawFile,
     reader: Reader,
     sources: Sources,
+    files: Vec<(String, u32)>,
 }
 
 /// Lists the sources of quads, each at least once.
@@ -53,6 +54,9 @@ impl Ingest {
         out: &mut Output<'_>,
         read: impl FnOnce(&mut Reader, &mut Writer<'_, '_>) -> Result<()>,
     ) -> Result<()> {
+        let is_new =
+            |file: &&RawFile| self.files.last().is_none_or(|last| (&last.0, last.1) != (&file.name, file.namesakes));
+        self.files.extend(file.filter(is_new).map(|file| (file.name.clone(), file.namesakes)));
         let file = file.unwrap_or(&self.stdin);
         if self.reader.file() != file {
             count_mends(&self.reader, out);
@@ -71,7 +75,13 @@ impl Mapper for Ingest {
     fn new(setup: &Setup) -> Result<Self> {
         let options: Options = setup.params()?;
         let stdin = RawFile { path: "stdin".into(), name: "stdin".into(), ..RawFile::default() };
-        Ok(Self { reader: Reader::new(&options, &stdin), options, stdin, sources: Sources::default() })
+        Ok(Self {
+            reader: Reader::new(&options, &stdin),
+            options,
+            stdin,
+            sources: Sources::default(),
+            files: Vec::new(),
+        })
     }
 
     fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
@@ -100,7 +110,8 @@ impl Mapper for Ingest {
 
     fn finish(&mut self, out: &mut Output<'_>) -> Result<()> {
         count_mends(&self.reader, out);
-        Ok(())
+        let tally = Tally { files: std::mem::take(&mut self.files), counters: out.counters() };
+        if tally.files.is_empty() { Ok(()) } else { out.emit_json(ingest::TALLIES, &tally) }
     }
 }
 

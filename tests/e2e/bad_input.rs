@@ -103,7 +103,7 @@ fn cat_says_what_is_missing_or_damaged() {
     sandbox.write("out/ranks/part-00000", "<a:s>\t1.0\n");
     assert_refused(&sandbox, "cat out ranks", 1, "out/ranks is damaged");
     sandbox.run("crawl --out out --only ranks");
-    assert_eq!(sandbox.cat("out", "ranks").lines().count(), 9);
+    assert_eq!(sandbox.cat("out", "ranks").lines().count(), 11);
 }
 
 #[test]

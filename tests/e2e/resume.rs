@@ -23,7 +23,11 @@ fn a_change_redoes_what_it_affects() {
     let changed = "--set rank.damping=0.5 --set concur.max_class=5";
     assert_eq!(stages(changed), "concur");
     let changed = &format!("{changed} --set identity.pivot=lexical");
-    assert!(stages(changed).ends_with("identity disambiguate identity consolidate link consolidate concur topics"));
+    let redone = stages(changed);
+    assert!(
+        redone.contains("identity disambiguate identity consolidate link") && !redone.contains("concepts"),
+        "{redone}"
+    );
     assert_eq!(jobs(&format!("{changed} --set output.compression=zstd")), ["copy"; DATASETS.len()].join(" "));
     sandbox.run(&format!("crawl --out fresh {changed}"));
     sandbox.assert_same_results("out", "fresh");

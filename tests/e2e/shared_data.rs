@@ -11,6 +11,7 @@ use oxrdf::{Dataset, GraphName};
 use serde_json::Value;
 
 use crate::oracle::{self, Oracle};
+use crate::server::{Server, reply};
 use crate::support::Sandbox;
 
 fn data(name: &str) -> PathBuf {
@@ -241,4 +242,40 @@ fn the_conference_ontologies_are_matched() {
         sandbox.run(&format!("c/conference/corpus.nq.gz --out out --only concept-links {settings}"));
         assert!(f1(&sandbox, "concept-links --gold c/conference/gold.tsv") >= 0.72, "{settings}");
     }
+}
+
+#[test]
+#[ignore = "needs QUADMILL_DATA"]
+fn the_web_is_served_and_crawled_back() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(data("web"), sandbox.path("web")).unwrap();
+    sandbox.run("web --out out --only quads");
+    let (mut documents, mut expected) = (HashMap::<String, String>::new(), HashSet::new());
+    // Each reading adds the scope to a label.
+    let plain =
+        |line: &str| line.split(' ').map(|term| if term.starts_with("_:") { "_" } else { term }).collect::<String>();
+    for line in sandbox.cat("out", "quads").lines() {
+        let (triple, source) = line[..line.len() - 2].rsplit_once(' ').unwrap();
+        let url = url::Url::parse(source.trim_matches(['<', '>']))
+            .ok()
+            .filter(|url| url.scheme() == "http" && url.username().is_empty());
+        if let Some(url) =
+            url.filter(|url| source == format!("<{url}>") && url.domain().is_some_and(|host| host != "localhost"))
+        {
+            *documents.entry(url.into()).or_default() += &format!("{triple} .\n");
+            expected.insert(plain(line));
+        }
+    }
+    sandbox.write("seeds", documents.keys().map(|url| format!("{url}\n")).collect::<String>());
+    let server = Server::new(move |request, stream| match documents.get(&request.url) {
+        Some(text) if !request.url.ends_with("/robots.txt") => {
+            reply(stream, "200\nContent-Type: application/n-triples", text)
+        }
+        _ => reply(stream, "404", ""),
+    });
+    let settings = "--set crawl.max_depth=0 --set crawl.requests_per_second=1e6 --set crawl.retries=0 --set crawl.max_megabytes=99";
+    server.crawl(&sandbox, &format!("seeds {settings}")).succeeded();
+    sandbox.run("crawl --out back --only quads");
+    let found: HashSet<_> = sandbox.cat("back", "quads").lines().map(plain).collect();
+    assert!(expected.len() > 500_000 && found == expected, "{:?}", found.symmetric_difference(&expected).next());
 }

@@ -9,13 +9,18 @@ use crate::cli::RunArgs;
 use crate::progress::say;
 use crate::run_dir::{self, Manifest, RunDir, Status};
 use crate::schedule::{Ledger, Request, Schedule};
+use crate::settings::Settings;
 use crate::stages::datasets;
 use crate::wording::{count, shell_word};
 use crate::{engines, storage};
 
 pub fn run(args: &RunArgs) -> Result<()> {
+    run_with(Settings::load(args)?, args)
+}
+
+pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
     let start = Instant::now();
-    let mut request = Request::from_args(args)?;
+    let mut request = Request::new(settings, args)?;
     let engine = engines::from_settings(&request.settings, false)?;
     let (dir, manifest) = RunDir::open(engine.places(&args.out)?)?;
     let resumes = manifest.status == Status::Unfinished && !manifest.jobs.is_empty();
@@ -34,6 +39,7 @@ pub fn run(args: &RunArgs) -> Result<()> {
         schedule.run(&ledger)?;
         let removed = ledger.close(&schedule)?;
         let work = match ledger.jobs_run() {
+            0 if ledger.reused() > 0 => "Nothing has changed since the previous run.".to_owned(),
             0 => "Nothing to do: all is up to date.".to_owned(),
             jobs => format!("\nDone: {} in {:.1} s.", count(jobs, "job"), start.elapsed().as_secs_f64()),
         };
@@ -41,7 +47,7 @@ pub fn run(args: &RunArgs) -> Result<()> {
         summarise(&schedule, &ledger.manifest(), &removed);
         Ok(())
     })();
-    if result.is_err() && ledger.jobs_run() == 0 {
+    if result.is_err() && ledger.jobs_run() + ledger.reused() == 0 {
         dir.undo(resumes);
     }
     result

@@ -1,6 +1,6 @@
 //! The engine that runs all tasks in this process.
 //!
-//! Each thread has one mapper for the whole job. It takes a file of its own while there are any, and then helps with
+//! Each thread takes a file of its own while there are any, and then helps with
 //! the others' files: they are read a block at a time under a lock, and the blocks are mapped outside it. So one large
 //! file keeps several cores busy, even if it is compressed.
 
@@ -109,6 +109,13 @@ impl<'a> InProcess<'a> {
         Ok(Piece::Block { line })
     }
 
+    /// The sources that another thread is still reading.
+    fn unfinished(&self) -> impl Iterator<Item = usize> {
+        let is_open =
+            |index: usize| !matches!(*self.readers[index].lock().unwrap_or_else(PoisonError::into_inner), Reader::Done);
+        (0..self.readers.len()).filter(move |&index| self.sources.is_wanted(index) && is_open(index))
+    }
+
     fn drain(&self, index: usize, mapper: &mut dyn Mapper, block: &mut Block, out: &mut Output<'_>) {
         let source = &self.sources.all[index];
         let file = source.file.map(|(_, file)| file);
@@ -134,12 +141,22 @@ impl Tasks for InProcess<'_> {
     fn map(&self, sink: &mut dyn Sink) -> Result<Counters> {
         let (mut out, mut block) = (Output::new(self.kind.map_outputs(), sink), Block::default());
         if let Some(mut mapper) = self.mappers.as_ref().map(|factory| factory()) {
-            for index in std::iter::from_fn(|| self.sources.take()).chain(0..self.readers.len()) {
+            let mut has_own = false;
+            for index in self.sources.take() {
+                has_own = true;
                 self.drain(index, mapper.as_mut(), &mut block, &mut out);
             }
+            let most_helped = if self.sources.are_users_files() { usize::from(!has_own) } else { usize::MAX };
+            self.unfinished()
+                .take(most_helped)
+                .for_each(|index| self.drain(index, mapper.as_mut(), &mut block, &mut out));
             mapper.finish(&mut out)?;
         }
         out.finish()
+    }
+
+    fn has_more(&self) -> bool {
+        self.sources.has_more() || self.unfinished().next().is_some()
     }
 
     fn end_map(&mut self) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use quadmill_streaming::parts::{Codec, PartWriter};
 use quadmill_streaming::{Channel, Counters, IoContext, Keys, Result, Setup, Sink, SortedLines};
@@ -20,8 +20,11 @@ const BYTES_PER_REDUCER: u64 = 1 << 20;
 
 /// How an engine runs the tasks of one job.
 pub trait Tasks: Sync {
-    /// Maps whatever input no other thread has taken. Every thread calls this once.
+    /// Maps whatever input no other thread has taken; of users' files, only one batch. Every thread calls this.
     fn map(&self, sink: &mut dyn Sink) -> Result<Counters>;
+
+    /// Whether there is another batch to [`map`](Self::map).
+    fn has_more(&self) -> bool;
 
     /// Runs when all threads are back from [`map`](Self::map), and fails if any of the input did.
     fn end_map(&mut self) -> Result<()>;
@@ -67,7 +70,13 @@ impl Machine {
         let mut counters = Counters::default();
         bar.start("map", submission.job.input_bytes());
         let Some(reduce) = submission.job.kind.reduce else {
-            let results = self.pool.broadcast(|_| outputs.write(None, |sink| tasks.map(sink)));
+            let results = self.pool.broadcast(|_| {
+                let mut counters = outputs.write(None, |sink| tasks.map(sink))?;
+                while tasks.has_more() {
+                    counters.merge(&outputs.write(None, |sink| tasks.map(sink))?);
+                }
+                Result::Ok(counters)
+            });
             tasks.end_map()?;
             results.into_iter().try_for_each(|result| result.map(|some| counters.merge(&some)))?;
             return outputs.finish().map(|()| counters);
@@ -118,26 +127,27 @@ pub fn setup(submission: &Submission<'_>) -> Result<Setup> {
 struct OutputDir {
     dir: PathBuf,
     codec: Codec,
-    parts: AtomicUsize,
+    has_part: AtomicBool,
 }
 
 impl OutputDir {
-    fn new_part(&self, number: Option<usize>) -> Result<PartWriter> {
-        let next = self.parts.fetch_add(1, Ordering::Relaxed);
-        PartWriter::create(&self.dir, number.unwrap_or(next), self.codec)
+    fn new_part(&self, task: usize) -> Result<PartWriter> {
+        self.has_part.store(true, Ordering::Relaxed);
+        PartWriter::create(&self.dir, task, self.codec)
     }
 }
 
-struct Outputs(Vec<OutputDir>);
+/// The outputs of a job, and the number of mappers that have written to any.
+struct Outputs(Vec<OutputDir>, AtomicUsize);
 
 impl Outputs {
     fn create(submission: &Submission<'_>) -> Result<Self> {
         let dirs = submission.outputs().map(|(name, codec)| {
             let dir = submission.dir.join(name);
             fs::create_dir_all(&dir).doing(|| format!("create {}", dir.display()))?;
-            Ok(OutputDir { dir, codec, parts: AtomicUsize::new(0) })
+            Ok(OutputDir { dir, codec, has_part: AtomicBool::new(false) })
         });
-        dirs.collect::<Result<_>>().map(Self)
+        dirs.collect::<Result<_>>().map(|dirs| Self(dirs, AtomicUsize::new(0)))
     }
 
     /// Runs a task that writes part files: a reducer those of its `partition`, a mapper only those it has lines for.
@@ -146,8 +156,8 @@ impl Outputs {
         partition: Option<usize>,
         task: impl FnOnce(&mut dyn Sink) -> Result<Counters>,
     ) -> Result<Counters> {
-        let parts = self.0.iter().map(|output| partition.map(|_| output.new_part(partition)).transpose());
-        let mut sink = Parts { outputs: &self.0, parts: parts.collect::<Result<_>>()? };
+        let parts = self.0.iter().map(|output| partition.map(|task| output.new_part(task)).transpose());
+        let mut sink = Parts { outputs: self, task: partition, parts: parts.collect::<Result<_>>()? };
         let counters = task(&mut sink)?;
         sink.parts.into_iter().flatten().try_for_each(PartWriter::finish)?;
         Ok(counters)
@@ -155,21 +165,24 @@ impl Outputs {
 
     /// Even an empty dataset has a part file, so that `zcat DIR/part-*` works.
     fn finish(self) -> Result<()> {
-        let empty = self.0.iter().filter(|output| output.parts.load(Ordering::Relaxed) == 0);
-        empty.into_iter().try_for_each(|output| output.new_part(None)?.finish())
+        let empty = self.0.iter().filter(|output| !output.has_part.load(Ordering::Relaxed));
+        empty.into_iter().try_for_each(|output| output.new_part(0)?.finish())
     }
 }
 
 struct Parts<'a> {
-    outputs: &'a [OutputDir],
+    outputs: &'a Outputs,
+    /// As under Hadoop, all part files of a task have its number.
+    task: Option<usize>,
     parts: Vec<Option<PartWriter>>,
 }
 
 impl Sink for Parts<'_> {
     fn write(&mut self, Channel(index): Channel, lines: &[u8]) -> Result<()> {
+        let task = *self.task.get_or_insert_with(|| self.outputs.1.fetch_add(1, Ordering::Relaxed));
         match &mut self.parts[index] {
             Some(part) => part,
-            none => none.insert(self.outputs[index].new_part(None)?),
+            none => none.insert(self.outputs.0[index].new_part(task)?),
         }
         .write(lines)
     }

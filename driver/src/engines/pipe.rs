@@ -161,7 +161,7 @@ fn middle_of(path: &Path, bytes: u64) -> io::Result<(u64, u64)> {
 impl Tasks for OverPipes<'_> {
     fn map(&self, sink: &mut dyn Sink) -> Result<Counters> {
         let mut counters = Counters::default();
-        while let Some(index) = self.sources.take() {
+        for index in self.sources.take() {
             let source = &self.sources.all[index];
             let result = match source.file {
                 Some(file) => self.map_file(source.input, file, sink),
@@ -170,6 +170,10 @@ impl Tasks for OverPipes<'_> {
             result.map_or_else(|error| self.sources.fail(index, 0, error), |some| counters.merge(&some));
         }
         Ok(counters)
+    }
+
+    fn has_more(&self) -> bool {
+        self.sources.has_more()
     }
 
     fn end_map(&mut self) -> Result<()> {

@@ -9,6 +9,9 @@ use quadmill_streaming::{Error, ErrorKind, RawFile, Result};
 use crate::inputs::InputFile;
 use crate::job::{Input, Submission};
 
+/// Users' files are mapped in at most so many batches. Each has part files of its own, which a later run can take over.
+const MOST_BATCHES: usize = 512;
+
 /// One file to read.
 pub struct Source<'a> {
     /// Which of the job's inputs it belongs to.
@@ -56,9 +59,20 @@ impl<'a> Sources<'a> {
         Ok(Self { submission, all, next: AtomicUsize::new(0), bytes_read, failure: Mutex::new(None), failed_source })
     }
 
-    /// The index of a source that no thread has taken yet.
-    pub fn take(&self) -> Option<usize> {
-        Some(self.next.fetch_add(1, Relaxed)).filter(|&index| self.is_wanted(index))
+    pub fn are_users_files(&self) -> bool {
+        self.all.first().is_some_and(|source| source.file.is_some())
+    }
+
+    /// The indexes of sources that no thread has taken yet: a batch of users' files, or all that it comes to.
+    pub fn take(&self) -> impl Iterator<Item = usize> {
+        let (size, times) =
+            if self.are_users_files() { (self.all.len().div_ceil(MOST_BATCHES), 1) } else { (1, usize::MAX) };
+        let starts = std::iter::repeat_with(move || self.next.fetch_add(size, Relaxed)).take(times);
+        starts.flat_map(move |start| start..start + size).take_while(|&index| self.is_wanted(index))
+    }
+
+    pub fn has_more(&self) -> bool {
+        self.is_wanted(self.next.load(Relaxed))
     }
 
     pub fn is_wanted(&self, index: usize) -> bool {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::{InputFile, Skipped};
 use crate::storage;
@@ -14,6 +14,8 @@ pub struct Walk {
     /// Each file, and whether an argument named it by itself.
     pub found: Vec<(InputFile, bool)>,
     pub skipped: Vec<Skipped>,
+    /// Those of the crawls that it came upon.
+    pub redirects: Vec<PathBuf>,
     /// Real paths, so that links and overlapping arguments neither repeat a file nor loop.
     visited: HashSet<PathBuf>,
 }
@@ -58,10 +60,18 @@ impl Walk {
             }
             return Ok(());
         }
+        if let Some(is_finished) = quadmill_crawl::is_finished(path)? {
+            ensure!(is_finished, "the crawl in {} is unfinished; the same `quadmill crawl` resumes it", path.display());
+            self.redirects.push(path.join(quadmill_crawl::REDIRECTS));
+            return self.visit(&path.join(quadmill_crawl::QUADS), &name.join(quadmill_crawl::QUADS), false);
+        }
         for (entry, _) in storage::list(path).with_context(|| format!("cannot read {}", path.display()))? {
             let inside = path.join(&entry);
             if entry.as_encoded_bytes().starts_with(b".") {
                 self.skip(&inside, "it is hidden");
+            } else if inside.extension().is_some_and(|ending| ["part", "partial", "tmp"].iter().any(|it| ending == *it))
+            {
+                self.skip(&inside, "its name says that it is still being written");
             } else if crate::run_dir::is_run_dir(&inside) {
                 self.skip(&inside, "it is a run directory");
             } else {

@@ -27,6 +27,7 @@ impl Places {
     pub fn resolve(&self, dir: &str) -> PathBuf {
         match Path::new(dir).strip_prefix(WORK) {
             Ok(inside) => self.work.join(inside),
+            Err(_) if storage::is_remote(dir.as_ref()) => dir.into(),
             Err(_) => self.root.join(dir),
         }
     }
@@ -35,7 +36,7 @@ impl Places {
 /// The lines of all part files in some directories. The default has no lines.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Dataset {
-    /// Relative to the run directory. A published dataset has one, of its own name.
+    /// Relative to the run directory, unless they are a previous run's. A published dataset has one, of its own name.
     pub dirs: Vec<String>,
     /// With repeats.
     pub lines: u64,

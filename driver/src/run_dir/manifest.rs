@@ -22,8 +22,11 @@ pub struct Manifest {
     pub status: Status,
     /// Untyped, so that settings can change between versions.
     pub settings: Value,
-    /// For people and their scripts; never read back.
+    /// For people and their scripts. Only the hashes of the files are read back.
     pub inputs: Value,
+    /// Stands for the pivots that `identity.pivot = "stable"` has kept.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub lineage: String,
     pub datasets: BTreeMap<String, Stored>,
     pub steps: BTreeMap<String, StepRecord>,
     /// In the order in which they ended.
@@ -58,6 +61,18 @@ pub struct StepRecord {
     pub fingerprint: String,
     /// The figures of the closing summary.
     pub counters: Counters,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub batches: Vec<Batch>,
+}
+
+/// Input files with the part files that hold their statements and rejects, and nothing else.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Batch {
+    /// Each stands for a file's name and content, and for how it was read.
+    pub files: Vec<String>,
+    /// The dataset, the name and the size of each.
+    pub parts: Vec<(String, String, u64)>,
+    pub counters: Counters,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -85,6 +100,7 @@ impl Default for Manifest {
             status: Status::Unfinished,
             settings: Value::Null,
             inputs: Value::Null,
+            lineage: String::new(),
             datasets: BTreeMap::new(),
             steps: BTreeMap::new(),
             jobs: Vec::new(),

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use quadmill_streaming::{Counters, ErrorKind, bytes_counter, lines_counter};
 use serde_json::json;
 
@@ -14,10 +14,10 @@ use super::ledger::{Ledger, Planned};
 use super::{Due, Request, Schedule};
 use crate::job::{Input, Job, Submission};
 use crate::progress::{self, Bar};
-use crate::run_dir::{Dataset, JobRecord, Manifest, StepRecord, Stored, WORK};
+use crate::run_dir::{Batch, Dataset, JobRecord, Manifest, Places, StepRecord, Stored, WORK};
 use crate::settings::{Rounds, Settings};
 use crate::stages::{Step, datasets};
-use crate::{jobs, wording};
+use crate::{jobs, storage, wording};
 
 /// A finished job.
 pub struct Done {
@@ -45,6 +45,8 @@ pub struct Context<'a> {
     job_dirs: Vec<String>,
     provided: Vec<(&'static str, Dataset)>,
     figures: Counters,
+    /// What a later run needs to take over single part files.
+    pub batches: Vec<Batch>,
 }
 
 impl<'a> Context<'a> {
@@ -59,6 +61,7 @@ impl<'a> Context<'a> {
                 job_dirs: Vec::new(),
                 provided: Vec::new(),
                 figures: Counters::default(),
+                batches: Vec::new(),
             };
             if compute {
                 (step.run)(&mut context)?;
@@ -117,6 +120,10 @@ impl<'a> Context<'a> {
         self.schedule.engine.table_budget()
     }
 
+    pub fn places(&self) -> &'a Places {
+        self.schedule.places
+    }
+
     /// Hands over one of the step's outputs.
     pub fn provide(&mut self, name: &'static str, dataset: Dataset) {
         self.provided.push((name, dataset));
@@ -160,8 +167,18 @@ impl<'a> Context<'a> {
             .filter_map(|input| if let Input::Dataset(dataset) = input { Some(dataset) } else { None });
         let read: Vec<&Dataset> = inputs.chain(job.sides.iter().map(|(_, dataset)| dataset)).collect();
         let codecs: Vec<_> = for_users.iter().map(|wanted| wanted.then(|| self.settings().codec())).collect();
-        let recipe =
-            json!([self.fingerprint, job.kind.name, job.round, job.params, read, codecs, self.settings().engine]);
+        let files = job.inputs.iter().flat_map(|input| if let Input::Files(files) = input { &files[..] } else { &[] });
+        let files = Vec::from_iter(files.map(|(file, _)| file.fingerprint()));
+        let recipe = json!([
+            self.fingerprint,
+            job.kind.name,
+            job.round,
+            job.params,
+            read,
+            files,
+            codecs,
+            self.settings().engine
+        ]);
         let fingerprint = super::fingerprint(&recipe);
         let dir = format!("{WORK}/{}-{}", job.kind.name, &fingerprint[..12]);
         self.job_dirs.push(dir.clone());
@@ -255,6 +272,24 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Gives the part files of another run's dataset names in this run's directory.
+    fn link_in(&mut self, name: &str, dataset: Dataset) -> Result<Dataset> {
+        let dir = format!("{WORK}/previous-{name}");
+        self.ledger.on_disk(|run_dir| {
+            let target = run_dir.places.resolve(&dir);
+            run_dir.remove_work(&dir)?;
+            storage::create_dir(&target)?;
+            for (part, _) in dataset.parts(&run_dir.places)? {
+                let linked = storage::link(&part, &target.join(part.file_name().unwrap_or_default()));
+                linked.with_context(|| format!("cannot take over {}", part.display()))?;
+            }
+            run_dir.seal(&dir)
+        })?;
+        self.job_dirs.push(dir.clone());
+        self.ledger.count_reused();
+        Ok(Dataset { dirs: vec![dir], ..dataset })
+    }
+
     /// Publishes what is wanted, records the step as done, and removes what only its own jobs needed.
     fn commit(mut self, computed: bool) -> Result<()> {
         let mut stored = Vec::new();
@@ -262,7 +297,11 @@ impl<'a> Context<'a> {
             let is_to_publish = self.is_to_publish(name, if self.ledger.is_rehearsal() { 0 } else { dataset.lines });
             let is_own =
                 matches!(&dataset.dirs[..], [dir] if self.job_dirs.iter().any(|job_dir| dir.starts_with(job_dir)));
-            if is_to_publish && !(is_own && dataset.compression == Some(self.settings().codec())) {
+            let is_packed_right = dataset.compression == Some(self.settings().codec());
+            let previous = self.request().previous.as_ref().and_then(|previous| previous.stored(name));
+            if is_to_publish && is_packed_right && previous.is_some_and(|previous| previous.dataset == dataset) {
+                dataset = self.link_in(name, dataset)?;
+            } else if is_to_publish && !(is_own && is_packed_right) {
                 dataset = self.submit_packed(&Job::new(&jobs::COPY, [&dataset]).params(name), &[true])?.output("copy");
             }
             self.is_intact(&dataset).then_some(()).ok_or(Gone)?;
@@ -285,7 +324,10 @@ impl<'a> Context<'a> {
             }
             manifest.jobs.iter_mut().filter(|job| job.step == self.step.name).for_each(|job| job.outputs.clear());
             if computed {
-                manifest.steps.insert(self.step.name.to_owned(), StepRecord { fingerprint, counters: self.figures });
+                manifest.steps.insert(
+                    self.step.name.to_owned(),
+                    StepRecord { fingerprint, counters: self.figures, batches: self.batches },
+                );
             }
         };
         // A step without jobs is no reason to touch the directory of a run that may yet fail on its input.

@@ -22,7 +22,9 @@ pub struct Ledger<'a> {
     dir: Option<&'a RunDir>,
     planned: Mutex<Vec<Planned>>,
     jobs_run: AtomicU64,
+    reused: AtomicU64,
     is_halted: AtomicBool,
+    has_recorded: AtomicBool,
 }
 
 impl<'a> Ledger<'a> {
@@ -32,7 +34,9 @@ impl<'a> Ledger<'a> {
             dir,
             planned: Mutex::default(),
             jobs_run: AtomicU64::new(0),
+            reused: AtomicU64::new(0),
             is_halted: AtomicBool::new(false),
+            has_recorded: AtomicBool::new(false),
         }
     }
 
@@ -50,6 +54,15 @@ impl<'a> Ledger<'a> {
 
     pub fn jobs_run(&self) -> u64 {
         self.jobs_run.load(Ordering::Relaxed)
+    }
+
+    /// How many datasets are the previous run's.
+    pub fn reused(&self) -> u64 {
+        self.reused.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn count_reused(&self) {
+        self.reused.fetch_add(1, Ordering::Relaxed);
     }
 
     /// Once a step has failed, the others finish the job they are at, and start no more.
@@ -70,13 +83,39 @@ impl<'a> Ledger<'a> {
         self.dir.map_or(Ok(()), action)
     }
 
+    /// Notes the datasets of the previous run that this one would make again, so that no step does.
+    pub(super) fn adopt_previous(&self, schedule: &Schedule<'_>) -> Result<()> {
+        let (Some(previous), mut manifest) = (&schedule.request.previous, self.manifest()) else { return Ok(()) };
+        for (name, stored) in previous.manifest.datasets.keys().filter_map(|name| Some((name, previous.stored(name)?)))
+        {
+            if schedule.is_current(name, &stored)
+                && stored.dataset.is_intact(schedule.places)
+                && schedule.usable(&manifest, name).is_none()
+            {
+                manifest.published(name).map(|_| self.on_disk(|dir| dir.withdraw(name))).transpose()?;
+                manifest.datasets.insert(name.clone(), stored);
+            }
+        }
+        for (name, step) in
+            previous.manifest.steps.iter().filter(|(name, step)| schedule.fingerprint(name) == Some(&step.fingerprint))
+        {
+            if manifest.steps.get(name).is_none_or(|own| own.fingerprint != step.fingerprint) {
+                manifest.steps.insert(name.clone(), step.clone());
+            }
+        }
+        Ok(())
+    }
+
     /// Changes the manifest, saves it as that of this unfinished run, and publishes what it has as staged.
     pub(super) fn record(&self, schedule: &Schedule<'_>, change: impl FnOnce(&mut Manifest)) -> Result<()> {
         let mut manifest = self.manifest();
         manifest.quadmill = env!("CARGO_PKG_VERSION").to_owned();
         manifest.status = Status::Unfinished;
-        (manifest.settings, manifest.inputs) =
-            (json!(schedule.request.settings.for_the_record()), json!(schedule.request.inputs));
+        manifest.lineage.clone_from(&schedule.request.lineage);
+        if !self.has_recorded.swap(true, Ordering::Relaxed) {
+            (manifest.settings, manifest.inputs) =
+                (json!(schedule.request.settings.for_the_record()), json!(schedule.request.inputs));
+        }
         for (name, stored) in &mut manifest.datasets {
             stored.outdated = !schedule.is_current(name, stored);
         }

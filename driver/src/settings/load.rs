@@ -13,26 +13,31 @@ use crate::failure::Usage;
 use crate::wording;
 
 impl Settings {
-    pub fn load(args: &RunArgs) -> Result<Self> {
-        let mut settings = Self::default();
-        if let Some(path) = &args.conf {
+    /// Lays a file and assignments over these settings.
+    pub fn overlaid(mut self, conf: Option<&Path>, assignments: &[String]) -> Result<Self, Usage> {
+        if let Some(path) = conf {
             let in_file = |problem| Usage(format!("{}: {problem}", path.display()));
             for (key, value) in flatten(read_conf(path).map_err(in_file)?) {
-                settings = settings.with(&key, value).map_err(in_file)?;
+                self = self.with(&key, value).map_err(in_file)?;
             }
         }
-        for assignment in &args.set {
-            settings = settings.with_assignment(assignment).map_err(Usage)?;
+        for assignment in assignments {
+            self = self.with_assignment(assignment).map_err(Usage)?;
         }
+        if self.concepts.method == Method::Forests && self.concepts.background.is_empty() {
+            return Err(Usage("concepts.method = \"forests\" needs concepts.background".to_owned()));
+        }
+        Ok(self)
+    }
+
+    pub fn load(args: &RunArgs) -> Result<Self> {
+        let mut settings = Self::default().overlaid(args.conf.as_deref(), &args.set)?;
         settings.engine = args.engine.unwrap_or(settings.engine);
         settings.reducers = args.reducers.unwrap_or(settings.reducers);
         settings.memory = args.memory.unwrap_or(settings.memory);
         settings.ingest.strict |= args.strict;
         if let Some(threads) = args.threads {
             settings = settings.with("threads", i64::from(threads).into()).map_err(Usage)?;
-        }
-        if settings.concepts.method == Method::Forests && settings.concepts.background.is_empty() {
-            return Err(Usage("concepts.method = \"forests\" needs concepts.background".to_owned()).into());
         }
         Ok(settings)
     }

@@ -23,6 +23,7 @@ pub static IDENTITIES: Step = Step {
     inputs: |settings| match (settings.disambiguate.enabled, settings.identity.pivot) {
         (false, _) => &["identity-sets"],
         (true, Pivot::Rank) => &["identity-sets", "quads", "axioms", "evidence", "ranks"],
+        (true, Pivot::Stable) => &["identity-sets", "quads", "axioms", "evidence", "former-members"],
         (true, _) => &["identity-sets", "quads", "axioms", "evidence"],
     },
     outputs: &["identities", "splits"],

@@ -1,5 +1,9 @@
 //! Reading the user's files.
 
+mod reuse;
+
+use std::collections::HashSet;
+
 use anyhow::{Result, bail, ensure};
 use quadmill_methods::ingest::EMPTY_DOCUMENTS;
 use quadmill_rdf::read::{Mend, Options};
@@ -14,6 +18,8 @@ use crate::run_dir::Dataset;
 use crate::schedule::{Context, Request};
 use crate::settings::Settings;
 use crate::wording::{count, number};
+
+const REUSED_FILES: &str = "reused-files";
 
 pub static REDIRECTS: Step = Step {
     name: "redirects",
@@ -121,14 +127,29 @@ fn trusted_quads(step: &mut Context<'_>) -> Result<()> {
 }
 
 fn quads(step: &mut Context<'_>) -> Result<()> {
-    let files = &step.request().inputs.files;
-    let done = step.submit(&reading(&jobs::INGEST, files, options(step.settings())).checked_by(has_statements))?;
-    step.note_all(&done.counters);
+    let (request, reused) = (step.request(), reuse::reusable(step));
+    let (files, known): (_, HashSet<_>) =
+        (&request.inputs.files, reused.iter().flat_map(|batch| &batch.files).collect());
+    let changed = Vec::from_iter(files.iter().filter(|file| !known.contains(&reuse::key(request, file))).cloned());
+    let job = reading(&jobs::INGEST, &changed, options(step.settings()));
+    let has_some = reused.iter().any(|batch| batch.counters.get(&lines_counter("quads")) > 0);
+    let done = step.submit(&if has_some { job } else { job.checked_by(has_statements) })?;
+    let mut datasets = reuse::DATASETS.map(|name| done.output(name));
+    if !step.is_rehearsal() {
+        let own = reuse::batches(step, &done)?;
+        let tasks = own.keys().last().map_or(1, |last| last + 1)..;
+        let taken: Result<Vec<_>> =
+            reused.iter().zip(tasks).map(|(batch, task)| reuse::take_over(step, batch, task, &mut datasets)).collect();
+        step.batches = own.into_values().chain(taken?).collect();
+    }
+    reused.iter().map(|batch| &batch.counters).chain([&done.counters]).for_each(|counters| step.note_all(counters));
+    step.note(REUSED_FILES, (files.len() - changed.len()) as u64);
     step.note(Mend::ByteOrderMark.counter(), files.iter().filter(|file| file.wrapping.byte_order_mark).count() as u64);
     step.note(Mend::Utf16.counter(), files.iter().filter(|file| file.wrapping.utf16).count() as u64);
-    step.provide("quads", done.output("quads"));
-    step.provide("rejects", done.output("rejects"));
-    step.provide("sources-seen", done.output("sources"));
+    reuse::DATASETS.into_iter().zip(datasets).for_each(|(name, dataset)| step.provide(name, dataset));
+    if reused.is_empty() {
+        step.provide("sources-seen", done.output("sources"));
+    }
     Ok(())
 }
 
@@ -164,6 +185,9 @@ fn summary(figures: &Counters, request: &Request) -> Vec<String> {
             if mend == Mend::LegacyBytes { ", read as Windows-1252; convert any other encoding first" } else { "" };
         format!("mended {} × {}{guess}", number(times), mend.description())
     }));
+    if let reused @ 1.. = figures.get(REUSED_FILES) {
+        lines.push(format!("{} not read again, but taken from the previous run", count(reused, "file")));
+    }
     if let empty @ 1.. = figures.get(EMPTY_DOCUMENTS) {
         lines.push(format!("{} held no statement", count(empty, "file")));
     }

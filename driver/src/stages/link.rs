@@ -44,6 +44,7 @@ pub static LINKED_IDENTITIES: Step = Step {
     stage: "link",
     inputs: |settings| match settings.identity.pivot {
         Pivot::Rank => &["identities", "links", "quads", "ranks"],
+        Pivot::Stable => &["identities", "links", "quads", "former-members"],
         _ => &["identities", "links", "quads"],
     },
     outputs: &["linked-identities"],

@@ -109,6 +109,8 @@ pub enum Pivot {
     Rank,
     /// The smallest.
     Lexical,
+    /// One that was a pivot in the previous run, of the largest set; else as `Sources`.
+    Stable,
 }
 
 /// Whether the statement is an owl:sameAs between two resources.

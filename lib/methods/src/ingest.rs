@@ -1,22 +1,33 @@
 //! Reading users' files: what comes out beside the quads.
 
-use quadmill_streaming::{Channel, record};
+use quadmill_streaming::{Channel, Counters, record};
 use serde::{Deserialize, Serialize};
 
 /// The datasets that the job `ingest` writes.
-pub const OUTPUTS: &[&str] = &["quads", "rejects", "sources"];
+pub const OUTPUTS: &[&str] = &["quads", "rejects", "sources", "tallies"];
 /// Every statement, as a [`Quad`](quadmill_rdf::Quad).
 pub const QUADS: Channel = Channel(0);
 /// What gave no statement, as a [`Reject`] in JSON.
 pub const REJECTS: Channel = Channel(1);
 /// Every source at least once, alone on a line.
 pub const SOURCES: Channel = Channel(2);
+/// A [`Tally`] in JSON from each mapper.
+pub const TALLIES: Channel = Channel(3);
 
 /// Counts the files of Turtle, TriG, RDF/XML or JSON-LD that gave neither a statement nor a reject.
 pub const EMPTY_DOCUMENTS: &str = "empty-documents";
 
 /// How much of a refused text is kept.
 pub const REJECT_TEXT_BYTES: usize = 4096;
+
+/// What one mapper has read and written, by which a later run can take over its part files.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Tally {
+    /// The name of each file, and the number of its namesakes.
+    pub files: Vec<(String, u32)>,
+    /// Those of the mapper.
+    pub counters: Counters,
+}
 
 /// A line of `rejects`.
 #[derive(Debug, Serialize, Deserialize)]

@@ -45,6 +45,7 @@ terms! {
     OWL_FUNCTIONAL_PROPERTY = "FunctionalProperty",
     OWL_HAS_KEY = "hasKey",
     OWL_HAS_VALUE = "hasValue",
+    OWL_IMPORTS = "imports",
     OWL_INTERSECTION_OF = "intersectionOf",
     OWL_INVERSE_FUNCTIONAL_PROPERTY = "InverseFunctionalProperty",
     OWL_INVERSE_OF = "inverseOf",

@@ -84,14 +84,20 @@ impl<'a> Output<'a> {
         self.counters.add(name, amount.try_into().unwrap_or(i64::MAX));
     }
 
-    /// Hands over what is left, and gives the counters, with the size of each channel among them.
-    pub fn finish(mut self) -> Result<Counters> {
-        for (index, name) in self.names.iter().enumerate() {
-            self.flush(Channel(index))?;
-            self.counters.add(&lines_counter(name), self.pending[index].lines);
-            self.counters.add(&bytes_counter(name), self.pending[index].bytes);
+    /// The counters so far, with the size of each channel among them.
+    pub fn counters(&self) -> Counters {
+        let mut counters = self.counters.clone();
+        for (name, pending) in self.names.iter().zip(&self.pending) {
+            counters.add(&lines_counter(name), pending.lines);
+            counters.add(&bytes_counter(name), pending.bytes + pending.block.len() as i64);
         }
-        Ok(self.counters)
+        counters
+    }
+
+    /// Hands over what is left, and gives the counters.
+    pub fn finish(mut self) -> Result<Counters> {
+        (0..self.names.len()).try_for_each(|index| self.flush(Channel(index)))?;
+        Ok(self.counters())
     }
 
     fn flush(&mut self, channel: Channel) -> Result<()> {

@@ -3,12 +3,33 @@
 use std::sync::Arc;
 
 use quadmill_methods::components::Member;
-use quadmill_methods::identity::{Pivot, Usage, UsageJoin};
-use quadmill_rdf::{Quad, term};
+use quadmill_methods::identity::{Identity, Pivot, Usage, UsageJoin};
+use quadmill_rdf::{Quad, Triple, term};
 use quadmill_streaming::{Id, IdMap, Mapper, Origin, Output, Record, Result, Seen, Setup, lines};
 
 use crate::components::load_members;
 use crate::rank::triples::RankedQuads;
+
+/// It outweighs all sources.
+const FORMER_MEMBER: u64 = 1 << 32;
+
+/// Writes the members other than pivots, from `identities` or from `same-as`.
+#[derive(Clone)]
+pub struct FormerMembers;
+
+impl Mapper for FormerMembers {
+    fn new(_: &Setup) -> Result<Self> {
+        Ok(Self)
+    }
+
+    fn map(&mut self, _: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
+        let member = match line.contains(&b'\t') {
+            true => Identity::decode(line)?,
+            false => Triple::decode(line).map(|triple| Identity { term: triple.object, pivot: triple.subject })?,
+        };
+        if member.term == member.pivot { Ok(()) } else { out.emit(&member) }
+    }
+}
 
 /// A subject or object, before it is known whether it matters.
 struct Use<'a> {
@@ -36,6 +57,11 @@ impl Uses {
     fn of<'a>(&self, line: &'a [u8]) -> Result<impl Iterator<Item = Use<'a>> + use<'a>> {
         let (Quad { subject, object, source, .. }, weight) = match self.pivot {
             Pivot::Rank => self.ranked.decode(line).map(|(quad, rank)| (quad, rank.0))?,
+            // No quad has a tab. Each member of a previous set is a source for its pivot.
+            Pivot::Stable if line.contains(&b'\t') => (
+                Quad { subject: Identity::decode(line)?.pivot, predicate: b"", object: b"\"", source: line },
+                FORMER_MEMBER,
+            ),
             _ => (Quad::decode(line)?, 1),
         };
         let at = move |term, is_object| Use { term, line, source, is_object, weight };
@@ -46,7 +72,7 @@ impl Uses {
     #[inline]
     fn new_witness(&mut self, id: Id, used: &Use<'_>) -> Option<Option<Id>> {
         let witness = match self.pivot {
-            Pivot::Sources | Pivot::Rank => Some(Id::of(used.source)),
+            Pivot::Sources | Pivot::Rank | Pivot::Stable => Some(Id::of(used.source)),
             Pivot::Occurrences => Some(Id::of(used.line).salted(used.is_object.into())),
             Pivot::Lexical => None,
         };

@@ -1,6 +1,6 @@
 //! Choosing the pivot of each set.
 
-use anyhow::Result;
+use anyhow::{Context as _, Result, ensure};
 use quadmill_methods::identity::{self, Pivot};
 use quadmill_streaming::{Counters, Id, IdMap, JobType};
 use serde_json::json;
@@ -9,7 +9,7 @@ use crate::job::Job;
 use crate::jobs;
 use crate::run_dir::Dataset;
 use crate::schedule::{Context, Done, Request};
-use crate::stages::{Step, rank};
+use crate::stages::{Step, no_summary, rank};
 use crate::wording::{count, number};
 
 pub static SETS: Step = Step {
@@ -17,6 +17,7 @@ pub static SETS: Step = Step {
     stage: "identity",
     inputs: |settings| match settings.identity.pivot {
         Pivot::Rank => &["quads", "members", "ranks"],
+        Pivot::Stable => &["quads", "members", "former-members"],
         _ => &["quads", "members"],
     },
     outputs: &["identity-sets"],
@@ -24,6 +25,29 @@ pub static SETS: Step = Step {
     run: sets,
     summary,
 };
+
+/// The sets of the previous run, whose pivots are to stay.
+pub static FORMER_MEMBERS: Step = Step {
+    name: "former-members",
+    stage: "identity",
+    inputs: |_| &[],
+    outputs: &["former-members"],
+    depends_on: |request| json!(request.lineage),
+    run: former_members,
+    summary: no_summary,
+};
+
+fn former_members(step: &mut Context<'_>) -> Result<()> {
+    let mut members = Dataset::default();
+    if let Some(previous) = &step.request().previous {
+        let lacking = || format!("to keep its pivots, {} needs identities or same-as", previous.root.display());
+        let (_, stored) = previous.pivots().with_context(lacking)?;
+        ensure!(stored.dataset.is_intact(step.places()), "{} is damaged", stored.dataset.dirs[0]);
+        members = step.submit(&Job::new(&jobs::IDENTITY_PREVIOUS, [&stored.dataset]))?.output("former-members");
+    }
+    step.provide("former-members", members);
+    Ok(())
+}
 
 fn sets(step: &mut Context<'_>) -> Result<()> {
     let members = step.input("members");
@@ -52,6 +76,9 @@ fn on_quads(step: &mut Context<'_>, kind: &'static JobType, inputs: &[&Dataset],
     let pivot = step.settings().identity.pivot;
     let job = match pivot {
         Pivot::Rank => rank::on_ranked_quads(step, kind, inputs, other_tables)?,
+        Pivot::Stable => {
+            Job::new(kind, inputs.iter().copied().chain([&step.input("quads").and(step.input("former-members"))]))
+        }
         _ => Job::new(kind, inputs.iter().copied().chain([&step.input("quads")])),
     };
     Ok(job.params(pivot))

@@ -1,0 +1,20 @@
+//! A polite, resumable crawler of Linked Data (Hogan 2012, §3).
+//!
+//! One thread owns the frontier, which is on disk, and hands each domain's next URL to a pool of workers. They fetch
+//! and parse, and keep to the pace of each domain.
+
+mod address;
+mod contexts;
+mod crawler;
+mod document;
+mod folder;
+mod html;
+mod http;
+mod options;
+mod pace;
+mod store;
+mod visit;
+
+pub use crawler::{Summary, crawl};
+pub use folder::{QUADS, REDIRECTS, is_finished};
+pub use options::{Options, seed};

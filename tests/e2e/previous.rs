@@ -1,0 +1,98 @@
+//! `run --previous` and `diff`.
+
+use std::os::unix::fs::MetadataExt;
+
+use serde_json::{Value, json};
+
+use crate::support::{Sandbox, jobs_run, trig};
+
+#[test]
+fn only_changed_files_are_read_again() {
+    for engine in ["local", "pipe"] {
+        let sandbox = Sandbox::with_example();
+        let run = |out: &str, more: &str| {
+            sandbox.run(&format!("crawl --redirects redirects.txt --engine {engine} --out {out} {more}"))
+        };
+        run("first", "");
+        // A copy of a file is no change.
+        sandbox.write("crawl/blog.rdf", std::fs::read(sandbox.path("crawl/blog.rdf")).unwrap());
+        assert_eq!(jobs_run(&run("same", "--previous first")), [""; 0]);
+        let inode = |dir: &str| sandbox.path(&format!("{dir}/ranks/part-00000.gz")).metadata().unwrap().ino();
+        assert_eq!(inode("same"), inode("first"));
+        std::fs::remove_dir_all(sandbox.path("first")).unwrap();
+
+        sandbox.write("crawl/shop.trig", trig("d:a owl:sameAs d:b . broken ."));
+        assert!(run("changed", "--previous same").contains("6 files not read again"));
+        std::fs::remove_file(sandbox.path("crawl/directory.trig")).unwrap();
+        std::fs::write(
+            sandbox.path("changed/rejects").read_dir().unwrap().flatten().map(|it| it.path()).max().unwrap(),
+            "",
+        )
+        .unwrap();
+        let stderr = run("fewer", "--previous changed");
+        assert!(stderr.contains("files not read again") && stderr.contains("2 rejected"), "{stderr}");
+        sandbox.run("crawl --redirects redirects.txt --out fresh");
+        sandbox.assert_same_results("fewer", "fresh");
+
+        let stderr = run("damped", "--previous fewer --set rank.damping=0.5 --only ranks,links");
+        assert!(jobs_run(&stderr).iter().all(|job| job.starts_with("rank") || job.starts_with("ingest-")), "{stderr}");
+        assert_eq!(sandbox.cat("damped", "rejects"), sandbox.cat("fresh", "rejects"));
+    }
+}
+
+#[test]
+fn stable_pivots_stay_while_others_would_win() {
+    let sandbox = Sandbox::new();
+    let pivots = |out: &str, more: &str| {
+        sandbox.run(&format!("a.trig --out {out} --only same-as,identities --set identity.pivot=stable {more}"));
+        let mut pivots = Vec::from_iter(sandbox.rows(out, "identities").into_iter().map(|row| row[1].clone()));
+        pivots.dedup();
+        pivots
+    };
+    sandbox.write("a.trig", trig("v: { d:m owl:sameAs d:n, d:o . e:x owl:sameAs e:y }"));
+    assert_eq!(pivots("1", ""), ["d:m", "e:x"]);
+    sandbox
+        .write("a.trig", trig("v: { d:m owl:sameAs d:n, d:o, d:a . e:x owl:sameAs e:y } w: { d:a a v:C . e:y a v:C }"));
+    assert_eq!(pivots("alone", ""), ["d:a", "e:y"]);
+    assert_eq!(pivots("2", "--previous 1"), ["d:m", "e:x"]);
+    assert_eq!(pivots("3", "--previous 2"), ["d:m", "e:x"]);
+    assert_eq!(sandbox.job_names("3"), [""; 0]);
+    // Of two pivots that of the larger set stays.
+    sandbox.write("a.trig", trig("v: { d:m owl:sameAs d:n, d:a, e:x } w: { e:x a v:C }"));
+    assert_eq!(pivots("4", "--previous 3 --set rounds=always --engine pipe"), ["d:m"]);
+}
+
+#[test]
+fn diff_names_what_has_changed() {
+    let sandbox = Sandbox::new();
+    let common = "v: { v:A owl:disjointWith v:B } d: { d:a owl:sameAs d:b . d:c owl:sameAs d:d . d:p owl:sameAs d:q }";
+    sandbox.write("a.trig", trig(&format!("{common} w: {{ d:q owl:sameAs d:r }}")));
+    sandbox.run("a.trig --out old");
+    sandbox.write("a.trig", trig(&format!("{common} e: {{ d:a owl:sameAs d:c . e:x a v:A, v:B }}")));
+    sandbox.run("a.trig --out new");
+    let diff: Value =
+        sandbox.attempt("diff old new --json").succeeded().stdout.replace("http://d.example/ns#", "").parse().unwrap();
+    assert_eq!(diff["sources_added"]["items"][0]["source"], "<http://e.example/ns>");
+    assert_eq!(diff["sources_removed"]["items"][0]["source"], "<http://w.example/ns>");
+    assert_eq!(
+        diff["sets_merged"]["items"],
+        json!([{"pivot": "<a>", "members": 4, "parts": 2, "from": ["<a>", "<c>"]}])
+    );
+    assert_eq!(
+        diff["sets_split"]["items"],
+        json!([{"pivot": "<q>", "members": 3, "parts": 2, "into": ["<p>", "<r>"]}])
+    );
+    assert_eq!(diff["pivots_changed"]["items"][0]["new"], "<p>");
+    assert_eq!(diff["rank_movers"]["items"][0]["source"], "<http://v.example/ns>");
+    assert_eq!([&diff["contradictions_added"]["count"], &diff["contradictions_removed"]["count"]], [1, 0]);
+    assert!(
+        sandbox.attempt("diff new old").succeeded().stdout.contains("Contradictions that have gone: 1\n  cax-dw: ")
+    );
+    assert_eq!(sandbox.attempt("diff new new").succeeded().stdout, "Nothing has changed.\n");
+
+    let sandbox = Sandbox::with_example();
+    sandbox.run("crawl --out new --only links");
+    sandbox.run("crawl --out old --only links --set link.min_score=99");
+    let text = sandbox.attempt("diff old new").succeeded().stdout;
+    assert!(text.starts_with("New links: 1\n") && text.contains("lacks them: ranks"), "{text}");
+}
