@@ -9,6 +9,10 @@ use crate::settings::{EngineKind, Size};
 /// Turns a raw Linked Data crawl into data one can use.
 #[derive(Parser)]
 #[command(name = "quadmill", version, max_term_width = 100)]
+#[command(after_help = "Examples:
+  quadmill run crawl/ --out out             run every stage, and write out/report.html
+  quadmill lookup out 'alder mill'          find an entity
+  quadmill cat out consolidated > clean.nq  print a result")]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -25,12 +29,20 @@ pub enum Command {
   quadmill run 'dumps/*.nq.gz' --out out --only ranks --set rank.level=domain")]
     Run(RunArgs),
     /// Print the jobs that `run` would start, and their commands
+    #[command(after_help = "Examples:
+  quadmill plan crawl/ --out out
+  quadmill plan hdfs:///crawl --out hdfs:///out --engine hadoop")]
     Plan(RunArgs),
     /// Print a dataset of a run: sorted bytewise, each line once, uncompressed
     #[command(after_help = "Examples:
   quadmill cat out ranks | sort -k2,2gr | head
   quadmill cat out consolidated --format nt > clean.nt")]
     Cat(CatArgs),
+    /// Say what is known of one entity, or search the labels
+    #[command(after_help = "Examples:
+  quadmill lookup out http://register.example/id/alder
+  quadmill lookup out 'alder mill' --json")]
+    Lookup(LookupArgs),
     /// Say why two identifiers were merged, linked, matched or kept apart, or how a triple follows or why it was removed
     #[command(after_help = "Examples:
   quadmill explain out http://register.example/id/alder 'http://museum.example/collection#item-7'
@@ -57,6 +69,22 @@ pub enum Command {
   quadmill schedule --conf nightly.toml
   quadmill schedule --conf nightly.toml --once")]
     Schedule(ScheduleArgs),
+    /// Print the completions for a shell
+    #[command(after_help = "Examples:
+  quadmill completions bash > ~/.local/share/bash-completion/completions/quadmill")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page, or write those of all commands
+    #[command(after_help = "Examples:
+  quadmill man | man -l -
+  quadmill man --out ~/.local/share/man/man1")]
+    Man {
+        /// Write a page for each command into this directory
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
 }
 
 #[derive(Args, Default)]
@@ -100,6 +128,9 @@ pub struct RunArgs {
     /// An earlier run, from which to take what has not changed
     #[arg(long, value_name = "DIR")]
     pub previous: Option<PathBuf>,
+    /// Print the summary to stdout, as JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]
@@ -160,6 +191,21 @@ pub struct CatArgs {
     /// Memory to sort in; more goes to TMPDIR
     #[arg(long, value_name = "SIZE", default_value = "512M")]
     pub memory: Size,
+}
+
+#[derive(Args)]
+pub struct LookupArgs {
+    /// The run directory
+    pub dir: PathBuf,
+    /// An IRI or a blank node; any other text searches the labels
+    #[arg(required = true, value_name = "TERM")]
+    pub words: Vec<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// The most lines of each list; 0 lists all [default: 20, or 1000 with --json]
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
 }
 
 #[derive(Args)]

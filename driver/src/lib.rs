@@ -9,6 +9,7 @@ mod job;
 mod jobs;
 mod linked;
 mod progress;
+mod report;
 mod results;
 mod run_dir;
 mod schedule;
@@ -38,6 +39,9 @@ pub fn main() -> ExitCode {
         Command::Diff(args) => commands::diff::diff(&args),
         Command::Crawl(args) => commands::crawl::crawl(&args),
         Command::Schedule(args) => commands::schedule::schedule(&args),
+        Command::Lookup(args) => commands::lookup::lookup(&args),
+        Command::Completions { shell } => commands::help::completions(shell),
+        Command::Man { out } => commands::help::man(out.as_deref()),
         Command::Explain(args) => commands::explain::explain(&args),
     })
 }

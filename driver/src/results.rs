@@ -1,22 +1,45 @@
 //! A run directory, opened for reading.
 
+mod index;
+pub mod keys;
+
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, bail};
+use quadmill_streaming::{Id, lines};
+use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 
-use crate::progress;
+use self::index::{Builder, Index};
 use crate::run_dir::{self, Dataset, Manifest, Places, Status};
+use crate::{progress, storage};
+
+/// The folder of the indexes.
+pub const INDEXES: &str = "_index";
+/// A smaller dataset is quicker to read whole.
+const LEAST_INDEXED: u64 = 1 << 20;
+/// For more keys it is quicker to read any dataset whole.
+const MOST_KEYS: usize = 200_000;
+
+type Visit<'a> = &'a mut dyn FnMut(&[u8]) -> quadmill_streaming::Result<()>;
 
 pub struct Results {
     dir: PathBuf,
     manifest: Manifest,
+    /// Set when all that can be indexed has been.
+    indexed: OnceLock<()>,
 }
 
 impl Results {
     pub fn open(dir: &Path) -> Result<Self> {
         let no_run = || format!("there is no run directory at {}", dir.display());
-        Ok(Self { dir: dir.to_owned(), manifest: run_dir::read_manifest(dir)?.with_context(no_run)? })
+        Ok(Self {
+            dir: dir.to_owned(),
+            manifest: run_dir::read_manifest(dir)?.with_context(no_run)?,
+            indexed: OnceLock::new(),
+        })
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -56,6 +79,78 @@ impl Results {
     /// Calls `visit` with each line of a dataset, in no order and with repeats.
     pub fn for_each(&self, name: &str, visit: impl FnMut(&[u8]) -> quadmill_streaming::Result<()>) -> Result<()> {
         Ok(self.dataset(name)?.for_each(&Places::in_dir(&self.dir), visit)?)
+    }
+
+    /// Calls `visit` with the lines that have one of the [`keys`].
+    pub fn about(
+        &self,
+        name: &str,
+        keys: impl IntoIterator<Item = Id>,
+        mut visit: impl FnMut(&[u8]) -> quadmill_streaming::Result<()>,
+    ) -> Result<()> {
+        self.find(name, &keys.into_iter().collect(), false, &mut visit)
+    }
+
+    /// The same for the lines that have all of them.
+    pub fn about_all(&self, name: &str, keys: &HashSet<Id>, visit: Visit<'_>) -> Result<()> {
+        self.find(name, keys, true, visit)
+    }
+
+    fn find(&self, name: &str, wanted: &HashSet<Id>, needs_all: bool, visit: Visit<'_>) -> Result<()> {
+        let (_, keys) =
+            keys::BY_DATASET.iter().find(|(dataset, _)| *dataset == name).context("the dataset has no keys")?;
+        let (needed, mut found) = (if needs_all { wanted.len() } else { 1 }, Vec::new());
+        let mut sift = |line: &[u8]| {
+            found.clear();
+            keys(line, &mut |key| found.extend((wanted.contains(&key) && !found.contains(&key)).then_some(key)))?;
+            if found.len() >= needed { visit(line) } else { Ok(()) }
+        };
+        let is_large = self.dataset(name)?.bytes >= LEAST_INDEXED && !storage::is_remote(&self.dir);
+        let Some(index) = (is_large && wanted.len() <= MOST_KEYS).then(|| self.index(name)).flatten() else {
+            return if wanted.is_empty() { Ok(()) } else { self.for_each(name, sift) };
+        };
+        let damaged = || format!("{} is damaged; remove it", self.dir.join(INDEXES).display());
+        let mut blocks =
+            wanted.iter().map(|&key| index.blocks(key)).collect::<Result<Vec<_>>>().with_context(damaged)?.concat();
+        blocks.sort_unstable();
+        for same in blocks.chunk_by(|a, b| a == b).filter(|same| same.len() >= needed) {
+            lines::records(&index.read(same[0]).with_context(damaged)?).try_for_each(&mut sift)?;
+        }
+        Ok(())
+    }
+
+    /// The path of a dataset's index, and what stands for the dataset in it.
+    fn index_of(&self, name: &str) -> Option<(PathBuf, String)> {
+        let stored = self.manifest.published(name).filter(|stored| stored.dataset.bytes >= LEAST_INDEXED)?;
+        Some((self.dir.join(INDEXES).join(name), format!("{}/{}", stored.fingerprint, stored.dataset.bytes)))
+    }
+
+    /// If one index is missing, all are built, so that only the first call is slow.
+    fn index(&self, name: &str) -> Option<Index> {
+        let (path, of) = self.index_of(name)?;
+        Index::open(&path, &of).or_else(|| {
+            self.indexed.get_or_init(|| {
+                progress::say(&format!("building the index in {}, once", self.dir.join(INDEXES).display()));
+                let is_needed = |name: &str| name != "consolidated" || !self.has("quads");
+                let wanted = keys::BY_DATASET.par_iter().with_max_len(1).filter(|(name, _)| is_needed(name));
+                if let Err(failure) = wanted.try_for_each(|&(name, keys)| self.build_index(name, keys)) {
+                    progress::say(&format!("warning: going on without an index: {failure:#}"));
+                }
+            });
+            Index::open(&path, &of)
+        })
+    }
+
+    fn build_index(&self, name: &str, keys: keys::Keys) -> Result<()> {
+        let Some((path, of)) = self.index_of(name).filter(|(path, of)| Index::open(path, of).is_none()) else {
+            return Ok(());
+        };
+        let mut builder = Builder::new(&self.dir.join(INDEXES), of, keys)?;
+        let failed = |cause: anyhow::Error| {
+            quadmill_streaming::Error::new(quadmill_streaming::ErrorKind::Io, format!("{cause:#}"))
+        };
+        self.for_each(name, |line| builder.add(line).map_err(failed))?;
+        builder.finish(&path)
     }
 
     /// A setting of the run; its default if the version that ran had none.

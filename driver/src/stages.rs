@@ -13,6 +13,7 @@ mod link;
 mod rank;
 mod reason;
 mod repair;
+mod report;
 mod schema;
 mod topics;
 
@@ -74,6 +75,7 @@ pub static STEPS: &[&Step] = &[
     &topics::TOPICS,
     &concepts::BACKGROUND,
     &concepts::CONCEPTS,
+    &report::REPORT,
 ];
 
 /// All steps, each after those whose datasets it reads under these settings.

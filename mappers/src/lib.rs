@@ -11,6 +11,7 @@ pub mod link;
 pub mod rank;
 pub mod reason;
 pub mod repair;
+pub mod report;
 pub mod schema;
 pub mod topics;
 

@@ -55,7 +55,7 @@ fn only_what_was_asked_for_stays_and_rejects() {
     sandbox.run("crawl/blog.rdf --out clean --only ranks");
     assert_eq!(sandbox.list("clean"), [".lock", "manifest.json", "ranks"]);
     sandbox.run("crawl --out all");
-    assert_eq!(sandbox.list("all").len(), 2 + DATASETS.len());
+    assert_eq!(sandbox.list("all").len(), 3 + DATASETS.len());
 }
 
 #[test]

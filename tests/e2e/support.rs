@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 27] = [
+pub const DATASETS: [&str; 28] = [
     "quads",
     "rejects",
     "ranks",
@@ -36,6 +36,7 @@ pub const DATASETS: [&str; 27] = [
     "void",
     "concept-links",
     "concept-evidence",
+    "report",
 ];
 /// The settings under which every owl:sameAs merges, and nothing else does.
 pub const BASELINE: &str = "--set identity.rules=same-as --set identity.filter=none --set disambiguate.enabled=false";

@@ -1,18 +1,20 @@
 //! `quadmill run`
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use anyhow::Result;
 use indicatif::HumanBytes;
+use serde_json::json;
 
 use crate::cli::RunArgs;
 use crate::progress::say;
-use crate::run_dir::{self, Manifest, RunDir, Status};
+use crate::run_dir::{self, Manifest, RunDir, Status, Stored};
 use crate::schedule::{Ledger, Request, Schedule};
 use crate::settings::Settings;
 use crate::stages::datasets;
 use crate::wording::{count, shell_word};
-use crate::{engines, storage};
+use crate::{engines, failure, report, results, storage};
 
 pub fn run(args: &RunArgs) -> Result<()> {
     run_with(Settings::load(args)?, args)
@@ -38,14 +40,32 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
         let schedule = Schedule::new(&request, engine.as_ref(), &dir.places);
         schedule.run(&ledger)?;
         let removed = ledger.close(&schedule)?;
+        if ledger.jobs_run() + ledger.reused() > 0 {
+            storage::remove_all(&args.out.join(results::INDEXES))?;
+        }
+        let manifest = ledger.manifest().clone();
+        report::write(&dir.places, &manifest, &schedule.findings(&manifest))?;
         let work = match ledger.jobs_run() {
             0 if ledger.reused() > 0 => "Nothing has changed since the previous run.".to_owned(),
             0 => "Nothing to do: all is up to date.".to_owned(),
             jobs => format!("\nDone: {} in {:.1} s.", count(jobs, "job"), start.elapsed().as_secs_f64()),
         };
         work.lines().for_each(say);
-        summarise(&schedule, &ledger.manifest(), &removed);
-        Ok(())
+        summarise(&schedule, &manifest, &removed);
+        if !args.json {
+            return Ok(());
+        }
+        let sizes = |stored: &Stored| json!({"lines": stored.dataset.lines, "bytes": stored.dataset.stored_bytes});
+        failure::print(&format!(
+            "{}\n",
+            json!({
+                "out": args.out.to_string_lossy(),
+                "jobs": ledger.jobs_run(),
+                "seconds": start.elapsed().as_secs_f64(),
+                "datasets": BTreeMap::from_iter(manifest.datasets.iter().map(|(name, stored)| (name, sizes(stored)))),
+                "findings": Vec::from_iter(schedule.findings(&manifest).iter().map(|(stage, text)| json!({"stage": stage, "text": text}))),
+            })
+        ))
     })();
     if result.is_err() && ledger.jobs_run() + ledger.reused() == 0 {
         dir.undo(resumes);
@@ -74,7 +94,10 @@ fn summarise(schedule: &Schedule<'_>, manifest: &Manifest, removed: &[String]) {
         if let Some(stored) = manifest.published(dataset.name) {
             let (lines, bytes) =
                 (count(stored.dataset.lines, "line"), HumanBytes(stored.dataset.stored_bytes).to_string());
-            say(&format!("  {:<15}{lines:>20}{bytes:>13}", dataset.name));
+            say(&format!("  {:<17}{lines:>18}{bytes:>13}", dataset.name));
         }
+    }
+    if manifest.published("report").is_some() {
+        say(&format!("Report: {}", schedule.places.root.join(report::FILE).display()));
     }
 }

@@ -99,6 +99,7 @@ pub static PUBLIC: &[Public] = &[
         shape: Shape::Json,
         columns: &["a", "b", "relation", "confidence", "classes", "reasons", "refusal"],
     },
+    Public { name: "report", shape: Shape::Json, columns: &["section", "rows"] },
 ];
 
 pub fn named(name: &str) -> Result<&'static Public, Usage> {

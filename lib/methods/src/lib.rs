@@ -12,6 +12,7 @@ pub mod partition;
 pub mod rank;
 pub mod reason;
 pub mod repair;
+pub mod report;
 pub mod schema;
 pub mod statement;
 pub mod topics;

@@ -51,6 +51,14 @@ fn is_unspaced(letter: char) -> bool {
     matches!(u32::from(letter), 0xe00..0x10a0 | 0x1780..0x1800 | 0x3040..0x3100 | 0x3400..0xa000 | 0x2_0000..0x3_2400)
 }
 
+/// Whether the values of a predicate are names for its subject, as those of `rdfs:label` and `foaf:name` are.
+#[inline]
+pub fn is_label(predicate: &[u8]) -> bool {
+    let ends =
+        |ending: &[u8]| predicate.strip_suffix(ending).is_some_and(|rest| matches!(rest.last(), Some(b'#' | b'/')));
+    [&b"label>"[..], b"name>", b"title>", b"prefLabel>", b"altLabel>", b"fn>"].into_iter().any(ends)
+}
+
 /// What follows the last `/`, `#` or `:` of an IRI.
 pub fn local_name(iri: &[u8]) -> &[u8] {
     term::text(iri).rsplit(|byte| b"/#:".contains(byte)).next().unwrap_or_default()

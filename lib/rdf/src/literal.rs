@@ -39,6 +39,12 @@ impl<'a> Literal<'a> {
         self.suffix.strip_prefix(b"@").unwrap_or_default()
     }
 
+    /// Whether it has a language other than English.
+    #[inline]
+    pub fn is_foreign(&self) -> bool {
+        !matches!(self.language(), b"" | b"en" | [b'e', b'n', b'-', ..])
+    }
+
     /// The lexical form.
     pub fn text(&self) -> Cow<'a, str> {
         let escaped = String::from_utf8_lossy(self.escaped);

@@ -49,7 +49,7 @@ impl Facts {
     fn describe(Quad { subject, predicate, object, source }: Quad<'_>, slot: Slot, out: &mut Output<'_>) -> Result<()> {
         let by_source = || Id::of(source).salted(1);
         if let Some(literal) = Literal::of(object) {
-            let is_foreign = !matches!(literal.language(), b"" | b"en" | [b'e', b'n', b'-', ..]);
+            let is_foreign = literal.is_foreign();
             return match slot {
                 Slot::Label | Slot::Synonym if object.len() <= LONGEST_NAME => {
                     say(subject, if is_foreign { Slot::ForeignLabel } else { slot }, object, out)

@@ -48,8 +48,7 @@ impl Mapper for Facts {
                 class(object, b"").and_then(|()| out.emit(&Fact::Type { node, class: Id::of(object), term: subject }))
             }
             (vocab::RDFS_LABEL, Some(label)) if object.len() <= LONGEST_LABEL => {
-                let is_foreign = !matches!(label.language(), b"" | b"en" | [b'e', b'n', b'-', ..]);
-                out.emit(&Fact::Label { node, is_foreign, literal: object })
+                out.emit(&Fact::Label { node, is_foreign: label.is_foreign(), literal: object })
             }
             _ if is_data && subject != object => {
                 let (other, relation) = (Id::of(object), relation(predicate));

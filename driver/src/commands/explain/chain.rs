@@ -27,17 +27,18 @@ fn bond(line: &Evidence<'_>, details: &Details) -> Id {
     details.group_ids().map_or(Id::of(line.details).and(Id::of(line.a)).and(Id::of(line.b)), |[group, _]| group)
 }
 
-/// The steps between two nodes by the lines of a dataset. `node` gives the node of each term that may be passed.
+/// The steps between two nodes by the lines of a dataset. `nodes` has the node of each term that may be passed.
 pub fn find(
     results: &Results,
     dataset: &str,
-    node: impl Fn(&[u8]) -> Option<Id>,
+    nodes: &HashMap<Id, Id>,
     [from, to]: [Id; 2],
 ) -> Result<Option<Vec<Step>>> {
+    let node = |term: &[u8]| nodes.get(&Id::of(term)).copied();
     let for_each = |visit: &mut Visit<'_>| {
-        results.for_each(dataset, |line| {
+        results.about(dataset, nodes.keys().copied(), |line| {
             let line = Evidence::decode(line)?;
-            let nodes = [line.a, line.b].map(&node);
+            let nodes = [line.a, line.b].map(node);
             if nodes != [None; 2] {
                 visit(&line, nodes, json::parse(line.details)?);
             }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use quadmill_methods::concepts::{Relation, Verdict, vocabulary};
 use quadmill_methods::string;
-use quadmill_streaming::json;
+use quadmill_streaming::{Id, json};
 
 use super::Page;
 use crate::results::Results;
@@ -11,7 +11,7 @@ use crate::results::Results;
 /// Writes the verdict on a pair. Gives whether the run knows either as a concept with a candidate.
 pub fn explain(results: &Results, terms: [&[u8]; 2], page: &mut Page) -> Result<bool> {
     let (names, mut found) = (terms.map(string), Vec::new());
-    results.for_each("concept-evidence", |line| {
+    results.about("concept-evidence", terms.map(Id::of), |line| {
         let verdict: Verdict = json::parse(line)?;
         found.extend((names.contains(&verdict.a) || names.contains(&verdict.b)).then_some(verdict));
         Ok(())

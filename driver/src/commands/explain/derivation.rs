@@ -1,6 +1,6 @@
 //! Finding again how triples follow, with the rules and the plans that the jobs used.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -8,10 +8,10 @@ use quadmill_methods::rank::{Level, Nodes, Rank, SourceRank};
 use quadmill_methods::reason::{Blacklist, Focus, Plans, Rules, UNLIMITED, for_each_premise, reach};
 use quadmill_methods::schema::{Axiom, Part, Refusal, Verdict};
 use quadmill_methods::string;
-use quadmill_rdf::{Quad, Triple};
+use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_streaming::{Id, IdMap, Record, json};
 
-use crate::results::Results;
+use crate::results::{Results, keys};
 
 /// A triple that owns its terms.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,24 +55,61 @@ pub struct Reasoner<'r> {
     /// In the order in which they are added to the rules, each with the line of its [`Axiom`].
     axioms: Vec<(Verdict, Vec<u8>)>,
     rules: Arc<Rules>,
+    /// The keys of the quads that matter, unless all may.
+    scope: Option<Vec<Id>>,
+}
+
+/// The lines of `schema` that statements about these terms can set off, by one step after another.
+fn axioms_near(results: &Results, terms: &[Id]) -> Result<Vec<Vec<u8>>> {
+    let (mut seen, mut lines) = (HashSet::<Id>::from_iter(terms.iter().copied()), BTreeSet::new());
+    results.about("quads", terms.iter().copied(), |line| {
+        let Quad { predicate, object, .. } = Quad::decode(line)?;
+        seen.extend(
+            [Some(predicate), (predicate == vocab::RDF_TYPE).then_some(object)].into_iter().flatten().map(Id::of),
+        );
+        Ok(())
+    })?;
+    let mut new = Vec::from_iter(seen.iter().copied());
+    while !new.is_empty() {
+        results.about("schema", std::mem::take(&mut new), |line| {
+            let terms = json::parse::<Verdict>(line)?.terms;
+            new.extend(terms.iter().map(|term| Id::of(term.as_bytes())).filter(|&term| seen.insert(term)));
+            lines.insert(line.to_owned());
+            Ok(())
+        })?;
+    }
+    Ok(lines.into_iter().collect())
 }
 
 impl<'r> Reasoner<'r> {
-    /// With `as_if_accepted`, also those that another source could have stated.
-    pub fn new(results: &'r Results, as_if_accepted: bool) -> Result<Self> {
+    /// With `as_if_accepted`, also those that another source could have stated. With `near`, only what bears on the
+    /// subjects of those triples.
+    pub fn new(results: &'r Results, as_if_accepted: bool, near: Option<&[Triple<'_>]>) -> Result<Self> {
         let mut axioms = Vec::new();
-        results.for_each("schema", |line| {
+        let mut add = |line: &[u8]| {
             let verdict: Verdict = json::parse(line)?;
             let accepted =
                 verdict.accepted || (as_if_accepted && verdict.refusal.is_some_and(Refusal::is_for_its_source));
             let line = Verdict { accepted, ..verdict.clone() }.axiom_line()?;
             axioms.extend(line.map(|line| (verdict, line)));
             Ok(())
-        })?;
+        };
+        let mut scope = near.map(|triples| Vec::from_iter(triples.iter().map(|triple| Id::of(triple.subject))));
+        match &scope {
+            Some(subjects) => axioms_near(results, subjects)?.iter().try_for_each(|line| add(line))?,
+            None => results.for_each("schema", add)?,
+        }
+        if let Some(scope) = &mut scope {
+            let subjects = axioms
+                .iter()
+                .flat_map(|(verdict, _)| verdict.axiom.lines())
+                .filter_map(|triple| triple.split(' ').next());
+            scope.extend(subjects.map(|subject| keys::as_subject(Id::of(subject.as_bytes()))));
+        }
         // Of equally strong derivations the same is shown, however the lines lie.
         axioms.sort_by(|a, b| (!a.0.accepted, &a.1).cmp(&(!b.0.accepted, &b.1)));
         let rules = Self::rules(&axioms, None)?;
-        Ok(Self { results, axioms, rules })
+        Ok(Self { results, axioms, rules, scope })
     }
 
     fn rules(axioms: &[(Verdict, Vec<u8>)], ranks: Option<IdMap<Rank>>) -> Result<Arc<Rules>> {
@@ -94,7 +131,7 @@ impl<'r> Reasoner<'r> {
             targets.contains(premise)
                 || inferred.any(|(pattern, _)| targets.contains(&pattern.triple(premise, &self.rules)))
         };
-        let assertions = Assertions::read(self.results, &mut leads_to_target)?;
+        let assertions = Assertions::read(self.results, self.scope.as_deref(), &mut leads_to_target)?;
         let rules = Self::rules(&self.axioms, Some(assertions.axiom_ranks()))?;
 
         let mut premises = Vec::new();
@@ -168,11 +205,15 @@ struct Assertions {
 }
 
 impl Assertions {
-    fn read(results: &Results, is_of_interest: &mut dyn FnMut(&Triple<'_>) -> bool) -> Result<Self> {
+    fn read(
+        results: &Results,
+        scope: Option<&[Id]>,
+        is_of_interest: &mut dyn FnMut(&Triple<'_>) -> bool,
+    ) -> Result<Self> {
         let (level, blacklist): (_, Blacklist) =
             (results.setting("rank", "level"), results.setting("reason", "blacklist"));
         let mut this = Self { premises: BTreeMap::new(), of_axioms: HashMap::new(), ranks: HashMap::new(), level };
-        results.for_each("quads", |line| {
+        let note = |line: &[u8]| {
             let quad = Quad::decode(line)?;
             let (is_premise, is_part) = (is_of_interest(&quad.triple()), Part::of(&quad.triple()).is_some());
             if (is_premise || is_part) && !blacklist.has(quad.source) {
@@ -189,8 +230,12 @@ impl Assertions {
                 }
             }
             Ok(())
-        })?;
-        results.for_each("ranks", |line| {
+        };
+        match scope {
+            Some(keys) => results.about("quads", keys.iter().copied(), note)?,
+            None => results.for_each("quads", note)?,
+        }
+        results.about("ranks", Vec::from_iter(this.ranks.keys().map(|source| Id::of(source))), |line| {
             let SourceRank { source, rank } = SourceRank::decode(line)?;
             this.ranks.get_mut(source).into_iter().for_each(|known| *known = rank);
             Ok(())

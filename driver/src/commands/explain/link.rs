@@ -46,16 +46,30 @@ struct Sides {
 impl Sides {
     /// A side is all that was one before the link's round.
     fn read(results: &Results, links: &[Accepted], link: &Accepted) -> Result<Self> {
-        let (earlier, mut pivots) =
-            (Groups::new(links.iter().filter(|other| other.round < link.round)), HashMap::new());
-        if results.has("identities") {
-            results.for_each("identities", |line| {
+        let earlier = Groups::new(links.iter().filter(|other| other.round < link.round));
+        let own = link.ends.each_ref().map(|end| Id::of(end));
+        let is_in_a_side = |pivot: &Id| own.iter().any(|&end| earlier.of(end) == earlier.of(*pivot));
+        let mut members = Vec::from_iter(earlier.pivots().iter().copied().filter(is_in_a_side).chain(own));
+        let mut pivots = HashMap::new();
+        let learn = |pivots: &mut HashMap<Id, Id>, terms: &[Id]| match results.has("identities") {
+            true => results.about("identities", terms.iter().copied(), |line| {
                 Identity::decode(line).map(|member| _ = pivots.insert(Id::of(member.term), Id::of(member.pivot)))
-            })?;
-        }
+            }),
+            false => Ok(()),
+        };
+        learn(&mut pivots, &members)?;
+        members.extend(pivots.keys());
+        let mut neighbours = Vec::new();
+        results.about("quads", members.iter().copied(), |line| {
+            Quad::decode(line).map(|quad| {
+                neighbours
+                    .extend([quad.subject, quad.object].into_iter().filter(|it| !term::is_literal(it)).map(Id::of))
+            })
+        })?;
+        learn(&mut pivots, &neighbours)?;
         let group = |term: &[u8]| earlier.of(pivots.get(&Id::of(term)).copied().unwrap_or(Id::of(term)));
         let (ends, mut sides) = (link.ends.each_ref().map(|end| group(end)), Self::default());
-        results.for_each("quads", |line| {
+        results.about("quads", members, |line| {
             let quad = Quad::decode(line)?;
             let (subject, object, statement) =
                 (group(quad.subject), group(quad.object), || Statement::of(quad.triple(), quad.source));

@@ -37,12 +37,12 @@ struct Sets {
 impl Sets {
     fn read(results: &Results, dataset: &str, terms: Pair<'_>) -> Result<Self> {
         let mut sets = Self { pivots: terms.map(Vec::from), members: terms.map(|term| HashSet::from([Id::of(term)])) };
-        results.for_each(dataset, |line| {
+        results.about(dataset, terms.map(Id::of), |line| {
             let Identity { term, pivot } = Identity::decode(line)?;
             (0..2).filter(|&side| terms[side] == term).for_each(|side| sets.pivots[side] = pivot.to_owned());
             Ok(())
         })?;
-        results.for_each(dataset, |line| {
+        results.about(dataset, sets.pivots.each_ref().map(|pivot| Id::of(pivot)), |line| {
             let Identity { term, pivot } = Identity::decode(line)?;
             (0..2)
                 .filter(|&side| sets.pivots[side] == pivot)
@@ -62,8 +62,8 @@ impl Sets {
 
     /// The shortest chain within the first set.
     fn chain(&self, results: &Results, terms: Pair<'_>) -> Result<Vec<Step>> {
-        let node = |term: &[u8]| Some(Id::of(term)).filter(|id| self.members[0].contains(id));
-        Ok(chain::find(results, "evidence", node, terms.map(Id::of))?.unwrap_or_default())
+        let nodes = self.members[0].iter().map(|&member| (member, member)).collect();
+        Ok(chain::find(results, "evidence", &nodes, terms.map(Id::of))?.unwrap_or_default())
     }
 }
 
@@ -172,7 +172,7 @@ fn chains(results: &Results, sets: &str, mut steps: Vec<Step>, page: &mut Page) 
 /// Those between the two parts if there are any, and else those that keep either from a third.
 fn contradictions(results: &Results, pivot: &[u8], parts: &Sets, page: &mut Page) -> Result<()> {
     let mut found = Vec::new();
-    results.for_each("splits", |line| {
+    results.about("splits", [Id::of(pivot)], |line| {
         let split: Split = json::parse(line)?;
         found.extend(split.contradictions.into_iter().filter(|_| split.set.as_bytes() == pivot));
         Ok(())
@@ -211,13 +211,12 @@ fn refused_links(results: &Results, sets: &str, terms: Pair<'_>, page: &mut Page
     results.for_each("refused-links", |line| {
         Evidence::decode(line).map(|link| pivots.extend([link.a, link.b].map(|term| (Id::of(term), Id::of(term)))))
     })?;
-    results.for_each(sets, |line| {
+    results.about(sets, Vec::from_iter(pivots.keys().copied()), |line| {
         let Identity { term, pivot } = Identity::decode(line)?;
         pivots.entry(Id::of(term)).and_modify(|known| *known = Id::of(pivot));
         Ok(())
     })?;
-    let node = |term: &[u8]| pivots.get(&Id::of(term)).copied();
-    let Some(steps) = chain::find(results, "refused-links", node, terms.map(|term| pivots[&Id::of(term)]))? else {
+    let Some(steps) = chain::find(results, "refused-links", &pivots, terms.map(|term| pivots[&Id::of(term)]))? else {
         return Ok(false);
     };
     page.heading(format!("{} would have joined their sets:", count(steps.len() as u64, "refused link")));
@@ -233,7 +232,7 @@ fn void_values(results: &Results, sets: &Sets, page: &mut Page) -> Result<bool> 
     })?;
     let mut held: BTreeMap<&[u8], [BTreeSet<Statement>; 2]> = BTreeMap::new();
     if !voids.is_empty() && has(results, "quads", "find the holders of void values") {
-        results.for_each("quads", |line| {
+        results.about("quads", sets.members.iter().flatten().copied(), |line| {
             let quad = Quad::decode(line)?;
             for (value, holder) in [(quad.object, quad.subject), (quad.subject, quad.object)] {
                 if let Some((value, voids)) = voids.get_key_value(value)
@@ -264,7 +263,7 @@ fn unknown_terms(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<
         return Ok(());
     }
     let mut unknown = Vec::from(terms);
-    results.for_each("quads", |line| {
+    results.about("quads", terms.map(Id::of), |line| {
         Quad::decode(line).map(|quad| unknown.retain(|&term| term != quad.subject && term != quad.object))
     })?;
     unknown

@@ -6,7 +6,7 @@ use quadmill_methods::reason::{self, Fact, Origin, UNLIMITED};
 use quadmill_methods::repair::Violation;
 use quadmill_methods::schema::Verdict;
 use quadmill_rdf::Triple;
-use quadmill_streaming::{Record, json};
+use quadmill_streaming::{Id, Record, json};
 
 use super::Page;
 use super::derivation::{Derivation, Ground, Reasoner, Statement};
@@ -38,7 +38,12 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
         outcome => outcome?,
     }
 
-    let reasoner = Reasoner::new(results, false)?;
+    // Nearly every triple follows from statements about its subject. The rank tells if one does not.
+    let mut reasoner = Reasoner::new(results, false, Some(&[triple]))?;
+    let near = reasoner.derivations(&[triple])?[0].first().map(|strongest| strongest.rank);
+    if listed.map_or(near.is_none() && !results.has("closure"), |(rank, _)| near != Some(rank)) {
+        reasoner = Reasoner::new(results, false, None)?;
+    }
     let derivations = reasoner.derivations(&[triple])?.remove(0);
     let Some(strongest) = derivations.first() else { return absent(results, triple, page) };
     if listed.is_none() {
@@ -64,7 +69,7 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
 fn find(results: &Results, name: &str, triple: Triple<'_>) -> Result<Option<(Rank, Origin)>> {
     let mut found = None;
     if results.has(name) {
-        results.for_each(name, |line| {
+        results.about(name, [Id::of(triple.subject)], |line| {
             let fact = line.starts_with(triple.subject).then(|| Fact::decode(line)).transpose()?;
             found = fact.filter(|fact| fact.triple() == triple).map(|fact| (fact.rank, fact.origin)).or(found);
             Ok(())
@@ -75,7 +80,7 @@ fn find(results: &Results, name: &str, triple: Triple<'_>) -> Result<Option<(Ran
 
 fn absent(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> {
     page.line(0, "is not in the closure: no source that counts states it, and no accepted axiom leads to it.");
-    let lenient = Reasoner::new(results, true)?;
+    let lenient = Reasoner::new(results, true, Some(&[triple]))?;
     if let Some(refused) = lenient.derivations(&[triple])?[0].first() {
         page.heading("It would follow with an axiom that was refused:");
         derivation(refused, 1, page);
@@ -126,7 +131,7 @@ fn axiom(verdict: &Verdict, rank: Rank, depth: usize, page: &mut Page) {
 /// Shows the violations whose weakest triple follows from the premise.
 fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &Statement, page: &mut Page) -> Result<()> {
     let (consequences, mut causes) = (reasoner.consequences(premise.triple()), Vec::new());
-    results.for_each("violations", |line| {
+    results.about("violations", consequences.iter().map(|known| Id::of(known.triple().subject)), |line| {
         let violation: Violation = json::parse(line)?;
         let loser = violation.triples.first().filter(|_| violation.removed);
         if loser.is_some_and(|loser| consequences.iter().any(|known| known.triple() == loser.triple())) {
@@ -144,6 +149,10 @@ fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &Statement, page
     }
     let parties: Vec<_> =
         causes.iter().flat_map(|(_, violation)| &violation.triples).map(|party| party.triple()).collect();
+    let mut reasoner = Reasoner::new(results, false, Some(&[&parties[..], &[premise.triple()]].concat()))?;
+    if reasoner.derivations(&parties)?.iter().any(Vec::is_empty) {
+        reasoner = Reasoner::new(results, false, None)?;
+    }
     let mut derivations = reasoner.derivations(&parties)?.into_iter();
     for (_, violation) in &causes {
         page.heading(format!("Its premise was removed for this violation of {}:", violation.rule.name()));

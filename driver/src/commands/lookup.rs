@@ -1,0 +1,88 @@
+//! `quadmill lookup`
+
+mod entity;
+mod search;
+
+use std::collections::{BTreeMap, HashMap};
+
+use anyhow::{Result, bail};
+use quadmill_methods::string;
+use quadmill_rdf::{Quad, vocab};
+use quadmill_streaming::{Id, Record};
+use serde::Serialize;
+
+use crate::cli::LookupArgs;
+use crate::results::{Results, keys};
+use crate::wording::{number, printable};
+use crate::{failure, typed_term};
+
+/// The first of a list, and how long it is.
+#[derive(Serialize)]
+struct Listed<T> {
+    count: usize,
+    items: Vec<T>,
+}
+
+impl<T> Listed<T> {
+    fn new(mut items: Vec<T>, limit: usize) -> Self {
+        let count = items.len();
+        items.truncate(limit);
+        Self { count, items }
+    }
+
+    /// Under a heading, unless it is empty.
+    fn write(&self, text: &mut String, heading: &str, lines: impl Fn(&T) -> Vec<String>) {
+        if self.count > 0 {
+            *text += &format!("\n{heading} ({}):\n", number(self.count as u64));
+            self.items.iter().flat_map(lines).for_each(|line| *text += &format!("  {}\n", printable(&line)));
+        }
+        if let more @ 1.. = self.count - self.items.len() {
+            *text += &format!("  and {} more; see --limit\n", number(more as u64));
+        }
+    }
+}
+
+/// The dataset of statements to read.
+fn statements(results: &Results) -> &'static str {
+    if results.has("consolidated") && !results.has("quads") { "consolidated" } else { "quads" }
+}
+
+/// The best label of each of these terms that has one.
+fn labels<'a>(results: &Results, terms: impl IntoIterator<Item = &'a String>) -> Result<BTreeMap<String, String>> {
+    let (terms, mut best) = (terms.into_iter().map(|term| keys::as_subject(Id::of(term.as_bytes()))), HashMap::new());
+    if results.has(statements(results)) {
+        results.about(statements(results), terms, |line| {
+            let quad = Quad::decode(line)?;
+            if let Some(label) = keys::label(&quad) {
+                let found = (label.is_foreign(), quad.predicate != vocab::RDFS_LABEL, label.text().into_owned());
+                best.entry(string(quad.subject))
+                    .and_modify(|known| *known = found.clone().min(std::mem::take(known)))
+                    .or_insert(found);
+            }
+            Ok(())
+        })?;
+    }
+    Ok(best.into_iter().map(|(term, (.., label))| (term, label)).collect())
+}
+
+pub fn lookup(args: &LookupArgs) -> Result<()> {
+    let (results, typed) = (Results::open(&args.dir)?, args.words.join(" "));
+    let limit =
+        Some(args.limit.unwrap_or(if args.json { 1000 } else { 20 })).filter(|&limit| limit > 0).unwrap_or(usize::MAX);
+    let is_marked = typed.contains("://") || typed.trim_start().starts_with("_:");
+    let term =
+        typed_term::parse(&typed).ok().filter(|term| typed.contains(':') && !quadmill_rdf::term::is_literal(term));
+    let entity = term.as_ref().map(|term| entity::Entity::read(&results, term, limit)).transpose()?;
+    let output = match entity.filter(entity::Entity::is_known) {
+        Some(entity) if args.json => serde_json::to_string(&entity)? + "\n",
+        Some(entity) => entity.text(),
+        None if is_marked => {
+            bail!("{} has nothing about {}", args.dir.display(), term.map_or(typed, |term| string(&term)))
+        }
+        None => match search::Search::new(&results, &typed, limit)? {
+            search if args.json => serde_json::to_string(&search)? + "\n",
+            search => search.text()?,
+        },
+    };
+    failure::print(&output)
+}

@@ -1,0 +1,237 @@
+//! What a run knows of one entity.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use anyhow::Result;
+use quadmill_methods::concepts::Verdict;
+use quadmill_methods::identity::Identity;
+use quadmill_methods::string;
+use quadmill_rdf::{Quad, Triple};
+use quadmill_streaming::{Fields, Id, Record, json};
+use serde::Serialize;
+
+use super::{Listed, labels, statements};
+use crate::results::Results;
+use crate::wording::printable;
+
+/// Of an entity with more triples in one direction, only the bytewise first are ranked.
+const MOST_RANKED: usize = 2000;
+const MOST_SOURCES: usize = 3;
+
+#[derive(Serialize)]
+struct Statement {
+    subject: String,
+    predicate: String,
+    object: String,
+    rank: Option<f64>,
+    sources: BTreeSet<String>,
+    /// By the repair.
+    removed: bool,
+}
+
+#[derive(Serialize)]
+struct Partner {
+    term: String,
+    score: f64,
+}
+
+#[derive(Serialize)]
+struct Topic {
+    id: String,
+    label: String,
+}
+
+#[derive(Serialize)]
+pub struct Entity {
+    term: String,
+    pivot: String,
+    aliases: Listed<String>,
+    statements: Listed<Statement>,
+    incoming: Listed<Statement>,
+    concurrent: Listed<Partner>,
+    links: Listed<Partner>,
+    concept_links: Listed<Verdict>,
+    topics: Listed<Topic>,
+    /// Of the pivot and the partners.
+    labels: BTreeMap<String, String>,
+}
+
+fn id(term: &String) -> Id {
+    Id::of(term.as_bytes())
+}
+
+/// The terms among these, or whose pivots are among these, each with its pivot.
+pub fn pivots<'a>(results: &Results, terms: impl IntoIterator<Item = &'a String>) -> Result<HashMap<String, String>> {
+    let mut pivots = HashMap::new();
+    // Only `same-as` has the links that link.apply has merged.
+    match ["same-as", "identities", "identity-sets"].into_iter().find(|name| results.has(name)) {
+        Some("same-as") => results.about("same-as", terms.into_iter().map(id), |line| {
+            Triple::decode(line).map(|triple| _ = pivots.insert(string(triple.object), string(triple.subject)))
+        }),
+        Some(name) => results.about(name, terms.into_iter().map(id), |line| {
+            Identity::decode(line).map(|member| _ = pivots.insert(string(member.term), string(member.pivot)))
+        }),
+        None => Ok(()),
+    }?;
+    Ok(pivots)
+}
+
+/// Calls `visit` with the first fields of the lines about some keys, if the run has the dataset.
+fn rows<const N: usize>(
+    results: &Results,
+    name: &str,
+    keys: &HashSet<Id>,
+    mut visit: impl FnMut([String; N]),
+) -> Result<()> {
+    let read = |line: &[u8]| {
+        let mut fields = Fields::of(line);
+        visit([(); N].map(|()| string(fields.text())));
+        Ok(())
+    };
+    if results.has(name) { results.about(name, keys.iter().copied(), read) } else { Ok(()) }
+}
+
+fn partners(results: &Results, name: &str, members: &HashSet<Id>, limit: usize) -> Result<Listed<Partner>> {
+    let mut partners = Vec::new();
+    rows(results, name, members, |[a, b, score]| {
+        partners.push(Partner {
+            term: if members.contains(&id(&a)) { b } else { a },
+            score: score.parse().unwrap_or_default(),
+        });
+    })?;
+    partners.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| a.term.cmp(&b.term)));
+    Ok(Listed::new(partners, limit))
+}
+
+/// The triples with a member as their subject, and those with one as their object; the strongest first.
+fn triples(results: &Results, members: &HashSet<Id>, limit: usize) -> Result<[Listed<Statement>; 2]> {
+    let (mut found, mut counted): ([BTreeMap<[String; 3], Statement>; 2], [HashSet<Id>; 2]) = Default::default();
+    if results.has(statements(results)) {
+        results.about(statements(results), members.iter().copied(), |line| {
+            let quad = Quad::decode(line)?;
+            let side = usize::from(!members.contains(&Id::of(quad.subject)));
+            counted[side].insert(quad.triple().id());
+            let terms = [quad.subject, quad.predicate, quad.object].map(string);
+            let new = |[subject, predicate, object]: [String; 3]| Statement {
+                subject,
+                predicate,
+                object,
+                rank: None,
+                sources: BTreeSet::new(),
+                removed: false,
+            };
+            found[side].entry(terms.clone()).or_insert_with(|| new(terms)).sources.insert(string(quad.source));
+            (found[side].len() > MOST_RANKED.max(limit)).then(|| found[side].pop_last());
+            Ok(())
+        })?;
+    }
+    let subjects = found.iter().flat_map(BTreeMap::keys).map(|[subject, ..]| id(subject)).collect();
+    for name in ["triple-ranks", "diagnosis"] {
+        rows(results, name, &subjects, |[subject, predicate, object, rank]| {
+            let terms = [subject, predicate, object];
+            for statement in found.iter_mut().filter_map(|side| side.get_mut(&terms)) {
+                (statement.rank, statement.removed) = (statement.rank.or(rank.parse().ok()), name == "diagnosis");
+            }
+        })?;
+    }
+    Ok([0, 1].map(|side| {
+        let mut statements = Vec::from_iter(std::mem::take(&mut found[side]).into_values());
+        statements.sort_by(|a, b| b.rank.unwrap_or(0.0).total_cmp(&a.rank.unwrap_or(0.0)));
+        Listed { count: counted[side].len(), ..Listed::new(statements, limit) }
+    }))
+}
+
+fn topics(results: &Results, members: &HashSet<Id>) -> Result<Vec<Topic>> {
+    let mut topics = BTreeMap::new();
+    rows(results, "topic-instances", members, |[_, _, topic]| _ = topics.insert(topic, String::new()))?;
+    if !topics.is_empty() && results.has("topics") {
+        results.for_each("topics", |line| {
+            let topic: serde_json::Value = json::parse(line)?;
+            let [id, label] = ["id", "label"].map(|key| topic[key].as_str().unwrap_or_default());
+            topics.get_mut(id).into_iter().for_each(|known| label.clone_into(known));
+            Ok(())
+        })?;
+    }
+    Ok(topics.into_iter().map(|(id, label)| Topic { id, label }).collect())
+}
+
+fn concept_links(results: &Results, term: &[u8]) -> Result<Vec<Verdict>> {
+    let mut links: Vec<Verdict> = Vec::new();
+    if results.has("concept-evidence") {
+        results
+            .about("concept-evidence", [Id::of(term)], |line| json::parse(line).map(|verdict| links.push(verdict)))?;
+    }
+    links.retain(|link| link.refusal.is_none());
+    links.sort_by(|a, b| b.confidence.total_cmp(&a.confidence).then_with(|| (&a.a, &a.b).cmp(&(&b.a, &b.b))));
+    Ok(links)
+}
+
+impl Entity {
+    pub fn read(results: &Results, term: &[u8], limit: usize) -> Result<Self> {
+        let (concept_links, term) = (Listed::new(concept_links(results, term)?, limit), string(term));
+        let pivot = pivots(results, [&term])?.remove(&term).unwrap_or_else(|| term.clone());
+        let aliases = BTreeSet::from_iter(pivots(results, [&pivot])?.into_keys().filter(|alias| *alias != pivot));
+        let members = aliases.iter().chain([&pivot]).map(id).collect();
+        let [statements, incoming] = triples(results, &members, limit)?;
+        let (concurrent, links) =
+            (partners(results, "concurrence", &members, limit)?, partners(results, "links", &members, limit)?);
+        let mut labels = labels(
+            results,
+            concurrent.items.iter().chain(&links.items).map(|partner| &partner.term).chain([&pivot, &term]),
+        )?;
+        labels.extend(
+            labels.get(&term).filter(|_| !labels.contains_key(&pivot)).map(|label| (pivot.clone(), label.clone())),
+        );
+        let (aliases, topics) =
+            (Listed::new(aliases.into_iter().collect(), limit), Listed::new(topics(results, &members)?, limit));
+        Ok(Self { term, pivot, aliases, statements, incoming, concurrent, links, concept_links, topics, labels })
+    }
+
+    pub fn is_known(&self) -> bool {
+        let Self { aliases, statements, incoming, concurrent, links, concept_links, topics, .. } = self;
+        aliases.count
+            + statements.count
+            + incoming.count
+            + concurrent.count
+            + links.count
+            + concept_links.count
+            + topics.count
+            > 0
+    }
+
+    pub fn text(&self) -> String {
+        let named = |term: &String| self.labels.get(term).map_or(term.clone(), |label| format!("{term}  {label}"));
+        let mut text = printable(&named(&self.pivot)) + "\n";
+        if self.term != self.pivot {
+            text += &(printable(&format!("is the pivot of {}", self.term)) + "\n");
+        }
+        let lines = |head: String, statement: &Statement| {
+            let rank = statement.rank.map(|rank| format!("rank {rank:.3e}, ")).unwrap_or_default();
+            let mut sources = Vec::from_iter(statement.sources.iter().take(MOST_SOURCES).cloned());
+            sources.extend(
+                statement
+                    .sources
+                    .len()
+                    .checked_sub(MOST_SOURCES)
+                    .filter(|&more| more > 0)
+                    .map(|more| format!("and {more} more")),
+            );
+            let fate = if statement.removed { "; removed by the repair" } else { "" };
+            vec![head, format!("    {rank}from {}{fate}", sources.join(" "))]
+        };
+        let partner = |partner: &Partner| vec![format!("{:.3}  {}", partner.score, named(&partner.term))];
+        self.aliases.write(&mut text, "Aliases", |alias| vec![alias.clone()]);
+        self.statements
+            .write(&mut text, "Statements about it", |it| lines(format!("{} {}", it.predicate, it.object), it));
+        self.incoming.write(&mut text, "Statements that point to it", |it| {
+            lines(format!("{} {}", it.subject, it.predicate), it)
+        });
+        self.concurrent.write(&mut text, "Most concurrent entities", partner);
+        self.links.write(&mut text, "Links", partner);
+        self.concept_links.write(&mut text, "Concept links", |it| {
+            vec![format!("{:.3}  {} {} {}", it.confidence, it.a, it.relation.sign(), it.b)]
+        });
+        self.topics.write(&mut text, "Topics", |topic| vec![format!("{}  {}", topic.id, topic.label)]);
+        text
+    }
+}

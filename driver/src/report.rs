@@ -1,0 +1,101 @@
+//! `report.html`: the dataset `report` and the manifest, as one page.
+
+mod figures;
+mod names;
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result};
+use minijinja::value::Serde;
+use minijinja::{Environment, Value};
+use quadmill_methods::report::{Row, Section};
+use quadmill_streaming::{json, lines_counter};
+use serde::Serialize;
+use serde_json::json;
+
+use self::names::Names;
+use crate::run_dir::{Manifest, Places};
+use crate::{storage, wording};
+
+pub const FILE: &str = "report.html";
+const TEMPLATES: [(&str, &str); 4] = [
+    ("page.html", include_str!("report/page.html")),
+    ("parts.html", include_str!("report/parts.html")),
+    ("style.css", include_str!("report/style.css")),
+    ("sort.js", include_str!("report/sort.js")),
+];
+
+/// All runs of one kind of job.
+#[derive(Default, Serialize)]
+struct JobTotal<'a> {
+    name: &'a str,
+    stage: &'a str,
+    runs: u64,
+    seconds: f64,
+    shuffled: u64,
+    written: u64,
+}
+
+fn job_totals(manifest: &Manifest) -> Vec<JobTotal<'_>> {
+    let mut totals: Vec<JobTotal<'_>> = Vec::new();
+    for job in &manifest.jobs {
+        let at = totals
+            .iter()
+            .position(|total| (total.name, total.stage) == (&job.name, &job.stage))
+            .unwrap_or(totals.len());
+        totals.extend((at == totals.len()).then(|| JobTotal {
+            name: &job.name,
+            stage: &job.stage,
+            ..JobTotal::default()
+        }));
+        let lines: i64 =
+            job.counters.iter().filter(|(name, _)| name.starts_with("lines.")).map(|(_, lines)| lines).sum();
+        let (total, shuffled) = (&mut totals[at], job.counters.get(&lines_counter("shuffle")));
+        (total.runs, total.seconds) = (total.runs + 1, total.seconds + job.seconds);
+        (total.shuffled, total.written) = (total.shuffled + shuffled, total.written + lines as u64 - shuffled);
+    }
+    totals
+}
+
+fn render(
+    mut sections: BTreeMap<String, Vec<Row>>,
+    manifest: &Manifest,
+    findings: &[(&str, String)],
+) -> Result<String> {
+    let names = Names::new(sections.remove("labels").unwrap_or_default());
+    let mut environment = Environment::new();
+    TEMPLATES.into_iter().try_for_each(|(name, text)| environment.add_template(name, text))?;
+    environment.add_filter("number", |value: Option<u64>| wording::number(value.unwrap_or(0)));
+    environment.add_filter("count", |value: Option<u64>, noun: &str| wording::count(value.unwrap_or(0), noun));
+    environment.add_filter("plain", |text: &str| wording::printable(text));
+    environment.add_filter("short", |term: &str| names::short(term));
+    environment.add_filter("shortened", |text: &str| text.split(' ').map(names::short).collect::<Vec<_>>().join(" "));
+    environment.add_filter("share", |units: u64| units as f64 / quadmill_methods::rank::Rank::ONE as f64);
+    environment.add_filter("label", move |term: &str| names.label(term));
+    let rows = |section: &str| sections.get(section).map_or(&[][..], Vec::as_slice);
+    let [largest, doubtful] =
+        ["largest", "doubtful"].map(|section| rows(section).iter().map(figures::set).collect::<Result<Vec<_>>>());
+    let steps: BTreeMap<_, _> = manifest.steps.iter().map(|(name, step)| (name, &step.counters)).collect();
+    let totals: BTreeMap<_, _> = rows("totals").iter().map(|row| (&row.key[0], row.count)).collect();
+    let context = json!({
+        "version": manifest.quadmill, "s": sections, "steps": steps, "totals": totals, "findings": findings, "jobs": job_totals(manifest),
+        "largest": largest?, "doubtful": doubtful?, "plot": figures::sizes(rows("sizes")),
+    });
+    Ok(environment.get_template("page.html")?.render(Value::from(Serde(context)))?)
+}
+
+/// Writes the page if the run has the dataset `report`, and else removes any that an earlier run has left.
+pub fn write(places: &Places, manifest: &Manifest, findings: &[(&str, String)]) -> Result<()> {
+    let (path, new) = (places.root.join(FILE), places.root.join(".report.html.new"));
+    let Some(stored) = manifest.published("report") else {
+        let is_ours =
+            storage::read(&path).is_ok_and(|page| memchr::memmem::find(&page, b"content=\"quadmill ").is_some());
+        return Ok(is_ours.then(|| storage::remove(&path)).transpose().map(drop)?);
+    };
+    let mut sections = BTreeMap::new();
+    stored.dataset.for_each(places, |line| {
+        json::parse(line).map(|Section { section, rows }| _ = sections.insert(section, rows))
+    })?;
+    let written = storage::write(&new, render(sections, manifest, findings)?.as_bytes());
+    written.and_then(|()| storage::rename(&new, &path)).with_context(|| format!("cannot write {}", path.display()))
+}

@@ -1,0 +1,74 @@
+//! Terms as a reader likes them: by their labels, or short.
+
+use std::collections::HashMap;
+
+use quadmill_methods::report::Row;
+use quadmill_rdf::literal::Literal;
+use quadmill_rdf::vocab;
+
+use crate::wording::printable;
+
+const LONGEST: usize = 56;
+/// Without `http://` and `www.`.
+const PREFIXES: [(&str, &str); 16] = [
+    ("foaf", "xmlns.com/foaf/0.1/"),
+    ("schema", "schema.org/"),
+    ("dc", "purl.org/dc/elements/1.1/"),
+    ("dct", "purl.org/dc/terms/"),
+    ("skos", "w3.org/2004/02/skos/core#"),
+    ("geo", "w3.org/2003/01/geo/wgs84_pos#"),
+    ("prov", "w3.org/ns/prov#"),
+    ("vcard", "w3.org/2006/vcard/ns#"),
+    ("void", "rdfs.org/ns/void#"),
+    ("sioc", "rdfs.org/sioc/ns#"),
+    ("gr", "purl.org/goodrelations/v1#"),
+    ("dbo", "dbpedia.org/ontology/"),
+    ("dbp", "dbpedia.org/property/"),
+    ("dbr", "dbpedia.org/resource/"),
+    ("wd", "wikidata.org/entity/"),
+    ("obo", "purl.obolibrary.org/obo/"),
+];
+
+pub struct Names(HashMap<String, String>);
+
+impl Names {
+    pub fn new(labels: Vec<Row>) -> Self {
+        Self(
+            labels.into_iter().filter_map(|mut row| Some((row.key.pop()?, row.example.as_str()?.to_owned()))).collect(),
+        )
+    }
+
+    /// Empty if the term has none.
+    pub fn label(&self, term: &str) -> String {
+        self.0.get(term).map(|label| abridged(label.trim())).unwrap_or_default()
+    }
+}
+
+/// Keeps both ends, which in an IRI say whose it is and what.
+fn abridged(text: &str) -> String {
+    let letters = Vec::from_iter(printable(text).chars());
+    match letters.len().checked_sub(LONGEST) {
+        Some(extra @ 1..) => {
+            letters[..LONGEST / 2].iter().chain(&['…']).chain(&letters[LONGEST / 2 + extra..]).collect()
+        }
+        _ => letters.iter().collect(),
+    }
+}
+
+fn bare(iri: &str) -> &str {
+    let rest = iri.strip_prefix("http://").or(iri.strip_prefix("https://")).unwrap_or(iri);
+    rest.strip_prefix("www.").unwrap_or(rest)
+}
+
+pub fn short(term: &str) -> String {
+    if let Some(literal) = Literal::of(term.as_bytes()) {
+        return abridged(&format!("“{}”", literal.text()));
+    }
+    let iri = bare(term.strip_prefix('<').map_or(term, |rest| rest.strip_suffix('>').unwrap_or(rest)));
+    let mut prefixes = vocab::PREFIXES.into_iter().map(|(prefix, start)| (prefix, bare(start))).chain(PREFIXES);
+    let prefixed = prefixes.find_map(|(prefix, start)| {
+        Some(format!("{prefix}:{}", iri.strip_prefix(start).filter(|name| !name.is_empty())?))
+    });
+    let decoded = percent_encoding::percent_decode_str(prefixed.as_deref().unwrap_or(iri)).decode_utf8_lossy();
+    abridged(if term.starts_with("_:") { "(blank node)" } else { &decoded })
+}

@@ -1,0 +1,86 @@
+//! What the lines of each dataset are looked up by.
+
+use quadmill_methods::concepts;
+use quadmill_methods::disambiguate::Split;
+use quadmill_methods::repair::Violation;
+use quadmill_methods::schema::{Rule, Verdict};
+use quadmill_methods::words;
+use quadmill_rdf::literal::Literal;
+use quadmill_rdf::{Quad, Triple, term};
+use quadmill_streaming::{Fields, Id, Record, Result, json};
+
+/// Gives the keys of a line. A change here needs another `index::FORMAT`.
+pub type Keys = fn(&[u8], &mut dyn FnMut(Id)) -> Result<()>;
+
+const LONGEST_LABEL: usize = 300;
+
+pub static BY_DATASET: [(&str, Keys); 19] = [
+    ("quads", of_quad),
+    ("consolidated", of_quad),
+    ("closure", of_fields::<1>),
+    ("repaired", of_fields::<1>),
+    ("triple-ranks", of_fields::<1>),
+    ("diagnosis", of_fields::<1>),
+    ("ranks", of_fields::<1>),
+    ("topic-instances", of_fields::<1>),
+    ("concurrence", of_fields::<2>),
+    ("evidence", of_fields::<2>),
+    ("refused-links", of_fields::<2>),
+    ("identity-sets", of_fields::<2>),
+    ("identities", of_fields::<2>),
+    ("links", of_fields::<2>),
+    ("same-as", |line, key| {
+        Triple::decode(line).map(|triple| [triple.subject, triple.object].map(Id::of).into_iter().for_each(key))
+    }),
+    ("schema", of_axiom),
+    ("splits", |line, key| json::parse(line).map(|split: Split| key(Id::of(split.set.as_bytes())))),
+    ("violations", |line, key| {
+        json::parse(line)
+            .map(|it: Violation| it.triples.iter().take(1).for_each(|loser| key(Id::of(loser.subject.as_bytes()))))
+    }),
+    ("concept-evidence", |line, key| {
+        json::parse(line).map(|it: concepts::Verdict| [it.a, it.b].iter().for_each(|iri| key(Id::of(iri.as_bytes()))))
+    }),
+];
+
+/// The key of the labels with a word.
+pub fn of_word(word: &str) -> Id {
+    Id::of(word.as_bytes()).salted(1)
+}
+
+/// The key of the statements whose subject this is, apart from those whose object it is.
+pub fn as_subject(term: Id) -> Id {
+    term.salted(2)
+}
+
+/// The label in a statement, if it has one.
+pub fn label<'a>(quad: &Quad<'a>) -> Option<Literal<'a>> {
+    (words::is_label(quad.predicate) && quad.object.len() <= LONGEST_LABEL).then(|| Literal::of(quad.object))?
+}
+
+fn of_quad(line: &[u8], key: &mut dyn FnMut(Id)) -> Result<()> {
+    let quad = Quad::decode(line)?;
+    let subject = Id::of(quad.subject);
+    [subject, as_subject(subject)].into_iter().for_each(&mut *key);
+    (!term::is_literal(quad.object)).then(|| key(Id::of(quad.object)));
+    label(&quad).iter().flat_map(|label| words::of(&label.text())).for_each(|word| key(of_word(&word)));
+    Ok(())
+}
+
+fn of_fields<const COUNT: usize>(line: &[u8], key: &mut dyn FnMut(Id)) -> Result<()> {
+    let mut fields = Fields::of(line);
+    (0..COUNT).for_each(|_| key(Id::of(fields.text())));
+    Ok(())
+}
+
+/// The terms whose use may set a rule off.
+fn of_axiom(line: &[u8], key: &mut dyn FnMut(Id)) -> Result<()> {
+    let Verdict { rule, terms, .. } = json::parse(line)?;
+    let triggers = match rule {
+        Some(Rule::Domain | Rule::Range | Rule::SubProperty | Rule::SubClass) => 1,
+        Some(rule) if rule <= Rule::SameAsSymmetric => terms.len(),
+        _ => 0,
+    };
+    terms.iter().take(triggers).for_each(|term| key(Id::of(term.as_bytes())));
+    Ok(())
+}
