@@ -3,8 +3,10 @@
 mod hadoop;
 mod local;
 mod machine;
+mod outputs;
 mod pipe;
 mod sources;
+mod twins;
 
 use std::path::{Path, PathBuf};
 

@@ -101,6 +101,8 @@ pub struct Submission<'a> {
     pub dir: PathBuf,
     /// How to pack each output; `None` for an intermediate, which no user reads.
     pub codecs: Vec<Option<Codec>>,
+    /// Whether later jobs will read each output more than once.
+    pub is_read_often: Vec<bool>,
 }
 
 impl Submission<'_> {

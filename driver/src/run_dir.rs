@@ -85,6 +85,7 @@ impl RunDir {
         for work in dir.work_dirs() {
             storage::create_dir(&work).with_context(|| format!("cannot create {}", work.display()))?;
         }
+        dir.remove_work(&format!("{WORK}/twins"))?;
         dir.publish_staged(&mut manifest)?;
         Ok((dir, manifest))
     }

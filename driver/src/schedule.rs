@@ -170,6 +170,13 @@ impl<'a> Schedule<'a> {
         ledger.adopt_previous(self)?;
         let mut waiting = self.due(&ledger.manifest());
         let mut unfinished: BTreeSet<&str> = waiting.iter().map(|due| due.step.name).collect();
+        let mut read = Vec::from_iter(
+            waiting.iter().filter(|due| due.compute).flat_map(|due| (due.step.inputs)(&self.request.settings)),
+        );
+        read.sort();
+        let read_often = &Vec::from_iter(
+            read.chunk_by(|a, b| a == b).filter(|readers| readers.len() > 1).map(|readers| *readers[0]),
+        );
         let (sender, results) = mpsc::channel();
         let most = if ledger.is_rehearsal() { 1 } else { self.engine.concurrency() };
         let (mut running, mut failure) = (0, None);
@@ -187,7 +194,7 @@ impl<'a> Schedule<'a> {
                     running += 1;
                     scope.spawn(move || {
                         // Without an answer, a panic would leave this loop waiting for ever.
-                        let run = std::panic::AssertUnwindSafe(|| Context::run(self, ledger, due));
+                        let run = std::panic::AssertUnwindSafe(|| Context::run(self, ledger, due, read_often));
                         sender.send((due.step.name, std::panic::catch_unwind(run)))
                     });
                 } else if let Some((name, result)) = (running > 0).then(|| results.recv().ok()).flatten() {

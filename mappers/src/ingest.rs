@@ -2,7 +2,9 @@
 
 use std::io::{self, Read};
 
+use quadmill_methods::identity;
 use quadmill_methods::ingest::{self, Position, Redirect, Reject, Tally};
+use quadmill_methods::schema::Part;
 use quadmill_rdf::Quad;
 use quadmill_rdf::read::{self, Handler, Options, Reader};
 use quadmill_streaming::{Error, ErrorKind, Id, Mapper, Origin, Output, RawFile, Record, Result, Seen, Setup, lines};
@@ -130,6 +132,11 @@ impl Handler for Writer<'_, '_> {
         self.is_empty = false;
         if self.sources.is_new(quad.source) {
             self.out.emit_to(ingest::SOURCES, &quad.source)?;
+        }
+        if identity::is_same_as(&quad) {
+            self.out.emit_to(ingest::LINK_QUADS, &quad)?;
+        } else if Part::of(&quad.triple()).is_some() {
+            self.out.emit_to(ingest::SCHEMA_QUADS, &quad)?;
         }
         self.out.emit_to(ingest::QUADS, &quad)
     }

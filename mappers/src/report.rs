@@ -116,7 +116,11 @@ impl Findings {
                 let Verdict { source, terms, refusal, rule, .. } = json::parse(line)?;
                 if let Some(term) = terms.first().filter(|_| refusal == Some(Refusal::Foreign)) {
                     let example = json!([rule, texts(&terms, 2)]);
-                    self.sum("redefinitions", Row::new(&[source.as_bytes(), vocabulary(term.as_bytes())], 1, example));
+                    let is_own = domain_of(source.as_bytes()) == domain_of(term.as_bytes());
+                    self.sum(
+                        if is_own { "unclaimed" } else { "redefinitions" },
+                        Row::new(&[source.as_bytes(), vocabulary(term.as_bytes())], 1, example),
+                    );
                 }
             }
             "violations" => {
@@ -284,10 +288,13 @@ impl Mapper for Labels {
         if input == 0 {
             return out.emit(&Label { term: b"", flaws: 0, text: line });
         }
-        let Quad { subject, predicate, object, .. } = Quad::decode(line)?;
+        let Quad { subject, predicate, object, source } = Quad::decode(line)?;
         match words::is_label(predicate).then(|| Literal::of(object)).flatten() {
             Some(label) if (1..=120).contains(&label.escaped.len()) && self.0.contains(&Id::of(subject)) => {
-                let flaws = 2 * u32::from(label.is_foreign()) + u32::from(predicate != vocab::RDFS_LABEL);
+                let is_hearsay = domain_of(source) != domain_of(subject);
+                let flaws = 4 * u32::from(is_hearsay)
+                    + 2 * u32::from(label.is_foreign())
+                    + u32::from(predicate != vocab::RDFS_LABEL);
                 out.emit(&Label { term: subject, flaws, text: object })
             }
             _ => Ok(()),

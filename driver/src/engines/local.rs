@@ -34,7 +34,8 @@ impl Local {
 
 impl Engine for Local {
     fn run(&self, submission: &Submission<'_>, bar: &Bar) -> anyhow::Result<Counters> {
-        let (kind, setup, sources) = (submission.job.kind, machine::setup(submission)?, Sources::of(submission)?);
+        let (kind, setup, sources) =
+            (submission.job.kind, machine::setup(submission)?, Sources::of(submission, &self.0.twins)?);
         let readers = sources.all.iter().map(|_| Mutex::new(Reader::Unopened)).collect();
         let mut tasks = InProcess { kind, mappers: Some((kind.mapper)(&setup)?), setup, sources, readers, bar };
         let hash = |key: &[u8]| xxhash_rust::xxh3::xxh3_64(key) as u32;

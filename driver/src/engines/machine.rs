@@ -1,13 +1,10 @@
 //! What the two engines on this machine share: threads, the memory budget, and the way from map to reduce.
 
-use std::fs;
-use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-
-use quadmill_streaming::parts::{Codec, PartWriter};
-use quadmill_streaming::{Channel, Counters, IoContext, Keys, Result, Setup, Sink, SortedLines};
+use quadmill_streaming::{Counters, Keys, Result, Setup, Sink, SortedLines};
 use rayon::prelude::*;
 
+use super::outputs::Outputs;
+use super::twins::Twins;
 use crate::job::Submission;
 use crate::progress::Bar;
 use crate::settings::Settings;
@@ -39,13 +36,20 @@ pub struct Machine {
     pub threads: usize,
     pub memory: u64,
     reducers: usize,
+    pub twins: Twins,
 }
 
 impl Machine {
     pub fn new(settings: &Settings) -> anyhow::Result<Self> {
         let threads = settings.thread_count();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build()?;
-        Ok(Self { pool, threads, memory: settings.memory.0, reducers: settings.reducers.into() })
+        Ok(Self {
+            pool,
+            threads,
+            memory: settings.memory.0,
+            reducers: settings.reducers.into(),
+            twins: Twins::default(),
+        })
     }
 
     pub fn reducers(&self, submission: &Submission<'_>) -> usize {
@@ -66,7 +70,7 @@ impl Machine {
         hash: fn(&[u8]) -> u32,
         bar: &Bar,
     ) -> Result<Counters> {
-        let outputs = Outputs::create(submission)?;
+        let outputs = Outputs::create(submission, &self.twins)?;
         let mut counters = Counters::default();
         bar.start("map", submission.job.input_bytes());
         let Some(reduce) = submission.job.kind.reduce else {
@@ -121,69 +125,4 @@ pub fn setup(submission: &Submission<'_>) -> Result<Setup> {
         setup.sides.insert((*name).to_owned(), dataset.as_side(submission.places)?);
     }
     Ok(setup)
-}
-
-/// The directory of one output.
-struct OutputDir {
-    dir: PathBuf,
-    codec: Codec,
-    has_part: AtomicBool,
-}
-
-impl OutputDir {
-    fn new_part(&self, task: usize) -> Result<PartWriter> {
-        self.has_part.store(true, Ordering::Relaxed);
-        PartWriter::create(&self.dir, task, self.codec)
-    }
-}
-
-/// The outputs of a job, and the number of mappers that have written to any.
-struct Outputs(Vec<OutputDir>, AtomicUsize);
-
-impl Outputs {
-    fn create(submission: &Submission<'_>) -> Result<Self> {
-        let dirs = submission.outputs().map(|(name, codec)| {
-            let dir = submission.dir.join(name);
-            fs::create_dir_all(&dir).doing(|| format!("create {}", dir.display()))?;
-            Ok(OutputDir { dir, codec, has_part: AtomicBool::new(false) })
-        });
-        dirs.collect::<Result<_>>().map(|dirs| Self(dirs, AtomicUsize::new(0)))
-    }
-
-    /// Runs a task that writes part files: a reducer those of its `partition`, a mapper only those it has lines for.
-    fn write(
-        &self,
-        partition: Option<usize>,
-        task: impl FnOnce(&mut dyn Sink) -> Result<Counters>,
-    ) -> Result<Counters> {
-        let parts = self.0.iter().map(|output| partition.map(|task| output.new_part(task)).transpose());
-        let mut sink = Parts { outputs: self, task: partition, parts: parts.collect::<Result<_>>()? };
-        let counters = task(&mut sink)?;
-        sink.parts.into_iter().flatten().try_for_each(PartWriter::finish)?;
-        Ok(counters)
-    }
-
-    /// Even an empty dataset has a part file, so that `zcat DIR/part-*` works.
-    fn finish(self) -> Result<()> {
-        let empty = self.0.iter().filter(|output| !output.has_part.load(Ordering::Relaxed));
-        empty.into_iter().try_for_each(|output| output.new_part(0)?.finish())
-    }
-}
-
-struct Parts<'a> {
-    outputs: &'a Outputs,
-    /// As under Hadoop, all part files of a task have its number.
-    task: Option<usize>,
-    parts: Vec<Option<PartWriter>>,
-}
-
-impl Sink for Parts<'_> {
-    fn write(&mut self, Channel(index): Channel, lines: &[u8]) -> Result<()> {
-        let task = *self.task.get_or_insert_with(|| self.outputs.1.fetch_add(1, Ordering::Relaxed));
-        match &mut self.parts[index] {
-            Some(part) => part,
-            none => none.insert(self.outputs.0[index].new_part(task)?),
-        }
-        .write(lines)
-    }
 }

@@ -46,7 +46,12 @@ impl Engine for Pipe {
     fn run(&self, submission: &Submission<'_>, bar: &Bar) -> anyhow::Result<Counters> {
         let children =
             Children::new(&self.programs, submission, machine::setup(submission)?, self.machine.reducers(submission))?;
-        let mut tasks = OverPipes { children, sources: Sources::of(submission)?, combined: AtomicUsize::new(0), bar };
+        let mut tasks = OverPipes {
+            children,
+            sources: Sources::of(submission, &self.machine.twins)?,
+            combined: AtomicUsize::new(0),
+            bar,
+        };
         let table_bytes = submission.job.table_bytes * self.machine.threads as u64;
         let counters = self.machine.run(submission, &mut tasks, table_bytes, hadoop_hash, bar)?;
         ensure!(counters.iter().count() <= MOST_COUNTERS, "Hadoop allows a job only {MOST_COUNTERS} counters");

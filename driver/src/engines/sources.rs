@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use quadmill_streaming::{Error, ErrorKind, RawFile, Result};
 
+use super::twins::Twins;
 use crate::inputs::InputFile;
 use crate::job::{Input, Submission};
 
@@ -34,14 +35,14 @@ pub struct Sources<'a> {
 }
 
 impl<'a> Sources<'a> {
-    pub fn of(submission: &'a Submission<'a>) -> Result<Self> {
+    pub fn of(submission: &'a Submission<'a>, twins: &Twins) -> Result<Self> {
         let mut all = Vec::new();
         for (input, kind) in submission.job.inputs.iter().enumerate() {
             match kind {
                 Input::Dataset(dataset) => {
                     all.extend(dataset.parts(submission.places)?.into_iter().map(|(path, _)| Source {
                         input,
-                        path,
+                        path: twins.quickest(path),
                         file: None,
                     }));
                 }

@@ -3,6 +3,7 @@ for (const table of document.querySelectorAll("table")) {
   const heads = [...table.tHead.rows[0].cells];
   const body = table.tBodies[0];
   heads.forEach((head, column) => {
+    for (const row of body.rows) row.cells[column].dataset.heading = head.textContent;
     const isNumber = head.classList.contains("n");
     const value = (row) => row.cells[column].textContent.trim();
     const number = (row) => parseFloat(value(row).replaceAll(",", ""));

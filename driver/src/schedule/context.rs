@@ -45,12 +45,18 @@ pub struct Context<'a> {
     job_dirs: Vec<String>,
     provided: Vec<(&'static str, Dataset)>,
     figures: Counters,
+    read_often: &'a [&'static str],
     /// What a later run needs to take over single part files.
     pub batches: Vec<Batch>,
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn run(schedule: &'a Schedule<'a>, ledger: &'a Ledger<'a>, Due { step, compute }: Due) -> Result<()> {
+    pub(super) fn run(
+        schedule: &'a Schedule<'a>,
+        ledger: &'a Ledger<'a>,
+        Due { step, compute }: Due,
+        read_often: &'a [&'static str],
+    ) -> Result<()> {
         let attempt = || {
             let fingerprint = schedule.fingerprint(step.name).unwrap_or_default();
             let mut context = Self {
@@ -61,6 +67,7 @@ impl<'a> Context<'a> {
                 job_dirs: Vec::new(),
                 provided: Vec::new(),
                 figures: Counters::default(),
+                read_often,
                 batches: Vec::new(),
             };
             if compute {
@@ -189,8 +196,9 @@ impl<'a> Context<'a> {
             Some(record) => record,
             None if !read.iter().all(|dataset| self.is_intact(dataset)) => return Err(Gone.into()),
             None => {
-                let submission =
-                    Submission { job, places: self.schedule.places, dir: self.schedule.places.resolve(&dir), codecs };
+                let is_read_often = job.kind.outputs.iter().map(|name| self.read_often.contains(name)).collect();
+                let places = self.schedule.places;
+                let submission = Submission { job, places, dir: places.resolve(&dir), codecs, is_read_often };
                 let record = self.execute(&submission, &dir, fingerprint);
                 // What a failed job wrote may be what filled the disk.
                 record.inspect_err(|_| drop(self.ledger.on_disk(|run_dir| run_dir.remove_work(&dir))))?

@@ -46,7 +46,7 @@ pub static QUADS: Step = Step {
     name: "quads",
     stage: "ingest",
     inputs: |_| &[],
-    outputs: &["quads", "rejects", "sources-seen"],
+    outputs: &["quads", "rejects", "sources-seen", "schema-quads", "link-quads"],
     depends_on: |request| json!([request.settings.ingest, fingerprints(&request.inputs.files)]),
     run: quads,
     summary,
@@ -149,8 +149,14 @@ fn quads(step: &mut Context<'_>) -> Result<()> {
     reuse::DATASETS.into_iter().zip(datasets).for_each(|(name, dataset)| step.provide(name, dataset));
     if reused.is_empty() {
         step.provide("sources-seen", done.output("sources"));
+        ["schema-quads", "link-quads"].into_iter().for_each(|name| step.provide(name, done.output(name)));
     }
     Ok(())
+}
+
+/// The extract `name` if this run has read all files itself, and else all the quads.
+pub fn extract(step: &Context<'_>, name: &str) -> Dataset {
+    step.if_there(name).unwrap_or_else(|| step.input("quads"))
 }
 
 fn has_statements(counters: &Counters) -> Result<()> {

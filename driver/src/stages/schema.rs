@@ -52,7 +52,7 @@ fn property_axioms(step: &mut Context<'_>) -> Result<()> {
 }
 
 fn decide(step: &mut Context<'_>, params: Params) -> Result<Done> {
-    let (quads, mut documents) = (step.input("quads"), step.input("documents"));
+    let (quads, mut documents) = (super::ingest::extract(step, "schema-quads"), step.input("documents"));
     let memory = |documents: &Dataset| documents.lines * TextTable::BYTES_PER_ENTRY + documents.bytes;
     if !step.fits(memory(&documents)) {
         let job = join::by_key(&jobs::SCHEMA_DOCUMENTS, &documents, [&quads]);

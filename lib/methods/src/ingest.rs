@@ -4,7 +4,7 @@ use quadmill_streaming::{Channel, Counters, record};
 use serde::{Deserialize, Serialize};
 
 /// The datasets that the job `ingest` writes.
-pub const OUTPUTS: &[&str] = &["quads", "rejects", "sources", "tallies"];
+pub const OUTPUTS: &[&str] = &["quads", "rejects", "sources", "tallies", "schema-quads", "link-quads"];
 /// Every statement, as a [`Quad`](quadmill_rdf::Quad).
 pub const QUADS: Channel = Channel(0);
 /// What gave no statement, as a [`Reject`] in JSON.
@@ -13,6 +13,10 @@ pub const REJECTS: Channel = Channel(1);
 pub const SOURCES: Channel = Channel(2);
 /// A [`Tally`] in JSON from each mapper.
 pub const TALLIES: Channel = Channel(3);
+/// The statements that may be part of an axiom, once more. They are few, and spare later jobs a pass over all.
+pub const SCHEMA_QUADS: Channel = Channel(4);
+/// Those with owl:sameAs, likewise.
+pub const LINK_QUADS: Channel = Channel(5);
 
 /// Counts the files of Turtle, TriG, RDF/XML or JSON-LD that gave neither a statement nor a reject.
 pub const EMPTY_DOCUMENTS: &str = "empty-documents";

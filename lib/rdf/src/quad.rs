@@ -32,6 +32,14 @@ impl<'a> Quad<'a> {
         Ok(quads)
     }
 
+    #[inline(always)]
+    fn split(line: &'a [u8]) -> Option<Self> {
+        let terms = terms_of(line)?;
+        let last = lines::rfind(b' ', terms)?;
+        let Triple { subject, predicate, object } = Triple::split(&terms[..last])?;
+        Some(Self { subject, predicate, object, source: &terms[last + 1..] })
+    }
+
     /// The statement without its source.
     #[inline]
     pub fn triple(&self) -> Triple<'a> {
@@ -53,7 +61,7 @@ impl<'a> Triple<'a> {
     }
 
     /// Only the object can hold a space, so it is whatever the others leave.
-    #[inline]
+    #[inline(always)]
     fn split(terms: &'a [u8]) -> Option<Self> {
         let first = lines::find(b' ', terms)?;
         let second = first + 1 + lines::find(b' ', &terms[first + 1..])?;
@@ -90,15 +98,9 @@ impl<'a> Record<'a> for Quad<'a> {
         line.extend_from_slice(b" .");
     }
 
-    #[inline]
+    #[inline(always)]
     fn decode(line: &'a [u8]) -> Result<Self> {
-        let split = || {
-            let terms = terms_of(line)?;
-            let last = lines::rfind(b' ', terms)?;
-            let Triple { subject, predicate, object } = Triple::split(&terms[..last])?;
-            Some(Self { subject, predicate, object, source: &terms[last + 1..] })
-        };
-        split().ok_or_else(|| Error::record("Quad", line))
+        Self::split(line).ok_or_else(|| Error::record("Quad", line))
     }
 }
 

@@ -122,10 +122,10 @@ impl PartWriter {
 
     /// Ends the file. Results reach the disk before this returns; intermediates can be made again, and are left to
     /// the page cache.
-    pub fn finish(mut self) -> Result<()> {
+    pub fn finish(mut self) -> Result<PathBuf> {
         let written = self.packer.finish().and_then(|bytes| self.file.write_all(&bytes));
         let synced = written.and_then(|()| if self.codec == Codec::Frames { Ok(()) } else { self.file.sync_data() });
-        synced.doing(|| format!("write {}", self.path.display()))
+        synced.doing(|| format!("write {}", self.path.display())).map(|()| self.path)
     }
 }
 

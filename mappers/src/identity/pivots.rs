@@ -98,9 +98,15 @@ impl Mapper for Usages {
 
     /// Looks up all terms of the block at once.
     fn map_block(&mut self, _: Origin<'_>, block: &[u8], out: &mut Output<'_>) -> Result<()> {
-        let mut uses = Vec::with_capacity(block.len() / 128);
+        let (mut uses, mut last) = (Vec::with_capacity(block.len() / 128), Default::default());
         for line in lines::records(block) {
-            uses.extend(self.uses.of(Record::decode(line)?)?);
+            for used in self.uses.of(Record::decode(line)?)? {
+                // Statements about one subject mostly come together.
+                let is_repeat = !used.is_object && std::mem::replace(&mut last, (used.term, used.source)) == last;
+                if !is_repeat || self.uses.pivot == Pivot::Occurrences {
+                    uses.push(used);
+                }
+            }
         }
         let ids: Vec<Id> = uses.iter().map(|used| Id::of(used.term)).collect();
         for ((used, &id), set) in uses.iter().zip(&ids).zip(self.sets.get_all(&ids)) {

@@ -10,7 +10,7 @@ use crate::job::Job;
 use crate::jobs;
 use crate::schedule::{Context, Request};
 use crate::settings::Settings;
-use crate::stages::{Step, components, join};
+use crate::stages::{Step, components, ingest, join};
 use crate::wording::count;
 
 pub static LINKS: Step = Step {
@@ -46,7 +46,7 @@ fn params(settings: &Settings) -> Params {
 }
 
 fn links(step: &mut Context<'_>) -> Result<()> {
-    let job = Job::new(&jobs::IDENTITY_LINKS, [&step.input("quads")]).params(grounds(step.settings()));
+    let job = Job::new(&jobs::IDENTITY_LINKS, [&ingest::extract(step, "link-quads")]).params(grounds(step.settings()));
     let edges = step.submit(&job)?.output("edges");
     step.note("links", edges.lines);
     let linked = components::find(step, edges.clone())?;
@@ -56,7 +56,8 @@ fn links(step: &mut Context<'_>) -> Result<()> {
 }
 
 fn judge(step: &mut Context<'_>) -> Result<()> {
-    let job = join::job(step, &jobs::IDENTITY_ASSERTIONS, (&step.input("linked"), 1), [&step.input("quads")]);
+    let job =
+        join::job(step, &jobs::IDENTITY_ASSERTIONS, (&step.input("linked"), 1), [&ingest::extract(step, "link-quads")]);
     let (assertions, params) =
         (step.submit(&job.params(grounds(step.settings())))?.output("assertions"), params(step.settings()));
     // Any component may be the largest, but few are large.
