@@ -59,7 +59,9 @@ def main() -> None:
                 with Path(scratch, "crawl.nq").open("w") as crawl:
                     crawl.write(VOCABULARY)
                     crawl.writelines(map(statements, range(size)))
-                runs.append(measure([args.quadmill, "run", crawl.name, "--memory", args.memory, f"--out={scratch}/out"]))
+                runs.append(
+                    measure([args.quadmill, "run", crawl.name, "--memory", args.memory, f"--out={scratch}/out"])
+                )
                 jobs = json.loads(Path(scratch, "out/manifest.json").read_text())["jobs"]
         (small, large), slowest = runs, max(jobs, key=lambda job: job["seconds"])
         figures = f"{large.seconds:.1f} | {large.peak_megabytes:,.0f} | {large.seconds / small.seconds:.1f}"

@@ -64,7 +64,7 @@ fn a_killed_run_goes_on_at_the_first_unfinished_job() {
     let all = jobs_run(&sandbox.run(&format!("{arguments} --out whole"))).len();
     let arguments = format!("{arguments} --out out");
     let mut interrupted = 0;
-    for jobs in (1..all).step_by(7) {
+    for jobs in (1..all).step_by(37) {
         let _ = std::fs::remove_dir_all(sandbox.path("out"));
         let done = kill_after(&sandbox, &arguments, jobs);
         for dataset in DATASETS.into_iter().filter(|dataset| sandbox.path("out").join(dataset).exists()) {

@@ -8,6 +8,7 @@ use serde_json::Value;
 use crate::cli::Format;
 use crate::failure::Usage;
 use crate::stages::datasets::{Meaning, Public, Shape};
+use crate::wording;
 
 /// What a line says in RDF, if anything.
 pub fn as_triple<'a>(dataset: &Public, line: &'a [u8]) -> quadmill_streaming::Result<Option<Triple<'a>>> {
@@ -98,7 +99,17 @@ impl Printer {
 
     fn write_csv(&mut self, cells: Vec<Value>) -> Result<()> {
         let mut writer = csv::WriterBuilder::new().buffer_capacity(512).from_writer(&mut self.text);
-        writer.write_record(cells.into_iter().map(|cell| match cell {
+        // CSV has no escapes of its own, and is read in terminals too.
+        let tame = |text: &str| {
+            text.split_inclusive(['\n', '\r', '\t'])
+                .map(|piece| {
+                    let plain = piece.trim_end_matches(['\n', '\r', '\t']);
+                    wording::printable(plain) + &piece[plain.len()..]
+                })
+                .collect::<String>()
+        };
+        let cells = cells.into_iter().map(|cell| cell.as_str().map_or(cell.clone(), |text| tame(text).into()));
+        writer.write_record(cells.map(|cell| match cell {
             // A spreadsheet would run such text as a formula.
             Value::String(text)
                 if text != "=" && text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) =>

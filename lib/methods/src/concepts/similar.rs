@@ -18,12 +18,12 @@ pub const CROWDED: &str = "crowded";
 /// A set is compared with so many of its block, the most used first.
 const MOST_COMPARED: usize = 2000;
 /// A name that a thousand vocabularies have must not give half a million pairs.
-const MOST_PARTNERS: usize = 24;
+const MOST_PARTNERS: usize = 12;
 
 /// What the tokens of a set are. Only sets of one space are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Space {
-    /// One token: a whole name, or an IRI that is said to be equivalent.
+    /// One token: a name without its spaces, or an IRI that is said to be equivalent.
     Key,
     /// The stems of a name.
     Words,
@@ -75,7 +75,7 @@ impl Owner {
 
     /// The sets that need no background.
     pub fn sets(self, profile: &Profile, method: Method) -> Vec<Set> {
-        let keys = profile.names.iter().flat_map(|name| [name.key(), token(name.joined().as_bytes())]);
+        let keys = profile.names.iter().map(|name| token(name.joined().as_bytes()));
         let stated = profile.equivalents.iter().copied().chain([profile.key()]).map(|key| key as Token);
         let keys = distinct(keys.chain(stated)).into_iter().map(|key| (Space::Key, vec![key]));
         let words = profile.names.iter().map(|name| (Space::Words, distinct(name.words.iter().map(|word| word.stem))));

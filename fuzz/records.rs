@@ -1,0 +1,30 @@
+//! No line makes a decoder panic, and what one accepts survives being written and read again.
+#![no_main]
+
+use quadmill_methods::{components, concepts, identity, link, rank, report, topics};
+use quadmill_rdf::{Quad, Triple, literal::Literal};
+use quadmill_streaming::{Record, binary, blocks::Block, frames::FrameReader};
+
+macro_rules! check {
+    ($line:expr, $($record:ty),+) => {$(
+        if let Ok(record) = <$record>::decode($line) {
+            let (mut once, mut twice) = (Vec::new(), Vec::new());
+            record.encode(&mut once);
+            <$record>::decode(&once).unwrap().encode(&mut twice);
+            assert_eq!(once.trim_ascii_end(), twice.trim_ascii_end());
+        }
+    )+};
+}
+
+libfuzzer_sys::fuzz_target!(|line: &[u8]| {
+    check!(
+        line, Quad, Triple, components::Around, components::Edge, identity::Usage, identity::evidence::Evidence,
+        identity::claims::Claim, identity::network::ErrorDegree, link::Link, rank::SourceRank, topics::Fact,
+        concepts::said::Said, concepts::Parcel, report::Finding
+    );
+    Literal::of(line).map(|literal| literal.text());
+    concepts::names::Name::new(&String::from_utf8_lossy(line), false).map(|name| name.key());
+    concepts::profile::Profile::new(line).learn(concepts::said::Slot::Domain, line);
+    let _ = binary::unpack::<concepts::profile::Profile>(line);
+    let _ = FrameReader::new(line).read(&mut Block::default());
+});

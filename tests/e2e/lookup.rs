@@ -1,0 +1,70 @@
+//! `lookup`, and the index that it shares with `explain`.
+
+use serde_json::{Value, json};
+
+use crate::support::{Sandbox, trig};
+
+fn lookup(sandbox: &Sandbox, term: &str) -> Value {
+    sandbox.attempt(&format!("lookup out {term} --json")).succeeded().stdout.parse().unwrap()
+}
+
+#[test]
+fn an_alias_or_a_label_leads_to_all_that_is_known() {
+    let sandbox = Sandbox::with_example();
+    sandbox.run("crawl --redirects redirects.txt --out out");
+    let mill = lookup(&sandbox, "http://directory.example/mills#m1");
+    assert_eq!((&mill["pivot"], &mill["aliases"]["count"]), (&json!("<http://register.example/id/alder>"), &json!(3)));
+    let name = &mill["statements"]["items"][0];
+    assert_eq!(name["sources"], json!(["<http://atlas.example/sheet/12>", "<http://register.example/doc/mills>"]));
+    let ranks = sandbox.rows("out", "ranks").into_iter().filter(|row| name["sources"].to_string().contains(&row[0]));
+    assert!(
+        (name["rank"].as_f64().unwrap() - ranks.map(|row| row[1].parse::<f64>().unwrap()).sum::<f64>()).abs() < 1e-9
+    );
+    assert_eq!(mill["concurrent"]["items"][0]["term"], "<http://register.example/id/heath>");
+    assert_eq!(
+        lookup(&sandbox, "http://directory.example/mills#m7")["links"]["items"][0]["term"],
+        "<http://atlas.example/sheet/12#weir>"
+    );
+    assert!(lookup(&sandbox, "http://society.example/members#ash")["topics"].to_string().contains("Crew"));
+    assert_eq!(lookup(&sandbox, "ERLENMUHLE")["matches"]["items"][0]["pivot"], mill["pivot"]);
+    assert_eq!(lookup(&sandbox, "mill alder")["matches"]["count"], 2);
+    ["http://nowhere.example/", "nowhere"]
+        .iter()
+        .for_each(|term| assert_eq!(sandbox.attempt(&format!("lookup out {term}")).code, Some(1)));
+}
+
+#[test]
+fn the_index_gives_what_a_scan_gives_and_follows_the_run() {
+    let sandbox = Sandbox::new();
+    let crawl = |word: &str| {
+        let entities = (0..7000)
+            .map(|n| format!("d:{n} a v:A ; rdfs:label '{word} {n}' ; v:near d:{} ; owl:sameAs e:{n} .", n / 50));
+        sandbox.write(
+            "a.trig",
+            trig(&format!("v: {{ v:A rdfs:subClassOf v:B }} d: {{ {} }}", entities.collect::<String>())),
+        );
+        sandbox.run("a.trig --out out --only quads,ranks,schema,triple-ranks,closure,identities,evidence");
+    };
+    let questions = [
+        "lookup out http://e.example/ns#77",
+        "lookup out weir 6999",
+        "explain out http://d.example/ns#5 http://e.example/ns#5",
+        "explain out http://d.example/ns#9 a http://v.example/ns#B",
+    ];
+    let answers = || questions.map(|question| sandbox.attempt(question).succeeded().stdout);
+    crawl("mill");
+    assert_eq!(lookup(&sandbox, "mill")["matches"]["count"], 7000);
+    crawl("weir");
+    let indexed = answers();
+    assert!(
+        sandbox.list("out/_index").len() > 3
+            && indexed[0].contains("point to it (51)")
+            && indexed[3].contains("cax-sco")
+    );
+    sandbox.write("out/_index/quads", "damaged");
+    assert_eq!(answers(), indexed);
+    // A file in its place leaves no way to build one.
+    std::fs::remove_dir_all(sandbox.path("out/_index")).unwrap();
+    sandbox.write("out/_index", "");
+    assert_eq!(answers(), indexed);
+}
