@@ -33,16 +33,17 @@ fn hostile_text_stays_text() {
     let evil = r#"=cmd|'<script>alert(1)</script><img src=x onerror=\"alert(1)\">\u001b[2J\u009b\u202e"#;
     let script = "<javascript:alert('%3Cscript%3E%1b')>";
     let entities = (0..6)
-        .map(|n| format!("d:{n} a v:A ; rdfs:label \"{evil}\" ; v:near d:x, e:{n} ; v:id \"{evil}\" . e:{n} a w:A ."));
+        .map(|n| format!("d:{n} a v:A ; rdfs:label \"{evil}\" ; v:near d:x, e:{n} ; v:id \"{evil}\" . e:{n} a w:A ; v:near d:{n}x . d:{n}x a w:B ."));
     let text = format!(
         "v: {{ v:A owl:disjointWith v:B ; rdfs:label \"{evil}\" . v:id a owl:InverseFunctionalProperty . w:A rdfs:label \"{evil}\" }}
         {script} {{ {} {script} owl:sameAs d:1, d:2 ; rdfs:subClassOf v:A . d:x a v:A, v:B . d:y v:p \"{evil}\"^^xsd:int . }}
+        e: {{ e:t1 a w:A ; v:near e:t2, e:t3 . e:t2 a w:A ; v:near e:t3 . e:t3 a w:A }}
         =<script>\x1b[2J .",
         entities.collect::<String>()
     );
     sandbox.write("crawl/=<script>\x1b.trig", trig(&text));
     sandbox.write("empty.nq", "<a:s> <a:p> <a:o> .");
-    let mut printed = sandbox.run("crawl --out out") + &sandbox.run("empty.nq --out old");
+    let mut printed = sandbox.run("crawl --out out --set topics.patterns=clique") + &sandbox.run("empty.nq --out old");
     let page = std::fs::read_to_string(sandbox.path("out/report.html")).unwrap();
     assert!(page.contains("&lt;script&gt;alert(1)") && page.contains("javascript:alert"));
     assert_eq!(["<script", "<img", "href=\"j"].map(|text| page.matches(text).count()), [1, 0, 0]);

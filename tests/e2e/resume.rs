@@ -19,7 +19,7 @@ fn a_change_redoes_what_it_affects() {
         stages.dedup();
         stages.join(" ")
     };
-    assert_eq!(stages("--set rank.damping=0.5"), "ingest rank schema reason repair");
+    assert_eq!(stages("--set rank.damping=0.5"), "ingest rank schema reason repair report");
     let changed = "--set rank.damping=0.5 --set concur.max_class=5";
     assert_eq!(stages(changed), "concur");
     let changed = &format!("{changed} --set identity.pivot=lexical");
@@ -64,7 +64,7 @@ fn a_killed_run_goes_on_at_the_first_unfinished_job() {
     let all = jobs_run(&sandbox.run(&format!("{arguments} --out whole"))).len();
     let arguments = format!("{arguments} --out out");
     let mut interrupted = 0;
-    for jobs in (1..all).step_by(37) {
+    for jobs in (1..all).step_by(all / 5) {
         let _ = std::fs::remove_dir_all(sandbox.path("out"));
         let done = kill_after(&sandbox, &arguments, jobs);
         for dataset in DATASETS.into_iter().filter(|dataset| sandbox.path("out").join(dataset).exists()) {

@@ -76,11 +76,11 @@ fn of_fields<const COUNT: usize>(line: &[u8], key: &mut dyn FnMut(Id)) -> Result
 /// The terms whose use may set a rule off.
 fn of_axiom(line: &[u8], key: &mut dyn FnMut(Id)) -> Result<()> {
     let Verdict { rule, terms, .. } = json::parse(line)?;
-    let triggers = match rule {
-        Some(Rule::Domain | Rule::Range | Rule::SubProperty | Rule::SubClass) => 1,
-        Some(rule) if rule <= Rule::SameAsSymmetric => terms.len(),
-        _ => 0,
+    let (skipped, taken) = match rule {
+        Some(Rule::Union | Rule::OneOf) => (1, terms.len()),
+        Some(Rule::SomeValue | Rule::HasValueBack) => (1, 1),
+        rule => (0, usize::from(rule.is_some_and(|rule| rule < Rule::SameAsSymmetric))),
     };
-    terms.iter().take(triggers).for_each(|term| key(Id::of(term.as_bytes())));
+    terms.iter().skip(skipped).take(taken).for_each(|term| key(Id::of(term.as_bytes())));
     Ok(())
 }

@@ -151,10 +151,12 @@ impl<'a> PartReader<'a> {
         let decoder = if path.as_os_str().as_encoded_bytes().ends_with(Codec::Frames.suffix().as_bytes()) {
             Decoder::Frames(FrameReader::new(Box::new(content)))
         } else {
-            Decoder::Text(LineBlocks::new(
-                text::open(content).doing(|| format!("read {}", path.display()))?.0,
-                usize::MAX,
-            ))
+            let is_packed = path.extension().is_some_and(|ending| ending == "gz" || ending == "zst");
+            let opened = text::open(content).and_then(|(text, wrapping)| match wrapping.compression[..] {
+                [] if is_packed => Err(io::Error::new(io::ErrorKind::InvalidData, "the file is damaged")),
+                _ => Ok(text),
+            });
+            Decoder::Text(LineBlocks::new(opened.doing(|| format!("read {}", path.display()))?, usize::MAX))
         };
         Ok(Self { path: path.to_owned(), decoder })
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use quadmill_methods::rank::{Level, Nodes, Rank, SourceRank};
 use quadmill_methods::reason::{Blacklist, Focus, Plans, Rules, UNLIMITED, for_each_premise, reach};
-use quadmill_methods::schema::{Axiom, Part, Refusal, Verdict};
+use quadmill_methods::schema::{Axiom, Part, Refusal, Rule, Verdict};
 use quadmill_methods::string;
 use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_streaming::{Id, IdMap, Record, json};
@@ -60,7 +60,7 @@ pub struct Reasoner<'r> {
 }
 
 /// The lines of `schema` that statements about these terms can set off, by one step after another.
-fn axioms_near(results: &Results, terms: &[Id]) -> Result<Vec<Vec<u8>>> {
+fn axioms_near(results: &Results, terms: &[Id], with_refused: bool) -> Result<Vec<Vec<u8>>> {
     let (mut seen, mut lines) = (HashSet::<Id>::from_iter(terms.iter().copied()), BTreeSet::new());
     results.about("quads", terms.iter().copied(), |line| {
         let Quad { predicate, object, .. } = Quad::decode(line)?;
@@ -72,7 +72,12 @@ fn axioms_near(results: &Results, terms: &[Id]) -> Result<Vec<Vec<u8>>> {
     let mut new = Vec::from_iter(seen.iter().copied());
     while !new.is_empty() {
         results.about("schema", std::mem::take(&mut new), |line| {
-            let terms = json::parse::<Verdict>(line)?.terms;
+            let Verdict { rule, mut terms, accepted, .. } = json::parse(line)?;
+            if !accepted && !with_refused {
+                return Ok(());
+            }
+            // These lead only to their class.
+            matches!(rule, Some(Rule::Union | Rule::OneOf | Rule::HasValueBack)).then(|| terms.truncate(1));
             new.extend(terms.iter().map(|term| Id::of(term.as_bytes())).filter(|&term| seen.insert(term)));
             lines.insert(line.to_owned());
             Ok(())
@@ -96,7 +101,7 @@ impl<'r> Reasoner<'r> {
         };
         let mut scope = near.map(|triples| Vec::from_iter(triples.iter().map(|triple| Id::of(triple.subject))));
         match &scope {
-            Some(subjects) => axioms_near(results, subjects)?.iter().try_for_each(|line| add(line))?,
+            Some(subjects) => axioms_near(results, subjects, as_if_accepted)?.iter().try_for_each(|line| add(line))?,
             None => results.for_each("schema", add)?,
         }
         if let Some(scope) = &mut scope {
