@@ -4,6 +4,7 @@ use quadmill_mappers::{self as map, Verbatim};
 use quadmill_methods as methods;
 use quadmill_reducers as reduce;
 use quadmill_streaming::join::{Answers, ByKey, InMemory, Join};
+use quadmill_streaming::sum::Add;
 use quadmill_streaming::{JobType, Keys};
 
 /// Groups by the first field, sorted on the first `sort` fields.
@@ -22,9 +23,13 @@ pub struct JoinJobs {
 
 impl JoinJobs {
     const fn new<J: Join>([name, by_key]: [&'static str; 2], outputs: &'static [&'static str]) -> Self {
-        let by_key = JobType::map::<ByKey<J>>(by_key, outputs).reduce::<Answers<J>>(by_first(2));
-        Self { in_memory: JobType::map::<InMemory<J>>(name, outputs), by_key }
+        Self { in_memory: JobType::map::<InMemory<J>>(name, outputs), by_key: join::<J>(by_key, outputs) }
     }
+}
+
+/// A join in reducers. It stands alone in the table where the way in memory is tuned by hand.
+const fn join<J: Join>(name: &'static str, outputs: &'static [&'static str]) -> JobType {
+    JobType::map::<ByKey<J>>(name, outputs).reduce::<Answers<J>>(by_first(2))
 }
 
 macro_rules! jobs {
@@ -61,8 +66,7 @@ jobs! {
         .reduce::<reduce::rank::pagerank::Publish>(by_first(2));
     RANK_FINISH = JobType::map::<Verbatim>("rank-finish", &["ranks"])
         .reduce::<reduce::rank::pagerank::Finish>(Keys::GATHER);
-    RANK_JOIN = JobType::map::<map::rank::triples::BySource>("rank-join", &["ranked-quads"])
-        .reduce::<reduce::rank::triples::Attach>(by_first(2));
+    RANK_JOIN = join::<map::rank::triples::Attach>("rank-join", &["ranked-quads"]);
     RANK_TRIPLES = JobType::map::<map::rank::triples::Votes>("rank-triples", &["triple-ranks"])
         .reduce::<reduce::rank::triples::CountVotes>(Keys { partition: 3, sort: 4 });
 
@@ -113,8 +117,7 @@ jobs! {
     IDENTITY_SETS = JobType::map::<map::identity::pivots::Usages>("identity-sets", &["identity-sets"])
         .reduce::<reduce::identity::pivots::Pivots>(by_first(3));
     IDENTITY_PREVIOUS = JobType::map::<map::identity::pivots::FormerMembers>("identity-previous", &["former-members"]);
-    IDENTITY_JOIN = JobType::map::<map::identity::pivots::ByTerm>("identity-join", &["usages"])
-        .reduce::<reduce::identity::pivots::KeepMembers>(by_first(2));
+    IDENTITY_JOIN = join::<map::identity::pivots::OfMembers>("identity-join", &["usages"]);
     IDENTITY_PIVOTS = JobType::map::<Verbatim>("identity-pivots", &["identity-sets"])
         .reduce::<reduce::identity::pivots::Pivots>(by_first(3));
 
@@ -145,10 +148,8 @@ jobs! {
     LINK_EDGES = JobType::map::<map::link::Edges>("link-edges", &["edges"]);
 
     CONSOLIDATE = JobType::map::<map::consolidate::Consolidate>("consolidate", &["consolidated"]);
-    CONSOLIDATE_SUBJECTS = JobType::map::<map::consolidate::ByTerm>("consolidate-subjects", &["half-consolidated"])
-        .reduce::<reduce::consolidate::Replace>(by_first(2));
-    CONSOLIDATE_OBJECTS = JobType::map::<map::consolidate::ByTerm>("consolidate-objects", &["consolidated"])
-        .reduce::<reduce::consolidate::Replace>(by_first(2));
+    CONSOLIDATE_SUBJECTS = join::<map::consolidate::Replace<false>>("consolidate-subjects", &["half-consolidated"]);
+    CONSOLIDATE_OBJECTS = join::<map::consolidate::Replace<true>>("consolidate-objects", &["consolidated"]);
     CONSOLIDATE_SAME_AS = JobType::map::<map::consolidate::SameAs>("consolidate-same-as", &["same-as"]);
 
     CONCUR_CLASSES = JobType::map::<map::concur::Members>("concur-classes", methods::concur::CLASS_OUTPUTS)
@@ -161,14 +162,14 @@ jobs! {
     TOPICS_ENTITIES = JobType::map::<map::topics::graph::Facts>("topics-entities", reduce::topics::graph::ENTITY_OUTPUTS)
         .reduce::<reduce::topics::graph::Entities>(by_first(4));
     TOPICS_DOMAINS = JobType::map::<map::topics::graph::Domains>("topics-domains", &["sums"])
-        .reduce::<reduce::topics::graph::Add>(BY_PAIR)
-        .combine::<reduce::topics::graph::Add>();
+        .reduce::<Add>(BY_PAIR)
+        .combine::<Add>();
     TOPICS_DEGREES = JobType::map::<map::topics::graph::Choose>("topics-degrees", &["typed", "hubs"])
         .reduce::<reduce::topics::graph::Degrees>(by_first(3));
     TOPICS_GRAPH = JobType::map::<Verbatim>("topics-graph", &["graph"]).reduce::<reduce::topics::graph::Nodes>(by_first(3));
     TOPICS_ANNOTATIONS = JobType::map::<map::topics::graph::Annotations>("topics-annotations", &["sums"])
-        .reduce::<reduce::topics::graph::Add>(BY_PAIR)
-        .combine::<reduce::topics::graph::Add>();
+        .reduce::<Add>(BY_PAIR)
+        .combine::<Add>();
     TOPICS_MATCH = JobType::map::<map::topics::matches::InMemory>("topics-match", methods::topics::harvest::GROWTH_OUTPUTS);
     TOPICS_GROW = JobType::map::<map::topics::matches::ToNext>("topics-grow", methods::topics::harvest::GROWTH_OUTPUTS)
         .reduce::<reduce::topics::patterns::Grow>(by_first(2));
@@ -176,7 +177,7 @@ jobs! {
         .reduce::<reduce::topics::patterns::Randomise>(by_first(1));
     TOPICS_COUNT = JobType::map::<Verbatim>("topics-count", &["scored"])
         .reduce::<reduce::topics::patterns::Score>(by_first(2))
-        .combine::<reduce::topics::patterns::AddMatches>();
+        .combine::<Add>();
     TOPICS_SELECT = JobType::map::<Verbatim>("topics-select", &["patterns", "selected"])
         .reduce::<reduce::topics::patterns::Select>(Keys { partition: 0, sort: 3 });
     TOPICS_INSTANCES = JobType::map::<Verbatim>("topics-instances", &["memberships", "mixtures"])
@@ -198,8 +199,8 @@ jobs! {
     CONCEPTS_FORESTS = JobType::map::<Verbatim>("concepts-forests", &["forests"])
         .reduce::<reduce::concepts::background::Forests>(by_first(4));
     CONCEPTS_TOKENS = JobType::map::<map::concepts::candidates::Tokens>("concepts-tokens", &["frequencies"])
-        .reduce::<reduce::concepts::candidates::Count>(by_first(1))
-        .combine::<reduce::concepts::candidates::Count>();
+        .reduce::<Add<2>>(by_first(1))
+        .combine::<Add>();
     CONCEPTS_JOIN = JobType::map::<map::concepts::candidates::Prefixes>("concepts-join", &["candidates"])
         .reduce::<reduce::concepts::candidates::Pairs>(by_first(4));
     CONCEPTS_ROUTE = JobType::map::<Verbatim>("concepts-route", &["meetings"])
@@ -218,13 +219,13 @@ jobs! {
 
     [joins]
     CONCEPTS_CLIMB = map::concepts::background::Climb, "concepts-climb", &["branches"];
-    CONCEPTS_COMPONENTS = map::concepts::candidates::Components, "concepts-components", &["proposals"];
-    TOPICS_COMPONENTS = map::topics::instances::Components, "topics-components", &["touches"];
+    CONCEPTS_COMPONENTS = map::components::Regroup, "concepts-components", &["proposals"];
+    TOPICS_COMPONENTS = map::components::Regroup, "topics-components", &["touches"];
     TOPICS_TERMS = map::topics::instances::Entities, "topics-terms", &["touches"];
     TOPICS_MEMBERS = map::topics::instances::Topics, "topics-members", &["topic-instances"];
     SCHEMA_DOCUMENTS = map::schema::Documents, "schema-documents", &["documents"];
     REPAIR_SUPPORTS = map::repair::Supports, "repair-supports", &["supports"];
-    REPAIR_GROUP = map::repair::Groups, "repair-group", &["knots"];
+    REPAIR_GROUP = map::components::Regroup, "repair-group", &["knots"];
     REPAIR_SIFT = map::repair::Sift, "repair-sift", &["staying", "going"];
     IDENTITY_ASSERTIONS = map::identity::links::Assertions, "identity-assertions", &["assertions"];
     IDENTITY_VALUES = map::identity::claims::InSet<false>, "identity-values", &["claims"];

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use quadmill_methods::components::{Around, Edge, Member, Round};
-use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Result, Setup, Side};
+use quadmill_streaming::join::{Join, Questions};
+use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Rest, Result, Setup, Side, record};
 
 /// Loads a dataset of [`Member`]s as a map from each to its component.
 pub fn load_members(side: &Side) -> Result<Arc<IdMap<Id>>> {
@@ -16,6 +17,34 @@ pub fn load_members(side: &Side) -> Result<Arc<IdMap<Id>>> {
 /// A [`Member`] as an entry in the table of a join.
 pub fn member_entry(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
     Member::decode(line).and_then(|member| entry(member.id, &member.component.spelling()))
+}
+
+record! {
+    /// Any record whose first field is a vertex.
+    struct AtVertex<'a> { vertex: Id, rest: Rest<'a> }
+}
+
+/// Replaces the vertex that a record starts with by its component, if it has one.
+#[derive(Clone)]
+pub struct Regroup;
+
+impl Join for Regroup {
+    fn new(_: &Setup) -> Result<Self> {
+        Ok(Self)
+    }
+
+    fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
+        member_entry(line, entry)
+    }
+
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
+        questions.ask(AtVertex::decode(line)?.vertex, &line)
+    }
+
+    fn answer(line: &[u8], component: Option<&[u8]>, out: &mut Output<'_>) -> Result<()> {
+        let AtVertex { vertex, rest } = AtVertex::decode(line)?;
+        out.emit(&AtVertex { vertex: component.and_then(Id::parse).unwrap_or(vertex), rest })
+    }
 }
 
 /// Renames all vertices, and brings each its edges (input 0) and its members (input 1).

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::consolidate::{self, Position, Rewrite};
+use quadmill_methods::consolidate::{self, Position};
 use quadmill_methods::identity::{self, Identity};
 use quadmill_rdf::{Quad, Triple, vocab};
+use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, Mapper, Origin, Output, Record, Result, Setup, TextTable};
 
 /// Rewrites each quad by the side file `identities`.
@@ -62,36 +63,42 @@ impl Mapper for Consolidate {
     }
 }
 
-/// Keys the identities (input 0) and the quads (input 1) by the term at one position.
+/// Rewrites subjects or objects by a join, where the identities do not fit in memory.
 #[derive(Clone)]
-pub struct ByTerm {
-    position: Position,
-    left_out: u64,
+pub struct Replace<const OBJECTS: bool>;
+
+impl<const OBJECTS: bool> Replace<OBJECTS> {
+    const POSITION: Position = if OBJECTS { Position::Object } else { Position::Subject };
 }
 
-impl Mapper for ByTerm {
-    fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { position: setup.params()?, left_out: 0 })
+impl<const OBJECTS: bool> Join for Replace<OBJECTS> {
+    fn new(_: &Setup) -> Result<Self> {
+        Ok(Self)
     }
 
-    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        if input == 0 {
-            let Identity { term, pivot } = Identity::decode(line)?;
-            return if term == pivot { Ok(()) } else { out.emit(&Rewrite::Pivot { term: Id::of(term), pivot }) };
-        }
+    fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
+        let Identity { term, pivot } = Identity::decode(line)?;
+        if term == pivot { Ok(()) } else { entry(Id::of(term), pivot) }
+    }
+
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         let mut quad = Quad::decode(line)?;
         if identity::is_same_as(&quad) {
-            self.left_out += 1;
+            questions.count(consolidate::LEFT_OUT, 1);
             return Ok(());
         }
         // A quad that stays as it is gets a key of its own, which meets no pivot and spreads the load.
-        let term = Id::of(self.position.of(&mut quad).map_or(line, |term| *term));
-        out.emit(&Rewrite::Quad { term, quad: line })
+        questions.ask(Id::of(Self::POSITION.of(&mut quad).map_or(line, |term| *term)), &line)
     }
 
-    fn finish(&mut self, out: &mut Output<'_>) -> Result<()> {
-        out.count(consolidate::LEFT_OUT, self.left_out);
-        Ok(())
+    fn answer(line: &[u8], pivot: Option<&[u8]>, out: &mut Output<'_>) -> Result<()> {
+        let Some(pivot) = pivot else { return out.emit(&line) };
+        let mut quad = Quad::decode(line)?;
+        if let Some(term) = Self::POSITION.of(&mut quad) {
+            *term = pivot;
+            out.count(consolidate::REWRITTEN, 1);
+        }
+        out.emit(&quad)
     }
 }
 

@@ -39,7 +39,7 @@ impl Join for Traits {
         identity_entry(line, entry)
     }
 
-    fn ask(&mut self, input: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, input: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         if input == 1 {
             let question = Question::Evidence { neighbour: None, line: Rest(line) };
             return questions.ask(Id::of(Evidence::decode(line)?.a), &question);
@@ -126,7 +126,7 @@ impl Join for Neighbours {
         identity_entry(line, entry)
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         questions.ask(Pending::decode(line)?.neighbour, &line)
     }
 
@@ -153,7 +153,7 @@ impl Join for Sift {
         entry(Id::decode(line)?, b"")
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         questions.ask(Id::of(Identity::decode(line)?.pivot), &line)
     }
 

@@ -9,7 +9,6 @@ use quadmill_rdf::{Triple, xsd};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Channel, Id, Mapper, Output, Record, Result, Seen, Setup};
 
-use crate::components::member_entry;
 use crate::reason::classes_id;
 
 /// Sends the consequences that constraints are about to their entity or pair.
@@ -77,7 +76,7 @@ impl Join for Supports {
         Id::parse_all(facts).try_for_each(|fact| entry(fact, b""))
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         for_each_premise(line, &self.rules, |premise| {
             let (itself, rank, is_definition) = (premise.triple.id(), premise.rank.0, premise.is_definition);
             let support = premise.enumeration.unwrap_or(itself);
@@ -113,32 +112,6 @@ impl Mapper for Ties {
     }
 }
 
-/// Moves each [`Knot`] to the group of its component.
-#[derive(Clone)]
-pub struct Groups;
-
-impl Join for Groups {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
-        member_entry(line, entry)
-    }
-
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
-        let (Knot::Violation { group, .. } | Knot::Support { group, .. }) = Knot::decode(line)?;
-        questions.ask(group, &line)
-    }
-
-    fn answer(line: &[u8], component: Option<&[u8]>, out: &mut Output<'_>) -> Result<()> {
-        let mut knot = Knot::decode(line)?;
-        let (Knot::Violation { group, .. } | Knot::Support { group, .. }) = &mut knot;
-        *group = component.and_then(Id::parse).unwrap_or(*group);
-        out.emit(&knot)
-    }
-}
-
 /// Parts the lines of premises into those that stay and those whose support is in the table.
 #[derive(Clone)]
 pub struct Sift(Arc<Rules>);
@@ -152,7 +125,7 @@ impl Join for Sift {
         entry(Id::decode(line)?, b"")
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         // All premises of a line have one support.
         let mut support = None;
         for_each_premise(line, &self.0, |premise| {

@@ -56,7 +56,7 @@ impl Join for Documents {
         entry(document::url_id(Document::decode(line)?.url), line)
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         let triple = Quad::decode(line)?.triple();
         let terms = Part::of(&triple).into_iter().flat_map(|_| [triple.subject, triple.object]);
         let urls = terms.filter_map(Candidates::of).flat_map(|urls| [Some(urls.url), urls.namespace]).flatten();

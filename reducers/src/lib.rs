@@ -3,7 +3,6 @@
 pub mod components;
 pub mod concepts;
 pub mod concur;
-pub mod consolidate;
 pub mod disambiguate;
 pub mod identity;
 pub mod link;

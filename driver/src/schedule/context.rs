@@ -281,7 +281,7 @@ impl<'a> Context<'a> {
     }
 
     /// Gives the part files of another run's dataset names in this run's directory.
-    fn link_in(&mut self, name: &str, dataset: Dataset) -> Result<Dataset> {
+    fn link_in(&mut self, name: &str, dataset: &Dataset) -> Result<Dataset> {
         let dir = format!("{WORK}/previous-{name}");
         self.ledger.on_disk(|run_dir| {
             let target = run_dir.places.resolve(&dir);
@@ -295,7 +295,7 @@ impl<'a> Context<'a> {
         })?;
         self.job_dirs.push(dir.clone());
         self.ledger.count_reused();
-        Ok(Dataset { dirs: vec![dir], ..dataset })
+        Ok(Dataset { dirs: vec![dir], ..dataset.clone() })
     }
 
     /// Publishes what is wanted, records the step as done, and removes what only its own jobs needed.
@@ -308,7 +308,7 @@ impl<'a> Context<'a> {
             let is_packed_right = dataset.compression == Some(self.settings().codec());
             let previous = self.request().previous.as_ref().and_then(|previous| previous.stored(name));
             if is_to_publish && is_packed_right && previous.is_some_and(|previous| previous.dataset == dataset) {
-                dataset = self.link_in(name, dataset)?;
+                dataset = self.link_in(name, &dataset)?;
             } else if is_to_publish && !(is_own && is_packed_right) {
                 dataset = self.submit_packed(&Job::new(&jobs::COPY, [&dataset]).params(name), &[true])?.output("copy");
             }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use quadmill_methods::concepts::forest::HEIGHT;
-use quadmill_methods::concepts::similar::FREQUENCIES;
+use quadmill_methods::concepts::similar::{CROWDED, FREQUENCIES};
 use quadmill_methods::concepts::{LEFT_OUT, Params, VOCABULARIES};
 use quadmill_reducers::concepts::matches::ACCEPTED;
 use quadmill_streaming::{Counters, lines_counter};
@@ -104,6 +104,7 @@ fn concepts(step: &mut Context<'_>) -> Result<()> {
     let frequencies = step.submit(&Job::new(&jobs::CONCEPTS_TOKENS, [&sets, &forests]))?.output("frequencies");
     let job = Job::new(&jobs::CONCEPTS_JOIN, [&sets, &forests]).params(forests.lines);
     let candidates = step.submit(&job.side(FREQUENCIES, &frequencies, frequencies.lines * BYTES_PER_FREQUENCY))?;
+    step.note(CROWDED, candidates.counters.get(CROWDED));
     let parcels = profiles.and(forests).and(candidates.output("candidates"));
     let meetings = step.submit(&Job::new(&jobs::CONCEPTS_ROUTE, [&parcels]).params(params))?.output("meetings");
     let aligned = step.submit(&Job::new(&jobs::CONCEPTS_ALIGN, [&meetings]).params(params))?;
@@ -130,6 +131,12 @@ fn summary(figures: &Counters, _: &Request) -> Vec<String> {
     }];
     if let more @ 1.. = figures.get(LEFT_OUT) {
         lines.push(format!("{} past concepts.max_vocabulary left out", count(more, "concept")));
+    }
+    if let times @ 1.. = figures.get(CROWDED) {
+        lines.push(format!(
+            "{} a name was so common that only its most used holders were compared",
+            count(times, "time")
+        ));
     }
     lines
 }

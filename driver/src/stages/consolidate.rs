@@ -1,7 +1,7 @@
 //! Rewriting the crawl to pivots.
 
 use anyhow::Result;
-use quadmill_methods::consolidate::{LEFT_OUT, Position, REWRITTEN};
+use quadmill_methods::consolidate::{LEFT_OUT, REWRITTEN};
 use quadmill_streaming::{Counters, TextTable};
 
 use super::{Step, no_summary, nothing_else};
@@ -67,10 +67,9 @@ fn to_pivots(step: &mut Context<'_>, quads: &Dataset, identities: &Dataset) -> R
     let done = if step.fits(memory) {
         rewrite(step, &Job::new(&jobs::CONSOLIDATE, [quads]).side("identities", identities, memory))?
     } else {
-        let subjects =
-            rewrite(step, &Job::new(&jobs::CONSOLIDATE_SUBJECTS, [identities, quads]).params(Position::Subject))?;
+        let subjects = rewrite(step, &Job::new(&jobs::CONSOLIDATE_SUBJECTS, [identities, quads]))?;
         let inputs = [identities, &subjects.output("half-consolidated")];
-        rewrite(step, &Job::new(&jobs::CONSOLIDATE_OBJECTS, inputs).params(Position::Object))?
+        rewrite(step, &Job::new(&jobs::CONSOLIDATE_OBJECTS, inputs))?
     };
     Ok(done.output("consolidated"))
 }

@@ -41,8 +41,9 @@ pub struct Summary {
 }
 
 type Task = (Entry, Validators);
+type Visited = (Entry, Visit);
 
-fn start_workers(visitor: &Arc<Visitor>) -> Result<(Sender<Task>, Receiver<(Entry, Visit)>)> {
+fn start_workers(visitor: &Arc<Visitor>) -> Result<(Sender<Task>, Receiver<Visited>)> {
     let ((tasks, waiting), (done, visits)) = (mpsc::channel::<Task>(), mpsc::channel());
     let waiting = Arc::new(Mutex::new(waiting));
     for _ in 0..visitor.http.options.connections {

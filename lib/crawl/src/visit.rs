@@ -39,7 +39,9 @@ pub struct Visit {
 }
 
 /// Remembers what was fetched for the sake of documents, and what could not be.
-struct Cache<T>(Mutex<HashMap<String, (Instant, Result<T, Miss>)>>);
+struct Cache<T>(Mutex<HashMap<String, Cached<T>>>);
+
+type Cached<T> = (Instant, Result<T, Miss>);
 
 impl<T: Clone> Cache<T> {
     fn get(&self, key: &str, fetch: impl FnOnce() -> Result<T, Miss>) -> Result<T, Miss> {

@@ -130,16 +130,6 @@ record! {
 }
 
 record! {
-    /// Finding the [`Usage`]s by a join, where the members do not fit in memory.
-    pub enum UsageJoin<'a> by id: Id {
-        /// The term is a member of `set`.
-        Member = b'a' { set: Id },
-        /// A use of the term, whether it is a member or not.
-        Use = b'b' { term: &'a [u8], witness: Option<Id>, weight: u64 },
-    }
-}
-
-record! {
     /// A line of `identity-sets` or `identities`.
     pub struct Identity<'a> { term: &'a [u8], pivot: &'a [u8] }
 }

@@ -82,16 +82,6 @@ record! {
 }
 
 record! {
-    /// Giving quads the rank of their source by a join, where the ranks do not fit in memory.
-    pub enum RankJoin<'a> by source: Id {
-        /// The source's rank.
-        Rank = b'a' { rank: Rank },
-        /// One of its statements, as a line of N-Quads.
-        Quad = b'b' { quad: &'a [u8] },
-    }
-}
-
-record! {
     /// A line of N-Quads with the rank of its source.
     pub struct RankedQuad<'a> { rank: Rank, quad: &'a [u8] }
 }

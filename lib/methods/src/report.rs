@@ -47,7 +47,8 @@ impl Row {
     /// Adds a row of the same key. Which example stays does not depend on their order.
     pub fn absorb(&mut self, other: Self) {
         (self.weight, self.count) = (self.weight.saturating_add(other.weight), self.count + other.count);
-        if other.example != self.example && other.example.to_string() < self.example.to_string() {
+        let is_smaller = || [&other.example, &self.example].map(ToString::to_string).is_sorted();
+        if other.example != self.example && is_smaller() {
             self.example = other.example;
         }
     }

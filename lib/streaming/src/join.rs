@@ -20,27 +20,33 @@ pub trait Join: Clone + Send + Sync + 'static {
     fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()>;
 
     /// Puts the questions of a line of the `input`th input, the table not counted.
-    fn ask(&mut self, input: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()>;
+    fn ask(&mut self, input: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()>;
 
     /// Takes a question, as the line of its record, with the value of its key.
     fn answer(question: &[u8], value: Option<&[u8]>, out: &mut Output<'_>) -> Result<()>;
 }
 
-type Answer<'a> = &'a mut dyn FnMut(Id, &[u8]) -> Result<()>;
+type PassOn<'a> = &'a dyn Fn(Id, &[u8], &mut Output<'_>) -> Result<()>;
 
 /// Takes the questions of a [`Join`].
-pub struct Questions<'a> {
+pub struct Questions<'a, 'o> {
     line: &'a mut Vec<u8>,
-    pass_on: Answer<'a>,
+    pass_on: PassOn<'a>,
+    out: &'a mut Output<'o>,
 }
 
-impl Questions<'_> {
+impl Questions<'_, '_> {
     /// Asks for the value of `key`. `question` comes back with it.
     #[inline]
     pub fn ask<'r>(&mut self, key: Id, question: &impl Record<'r>) -> Result<()> {
         self.line.clear();
         question.encode(self.line);
-        (self.pass_on)(key, self.line)
+        (self.pass_on)(key, self.line, self.out)
+    }
+
+    /// Adds to a counter of the job.
+    pub fn count(&mut self, name: &str, amount: u64) {
+        self.out.count(name, amount);
     }
 }
 
@@ -66,8 +72,8 @@ impl<J: Join> Mapper for InMemory<J> {
     }
 
     fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        let pass_on = &mut |key, question: &[u8]| J::answer(question, self.table.get(key), out);
-        self.join.ask(input, line, &mut Questions { line: &mut self.line, pass_on })
+        let pass_on = &|key, question: &[u8], out: &mut Output<'_>| J::answer(question, self.table.get(key), out);
+        self.join.ask(input, line, &mut Questions { line: &mut self.line, pass_on, out })
     }
 }
 
@@ -95,8 +101,10 @@ impl<J: Join> Mapper for ByKey<J> {
         let Some(input) = input.checked_sub(1) else {
             return J::entries(line, &mut |key, value| out.emit(&Meeting::Value { key, value: Rest(value) }));
         };
-        let pass_on = &mut |key, question: &[u8]| out.emit(&Meeting::Question { key, question: Rest(question) });
-        self.join.ask(input, line, &mut Questions { line: &mut self.line, pass_on })
+        let pass_on = &|key, question: &[u8], out: &mut Output<'_>| {
+            out.emit(&Meeting::Question { key, question: Rest(question) })
+        };
+        self.join.ask(input, line, &mut Questions { line: &mut self.line, pass_on, out })
     }
 }
 

@@ -25,6 +25,7 @@ pub mod lines;
 pub mod packed;
 pub mod parts;
 pub mod protocol;
+pub mod sum;
 pub mod text;
 
 pub use counters::Counters;

@@ -51,7 +51,7 @@ impl Join for Climb {
         if let Entry::Category { node, parents } = Entry::decode(line)? { entry(node, parents) } else { Ok(()) }
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         questions.ask(Branch::decode(line)?.node, &line)
     }
 

@@ -1,15 +1,11 @@
-//! The similarity join, and the way of its pairs to their components.
+//! The similarity join.
 
 use std::sync::Arc;
 
 use quadmill_methods::concepts::Parcel;
-use quadmill_methods::concepts::clusters::Proposal;
 use quadmill_methods::concepts::forest::Forest;
 use quadmill_methods::concepts::similar::{Frequencies, Frequency, Posting, Set, Space};
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Error, Id, Mapper, Output, Record, Result, Setup, binary};
-
-use crate::components::member_entry;
+use quadmill_streaming::{Error, Mapper, Output, Record, Result, Setup, binary};
 
 fn forest(line: &[u8]) -> Result<Forest> {
     let Parcel::Concept { packed, .. } = Parcel::decode(line)? else { return Err(Error::record("forest", line)) };
@@ -60,28 +56,5 @@ impl Mapper for Prefixes {
         prefix.into_iter().try_for_each(|token| {
             out.emit(&Posting { block: set.block(token), obscurity, concept, set: &packed, token })
         })
-    }
-}
-
-/// Moves each proposal from its first concept to that concept's component.
-#[derive(Clone)]
-pub struct Components;
-
-impl Join for Components {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
-        member_entry(line, entry)
-    }
-
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
-        questions.ask(Proposal::decode(line)?.component, &line)
-    }
-
-    fn answer(line: &[u8], component: Option<&[u8]>, out: &mut Output<'_>) -> Result<()> {
-        let proposal = Proposal::decode(line)?;
-        out.emit(&Proposal { component: component.and_then(Id::parse).unwrap_or(proposal.component), ..proposal })
     }
 }

@@ -92,7 +92,7 @@ impl<const OF_HOLDER: bool> Join for InSet<OF_HOLDER> {
         member_entry(line, entry)
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         let claim = Claim::decode(line)?;
         let key = if OF_HOLDER { claim.holder_set } else { claim.value_set };
         if self.0.spare(&claim) { questions.ask(key, &line) } else { Ok(()) }

@@ -40,7 +40,7 @@ impl Join for Assertions {
         member_entry(line, entry)
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         let quad = Quad::decode(line)?;
         if self.0.is_link(&quad) { questions.ask(Id::of(quad.subject), &line) } else { Ok(()) }
     }

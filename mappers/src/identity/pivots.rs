@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::components::Member;
-use quadmill_methods::identity::{Identity, Pivot, Usage, UsageJoin};
+use quadmill_methods::identity::{Identity, Pivot, Usage};
 use quadmill_rdf::{Quad, Triple, term};
+use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, IdMap, Mapper, Origin, Output, Record, Result, Seen, Setup, lines};
 
-use crate::components::load_members;
+use crate::components::{load_members, member_entry};
 use crate::rank::triples::RankedQuads;
 
 /// It outweighs all sources.
@@ -120,26 +120,31 @@ impl Mapper for Usages {
     }
 }
 
-/// Keys the members (input 0) and the uses of all terms in quads (input 1) by term.
+/// Does the same by a join, where the members do not fit in memory.
 #[derive(Clone)]
-pub struct ByTerm(Uses);
+pub struct OfMembers(Uses);
 
-impl Mapper for ByTerm {
+impl Join for OfMembers {
     fn new(setup: &Setup) -> Result<Self> {
         Uses::new(setup).map(Self)
     }
 
-    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        if input == 0 {
-            let Member { id, component } = Member::decode(line)?;
-            return out.emit(&UsageJoin::Member { id, set: component });
-        }
+    fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
+        member_entry(line, entry)
+    }
+
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         for used in self.0.of(line)? {
             let id = Id::of(used.term);
             if let Some(witness) = self.0.new_witness(id, &used) {
-                out.emit(&UsageJoin::Use { id, term: used.term, witness, weight: used.weight })?;
+                questions.ask(id, &Usage { set: id, member: used.term, witness, weight: used.weight })?;
             }
         }
         Ok(())
+    }
+
+    fn answer(usage: &[u8], set: Option<&[u8]>, out: &mut Output<'_>) -> Result<()> {
+        let Some(set) = set.and_then(Id::parse) else { return Ok(()) };
+        out.emit(&Usage { set, ..Usage::decode(usage)? })
     }
 }

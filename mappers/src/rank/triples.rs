@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::rank::{Nodes, Rank, RankJoin, RankedQuad, SourceRank, Vote, Voting};
+use quadmill_methods::rank::{Nodes, Rank, RankedQuad, SourceRank, Vote, Voting};
 use quadmill_methods::reason::Blacklist;
 use quadmill_rdf::Quad;
-use quadmill_streaming::{Error, ErrorKind, Id, IdMap, Mapper, Output, Record, Result, Setup};
+use quadmill_streaming::join::{Join, Questions};
+use quadmill_streaming::{Error, ErrorKind, Field, Fields, Id, IdMap, Mapper, Output, Record, Result, Setup};
 
 /// Reads quads with the rank of their source: from the side file `ranks` if the job has it, else from lines that
 /// the job `rank-join` wrote.
@@ -30,28 +31,37 @@ impl RankedQuads {
             return Ok((Quad::decode(quad)?, rank));
         };
         let quad = Quad::decode(line)?;
-        let unranked =
-            || Error::new(ErrorKind::Record, format!("{} has no rank", String::from_utf8_lossy(quad.source)));
-        Ok((quad, ranks.get(Id::of(quad.source)).ok_or_else(unranked)?))
+        Ok((quad, ranks.get(Id::of(quad.source)).ok_or_else(|| unranked(line))?))
     }
 }
 
-/// Keys the ranks (input 0) and the quads (input 1) by source.
+/// Gives each quad the rank of its source.
 #[derive(Clone)]
-pub struct BySource;
+pub struct Attach;
 
-impl Mapper for BySource {
+impl Join for Attach {
     fn new(_: &Setup) -> Result<Self> {
         Ok(Self)
     }
 
-    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        if input == 0 {
-            let SourceRank { source, rank } = SourceRank::decode(line)?;
-            return out.emit(&RankJoin::Rank { source: Id::of(source), rank });
-        }
-        out.emit(&RankJoin::Quad { source: Id::of(Quad::decode(line)?.source), quad: line })
+    fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
+        let (SourceRank { source, rank }, mut spelling) = (SourceRank::decode(line)?, Vec::new());
+        rank.write(&mut spelling);
+        entry(Id::of(source), &spelling)
     }
+
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
+        questions.ask(Id::of(Quad::decode(line)?.source), &line)
+    }
+
+    fn answer(quad: &[u8], rank: Option<&[u8]>, out: &mut Output<'_>) -> Result<()> {
+        let rank = rank.and_then(|rank| Rank::read(&mut Fields::of(rank))).ok_or_else(|| unranked(quad))?;
+        out.emit(&RankedQuad { rank, quad })
+    }
+}
+
+fn unranked(quad: &[u8]) -> Error {
+    Error::new(ErrorKind::Record, format!("the source of {} has no rank", String::from_utf8_lossy(quad)))
 }
 
 /// Makes each quad a vote of its node for its triple.

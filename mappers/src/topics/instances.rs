@@ -1,34 +1,9 @@
-//! Giving the nodes of matches their instance, their term and their topic.
+//! Giving the nodes of matches their term and their topic.
 
 use quadmill_methods::topics::graph::Node;
 use quadmill_methods::topics::{Assignment, Membership, TopicInstance, Touch};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, Output, Record, Rest, Result, Setup};
-
-use crate::components::member_entry;
-
-/// Replaces each sub-match by its component.
-#[derive(Clone)]
-pub struct Components;
-
-impl Join for Components {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
-        member_entry(line, entry)
-    }
-
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
-        questions.ask(Touch::decode(line)?.part, &line)
-    }
-
-    fn answer(line: &[u8], component: Option<&[u8]>, out: &mut Output<'_>) -> Result<()> {
-        let touch = Touch::decode(line)?;
-        out.emit(&Touch { part: component.and_then(Id::parse).unwrap_or(touch.part), ..touch })
-    }
-}
 
 /// Adds each node's line, without its neighbours.
 #[derive(Clone)]
@@ -44,7 +19,7 @@ impl Join for Entities {
         entry(node.id, &line[..line.len() - node.neighbours.len() - 1])
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         questions.ask(Touch::decode(line)?.node, &line)
     }
 
@@ -66,7 +41,7 @@ impl Join for Topics {
         Assignment::decode(line).and_then(|Assignment { kinds, topic }| entry(kinds, topic))
     }
 
-    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_>) -> Result<()> {
+    fn ask(&mut self, _: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()> {
         questions.ask(Membership::decode(line)?.kinds, &line)
     }
 

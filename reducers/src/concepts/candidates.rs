@@ -4,45 +4,14 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use quadmill_methods::concepts::compare::closeness;
-use quadmill_methods::concepts::similar::{Block, CROWDED, Frequency, Posting, Set};
+use quadmill_methods::concepts::similar::{Block, CROWDED, Posting, Set};
 use quadmill_methods::concepts::{Meeting, Method, Params, Parcel, pair_key};
-use quadmill_streaming::{Combiner, Group, Id, Output, Reducer, Result, Setup, binary};
+use quadmill_streaming::{Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// A vocabulary is compared as a whole with at most so many, the closest.
 const MOST_KIN: usize = 16;
 /// Vocabularies that are less close are compared only by their candidates.
 const LEAST_CLOSENESS: f32 = 0.008;
-
-/// Adds up the counts of a token. The reducer leaves out those that occur once.
-pub struct Count;
-
-fn count(group: &mut Group<'_>, least: u64, out: &mut Output<'_>) -> Result<()> {
-    let mut total = Frequency { token: 0, count: 0 };
-    while let Some(Frequency { token, count }) = group.next_record()? {
-        total = Frequency { token, count: total.count + count };
-    }
-    if total.count >= least { out.emit(&total) } else { Ok(()) }
-}
-
-impl Combiner for Count {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn combine(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        count(group, 1, out)
-    }
-}
-
-impl Reducer for Count {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        count(group, 2, out)
-    }
-}
 
 /// Writes the pairs of one block, each for both of its vocabularies.
 pub struct Pairs;

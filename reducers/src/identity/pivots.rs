@@ -1,24 +1,7 @@
 //! Choosing the pivot of each set.
 
-use quadmill_methods::identity::{self, Identity, Usage, UsageJoin};
+use quadmill_methods::identity::{self, Identity, Usage};
 use quadmill_streaming::{Group, Output, Reducer, Result, Setup, Spool};
-
-/// Keeps the uses of members, and sends them to their set.
-pub struct KeepMembers;
-
-impl Reducer for KeepMembers {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let Some(UsageJoin::Member { set, .. }) = group.next_record()? else { return Ok(()) };
-        while let Some(UsageJoin::Use { term, witness, weight, .. }) = group.next_record()? {
-            out.emit(&Usage { set, member: term, witness, weight })?;
-        }
-        Ok(())
-    }
-}
 
 /// A member and its weight.
 #[derive(Default)]

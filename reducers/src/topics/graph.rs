@@ -2,10 +2,8 @@
 
 use quadmill_methods::topics::classes::Class;
 use quadmill_methods::topics::graph::{Neighbours, Node};
-use quadmill_methods::topics::{Around, Fact, Hub, Params, Sum};
-use quadmill_streaming::{
-    Channel, Combiner, Field, Group, Id, Output, Record, Reducer, Rest, Result, Setup, Spool, binary,
-};
+use quadmill_methods::topics::{Around, Fact, Hub, Params};
+use quadmill_streaming::{Channel, Field, Group, Id, Output, Record, Reducer, Rest, Result, Setup, Spool, binary};
 
 /// The datasets that the job `topics-entities` writes.
 pub const ENTITY_OUTPUTS: &[&str] = &["entities", "neighbours", "classes"];
@@ -66,37 +64,6 @@ impl Reducer for Entities {
             }
             (iri, _) => out.emit_to(CLASSES, &Class { iri, label: &label, parents: &list }),
         }
-    }
-}
-
-/// Adds up the counts of one key.
-pub struct Add;
-
-fn add(group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-    let mut total: Option<Sum> = None;
-    while let Some(sum) = group.next_record::<Sum>()? {
-        total = Some(Sum { count: sum.count + total.map_or(0, |total| total.count), ..sum });
-    }
-    total.map_or(Ok(()), |total| out.emit(&total))
-}
-
-impl Combiner for Add {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn combine(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        add(group, out)
-    }
-}
-
-impl Reducer for Add {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        add(group, out)
     }
 }
 

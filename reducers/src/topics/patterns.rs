@@ -9,7 +9,7 @@ use quadmill_methods::topics::growth::Growing;
 use quadmill_methods::topics::harvest::{self, Count, Counter, Growth, Harvest};
 use quadmill_methods::topics::selection::{self, CRITICAL_T, Information, Listed, RANDOM_GRAPHS, Scored};
 use quadmill_methods::topics::{Params, Patterns, Sums, Type, pattern};
-use quadmill_streaming::{Channel, Combiner, Field, Fields, Group, Id, Output, Reducer, Result, Setup, binary};
+use quadmill_streaming::{Channel, Field, Fields, Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// Grows the sets that have come to one node by that node.
 pub struct Grow {
@@ -60,23 +60,6 @@ impl Reducer for Randomise {
             .iter()
             .try_for_each(|&root| random.grow(root, size.max(2) - 1, &mut |set| counter.add(set, out)))?;
         counter.flush(out)
-    }
-}
-
-/// Adds up the matches of one pattern in one graph.
-pub struct AddMatches;
-
-impl Combiner for AddMatches {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn combine(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let mut total: Option<Count> = None;
-        while let Some(count) = group.next_record::<Count>()? {
-            total = Some(Count { matches: count.matches + total.map_or(0, |total| total.matches), ..count });
-        }
-        total.map_or(Ok(()), |total| out.emit(&total))
     }
 }
 

@@ -105,7 +105,8 @@ fn partners(results: &Results, name: &str, members: &HashSet<Id>, limit: usize) 
 
 /// The triples with a member as their subject, and those with one as their object; the strongest first.
 fn triples(results: &Results, members: &HashSet<Id>, limit: usize) -> Result<[Listed<Statement>; 2]> {
-    let (mut found, mut counted): ([BTreeMap<[String; 3], Statement>; 2], [HashSet<Id>; 2]) = Default::default();
+    let mut found: [BTreeMap<[String; 3], Statement>; 2] = Default::default();
+    let mut counted: [HashSet<Id>; 2] = Default::default();
     if results.has(statements(results)) {
         results.about(statements(results), members.iter().copied(), |line| {
             let quad = Quad::decode(line)?;
