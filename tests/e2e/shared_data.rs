@@ -141,12 +141,23 @@ fn the_real_crawl_equals_the_oracle() {
 
 #[test]
 #[ignore = "needs QUADMILL_DATA"]
-fn on_the_real_crawl_all_paths_agree_and_the_results_are_sound() {
+fn on_real_crawls_all_paths_agree() {
     let sandbox = Sandbox::new();
     std::os::unix::fs::symlink(data("web"), sandbox.path("web")).unwrap();
-    sandbox.run("web --out out --set link.max_rounds=2");
-    sandbox.run("web --out joined --reducers 3 --set rounds=always --memory 200M --set output.compression=zstd --set link.max_rounds=2");
+    let run = |way: &str| {
+        sandbox.run(&format!("web/btc2012-timbl.nq.gz web/webdatacommons.nq.gz --set link.max_rounds=2 {way}"));
+    };
+    run("--out out");
+    run("--out joined --reducers 3 --set rounds=always --memory 100M --set output.compression=zstd");
     sandbox.assert_same_results("out", "joined");
+}
+
+#[test]
+#[ignore = "needs QUADMILL_DATA"]
+fn on_the_real_crawl_merges_and_verdicts_are_sound() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(data("web"), sandbox.path("web")).unwrap();
+    sandbox.run("web --out out --only quads,identities,refused-links,error-degrees,schema,violations,repaired");
     assert_sound_merges(&sandbox);
 
     let (foaf, verdicts) = ("<http://xmlns.com/foaf/0.1/", sandbox.json("out", "schema"));

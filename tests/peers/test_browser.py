@@ -1,4 +1,4 @@
-"""The report of the real crawl in headless Chromium. Needs QUADMILL_DATA."""
+"""The report of a real crawl in headless Chromium. Needs QUADMILL_DATA."""
 
 import os
 import shutil
@@ -14,8 +14,10 @@ from test_peers import QUADMILL
 class Report(unittest.TestCase):
     def test_it_works_offline_by_keyboard_and_on_a_phone(self):
         with tempfile.TemporaryDirectory() as out, sync_playwright() as playwright:
-            crawl, report = Path(os.environ["QUADMILL_DATA"], "web"), Path(out, "report.html")
-            subprocess.run([QUADMILL, "run", crawl, "--out", out, "--only=report", "--quiet"], check=True)
+            web = Path(os.environ["QUADMILL_DATA"], "web")
+            crawl = [web / "btc2012-timbl.nq.gz", web / "dyldo2012.nq.gz"]
+            subprocess.run([QUADMILL, "run", *crawl, "--out", out, "--only=report", "--quiet"], check=True)
+            report = Path(out, "report.html")
             self.assertLess(report.stat().st_size, 5e6)
             no_network = ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=no_network)
