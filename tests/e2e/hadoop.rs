@@ -93,7 +93,7 @@ fn cluster_gives_the_bytes_of_local_with_splits_rounds_and_a_dying_attempt() {
         write_script(sandbox, &format!("mortal/quadmill-{program}"), &body);
     }
     cluster.shell("hadoop fs -put crawl redirects.txt /");
-    // Every stage in rounds would take too long. The next test runs them all, without rounds.
+    // Every stage in rounds would take too long. Another test runs them all, without rounds.
     let datasets = ["quads", "ranks", "triple-ranks"];
     let settings = format!("--only {} --set rank.iterations=2 --set rounds=always --reducers 2", datasets.join(","));
     let arguments = format!(
@@ -126,6 +126,16 @@ fn cluster_gives_the_bytes_of_local_with_splits_rounds_and_a_dying_attempt() {
 
 #[test]
 #[ignore = "needs a cluster"]
+fn cluster_and_local_agree_in_every_stage() {
+    let cluster = Cluster::new(Sandbox::with_example(), "none");
+    let arguments = "crawl --redirects redirects.txt --reducers 2";
+    cluster.attempt(&format!("{arguments} --out there --set hadoop.staging=/every-stage")).succeeded();
+    cluster.sandbox.run(&format!("{arguments} --out here"));
+    cluster.sandbox.assert_same_results("there", "here");
+}
+
+#[test]
+#[ignore = "needs a cluster"]
 fn cluster_reads_odd_files_from_anywhere_and_writes_to_this_machine() {
     let cluster = Cluster::new(Sandbox::with_example(), "components-finish");
     let sandbox = &cluster.sandbox;
@@ -154,7 +164,8 @@ fn cluster_reads_odd_files_from_anywhere_and_writes_to_this_machine() {
     write_script(sandbox, "mortal/quadmill-reduce", &body);
     cluster.shell(&format!("cp '{0}/quadmill-map' '{0}/quadmill-combine' mortal", binaries().display()));
 
-    let settings = "--redirects redirects.txt --set output.compression=zstd";
+    let datasets = ["quads", "ranks", "error-degrees"];
+    let settings = format!("--only {} --redirects redirects.txt --set output.compression=zstd", datasets.join(","));
     let arguments = format!(
         "hdfs:///odd crawl --out my,\u{a0}result {settings} --set hadoop.split_size=100K --set hadoop.binaries=mortal"
     );
@@ -164,7 +175,11 @@ fn cluster_reads_odd_files_from_anywhere_and_writes_to_this_machine() {
         "{stderr}"
     );
     sandbox.run(&format!("odd crawl --out local {settings}"));
-    sandbox.assert_same_results("my,\u{a0}result", "local");
+    for dataset in datasets {
+        assert!(sandbox.cat("my,\u{a0}result", dataset) == sandbox.cat("local", dataset), "{dataset}");
+    }
+    let [there, here] = ["my,\u{a0}result", "local"].map(|out| without_positions(&sandbox.cat(out, "rejects")));
+    assert_eq!(there, here);
     assert!(sandbox.list("my, result/quads").len() > 8);
     assert_eq!(cluster.shell("hadoop fs -ls /staging"), "");
 }
@@ -298,6 +313,11 @@ fn plan_prints_streaming_commands_and_the_main_job_is_short() {
         "-combiner './quadmill-combine rank-iterate --job-file quadmill-job.json'",
     ] {
         assert!(iterate.contains(words), "{words} is not in {iterate}");
+    }
+    // Hadoop cannot partition by no field, and would cut the one group of these jobs into pieces.
+    let default = plan("--reducers 5");
+    for job in ["components-finish", "link-finish", "topics-select", "topics"] {
+        assert!(default.contains(&format!("name=quadmill {job}' -D mapreduce.job.reduces=1 ")), "{job}");
     }
     // The branches after ingest run side by side. Merging waits for the links and for the schema's claims.
     let jobs = |more: &str| plan(more).lines().filter(|line| line.starts_with("hadoop jar")).count();

@@ -1,6 +1,6 @@
 //! What the two engines on this machine share: threads, the memory budget, and the way from map to reduce.
 
-use quadmill_streaming::{Counters, Keys, Result, Setup, Sink, SortedLines};
+use quadmill_streaming::{Counters, Result, Setup, Sink, SortedLines};
 use rayon::prelude::*;
 
 use super::outputs::Outputs;
@@ -55,7 +55,7 @@ impl Machine {
     pub fn reducers(&self, submission: &Submission<'_>) -> usize {
         match submission.job.kind.reduce {
             None => 0,
-            Some(reduce) if reduce.keys == Keys::GATHER => 1,
+            Some(reduce) if reduce.keys.is_one_group() => 1,
             Some(_) if self.reducers > 0 => self.reducers,
             Some(_) => self.threads.min(1 + (submission.job.input_bytes() / BYTES_PER_REDUCER) as usize),
         }

@@ -19,6 +19,11 @@ pub struct Keys {
 impl Keys {
     /// No key: one reducer gets all records as one group, in any order.
     pub const GATHER: Self = Self { partition: 0, sort: 0 };
+
+    /// Whether all records form one group, sorted or not. Such a job must have exactly one reducer.
+    pub fn is_one_group(self) -> bool {
+        self.partition == 0
+    }
 }
 
 /// The second half of a job that has a shuffle.

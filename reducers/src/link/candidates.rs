@@ -157,7 +157,7 @@ impl Reducer for Compare {
         }
         let (id, is_needed) = (own.id, has_candidates || !own.edges.is_empty());
         if is_needed {
-            out.emit(&Message::Vertex { to: id, id, vertex: &binary::pack(&Vertex::new(own))? })
+            out.emit(&Message::Vertex { to: id, id, is_resting: false, vertex: &binary::pack(&Vertex::new(own))? })
         } else {
             Ok(())
         }

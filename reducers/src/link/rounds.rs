@@ -9,7 +9,7 @@ use quadmill_methods::link::vertex::{Choice, Evidence, Judge, Offer, Vertex};
 use quadmill_streaming::{Combiner, Group, Id, Output, Record, Reducer, Result, Setup, binary};
 
 fn send_vertex(to: Id, vertex: &Vertex, out: &mut Output<'_>) -> Result<()> {
-    out.emit(&Message::Vertex { to, id: vertex.id, vertex: &binary::pack(vertex)? })
+    out.emit(&Message::Vertex { to, id: vertex.id, is_resting: vertex.is_resting(), vertex: &binary::pack(vertex)? })
 }
 
 fn send_evidence(to: Id, evidence: &Evidence, out: &mut Output<'_>) -> Result<()> {
@@ -62,6 +62,8 @@ pub struct Step {
     schedule: Schedule,
     model: Arc<Model>,
     cutoff: Choice,
+    /// The vertex as it came.
+    packed: Vec<u8>,
 }
 
 impl Step {
@@ -109,15 +111,21 @@ impl Reducer for Step {
         if let Some(side) = setup.sides.get(rounds::CUTOFF) {
             side.for_each(|line| binary::unpack(line).map(|choice| cutoff = choice))?;
         }
-        Ok(Self { schedule: setup.params()?, model: Model::of_job(setup)?, cutoff })
+        Ok(Self { schedule: setup.params()?, model: Model::of_job(setup)?, cutoff, packed: Vec::new() })
     }
 
     fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let Some(Message::Vertex { vertex, .. }) = group.next_record()? else { return Ok(()) };
+        let Some(Message::Vertex { to, id, is_resting, vertex }) = group.next_record()? else { return Ok(()) };
+        vertex.clone_into(&mut self.packed);
+        let mut next = group.next_record()?;
+        if next.is_none() && (is_resting || matches!(self.schedule.phase, Phase::Accept | Phase::Merge)) {
+            // Most vertices have nothing to do in most phases, and unpacking them would be most of the work.
+            return out.emit(&Message::Vertex { to, id, is_resting, vertex: &self.packed });
+        }
         let (judge, mut learner) =
-            (self.schedule.judge(&self.model), Learner { vertex: binary::unpack(vertex)?, sum: None });
+            (self.schedule.judge(&self.model), Learner { vertex: binary::unpack(&self.packed)?, sum: None });
         let mut returned_offer = None;
-        while let Some(message) = group.next_record()? {
+        while let Some(message) = next {
             let own = &mut learner.vertex;
             match message {
                 Message::Evidence { evidence, .. } => learner.add(binary::unpack(evidence)?, judge),
@@ -138,6 +146,7 @@ impl Reducer for Step {
                     }
                 }
             }
+            next = group.next_record()?;
         }
         let mut vertex = learner.finish(judge);
         match self.schedule.phase {

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use quadmill_streaming::JobType;
 use quadmill_streaming::protocol::Role;
-use quadmill_streaming::{JobType, Keys};
 
 use super::pieces::Tasks;
 use crate::commands::task::JOB_FILE;
@@ -71,7 +71,7 @@ impl Streaming {
         let job = submission.job;
         let reducers = match job.kind.reduce {
             None => 0,
-            Some(reduce) if reduce.keys == Keys::GATHER => 1,
+            Some(reduce) if reduce.keys.is_one_group() => 1,
             Some(_) if reducers > 0 => reducers,
             Some(_) => {
                 tasks.text_bytes.div_ceil(SPLITS_PER_REDUCER * settings.split_size.0).clamp(1, MOST_REDUCERS) as usize

@@ -163,7 +163,7 @@ record! {
     /// A vertex, or something for it. All but the identifiers are packed. It is sorted on three fields.
     pub enum Message<'a> by to: Id {
         /// A [`Vertex`](super::vertex::Vertex) at its address, or one that has moved there.
-        Vertex = b'a' { id: Id, vertex: &'a [u8] },
+        Vertex = b'a' { id: Id, is_resting: bool, vertex: &'a [u8] },
         /// [`Evidence`](super::vertex::Evidence).
         Evidence = b'b' { other: Id, evidence: &'a [u8] },
         /// The bits of the score that another gives it.

@@ -192,6 +192,11 @@ impl Vertex {
         self.candidates.iter().map(choice).filter(|choice| choice.score() > 0.0).max()
     }
 
+    /// Whether it will do nothing in any phase, unless it gets a message.
+    pub fn is_resting(&self) -> bool {
+        !self.is_touched && self.choice().is_none()
+    }
+
     /// What it sends to the other of its best pair.
     pub fn offer(&self) -> Offer {
         Offer { from: self.id, term: self.term.clone(), datasets: self.datasets.clone() }
