@@ -6,6 +6,7 @@
 
 pub mod compare;
 pub mod datasets;
+pub mod hits;
 pub mod linda;
 pub mod memory;
 pub mod model;

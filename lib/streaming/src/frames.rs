@@ -10,17 +10,35 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use crate::blocks::Block;
 
 const HEADER_BYTES: usize = 16;
+/// Packed records and identifiers hardly shrink, and take longest to try. After such a frame, this many are not tried.
+const UNTRIED_FRAMES: u32 = 15;
+/// How such a small frame shrinks says nothing of the next.
+const SMALL_BYTES: usize = 4096;
 
 /// Writes each block as one frame, in one call.
 pub struct FrameWriter<W> {
     inner: W,
     frame: Vec<u8>,
+    untried: u32,
+}
+
+/// Writes `block` as an LZ4 block of one run of literals, and gives its size.
+fn store(block: &[u8], body: &mut [u8]) -> usize {
+    body[0] = (block.len().min(15) as u8) << 4;
+    let mut start = 1;
+    if let Some(more) = block.len().checked_sub(15) {
+        body[1..][..more / 255].fill(255);
+        body[1 + more / 255] = (more % 255) as u8;
+        start = 2 + more / 255;
+    }
+    body[start..][..block.len()].copy_from_slice(block);
+    start + block.len()
 }
 
 impl<W: Write> FrameWriter<W> {
     /// Writes to `inner`, which needs no buffer.
     pub fn new(inner: W) -> Self {
-        Self { inner, frame: Vec::new() }
+        Self { inner, frame: Vec::new(), untried: 0 }
     }
 
     /// Writes a frame and gives its size.
@@ -33,7 +51,14 @@ impl<W: Write> FrameWriter<W> {
             self.frame.resize(most, 0);
         }
         let (header, body) = self.frame.split_at_mut(HEADER_BYTES);
-        let packed = lz4_flex::block::compress_into(block, body).map_err(io::Error::other)?;
+        let packed = if self.untried > 0 {
+            self.untried -= 1;
+            store(block, body)
+        } else {
+            let packed = lz4_flex::block::compress_into(block, body).map_err(io::Error::other)?;
+            self.untried = if 2 * packed > block.len() && block.len() > SMALL_BYTES { UNTRIED_FRAMES } else { 0 };
+            packed
+        };
         header[..4].copy_from_slice(&(block.len() as u32).to_le_bytes());
         header[4..8].copy_from_slice(&(packed as u32).to_le_bytes());
         header[8..].copy_from_slice(&xxh3_64_with_seed(&body[..packed], block.len() as u64).to_le_bytes());
@@ -101,6 +126,17 @@ mod tests {
             all.extend_from_slice(&block);
         }
         Ok(all)
+    }
+
+    #[test]
+    fn frames_after_one_that_does_not_shrink_are_stored_and_read_back() {
+        let noise = Vec::from_iter((0..1000).flat_map(|seed| xxh3_64_with_seed(b"", seed).to_le_bytes()));
+        for len in (0..600).chain([70_000]) {
+            let (mut writer, same) = (FrameWriter::new(Vec::new()), vec![b'a'; len]);
+            writer.write(&noise).unwrap();
+            assert!(writer.write(&same).unwrap() > HEADER_BYTES + len);
+            assert_eq!(read_all(&writer.into_inner()).unwrap(), [&noise[..], &same].concat());
+        }
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use quadmill_methods::link::profile::{LARGEST_BLOCK, Note};
-use quadmill_methods::link::{Token, values};
+use quadmill_methods::link::{Token, hits, values};
 use quadmill_streaming::{Channel, Id, Output, Result};
 
 #[derive(Default)]
@@ -45,10 +45,14 @@ impl Block {
         let weight = self.rarity().to_bits();
         self.members.sort_unstable();
         self.members.dedup();
-        for same in self.members.chunk_by(|a, b| a.0 == b.0) {
-            let (home, others) = (same[0].0, &Vec::from_iter(same.iter().flat_map(|member| member.1.spelling())));
-            let mut strangers = self.members.iter().filter(|member| member.0 != home);
-            strangers.try_for_each(|&(_, node)| out.emit_to(channel, &Note::Hits { node, home, weight, others }))?;
+        let datasets = Vec::from_iter(self.members.chunk_by(|a, b| a.0 == b.0));
+        let mut spelled =
+            Vec::from_iter(datasets.iter().map(|same| hits::holders(same[0].0, same.iter().map(|member| member.1))));
+        for (place, same) in datasets.iter().enumerate() {
+            let own = std::mem::take(&mut spelled[place]);
+            let others = &spelled.concat();
+            spelled[place] = own;
+            same.iter().try_for_each(|&(_, node)| out.emit_to(channel, &Note::Hits { node, weight, others }))?;
         }
         Ok(())
     }

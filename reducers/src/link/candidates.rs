@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use quadmill_methods::link::compare::{Comparison, Side};
+use quadmill_methods::link::hits::Hits;
 use quadmill_methods::link::model::Model;
-use quadmill_methods::link::profile::{
-    self, Edge, Hits, LARGEST_FANOUT, MOST_EDGES, MOST_VALUES, Meeting, Note, Profile,
-};
+use quadmill_methods::link::profile::{self, Edge, LARGEST_FANOUT, MOST_EDGES, MOST_VALUES, Meeting, Note, Profile};
 use quadmill_methods::link::rounds::Message;
 use quadmill_methods::link::values::{Form, Value};
 use quadmill_methods::link::vertex::{Evidence, Vertex};
@@ -83,10 +82,7 @@ impl Reducer for Choose {
                     }
                 }
                 Note::Neighbour { relation, other, about, .. } => edges.add(relation, other, about)?,
-                Note::Hits { home, weight, others, .. } => {
-                    let others = Id::parse_all(others).filter(|&other| other != profile.id);
-                    others.for_each(|other| hits.add(home, other, f32::from_bits(weight)));
-                }
+                Note::Hits { weight, others, .. } => hits.add(profile.id, f32::from_bits(weight), others)?,
             }
         }
         profile

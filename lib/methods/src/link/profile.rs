@@ -1,15 +1,11 @@
 //! All that is compared of one entity, and the records by which it is put together.
 
-use std::cmp::Reverse;
-
-use foldhash::HashMap;
 use quadmill_rdf::{Quad, vocab};
 use quadmill_streaming::{Channel, Id, record};
 use serde::{Deserialize, Serialize};
 
 use super::datasets::Datasets;
 use super::values::Value;
-use super::weights;
 use super::{Token, token};
 
 /// The datasets that the job `link-describe` writes.
@@ -106,8 +102,8 @@ record! {
         Shared = b'c' { relation: Relation, resource: Id, weight: u32 },
         /// Its neighbour can be linked, and has this packed [`Look`] and [`Datasets`].
         Neighbour = b'd' { relation: Relation, other: Id, about: &'a [u8] },
-        /// These entities of one other dataset share a feature of this rarity with it.
-        Hits = b'e' { home: Token, weight: u32, others: &'a [u8] },
+        /// These entities of other datasets share a feature of this rarity with it: see [`holders`](super::hits::holders).
+        Hits = b'e' { weight: u32, others: &'a [u8] },
     }
 }
 
@@ -177,38 +173,4 @@ pub struct Profile {
     pub favourites: Vec<Id>,
     /// All candidates that it has chosen.
     pub chosen: Vec<Id>,
-}
-
-/// The summed rarity of the features that others share with one entity.
-#[derive(Default)]
-pub struct Hits(HashMap<(Token, Id), u32>);
-
-impl Hits {
-    const UNIT: f32 = 1000.0;
-    const MOST_OF_ONE_DATASET: usize = 10;
-    const MOST_CHOSEN: usize = 24;
-
-    /// Adds a shared feature.
-    pub fn add(&mut self, home: Token, other: Id, weight: f32) {
-        *self.0.entry((home, other)).or_default() += (weight * Self::UNIT) as u32;
-    }
-
-    /// Chooses the profile's candidates and favourites.
-    pub fn choose(self, profile: &mut Profile) {
-        let mut hits: Vec<_> = self.0.into_iter().map(|((home, other), sum)| (home, Reverse(sum), other)).collect();
-        hits.sort_unstable();
-        let mut chosen = Vec::new();
-        for rivals in hits.chunk_by(|a, b| a.0 == b.0) {
-            let sum = |place: usize| rivals.get(place).map_or(0.0, |rival| rival.1.0 as f32 / Self::UNIT);
-            let is_near =
-                |&place: &usize| sum(place) >= (weights::LEAST_SHARE_OF_BEST * sum(0)).max(weights::LEAST_HITS);
-            let is_favourite = |place| place == 0 && sum(0) >= weights::FAVOURITE_LEAD * sum(1) && sum(0) >= 1.0;
-            let places = (0..rivals.len().min(Self::MOST_OF_ONE_DATASET)).take_while(is_near);
-            chosen.extend(places.map(|place| (rivals[place].1, rivals[place].2, is_favourite(place))));
-        }
-        chosen.sort_unstable();
-        chosen.truncate(Self::MOST_CHOSEN);
-        profile.favourites = chosen.iter().filter(|hit| hit.2).map(|hit| hit.1).collect();
-        profile.chosen = chosen.iter().map(|hit| hit.1).collect();
-    }
 }
