@@ -28,6 +28,12 @@ pub trait Engine: Sync {
     /// The most memory that the side tables of a mapper, or the state of a single reducer, may take.
     fn table_budget(&self) -> u64;
 
+    /// How many scans, each with a slice of a side table, are quicker than shuffling their input twice. It is one where
+    /// every task has to read the whole table.
+    fn most_scans(&self) -> u32 {
+        1
+    }
+
     /// How many jobs may run at once.
     fn concurrency(&self) -> usize {
         1

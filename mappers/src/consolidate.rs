@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::consolidate::{self, Position};
+use quadmill_methods::consolidate::{self, Position, Slice};
 use quadmill_methods::identity::{self, Identity};
 use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, Mapper, Origin, Output, Record, Result, Setup, TextTable};
 
-/// Rewrites each quad by the side file `identities`.
+/// Rewrites each quad by a [`Slice`] of the side file `identities`.
 #[derive(Clone)]
 pub struct Consolidate {
     pivots: Arc<TextTable>,
@@ -16,12 +16,14 @@ pub struct Consolidate {
 
 impl Mapper for Consolidate {
     fn new(setup: &Setup) -> Result<Self> {
-        let identities = setup.side("identities")?;
-        let pivots = TextTable::build(identities.capacity(), |insert| {
+        let (identities, slice) = (setup.side("identities")?, setup.params::<Slice>()?);
+        // Slices differ a little in size, and a table that grows takes thrice the memory.
+        let share = identities.capacity() / slice.of.get() as usize;
+        let pivots = TextTable::build(share + share / 64, |insert| {
             identities.for_each(|line| {
                 let Identity { term, pivot } = Identity::decode(line)?;
-                if term != pivot {
-                    insert(Id::of(term), pivot);
+                if let Some(id) = (term != pivot).then(|| Id::of(term)).filter(|&id| slice.has(id)) {
+                    insert(id, pivot);
                 }
                 Ok(())
             })
@@ -59,6 +61,36 @@ impl Mapper for Consolidate {
             if rewritten == before { out.emit(&line) } else { out.emit(&quad) }?;
         }
         out.count(consolidate::REWRITTEN, rewritten);
+        Ok(())
+    }
+}
+
+/// Keeps the identities of the terms that are replaced, and measures their table.
+#[derive(Clone, Default)]
+pub struct Replaced {
+    last_pivot: Vec<u8>,
+    pivot_bytes: u64,
+}
+
+impl Mapper for Replaced {
+    fn new(_: &Setup) -> Result<Self> {
+        Ok(Self::default())
+    }
+
+    fn map(&mut self, _: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
+        let Identity { term, pivot } = Identity::decode(line)?;
+        if term == pivot {
+            return Ok(());
+        }
+        if self.last_pivot != pivot {
+            pivot.clone_into(&mut self.last_pivot);
+            self.pivot_bytes += pivot.len() as u64;
+        }
+        out.emit(&line)
+    }
+
+    fn finish(&mut self, out: &mut Output<'_>) -> Result<()> {
+        out.count(consolidate::PIVOT_BYTES, self.pivot_bytes);
         Ok(())
     }
 }

@@ -15,7 +15,7 @@ fn engine_reducers_rounds_memory_and_order_change_nothing() {
         "--reducers 1 --threads 1 --set rounds=always --set output.compression=none",
         "--reducers 7 --threads 5 --set output.compression=zstd",
         "--reducers 7 --memory 1K",
-        "--memory 80K",
+        "--memory 48K",
     ];
     for (seed, settings) in
         (0..).zip(["", "--set identity.pivot=rank --set rank.level=domain", "--set identity.pivot=occurrences"])
@@ -49,6 +49,23 @@ fn engine_reducers_rounds_memory_and_order_change_nothing() {
         assert_eq!(sandbox.list("out5/consolidated").iter().filter(|name| !name.ends_with(".zst")).count(), 1);
         assert_eq!(sandbox.list("out5/triple-ranks").len(), 8);
     }
+}
+
+#[test]
+fn identities_that_nearly_fit_are_applied_in_slices() {
+    let sandbox = Sandbox::new();
+    Crawl::new(3, 4000).write(&sandbox, 0);
+    let run = |out: &str, memory: &str| {
+        let stderr = sandbox.run(&format!("crawl --only consolidated --out {out} --memory {memory}"));
+        let totals = stderr.lines().find(|line| line.contains("replaced by pivots")).unwrap().to_owned();
+        (sandbox.cat(out, "consolidated"), totals)
+    };
+    let (whole, mut scans) = (run("whole", "1G"), BTreeSet::new());
+    for memory in ["64K", "32K", "16K", "8K"] {
+        assert!(run(memory, memory) == whole, "{memory}");
+        scans.insert(1 + sandbox.job_names(memory).iter().filter(|&name| name == "consolidate-slice").count());
+    }
+    assert!(scans.range(2..).count() >= 2, "{scans:?}");
 }
 
 #[test]

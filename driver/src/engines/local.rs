@@ -45,6 +45,10 @@ impl Engine for Local {
     fn table_budget(&self) -> u64 {
         self.0.memory / 3 * 2
     }
+
+    fn most_scans(&self) -> u32 {
+        6
+    }
 }
 
 enum Reader<'a> {

@@ -4,6 +4,7 @@
 //! the step takes the same decisions again, and goes on at the first unfinished job.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
@@ -120,6 +121,11 @@ impl<'a> Context<'a> {
     /// Whether to hold a table of this size in one task's memory, rather than to join or to run more rounds.
     pub fn fits(&self, bytes: u64) -> bool {
         self.settings().rounds == Rounds::Auto && bytes <= self.table_budget()
+    }
+
+    /// In how many slices to hold a table, with a scan for each; `None` where a join is the better way.
+    pub fn slices(&self, bytes_of_one: impl Fn(u32) -> u64) -> Option<NonZeroU32> {
+        (1..=self.schedule.engine.most_scans()).find(|&slices| self.fits(bytes_of_one(slices)))?.try_into().ok()
     }
 
     /// The memory that a task has for tables.

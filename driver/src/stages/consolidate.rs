@@ -1,7 +1,7 @@
 //! Rewriting the crawl to pivots.
 
 use anyhow::Result;
-use quadmill_methods::consolidate::{LEFT_OUT, REWRITTEN};
+use quadmill_methods::consolidate::{LEFT_OUT, PIVOT_BYTES, REWRITTEN, Slice};
 use quadmill_streaming::{Counters, TextTable};
 
 use super::{Step, no_summary, nothing_else};
@@ -62,16 +62,46 @@ fn consolidated(step: &mut Context<'_>) -> Result<()> {
 }
 
 fn to_pivots(step: &mut Context<'_>, quads: &Dataset, identities: &Dataset) -> Result<Dataset> {
-    // Pivots are not in the table, and each is stored once: a set has its pivot's text at least three times.
-    let memory = identities.lines * TextTable::BYTES_PER_ENTRY + identities.bytes / 3;
-    let done = if step.fits(memory) {
-        rewrite(step, &Job::new(&jobs::CONSOLIDATE, [quads]).side("identities", identities, memory))?
-    } else {
-        let subjects = rewrite(step, &Job::new(&jobs::CONSOLIDATE_SUBJECTS, [identities, quads]))?;
-        let inputs = [identities, &subjects.output("half-consolidated")];
-        rewrite(step, &Job::new(&jobs::CONSOLIDATE_OBJECTS, inputs))?
+    let table = Table::of(step, identities)?;
+    let Some(of) = step.slices(|slices| table.memory(slices)) else {
+        let subjects = rewrite(step, &Job::new(&jobs::CONSOLIDATE_SUBJECTS, [&table.identities, quads]))?;
+        let inputs = [&table.identities, &subjects.output("half-consolidated")];
+        return Ok(rewrite(step, &Job::new(&jobs::CONSOLIDATE_OBJECTS, inputs))?.output("consolidated"));
     };
-    Ok(done.output("consolidated"))
+    let mut quads = quads.clone();
+    for number in (0..of.get()).rev() {
+        let kind = if number > 0 { &jobs::CONSOLIDATE_SLICE } else { &jobs::CONSOLIDATE };
+        let job = Job::new(kind, [&quads]).side("identities", &table.identities, table.memory(of.get()));
+        let done = rewrite(step, &job.params((of.get() > 1).then_some(Slice { number, of })))?;
+        step.discard(&std::mem::replace(&mut quads, done.output(kind.outputs[0])))?;
+    }
+    Ok(quads)
+}
+
+/// The identities to apply.
+struct Table {
+    identities: Dataset,
+    /// The text of the pivots, each taken once.
+    pivot_bytes: u64,
+}
+
+impl Table {
+    /// Sifts and measures the identities only if a guess says that they do not fit.
+    fn of(step: &mut Context<'_>, identities: &Dataset) -> Result<Self> {
+        // A set has its pivot's text at least three times.
+        let guess = Self { identities: identities.clone(), pivot_bytes: identities.bytes / 3 };
+        if step.fits(guess.memory(1)) {
+            return Ok(guess);
+        }
+        let done = step.submit(&Job::new(&jobs::CONSOLIDATE_TABLE, [identities]))?;
+        Ok(Self { identities: done.output("replaced"), pivot_bytes: done.counters.get(PIVOT_BYTES) })
+    }
+
+    /// What one slice takes. The pivot of a large set is in every slice.
+    fn memory(&self, slices: u32) -> u64 {
+        let (lines, bytes) = (self.identities.lines / u64::from(slices), self.identities.bytes / u64::from(slices));
+        lines * TextTable::BYTES_PER_ENTRY + self.pivot_bytes.min(bytes / 2)
+    }
 }
 
 fn rewrite(step: &mut Context<'_>, job: &Job) -> Result<Done> {

@@ -22,7 +22,7 @@ pub struct IdMap<V> {
 
 /// Where `bits` falls in a range of `len`.
 #[inline]
-fn scaled(bits: u64, len: usize) -> usize {
+pub(crate) fn scaled(bits: u64, len: usize) -> usize {
     ((u128::from(bits) * len as u128) >> 64) as usize
 }
 
@@ -76,12 +76,12 @@ impl<V: Copy + Default> IdMap<V> {
         values
     }
 
-    /// The value of `id`, which becomes `value` if there is none.
+    /// Adds `id`, unless it is there.
     #[inline]
-    fn get_or_insert(&mut self, id: Id, value: V) -> V {
+    fn insert(&mut self, id: Id, value: V) {
         let slot = self.slot_of(id);
         if self.slots[slot].0 == id {
-            return self.slots[slot].1;
+            return;
         }
         self.slots[slot] = (id, value);
         let word = scaled(id.bits(), self.filter.len());
@@ -90,21 +90,20 @@ impl<V: Copy + Default> IdMap<V> {
             Some(room) => self.room = room,
             None => self.grow(),
         }
-        value
     }
 
     #[cold]
     fn grow(&mut self) {
         let old = std::mem::replace(self, Self::with_capacity(self.slots.len() * 3 / 2));
         for &(id, value) in old.slots.iter().filter(|(id, _)| *id != Id::default()) {
-            self.get_or_insert(id, value);
+            self.insert(id, value);
         }
     }
 
     fn insert_batch(&mut self, batch: &mut Vec<(Id, V)>) {
         self.fetch(batch.iter().map(|&(id, _)| id));
         for (id, value) in batch.drain(..) {
-            self.get_or_insert(id, value);
+            self.insert(id, value);
         }
     }
 
@@ -134,50 +133,6 @@ impl<V: Copy + Default> IdMap<V> {
             slot = if slot + 1 == self.slots.len() { 0 } else { slot + 1 };
         }
         slot
-    }
-}
-
-/// Numbers identifiers 0, 1, 2, … in the order they come. Holds fewer than 2^32 of them.
-#[derive(Clone)]
-pub struct IdIndex {
-    ids: Vec<Id>,
-    numbers: IdMap<u32>,
-}
-
-impl IdIndex {
-    /// The memory for each identifier of the capacity.
-    pub const BYTES_PER_ID: u64 = IdMap::<u32>::BYTES_PER_ENTRY + size_of::<Id>() as u64;
-
-    /// An index that takes `capacity` identifiers without growing.
-    pub fn with_capacity(capacity: usize) -> Self {
-        Self { ids: Vec::with_capacity(capacity), numbers: IdMap::with_capacity(capacity) }
-    }
-
-    /// Makes it quick to insert these identifiers, if they are no more than a few hundred.
-    #[inline]
-    pub fn expect(&self, ids: impl Iterator<Item = Id>) {
-        self.numbers.fetch(ids);
-    }
-
-    /// The number of `id`, which is added if it is new.
-    #[inline]
-    pub fn insert(&mut self, id: Id) -> u32 {
-        let number = self.numbers.get_or_insert(id, self.ids.len() as u32);
-        if number as usize == self.ids.len() {
-            self.ids.push(id);
-        }
-        number
-    }
-
-    /// The number of `id`, if it has one.
-    #[inline]
-    pub fn get(&self, id: Id) -> Option<u32> {
-        self.numbers.get(id)
-    }
-
-    /// The identifiers, by number.
-    pub fn ids(&self) -> &[Id] {
-        &self.ids
     }
 }
 
@@ -237,13 +192,9 @@ mod tests {
                 entries.iter().for_each(|(key, text)| insert(id(*key), text.as_bytes()));
                 Ok::<_, ()>(())
             });
-            let (mut index, mut plain) = (IdIndex::with_capacity(capacity), HashMap::new());
-            for (key, text) in &entries {
-                let next = plain.len() as u32;
-                prop_assert_eq!(index.insert(id(*key)), plain.entry(*key).or_insert((next, text.as_bytes())).0);
-            }
+            let plain: HashMap<_, _> = entries.iter().rev().map(|(key, text)| (*key, text.as_bytes())).collect();
             let (table, ids) = (table.unwrap(), (0..900).map(id).collect::<Vec<_>>());
-            prop_assert!(table.get_all(&ids).eq((0..900).map(|key| plain.get(&key).map(|&(_, text)| text))));
+            prop_assert!(table.get_all(&ids).eq((0..900).map(|key| plain.get(&key).copied())));
         }
     }
 }
