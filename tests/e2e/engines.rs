@@ -69,6 +69,18 @@ fn identities_that_nearly_fit_are_applied_in_slices() {
 }
 
 #[test]
+fn rules_past_the_budget_are_held_with_a_warning() {
+    let sandbox = Sandbox::new();
+    let parent = "<http://www.w3.org/2000/01/rdf-schema#subClassOf>";
+    let axioms = (0..8000).map(|n| format!("<http://v.example/#C{n}> {parent} <a:Top> <http://v.example/> .\n"));
+    sandbox.write("schema.nq", axioms.collect::<String>());
+    for (memory, is_over) in [("1M", true), ("64M", false)] {
+        let stderr = sandbox.run(&format!("schema.nq --only identities --out {memory} --memory {memory}"));
+        assert_eq!(stderr.contains("tasks hold all rules"), is_over, "{stderr}");
+    }
+}
+
+#[test]
 fn rounds_converge_at_the_same_iteration_as_one_task() {
     let sandbox = Sandbox::with_example();
     let one_task = sandbox.run("crawl --redirects redirects.txt --out a");

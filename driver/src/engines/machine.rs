@@ -87,7 +87,7 @@ impl Machine {
         };
 
         let partitions = self.reducers(submission);
-        let memory = (self.memory.saturating_sub(table_bytes) / self.threads as u64) as usize;
+        let memory = (sort_memory(self.memory, table_bytes) / self.threads as u64) as usize;
         let shuffle =
             || Shuffle { keys: reduce.keys, partitions, hash, memory, scratch: submission.dir.clone(), combine: None };
         let combine: Combine<'_> = &|lines, sink| tasks.combine(lines, sink);
@@ -117,6 +117,11 @@ impl Machine {
     }
 }
 
+/// A table that must be held whole may outgrow the budget. Sorting in what that leaves would make millions of tiny runs.
+fn sort_memory(budget: u64, table_bytes: u64) -> u64 {
+    budget.saturating_sub(table_bytes).max(budget / 4)
+}
+
 /// The parameters and side files of a job whose datasets are on this machine.
 pub fn setup(submission: &Submission<'_>) -> Result<Setup> {
     let mut setup =
@@ -125,4 +130,14 @@ pub fn setup(submission: &Submission<'_>) -> Result<Setup> {
         setup.sides.insert((*name).to_owned(), dataset.as_side(submission.places)?);
     }
     Ok(setup)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_table_past_the_budget_leaves_room_to_sort() {
+        assert_eq!([0, 600, 900, 5000].map(|table| sort_memory(1000, table)), [1000, 400, 250, 250]);
+    }
 }

@@ -96,7 +96,6 @@ pub fn closing<'a>(step: &Context<'_>, kind: &'static JobType, inputs: impl Into
 
 fn closure(step: &mut Context<'_>) -> Result<()> {
     let job = closing(step, &jobs::REASON, [&all_premises(step)]);
-    step.note(OVER_BUDGET, job.table_bytes.saturating_sub(step.table_budget()));
     let (mut done, mut cutoff) = (step.submit(&job)?, Dataset::default());
     if let k @ 1.. = step.settings().reason.top_k {
         done = step.submit(&Job::new(&jobs::REASON_TOP, [&done.output("closure")]).params(k))?;
@@ -109,9 +108,6 @@ fn closure(step: &mut Context<'_>) -> Result<()> {
     Ok(())
 }
 
-/// The figure of the bytes by which the rules outgrew the memory for tables.
-const OVER_BUDGET: &str = "rules-over-budget";
-
 fn premises_summary(figures: &Counters, request: &Request) -> Vec<String> {
     match figures.get(Voting::IGNORED) {
         _ if request.settings.reason.blacklist.is_empty() => vec![],
@@ -122,16 +118,10 @@ fn premises_summary(figures: &Counters, request: &Request) -> Vec<String> {
 
 fn summary(figures: &Counters, _: &Request) -> Vec<String> {
     let (all, inferred) = (figures.get("triples"), figures.get(reason::INFERRED));
-    let mut lines = vec![format!(
+    vec![format!(
         "{}: {} asserted, {} inferred",
         count(all, "triple"),
         number(all.saturating_sub(inferred)),
         number(inferred)
-    )];
-    if let excess @ 1.. = figures.get(OVER_BUDGET) >> 20 {
-        lines.push(format!(
-            "warning: each task holds all rules, which took up to {excess}M more than its memory allows"
-        ));
-    }
-    lines
+    )]
 }

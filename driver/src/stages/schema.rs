@@ -1,6 +1,7 @@
 //! Finding the axioms, and deciding which count.
 
 use anyhow::Result;
+use quadmill_methods::reason::Rules;
 use quadmill_methods::schema::{Params, Refusal};
 use quadmill_streaming::{Counters, TextTable, lines_counter};
 use serde_json::json;
@@ -12,6 +13,9 @@ use crate::run_dir::Dataset;
 use crate::schedule::{Context, Done, Request};
 use crate::settings::Settings;
 use crate::wording::{count, number};
+
+/// The figure of the bytes by which the rules outgrow the memory for tables.
+const OVER_BUDGET: &str = "rules-over-budget";
 
 pub static SCHEMA: Step = Step {
     name: "schema",
@@ -40,8 +44,10 @@ fn params(settings: &Settings) -> Params {
 fn schema(step: &mut Context<'_>) -> Result<()> {
     let done = decide(step, params(step.settings()))?;
     step.note_all(&done.counters);
+    let axioms = done.output("axioms");
+    step.note(OVER_BUDGET, Rules::memory(axioms.lines, axioms.bytes).saturating_sub(step.table_budget()));
     step.provide("schema", done.output("schema"));
-    step.provide("axioms", done.output("axioms"));
+    step.provide("axioms", axioms);
     Ok(())
 }
 
@@ -85,6 +91,11 @@ fn summary(figures: &Counters, _: &Request) -> Vec<String> {
         lines.push(format!(
             "warning: the lists and restrictions of {} are past schema.max_statements",
             count(sources, "source")
+        ));
+    }
+    if let excess @ 1.. = figures.get(OVER_BUDGET) >> 20 {
+        lines.push(format!(
+            "warning: tasks hold all rules, which may take {excess}M more than --memory or hadoop.container_memory allows"
         ));
     }
     lines
