@@ -29,8 +29,10 @@ def main() -> None:
     parser.add_argument("--quadmill", default=str(HERE.parent / "target/release/quadmill"))
     parser.add_argument("--memory", default="2G")
     parser.add_argument("--all-stages", action="store_true", help="a default run in place of the main job")
+    parser.add_argument("--rounds", default="auto", help="always: as if no table fitted in memory")
     args = parser.parse_args()
     settings = [] if args.all_stages else ["--only", ",".join(DATASETS), *BASELINE]
+    settings.append(f"--set=rounds={args.rounds}")
     for crawl in args.crawls:
         with tempfile.TemporaryDirectory() as out, ThreadPoolExecutor() as pool:
             # Of the whole file system, since spill files have no name.
