@@ -61,6 +61,7 @@ pub fn token(text: &[u8]) -> Token {
 }
 
 record! {
+    public
     /// A line of `links`.
     pub struct Link<'a> { a: &'a [u8], b: &'a [u8], score: &'a [u8], round: u32 }
 }

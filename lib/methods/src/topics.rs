@@ -136,6 +136,7 @@ record! {
 }
 
 record! {
+    public
     /// A line of `hubs`.
     pub struct Hub<'a> { entity: &'a [u8], degree: u64 }
 }

@@ -18,6 +18,18 @@ pub trait Field<'a>: Sized {
 
     /// Takes the field from the front of `fields`.
     fn read(fields: &mut Fields<'a>) -> Option<Self>;
+
+    /// Appends the field in a spelling whose byte order is the order of the values.
+    #[inline]
+    fn write_key(&self, line: &mut Vec<u8>) {
+        self.write(line);
+    }
+
+    /// Reads what [`write_key`](Self::write_key) wrote.
+    #[inline]
+    fn read_key(fields: &mut Fields<'a>) -> Option<Self> {
+        Self::read(fields)
+    }
 }
 
 /// The fields of a line that are still to be read.
@@ -66,7 +78,7 @@ impl<'a> Field<'a> for &'a [u8] {
     }
 }
 
-/// In decimal, so not for sort keys.
+/// In decimal. As a key it starts with a letter for its length, so that 9 (`a9`) sorts before 10 (`b10`).
 impl Field<'_> for u64 {
     #[inline]
     fn write(&self, line: &mut Vec<u8>) {
@@ -80,9 +92,20 @@ impl Field<'_> for u64 {
             number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?.into())
         })
     }
+
+    #[inline]
+    fn write_key(&self, line: &mut Vec<u8>) {
+        line.push(b'a' + self.checked_ilog10().unwrap_or(0) as u8);
+        self.write(line);
+    }
+
+    #[inline]
+    fn read_key(fields: &mut Fields<'_>) -> Option<Self> {
+        fields.0 = fields.0.split_first().filter(|(length, _)| length.is_ascii_lowercase())?.1;
+        Self::read(fields)
+    }
 }
 
-/// In decimal, so not for sort keys.
 impl Field<'_> for u32 {
     #[inline]
     fn write(&self, line: &mut Vec<u8>) {
@@ -92,6 +115,16 @@ impl Field<'_> for u32 {
     #[inline]
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
         u64::read(fields)?.try_into().ok()
+    }
+
+    #[inline]
+    fn write_key(&self, line: &mut Vec<u8>) {
+        u64::from(*self).write_key(line);
+    }
+
+    #[inline]
+    fn read_key(fields: &mut Fields<'_>) -> Option<Self> {
+        u64::read_key(fields)?.try_into().ok()
     }
 }
 
@@ -191,7 +224,8 @@ impl Record<'_> for Id {
 /// Declares a struct or enum together with its one encoder and decoder.
 ///
 /// A struct is its fields in order. An enum starts with a key field and a one-byte tag; sorting on those two fields
-/// brings a reducer the variants in the order of their tags.
+/// brings a reducer the variants in the order of their tags. Numbers are spelt as keys, unless the struct follows the word
+/// `public`.
 ///
 /// ```
 /// use quadmill_streaming::{Record, record};
@@ -208,13 +242,13 @@ impl Record<'_> for Id {
 ///
 /// let mut line = Vec::new();
 /// Joined::Count { word: b"mill", count: 7 }.encode(&mut line);
-/// assert_eq!(line, b"mill\ta\t7");
+/// assert_eq!(line, b"mill\ta\ta7");
 /// assert_eq!(Joined::decode(b"mill\tb\tindex\t")?, Joined::Use { word: b"mill", page: b"index" });
 /// # Ok::<(), quadmill_streaming::Error>(())
 /// ```
 #[macro_export]
 macro_rules! record {
-    ($(#[$doc:meta])* $vis:vis struct $name:ident $(<$life:lifetime>)? {
+    (@struct $write:ident $read:ident $(#[$doc:meta])* $vis:vis struct $name:ident $(<$life:lifetime>)? {
         $first:ident: $first_type:ty $(, $field:ident: $type:ty)* $(,)?
     }) => {
         $(#[$doc])*
@@ -225,16 +259,16 @@ macro_rules! record {
         impl<'a> $crate::Record<'a> for $name $(<$life>)? {
             #[inline]
             fn encode(&self, line: &mut Vec<u8>) {
-                $crate::Field::write(&self.$first, line);
-                $(line.push(b'\t'); $crate::Field::write(&self.$field, line);)*
+                $crate::Field::$write(&self.$first, line);
+                $(line.push(b'\t'); $crate::Field::$write(&self.$field, line);)*
             }
 
             #[inline]
             fn decode(line: &'a [u8]) -> $crate::Result<Self> {
                 let mut fields = $crate::Fields::of(line);
                 let mut read = || {
-                    let $first = $crate::Field::read(&mut fields)?;
-                    $(let $field = $crate::Field::read(&mut fields)?;)*
+                    let $first = $crate::Field::$read(&mut fields)?;
+                    $(let $field = $crate::Field::$read(&mut fields)?;)*
                     fields.is_done().then_some(Self { $first, $($field,)* })
                 };
                 read().ok_or_else(|| $crate::Error::record(stringify!($name), line))
@@ -254,9 +288,9 @@ macro_rules! record {
             fn encode(&self, line: &mut Vec<u8>) {
                 match self {
                     $(Self::$variant { $key, $($field,)* } => {
-                        $crate::Field::write($key, line);
+                        $crate::Field::write_key($key, line);
                         line.extend_from_slice(&[b'\t', $tag]);
-                        $(line.push(b'\t'); $crate::Field::write($field, line);)*
+                        $(line.push(b'\t'); $crate::Field::write_key($field, line);)*
                     })+
                 }
             }
@@ -265,9 +299,9 @@ macro_rules! record {
             fn decode(line: &'a [u8]) -> $crate::Result<Self> {
                 let mut fields = $crate::Fields::of(line);
                 let mut read = || {
-                    let $key = $crate::Field::read(&mut fields)?;
+                    let $key = $crate::Field::read_key(&mut fields)?;
                     let record = match fields.fixed(1)?[0] {
-                        $($tag => Self::$variant { $key, $($field: $crate::Field::read(&mut fields)?,)* },)+
+                        $($tag => Self::$variant { $key, $($field: $crate::Field::read_key(&mut fields)?,)* },)+
                         _ => return None,
                     };
                     fields.is_done().then_some(record)
@@ -276,6 +310,8 @@ macro_rules! record {
             }
         }
     };
+    (public $($item:tt)+) => { $crate::record!(@struct write read $($item)+); };
+    ($($item:tt)+) => { $crate::record!(@struct write_key read_key $($item)+); };
 }
 
 #[cfg(test)]
@@ -304,10 +340,25 @@ mod tests {
         }
     }
 
+    proptest! {
+        #![proptest_config(crate::seeded!(500))]
+
+        #[test]
+        fn numbers_sort_as_numbers(a: u64, b: u64, shifts in (0..64, 0..64)) {
+            let numbers = [a >> shifts.0, b >> shifts.1];
+            let [a, b] = numbers.map(|number: u64| {
+                let mut key = Vec::new();
+                number.write_key(&mut key);
+                key
+            });
+            prop_assert_eq!(a.cmp(&b), numbers[0].cmp(&numbers[1]));
+        }
+    }
+
     #[test]
     fn refuses_wrong_and_extra_fields() {
         let id = Id::of(b"");
-        for line in [format!("{id}\t\tx\t"), format!("{id}\t\t1\ta\tb"), format!("{id}x\t\t1"), format!("{id}")] {
+        for line in [format!("{id}\t\tx\t"), format!("{id}\t\ta1\ta\tb"), format!("{id}x\t\t1"), format!("{id}")] {
             assert!(Sample::decode(line.as_bytes()).unwrap_err().to_string().starts_with("expected a Sample record"));
         }
     }

@@ -13,7 +13,7 @@ record! {
 fn add(group: &mut Group<'_>, least: u64, out: &mut Output<'_>) -> Result<()> {
     let mut total = 0;
     while let Some(line) = group.next_record::<&[u8]>()? {
-        let count = Rest(line).fields().last().and_then(|last| u64::read(&mut Fields::of(last)));
+        let count = Rest(line).fields().last().and_then(|last| u64::read_key(&mut Fields::of(last)));
         total += count.ok_or_else(|| Error::record("count", line))?;
     }
     if total >= least { out.emit(&Total { key: group.key(), count: total }) } else { Ok(()) }

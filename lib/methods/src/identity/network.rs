@@ -70,6 +70,7 @@ record! {
 }
 
 record! {
+    public
     /// A line of `error-degrees`.
     pub struct ErrorDegree<'a> { a: &'a [u8], b: &'a [u8], weight: u32, error: Rank }
 }
