@@ -1,7 +1,7 @@
 //! No line makes a decoder panic, and what one accepts survives being written and read again.
 #![no_main]
 
-use quadmill_methods::{components, concepts, identity, link, rank, report, topics};
+use quadmill_stages::{components, concepts, identity, link, rank, report, topics};
 use quadmill_rdf::{Quad, Triple, literal::Literal};
 use quadmill_streaming::{Record, binary, blocks::Block, frames::FrameReader};
 

@@ -1,8 +1,8 @@
 //! The table of all jobs: which mapper, combiner and reducer run under each name, and on which keys.
 
 use quadmill_mappers::{self as map, Verbatim};
-use quadmill_methods as methods;
 use quadmill_reducers as reduce;
+use quadmill_stages as methods;
 use quadmill_streaming::join::{Answers, ByKey, InMemory, Join};
 use quadmill_streaming::sum::Add;
 use quadmill_streaming::{JobType, Keys};

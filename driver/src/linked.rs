@@ -1,9 +1,9 @@
 //! The links of a run, and the groups that they make.
 
 use anyhow::Result;
-use quadmill_methods::link::Link;
-use quadmill_methods::partition::Partition;
-use quadmill_methods::string;
+use quadmill_stages::link::Link;
+use quadmill_stages::partition::Partition;
+use quadmill_stages::string;
 use quadmill_streaming::{Id, IdIndex, Record};
 
 use crate::results::Results;

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result};
 use minijinja::value::Serde;
 use minijinja::{Environment, Value};
-use quadmill_methods::report::{Row, Section};
+use quadmill_stages::report::{Row, Section};
 use quadmill_streaming::{json, lines_counter};
 use serde::Serialize;
 use serde_json::json;
@@ -70,7 +70,7 @@ fn render(
     environment.add_filter("plain", |text: &str| wording::printable(text));
     environment.add_filter("short", |term: &str| names::short(term));
     environment.add_filter("shortened", |text: &str| text.split(' ').map(names::short).collect::<Vec<_>>().join(" "));
-    environment.add_filter("share", |units: u64| units as f64 / quadmill_methods::rank::Rank::ONE as f64);
+    environment.add_filter("share", |units: u64| units as f64 / quadmill_stages::rank::Rank::ONE as f64);
     environment.add_filter("label", move |term: &str| names.label(term));
     let rows = |section: &str| sections.get(section).map_or(&[][..], Vec::as_slice);
     let [largest, doubtful] =

@@ -14,7 +14,7 @@ use anyhow::Result;
 pub use context::{Context, Done};
 pub use ledger::Ledger;
 pub use previous::Previous;
-use quadmill_methods::identity::Pivot;
+use quadmill_stages::identity::Pivot;
 use serde_json::json;
 
 use crate::cli::RunArgs;

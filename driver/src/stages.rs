@@ -109,7 +109,7 @@ fn no_summary(_: &Counters, _: &Request) -> Vec<String> {
 
 #[cfg(test)]
 mod tests {
-    use quadmill_methods::identity::Pivot;
+    use quadmill_stages::identity::Pivot;
 
     use super::*;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::components::{Around, Edge, Member, Round};
+use quadmill_stages::components::{Around, Edge, Member, Round};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Rest, Result, Setup, Side, record};
 

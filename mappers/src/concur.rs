@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::concur::{self, Class, Sharing, Tuple, Weight};
 use quadmill_rdf::{Quad, term};
+use quadmill_stages::concur::{self, Class, Sharing, Tuple, Weight};
 use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Result, Seen, Setup};
 
 /// The digits of an identifier that make one of 4,096 buckets.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::consolidate::{self, Position, Slice};
-use quadmill_methods::identity::{self, Identity};
 use quadmill_rdf::{Quad, Triple, vocab};
+use quadmill_stages::consolidate::{self, Position, Slice};
+use quadmill_stages::identity::{self, Identity};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, Mapper, Origin, Output, Record, Result, Setup, TextTable};
 

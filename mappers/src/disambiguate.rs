@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::concur;
-use quadmill_methods::disambiguate::{self, Params, Pending, Question, Topics, Trait};
-use quadmill_methods::identity::Identity;
-use quadmill_methods::identity::evidence::{Details, Evidence};
-use quadmill_methods::reason::Plans;
-use quadmill_methods::schema::{Axiom, Rule};
-use quadmill_methods::statement::{self, for_each_quad};
 use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::concur;
+use quadmill_stages::disambiguate::{self, Params, Pending, Question, Topics, Trait};
+use quadmill_stages::identity::Identity;
+use quadmill_stages::identity::evidence::{Details, Evidence};
+use quadmill_stages::reason::Plans;
+use quadmill_stages::schema::{Axiom, Rule};
+use quadmill_stages::statement::{self, for_each_quad};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Channel, Id, Mapper, Output, Record, Rest, Result, Seen, Setup, json};
 

@@ -2,11 +2,11 @@
 
 use std::io::{self, Read};
 
-use quadmill_methods::identity;
-use quadmill_methods::ingest::{self, Position, Redirect, Reject, Tally};
-use quadmill_methods::schema::Part;
 use quadmill_rdf::Quad;
 use quadmill_rdf::read::{self, Handler, Options, Reader};
+use quadmill_stages::identity;
+use quadmill_stages::ingest::{self, Position, Redirect, Reject, Tally};
+use quadmill_stages::schema::Part;
 use quadmill_streaming::{Error, ErrorKind, Id, Mapper, Origin, Output, RawFile, Record, Result, Seen, Setup, lines};
 
 /// Reads RDF in any syntax. Lines that come from no named file are N-Quads from `stdin`.

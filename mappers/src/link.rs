@@ -1,12 +1,12 @@
 //! Sending each statement to its entities, and each entity to its features.
 
-use quadmill_methods::components::Edge;
-use quadmill_methods::disambiguate::Split;
-use quadmill_methods::identity::void::is_naming;
-use quadmill_methods::link::profile::{self, Fact, Note, Posting, Profile};
-use quadmill_methods::link::values::{self, Feature};
-use quadmill_methods::link::{Params, Scoring, Token, linda, token};
 use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::components::Edge;
+use quadmill_stages::disambiguate::Split;
+use quadmill_stages::identity::void::is_naming;
+use quadmill_stages::link::profile::{self, Fact, Note, Posting, Profile};
+use quadmill_stages::link::values::{self, Feature};
+use quadmill_stages::link::{Params, Scoring, Token, linda, token};
 use quadmill_streaming::{Fields, Id, Mapper, Output, Record, Result, Seen, Setup, binary, json};
 
 /// Makes facts of quads (input 0) and of splits (input 1).

@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use quadmill_methods::rank::{Rank, TripleRank};
-use quadmill_methods::reason::{
+use quadmill_rdf::{Triple, term};
+use quadmill_stages::rank::{Rank, TripleRank};
+use quadmill_stages::reason::{
     self, AxiomRank, Contender, Derivation, End, Fact, Focus, Pattern, Plans, Premise, Rules, for_each_premise,
 };
-use quadmill_methods::schema::{Axiom, Part};
-use quadmill_rdf::{Triple, term};
+use quadmill_stages::schema::{Axiom, Part};
 use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Rest, Result, Seen, Setup, Side};
 
 /// Picks from `triple-ranks` the triples of the side file `axioms`.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::components::Edge;
-use quadmill_methods::reason::{End, Plans, Premise, Rules, for_each_premise};
-use quadmill_methods::repair::{Clue, Constraints, Knot};
 use quadmill_rdf::{Triple, xsd};
+use quadmill_stages::components::Edge;
+use quadmill_stages::reason::{End, Plans, Premise, Rules, for_each_premise};
+use quadmill_stages::repair::{Clue, Constraints, Knot};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Channel, Id, Mapper, Output, Record, Result, Seen, Setup};
 

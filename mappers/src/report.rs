@@ -3,20 +3,20 @@
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use quadmill_methods::concepts::{ConceptLink, vocabulary};
-use quadmill_methods::disambiguate::Split;
-use quadmill_methods::identity::Identity;
-use quadmill_methods::identity::evidence::Evidence;
-use quadmill_methods::identity::void::VoidValue;
-use quadmill_methods::ingest::Reject;
-use quadmill_methods::link::Link;
-use quadmill_methods::rank::{Rank, SourceRank};
-use quadmill_methods::repair::Violation;
-use quadmill_methods::report::{Digest, Finding, Label, Row, SECTIONS, Section, Tie, clip};
-use quadmill_methods::schema::{Refusal, Verdict};
-use quadmill_methods::words;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, domain, vocab};
+use quadmill_stages::concepts::{ConceptLink, vocabulary};
+use quadmill_stages::disambiguate::Split;
+use quadmill_stages::identity::Identity;
+use quadmill_stages::identity::evidence::Evidence;
+use quadmill_stages::identity::void::VoidValue;
+use quadmill_stages::ingest::Reject;
+use quadmill_stages::link::Link;
+use quadmill_stages::rank::{Rank, SourceRank};
+use quadmill_stages::repair::Violation;
+use quadmill_stages::report::{Digest, Finding, Label, Row, SECTIONS, Section, Tie, clip};
+use quadmill_stages::schema::{Refusal, Verdict};
+use quadmill_stages::words;
 use quadmill_streaming::{Id, Mapper, Output, Record, Result, Setup, json};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -251,7 +251,7 @@ impl Mapper for Best {
     fn map(&mut self, _: usize, line: &[u8], _: &mut Output<'_>) -> Result<()> {
         match Finding::decode(line)? {
             Finding::Row { section: b"sizes", row, .. } => *self.sizes.entry(row.to_owned()).or_default() += 1,
-            Finding::Row { section, row, .. } => self.digest.add(&quadmill_methods::string(section), json::parse(row)?),
+            Finding::Row { section, row, .. } => self.digest.add(&quadmill_stages::string(section), json::parse(row)?),
             _ => {}
         }
         Ok(())

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::rank::documents::Document;
-use quadmill_methods::schema::{Params, Part, Statement};
 use quadmill_rdf::document::{self, Candidates};
 use quadmill_rdf::{Quad, vocab};
+use quadmill_stages::rank::documents::Document;
+use quadmill_stages::schema::{Params, Part, Statement};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, Mapper, Output, Record, Result, Seen, Setup, TextTable};
 

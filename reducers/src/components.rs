@@ -1,6 +1,6 @@
 //! The reduce side of connected components.
 
-use quadmill_methods::components::{self, Around, Edge, Forest, Half, Member, Round};
+use quadmill_stages::components::{self, Around, Edge, Forest, Half, Member, Round};
 use quadmill_streaming::{Group, Output, Reducer, Result, Setup};
 
 /// Each vertex takes the smallest name among itself and its neighbours. One without neighbours is a whole component.

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
-use quadmill_methods::concur::{self, Class, Concurrence, Count, Limits, Score, Sharing, Statistics, Tuple, Weight};
-use quadmill_methods::rank::Rank;
 use quadmill_rdf::term;
+use quadmill_stages::concur::{self, Class, Concurrence, Count, Limits, Score, Sharing, Statistics, Tuple, Weight};
+use quadmill_stages::rank::Rank;
 use quadmill_streaming::{Fields, Group, Id, Output, Record, Reducer, Rest, Result, Setup};
 
 /// Finds the distinct members of each class in a bucket.

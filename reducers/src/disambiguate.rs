@@ -4,11 +4,11 @@ mod report;
 
 use std::sync::Arc;
 
-use quadmill_methods::components::Member;
-use quadmill_methods::disambiguate::{
+use quadmill_stages::components::Member;
+use quadmill_stages::disambiguate::{
     self, Bonds, Clusters, Contest, Params, Split, Stances, Topics, Trait, Value, Witness,
 };
-use quadmill_methods::string;
+use quadmill_stages::string;
 use quadmill_streaming::{Group, Id, IdIndex, Output, Reducer, Result, Setup, Spool};
 
 use self::report::Report;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::rank::Rank;
-use quadmill_methods::reason::{self, Contender, Derivation, Fact, Focus, Memberships, Origin, Params, Plans, Rules};
 use quadmill_rdf::{Triple, vocab};
+use quadmill_stages::rank::Rank;
+use quadmill_stages::reason::{self, Contender, Derivation, Fact, Focus, Memberships, Origin, Params, Plans, Rules};
 use quadmill_streaming::{Channel, Group, Output, Record, Reducer, Result, Setup};
 
 /// The best of a triple's derivations.

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::rank::Rank;
-use quadmill_methods::reason::{Memberships, Plans, Term};
-use quadmill_methods::repair::{self, Clue, Constraints, Diagnosis, Link, Party, Suspicion, Violation};
-use quadmill_methods::schema::Rule;
 use quadmill_rdf::{Triple, vocab};
+use quadmill_stages::rank::Rank;
+use quadmill_stages::reason::{Memberships, Plans, Term};
+use quadmill_stages::repair::{self, Clue, Constraints, Diagnosis, Link, Party, Suspicion, Violation};
+use quadmill_stages::schema::Rule;
 use quadmill_streaming::{Error, Group, Output, Reducer, Result, Setup, json};
 
 /// Checks one entity or one pair. It holds the entity's classes or the pair's properties, which the axioms bound.

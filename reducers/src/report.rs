@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use quadmill_methods::report::drawing::Sketch;
-use quadmill_methods::report::{Digest, Finding, Label, Row, Section, Tie};
-use quadmill_methods::string;
 use quadmill_rdf::literal::Literal;
+use quadmill_stages::report::drawing::Sketch;
+use quadmill_stages::report::{Digest, Finding, Label, Row, Section, Tie};
+use quadmill_stages::string;
 use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, json};
 use serde_json::{Value, json};
 

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use quadmill_methods::schema::{self, Claim, Compounds, Judge, Params, Part, Statement, Verdict};
+use quadmill_stages::schema::{self, Claim, Compounds, Judge, Params, Part, Statement, Verdict};
 use quadmill_streaming::{Group, Id, Output, Record, Reducer, Result, Setup, lines};
 
 /// Axioms of one triple pass straight through. The parts of the others are held, up to `schema.max_statements`.

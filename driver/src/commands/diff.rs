@@ -7,8 +7,8 @@ use std::fmt::Write;
 use std::path::Path;
 
 use anyhow::Result;
-use quadmill_methods::repair::Violation;
-use quadmill_methods::string;
+use quadmill_stages::repair::Violation;
+use quadmill_stages::string;
 use quadmill_streaming::{Fields, Output, json};
 use serde::Serialize;
 use serde_json::{Value, json};

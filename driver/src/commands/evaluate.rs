@@ -6,8 +6,8 @@ use std::collections::{HashMap, HashSet};
 use std::io::Write;
 
 use anyhow::Result;
-use quadmill_methods::concepts::ConceptLink;
-use quadmill_methods::identity::Identity;
+use quadmill_stages::concepts::ConceptLink;
+use quadmill_stages::identity::Identity;
 use quadmill_streaming::{Id, Record};
 
 use self::gold::Gold;

@@ -10,8 +10,8 @@ mod triple;
 use std::io::Write;
 
 use anyhow::Result;
-use quadmill_methods::statement::Statement;
 use quadmill_rdf::Triple;
+use quadmill_stages::statement::Statement;
 
 use crate::cli::ExplainArgs;
 use crate::failure::{self, Usage};

@@ -6,8 +6,8 @@ mod search;
 use std::collections::{BTreeMap, HashMap};
 
 use anyhow::{Result, bail};
-use quadmill_methods::string;
 use quadmill_rdf::{Quad, vocab};
+use quadmill_stages::string;
 use quadmill_streaming::{Id, Record};
 use serde::Serialize;
 

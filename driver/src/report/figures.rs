@@ -1,8 +1,8 @@
 //! Where the points of the report's pictures lie.
 
 use anyhow::Result;
-use quadmill_methods::report::Row;
-use quadmill_methods::report::drawing::Drawing;
+use quadmill_stages::report::Row;
+use quadmill_stages::report::drawing::Drawing;
 use serde::Deserialize;
 use serde_json::{Value, json};
 

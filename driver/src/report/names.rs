@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use quadmill_methods::report::Row;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::vocab;
+use quadmill_stages::report::Row;
 
 use crate::wording::printable;
 

@@ -1,12 +1,12 @@
 //! What the lines of each dataset are looked up by.
 
-use quadmill_methods::concepts;
-use quadmill_methods::disambiguate::Split;
-use quadmill_methods::repair::Violation;
-use quadmill_methods::schema::{Rule, Verdict};
-use quadmill_methods::words;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, Triple, term};
+use quadmill_stages::concepts;
+use quadmill_stages::disambiguate::Split;
+use quadmill_stages::repair::Violation;
+use quadmill_stages::schema::{Rule, Verdict};
+use quadmill_stages::words;
 use quadmill_streaming::{Fields, Id, Record, Result, json};
 
 /// Gives the keys of a line. A change here needs another `index::FORMAT`.

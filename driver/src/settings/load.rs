@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::Result;
-use quadmill_methods::concepts::Method;
+use quadmill_stages::concepts::Method;
 use toml::{Table, Value};
 
 use super::Settings;
@@ -126,7 +126,7 @@ fn flatten(table: Table) -> BTreeMap<String, Value> {
 
 #[cfg(test)]
 mod tests {
-    use quadmill_methods::identity::Rule;
+    use quadmill_stages::identity::Rule;
 
     use super::*;
 

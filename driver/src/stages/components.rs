@@ -1,7 +1,7 @@
 //! The rounds of connected components, for any stage that has a graph.
 
 use anyhow::Result;
-use quadmill_methods::components::{Forest, Round};
+use quadmill_stages::components::{Forest, Round};
 use quadmill_streaming::{Id, IdMap};
 
 use crate::job::Job;

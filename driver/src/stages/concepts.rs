@@ -1,10 +1,10 @@
 //! From the classes and properties of a crawl to the matches between them.
 
 use anyhow::{Result, ensure};
-use quadmill_methods::concepts::forest::HEIGHT;
-use quadmill_methods::concepts::similar::{CROWDED, FREQUENCIES};
-use quadmill_methods::concepts::{LEFT_OUT, Params, VOCABULARIES};
 use quadmill_reducers::concepts::matches::ACCEPTED;
+use quadmill_stages::concepts::forest::HEIGHT;
+use quadmill_stages::concepts::similar::{CROWDED, FREQUENCIES};
+use quadmill_stages::concepts::{LEFT_OUT, Params, VOCABULARIES};
 use quadmill_streaming::{Counters, lines_counter};
 use serde_json::json;
 

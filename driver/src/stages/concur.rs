@@ -1,7 +1,7 @@
 //! Scoring what pairs of entities have in common.
 
 use anyhow::Result;
-use quadmill_methods::concur::{LIMIT, TUPLES, WEIGHTS};
+use quadmill_stages::concur::{LIMIT, TUPLES, WEIGHTS};
 use quadmill_streaming::{Counters, IdMap};
 use serde_json::json;
 

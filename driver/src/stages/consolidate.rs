@@ -1,7 +1,7 @@
 //! Rewriting the crawl to pivots.
 
 use anyhow::Result;
-use quadmill_methods::consolidate::{LEFT_OUT, PIVOT_BYTES, REWRITTEN, Slice};
+use quadmill_stages::consolidate::{LEFT_OUT, PIVOT_BYTES, REWRITTEN, Slice};
 use quadmill_streaming::{Counters, TextTable};
 
 use super::{Step, no_summary, nothing_else};

@@ -1,8 +1,8 @@
 //! From `identity-sets` to the `identities` that later stages use, by splitting the sets that contradict themselves.
 
 use anyhow::Result;
-use quadmill_methods::disambiguate::{DISSOLVED, PARTS, Params};
-use quadmill_methods::identity::Pivot;
+use quadmill_stages::disambiguate::{DISSOLVED, PARTS, Params};
+use quadmill_stages::identity::Pivot;
 use quadmill_streaming::Counters;
 use serde_json::json;
 

@@ -5,7 +5,7 @@ pub mod members;
 pub mod network;
 pub mod sets;
 
-use quadmill_methods::identity::Grounds;
+use quadmill_stages::identity::Grounds;
 
 use crate::settings::Settings;
 
@@ -13,7 +13,7 @@ fn grounds(settings: &Settings) -> Grounds {
     let terms = settings.identity.ignore_properties.iter().filter_map(|typed| crate::typed_term::parse(typed).ok());
     Grounds {
         rules: settings.identity.rules.clone(),
-        ignored_properties: terms.map(|term| quadmill_methods::string(&term)).collect(),
+        ignored_properties: terms.map(|term| quadmill_stages::string(&term)).collect(),
         blacklist: settings.reason.blacklist.clone(),
     }
 }

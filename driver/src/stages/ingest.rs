@@ -5,8 +5,8 @@ mod reuse;
 use std::collections::HashSet;
 
 use anyhow::{Result, bail, ensure};
-use quadmill_methods::ingest::EMPTY_DOCUMENTS;
 use quadmill_rdf::read::{Mend, Options};
+use quadmill_stages::ingest::EMPTY_DOCUMENTS;
 use quadmill_streaming::{Counters, JobType, lines_counter};
 use serde_json::json;
 

@@ -3,11 +3,11 @@
 mod rounds;
 
 use anyhow::Result;
-use quadmill_methods::identity::Pivot;
-use quadmill_methods::link::datasets::Level;
-use quadmill_methods::link::rounds::{CUT_SHORT, ROUNDS};
-use quadmill_methods::link::{MODEL, Params, Scoring};
 use quadmill_reducers::link::learn::DATASETS;
+use quadmill_stages::identity::Pivot;
+use quadmill_stages::link::datasets::Level;
+use quadmill_stages::link::rounds::{CUT_SHORT, ROUNDS};
+use quadmill_stages::link::{MODEL, Params, Scoring};
 use quadmill_streaming::Counters;
 use serde_json::json;
 

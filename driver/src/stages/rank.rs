@@ -1,11 +1,11 @@
 //! Ranking sources and triples.
 
 use anyhow::Result;
-use quadmill_methods::rank::documents::{AMBIGUOUS_REDIRECTS, Web};
-use quadmill_methods::rank::pagerank::{self, PageRank};
-use quadmill_methods::rank::{Level, Rank, Voting};
 use quadmill_rdf::document::MOST_REDIRECTS;
 use quadmill_reducers::rank::pagerank::Finish;
+use quadmill_stages::rank::documents::{AMBIGUOUS_REDIRECTS, Web};
+use quadmill_stages::rank::pagerank::{self, PageRank};
+use quadmill_stages::rank::{Level, Rank, Voting};
 use quadmill_streaming::{Counters, Id, IdMap, JobType};
 use serde_json::json;
 

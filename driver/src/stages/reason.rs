@@ -1,8 +1,8 @@
 //! The ranked closure.
 
 use anyhow::Result;
-use quadmill_methods::rank::{Rank, Voting};
-use quadmill_methods::reason::{self, Params, Rules};
+use quadmill_stages::rank::{Rank, Voting};
+use quadmill_stages::reason::{self, Params, Rules};
 use quadmill_streaming::{Counters, IdMap, JobType};
 use serde_json::json;
 

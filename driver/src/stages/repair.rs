@@ -1,8 +1,8 @@
 //! Finding the violations, choosing what to remove, and reasoning again without it.
 
 use anyhow::Result;
-use quadmill_methods::reason::{self, ASSERTED_LOST};
-use quadmill_methods::repair::{Diagnosis, VIOLATIONS_OF};
+use quadmill_stages::reason::{self, ASSERTED_LOST};
+use quadmill_stages::repair::{Diagnosis, VIOLATIONS_OF};
 use quadmill_streaming::{Counters, IdMap};
 use serde_json::json;
 

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use quadmill_mappers::report::SURVEYED;
-use quadmill_methods::report::SECTIONS;
+use quadmill_stages::report::SECTIONS;
 
 use super::{Step, no_summary, nothing_else};
 use crate::job::Job;

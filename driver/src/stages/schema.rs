@@ -1,8 +1,8 @@
 //! Finding the axioms, and deciding which count.
 
 use anyhow::Result;
-use quadmill_methods::reason::Rules;
-use quadmill_methods::schema::{Params, Refusal};
+use quadmill_stages::reason::Rules;
+use quadmill_stages::schema::{Params, Refusal};
 use quadmill_streaming::{Counters, TextTable, lines_counter};
 use serde_json::json;
 

@@ -1,11 +1,11 @@
 //! From the entity graph to patterns, and from those to topics.
 
 use anyhow::{Result, ensure};
-use quadmill_methods::topics::graph::Graph;
-use quadmill_methods::topics::selection::{RANDOM_GRAPHS, SELECTED_MATCHES};
-use quadmill_methods::topics::summary::LEFT_OUT;
-use quadmill_methods::topics::{self, Params, Patterns};
 use quadmill_reducers::topics::graph::{ENDS, STARS};
+use quadmill_stages::topics::graph::Graph;
+use quadmill_stages::topics::selection::{RANDOM_GRAPHS, SELECTED_MATCHES};
+use quadmill_stages::topics::summary::LEFT_OUT;
+use quadmill_stages::topics::{self, Params, Patterns};
 use quadmill_streaming::Counters;
 use serde_json::json;
 

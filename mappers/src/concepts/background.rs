@@ -1,10 +1,10 @@
 //! Reading the background, and climbing its categories.
 
-use quadmill_methods::concepts::forest::{Branch, Entry};
-use quadmill_methods::concepts::names::Name;
-use quadmill_methods::concepts::profile::search_key;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, vocab};
+use quadmill_stages::concepts::forest::{Branch, Entry};
+use quadmill_stages::concepts::names::Name;
+use quadmill_stages::concepts::profile::search_key;
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, Mapper, Output, Record, Result, Setup};
 

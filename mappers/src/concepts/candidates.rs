@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::concepts::Parcel;
-use quadmill_methods::concepts::forest::Forest;
-use quadmill_methods::concepts::similar::{Frequencies, Frequency, Posting, Set, Space};
+use quadmill_stages::concepts::Parcel;
+use quadmill_stages::concepts::forest::Forest;
+use quadmill_stages::concepts::similar::{Frequencies, Frequency, Posting, Set, Space};
 use quadmill_streaming::{Error, Mapper, Output, Record, Result, Setup, binary};
 
 fn forest(line: &[u8]) -> Result<Forest> {

@@ -1,11 +1,11 @@
 //! From statements to what they say of classes and properties.
 
 use foldhash::HashMap;
-use quadmill_methods::concepts::is_matchable;
-use quadmill_methods::concepts::said::{self, SAMPLE, Said, Slot};
-use quadmill_methods::reason::Blacklist;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::concepts::is_matchable;
+use quadmill_stages::concepts::said::{self, SAMPLE, Said, Slot};
+use quadmill_stages::reason::Blacklist;
 use quadmill_streaming::{Id, Mapper, Output, Record, Result, Setup};
 
 const LONGEST_NAME: usize = 200;

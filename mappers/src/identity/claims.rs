@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::identity::Grounds;
-use quadmill_methods::identity::claims::{self, Claim, Identifiers, Params};
-use quadmill_methods::identity::is_same_as;
-use quadmill_methods::reason::{Plans, Rules};
-use quadmill_methods::statement::for_each_quad;
+use quadmill_stages::identity::Grounds;
+use quadmill_stages::identity::claims::{self, Claim, Identifiers, Params};
+use quadmill_stages::identity::is_same_as;
+use quadmill_stages::reason::{Plans, Rules};
+use quadmill_stages::statement::for_each_quad;
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Result, Setup};
 

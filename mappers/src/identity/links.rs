@@ -1,9 +1,9 @@
 //! Finding the asserted owl:sameAs links.
 
-use quadmill_methods::components::Edge;
-use quadmill_methods::identity::Grounds;
-use quadmill_methods::identity::network::Assertion;
 use quadmill_rdf::Quad;
+use quadmill_stages::components::Edge;
+use quadmill_stages::identity::Grounds;
+use quadmill_stages::identity::network::Assertion;
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, Mapper, Output, Record, Result, Setup};
 

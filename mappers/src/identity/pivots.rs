@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::identity::{Identity, Pivot, Usage};
 use quadmill_rdf::{Quad, Triple, term};
+use quadmill_stages::identity::{Identity, Pivot, Usage};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, IdMap, Mapper, Origin, Output, Record, Result, Seen, Setup, lines};
 

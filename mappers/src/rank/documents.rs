@@ -1,7 +1,7 @@
 //! Resolving URLs to sources.
 
-use quadmill_methods::ingest::Redirect;
-use quadmill_methods::rank::documents::{Document, Fact, Hop};
+use quadmill_stages::ingest::Redirect;
+use quadmill_stages::rank::documents::{Document, Fact, Hop};
 use quadmill_streaming::{Mapper, Output, Record, Result, Setup};
 
 /// Keys the sources (input 0) and the redirects (input 1) by URL.

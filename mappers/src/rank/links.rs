@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::rank::documents::Document;
-use quadmill_methods::rank::{GraphPart, Link, Lookup, Nodes};
 use quadmill_rdf::Quad;
 use quadmill_rdf::document::{self, Candidates};
+use quadmill_stages::rank::documents::Document;
+use quadmill_stages::rank::{GraphPart, Link, Lookup, Nodes};
 use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Result, Seen, Setup};
 
 /// Looks each IRI up in the side file `documents`.

@@ -1,6 +1,6 @@
 //! The map side of PageRank.
 
-use quadmill_methods::rank::pagerank::{self, PageRank, Vertex};
+use quadmill_stages::rank::pagerank::{self, PageRank, Vertex};
 use quadmill_streaming::{Error, Mapper, Output, Record, Result, Setup};
 
 /// Sends each node's rank along its links, and passes the graph on.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::rank::{Nodes, Rank, RankedQuad, SourceRank, Vote, Voting};
-use quadmill_methods::reason::Blacklist;
 use quadmill_rdf::Quad;
+use quadmill_stages::rank::{Nodes, Rank, RankedQuad, SourceRank, Vote, Voting};
+use quadmill_stages::reason::Blacklist;
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Error, ErrorKind, Field, Fields, Id, IdMap, Mapper, Output, Record, Result, Setup};
 

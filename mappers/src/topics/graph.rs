@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_methods::link::profile::relation;
-use quadmill_methods::reason::Blacklist;
-use quadmill_methods::topics::classes::{Classes, Types};
-use quadmill_methods::topics::graph::{Neighbours, Node};
-use quadmill_methods::topics::{Around, Fact, Number, Params, Sum, Sums, TypeSelection};
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::link::profile::relation;
+use quadmill_stages::reason::Blacklist;
+use quadmill_stages::topics::classes::{Classes, Types};
+use quadmill_stages::topics::graph::{Neighbours, Node};
+use quadmill_stages::topics::{Around, Fact, Number, Params, Sum, Sums, TypeSelection};
 use quadmill_streaming::{Field, Fields, Id, Mapper, Output, Record, Rest, Result, Seen, Setup, binary};
 
 const LONGEST_LABEL: usize = 100;

@@ -1,7 +1,7 @@
 //! Giving the nodes of matches their term and their topic.
 
-use quadmill_methods::topics::graph::Node;
-use quadmill_methods::topics::{Assignment, Membership, TopicInstance, Touch};
+use quadmill_stages::topics::graph::Node;
+use quadmill_stages::topics::{Assignment, Membership, TopicInstance, Touch};
 use quadmill_streaming::join::{Join, Questions};
 use quadmill_streaming::{Id, Output, Record, Rest, Result, Setup};
 

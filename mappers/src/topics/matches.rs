@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::topics::Params;
-use quadmill_methods::topics::graph::{Graph, Neighbours, Node};
-use quadmill_methods::topics::growth::Growing;
-use quadmill_methods::topics::harvest::{Growth, Harvest};
-use quadmill_methods::topics::selection::RANDOM_GRAPHS;
+use quadmill_stages::topics::Params;
+use quadmill_stages::topics::graph::{Graph, Neighbours, Node};
+use quadmill_stages::topics::growth::Growing;
+use quadmill_stages::topics::harvest::{Growth, Harvest};
+use quadmill_stages::topics::selection::RANDOM_GRAPHS;
 use quadmill_streaming::{Mapper, Output, Record, Result, Setup, binary};
 
 /// Grows all matches of each node at once, in the graph of its side file.

@@ -1,8 +1,8 @@
 //! From the background and the queries of concepts to their forests.
 
-use quadmill_methods::concepts::Parcel;
-use quadmill_methods::concepts::forest::{Branch, Entry, Forest, Hit, MOST_PARENTS, Search, TREES, Tree};
-use quadmill_methods::concepts::similar::Owner;
+use quadmill_stages::concepts::Parcel;
+use quadmill_stages::concepts::forest::{Branch, Entry, Forest, Hit, MOST_PARENTS, Search, TREES, Tree};
+use quadmill_stages::concepts::similar::Owner;
 use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// The order of the first hit of a concept's first query. Orders have three digits, so that they sort.

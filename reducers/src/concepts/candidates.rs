@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
-use quadmill_methods::concepts::compare::closeness;
-use quadmill_methods::concepts::similar::{Block, CROWDED, Posting, Set};
-use quadmill_methods::concepts::{Meeting, Method, Params, Parcel, pair_key};
+use quadmill_stages::concepts::compare::closeness;
+use quadmill_stages::concepts::similar::{Block, CROWDED, Posting, Set};
+use quadmill_stages::concepts::{Meeting, Method, Params, Parcel, pair_key};
 use quadmill_streaming::{Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// A vocabulary is compared as a whole with at most so many, the closest.

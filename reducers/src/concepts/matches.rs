@@ -1,10 +1,10 @@
 //! Aligning each two vocabularies, and then all.
 
-use quadmill_methods::components::Edge;
-use quadmill_methods::concepts::clusters::{Clusters, Proposal};
-use quadmill_methods::concepts::compare::{Side, compare};
-use quadmill_methods::concepts::{ConceptLink, Kind, Meeting, Method, Params, Verdict, alignment, vocabulary};
-use quadmill_methods::rank::Rank;
+use quadmill_stages::components::Edge;
+use quadmill_stages::concepts::clusters::{Clusters, Proposal};
+use quadmill_stages::concepts::compare::{Side, compare};
+use quadmill_stages::concepts::{ConceptLink, Kind, Meeting, Method, Params, Verdict, alignment, vocabulary};
+use quadmill_stages::rank::Rank;
 use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, binary, json};
 
 /// Count the accepted pairs, in the order of the relations.

@@ -1,13 +1,13 @@
 //! From facts to the profiles of concepts.
 
 use foldhash::HashMap;
-use quadmill_methods::concepts::forest::Search;
-use quadmill_methods::concepts::profile::{self, Profile};
-use quadmill_methods::concepts::said::{Described, Said, Slot};
-use quadmill_methods::concepts::similar::Owner;
-use quadmill_methods::concepts::{LEFT_OUT, Params, Parcel, VOCABULARIES};
-use quadmill_methods::string;
 use quadmill_rdf::term;
+use quadmill_stages::concepts::forest::Search;
+use quadmill_stages::concepts::profile::{self, Profile};
+use quadmill_stages::concepts::said::{Described, Said, Slot};
+use quadmill_stages::concepts::similar::Owner;
+use quadmill_stages::concepts::{LEFT_OUT, Params, Parcel, VOCABULARIES};
+use quadmill_stages::string;
 use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// The datasets that the job `concepts-profiles` writes.

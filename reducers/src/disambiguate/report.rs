@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
-use quadmill_methods::disambiguate::{Clash, Clusters, Contradiction, MOST_LISTED, Split, Topics, Witness};
-use quadmill_methods::schema::Rule;
-use quadmill_methods::statement::Statement;
-use quadmill_methods::string;
+use quadmill_stages::disambiguate::{Clash, Clusters, Contradiction, MOST_LISTED, Split, Topics, Witness};
+use quadmill_stages::schema::Rule;
+use quadmill_stages::statement::Statement;
+use quadmill_stages::string;
 use quadmill_streaming::{Record, Result, Spool};
 
 pub struct Report<'t> {

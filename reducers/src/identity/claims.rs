@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use quadmill_methods::identity::claims::{self, Claim, Params, Role};
-use quadmill_methods::identity::evidence::MOST_STATEMENTS;
-use quadmill_methods::identity::void::{self, Case, Profile, VoidValue};
-use quadmill_methods::string;
 use quadmill_rdf::{Quad, term};
+use quadmill_stages::identity::claims::{self, Claim, Params, Role};
+use quadmill_stages::identity::evidence::MOST_STATEMENTS;
+use quadmill_stages::identity::void::{self, Case, Profile, VoidValue};
+use quadmill_stages::string;
 use quadmill_streaming::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, json, lines};
 
 /// How many holders, and how many predicates, a void value is listed with.

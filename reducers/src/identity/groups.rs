@@ -1,11 +1,11 @@
 //! Merging the holders of one value: in a round, with its evidence, or to the fixpoint in one task.
 
-use quadmill_methods::components::Edge;
-use quadmill_methods::identity::claims::{self, Claim, Role};
-use quadmill_methods::identity::evidence::Details;
-use quadmill_methods::identity::fixpoint::Fixpoint;
-use quadmill_methods::statement::Statement;
-use quadmill_methods::string;
+use quadmill_stages::components::Edge;
+use quadmill_stages::identity::claims::{self, Claim, Role};
+use quadmill_stages::identity::evidence::Details;
+use quadmill_stages::identity::fixpoint::Fixpoint;
+use quadmill_stages::statement::Statement;
+use quadmill_stages::string;
 use quadmill_streaming::{Group, Id, Output, Record, Reducer, Result, Setup, json, lines};
 
 /// The claims of one holder on one value.

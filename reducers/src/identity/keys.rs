@@ -1,7 +1,7 @@
 //! Putting the parts of a key together.
 
-use quadmill_methods::identity::claims::{self, Claim, MOST_KEY_TUPLES, Role};
-use quadmill_methods::string;
+use quadmill_stages::identity::claims::{self, Claim, MOST_KEY_TUPLES, Role};
+use quadmill_stages::string;
 use quadmill_streaming::{Group, Id, Output, Reducer, Rest, Result, Setup, json};
 
 struct Value {

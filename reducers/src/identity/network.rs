@@ -1,11 +1,11 @@
 //! Judging the links of each component.
 
-use quadmill_methods::components::Edge;
-use quadmill_methods::identity::Rule;
-use quadmill_methods::identity::evidence::{Details, MOST_STATEMENTS};
-use quadmill_methods::identity::network::{self, Asserted, Assertion, ErrorDegree, Network, Params, Verdict};
-use quadmill_methods::statement::Statement;
 use quadmill_rdf::{Triple, vocab};
+use quadmill_stages::components::Edge;
+use quadmill_stages::identity::Rule;
+use quadmill_stages::identity::evidence::{Details, MOST_STATEMENTS};
+use quadmill_stages::identity::network::{self, Asserted, Assertion, ErrorDegree, Network, Params, Verdict};
+use quadmill_stages::statement::Statement;
 use quadmill_streaming::{Group, Id, Output, Record, Reducer, Rest, Result, Setup, Spool};
 
 /// The assertions of one link so far.

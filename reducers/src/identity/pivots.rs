@@ -1,6 +1,6 @@
 //! Choosing the pivot of each set.
 
-use quadmill_methods::identity::{self, Identity, Usage};
+use quadmill_stages::identity::{self, Identity, Usage};
 use quadmill_streaming::{Group, Output, Reducer, Result, Setup, Spool};
 
 /// A member and its weight.

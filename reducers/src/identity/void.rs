@@ -1,6 +1,6 @@
 //! Deciding which suspect values are void.
 
-use quadmill_methods::identity::void::{self, Case, Holders, Profile, VoidValue};
+use quadmill_stages::identity::void::{self, Case, Holders, Profile, VoidValue};
 use quadmill_streaming::{Group, Output, Reducer, Rest, Result, Setup, json};
 
 /// Sends the first literals of a holder to each group that it is a suspect of.

@@ -1,8 +1,8 @@
 //! The entities that share a feature.
 
 use foldhash::HashMap;
-use quadmill_methods::link::profile::{LARGEST_BLOCK, Note};
-use quadmill_methods::link::{Token, hits, values};
+use quadmill_stages::link::profile::{LARGEST_BLOCK, Note};
+use quadmill_stages::link::{Token, hits, values};
 use quadmill_streaming::{Channel, Id, Output, Result};
 
 #[derive(Default)]

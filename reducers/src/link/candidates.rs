@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_methods::link::compare::{Comparison, Side};
-use quadmill_methods::link::hits::Hits;
-use quadmill_methods::link::model::Model;
-use quadmill_methods::link::profile::{self, Edge, LARGEST_FANOUT, MOST_EDGES, MOST_VALUES, Meeting, Note, Profile};
-use quadmill_methods::link::rounds::Message;
-use quadmill_methods::link::values::{Form, Value};
-use quadmill_methods::link::vertex::{Evidence, Vertex};
-use quadmill_methods::link::{Params, Scoring, linda, weights};
+use quadmill_stages::link::compare::{Comparison, Side};
+use quadmill_stages::link::hits::Hits;
+use quadmill_stages::link::model::Model;
+use quadmill_stages::link::profile::{self, Edge, LARGEST_FANOUT, MOST_EDGES, MOST_VALUES, Meeting, Note, Profile};
+use quadmill_stages::link::rounds::Message;
+use quadmill_stages::link::values::{Form, Value};
+use quadmill_stages::link::vertex::{Evidence, Vertex};
+use quadmill_stages::link::{Params, Scoring, linda, weights};
 use quadmill_streaming::{Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// The edges of one entity, which come relation by relation.

@@ -1,12 +1,12 @@
 //! Choosing what a dataset is, putting each entity's profile together, and weighing its features.
 
-use quadmill_methods::link::datasets::Level;
-use quadmill_methods::link::model::{self, Lesson};
-use quadmill_methods::link::profile::{self, Fact, MOST_OF_ONE_ATTRIBUTE, MOST_VALUES, Note, Posting, Profile};
-use quadmill_methods::link::values::{self, Value};
-use quadmill_methods::link::{Params, Scoring, linda};
-use quadmill_methods::{string, words};
 use quadmill_rdf::term;
+use quadmill_stages::link::datasets::Level;
+use quadmill_stages::link::model::{self, Lesson};
+use quadmill_stages::link::profile::{self, Fact, MOST_OF_ONE_ATTRIBUTE, MOST_VALUES, Note, Posting, Profile};
+use quadmill_stages::link::values::{self, Value};
+use quadmill_stages::link::{Params, Scoring, linda};
+use quadmill_stages::{string, words};
 use quadmill_streaming::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, Spool, binary};
 
 use super::block::Block;

@@ -1,10 +1,10 @@
 //! Finding the seeds, and learning the model from them.
 
-use quadmill_methods::link::Params;
-use quadmill_methods::link::compare::{Comparison, Side};
-use quadmill_methods::link::model::{self, Correspondence, Finding, Lesson, Mirror, Probe, Seed, in_order};
-use quadmill_methods::link::profile::{Edge, Meeting, Profile};
-use quadmill_methods::{string, words};
+use quadmill_stages::link::Params;
+use quadmill_stages::link::compare::{Comparison, Side};
+use quadmill_stages::link::model::{self, Correspondence, Finding, Lesson, Mirror, Probe, Seed, in_order};
+use quadmill_stages::link::profile::{Edge, Meeting, Profile};
+use quadmill_stages::{string, words};
 use quadmill_streaming::{Channel, Group, Id, Output, Record, Reducer, Rest, Result, Setup, binary};
 
 use super::candidates::are_eligible;

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::link::memory::Queue;
-use quadmill_methods::link::model::Model;
-use quadmill_methods::link::rounds::{self, Message, Phase, Ranked, Schedule};
-use quadmill_methods::link::vertex::{Choice, Evidence, Judge, Offer, Vertex};
+use quadmill_stages::link::memory::Queue;
+use quadmill_stages::link::model::Model;
+use quadmill_stages::link::rounds::{self, Message, Phase, Ranked, Schedule};
+use quadmill_stages::link::vertex::{Choice, Evidence, Judge, Offer, Vertex};
 use quadmill_streaming::{Combiner, Group, Id, Output, Record, Reducer, Result, Setup, binary};
 
 fn send_vertex(to: Id, vertex: &Vertex, out: &mut Output<'_>) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Resolving URLs to sources: in one task, or by walking backwards from the sources, one redirect per round.
 
-use quadmill_methods::rank::documents::{AMBIGUOUS_REDIRECTS, Document, Fact, Hop, Web};
+use quadmill_stages::rank::documents::{AMBIGUOUS_REDIRECTS, Document, Fact, Hop, Web};
 use quadmill_streaming::{Channel, Group, Output, Reducer, Result, Setup};
 
 /// The datasets of [`Start`] and [`Follow`].

@@ -1,7 +1,7 @@
 //! Finding links by a join, and building the graph.
 
-use quadmill_methods::rank::pagerank::{self, TARGETS_PER_LINE, Vertex};
-use quadmill_methods::rank::{GraphPart, Link, Lookup};
+use quadmill_stages::rank::pagerank::{self, TARGETS_PER_LINE, Vertex};
+use quadmill_stages::rank::{GraphPart, Link, Lookup};
 use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, Spool};
 
 /// The datasets of [`Resolve`].

@@ -1,7 +1,7 @@
 //! The reduce side of PageRank: one iteration per job, or all of them in one task.
 
-use quadmill_methods::rank::pagerank::{self, Iteration, PageRank, Vertex};
-use quadmill_methods::rank::{Rank, SourceRank};
+use quadmill_stages::rank::pagerank::{self, Iteration, PageRank, Vertex};
+use quadmill_stages::rank::{Rank, SourceRank};
 use quadmill_streaming::{Combiner, Error, Group, IdIndex, Output, Record, Reducer, Result, Setup, Spool};
 
 /// Adds up the shares that are on their way to one node.

@@ -1,6 +1,6 @@
 //! From the ranks of sources to those of statements.
 
-use quadmill_methods::rank::{Rank, Tally, Vote};
+use quadmill_stages::rank::{Rank, Tally, Vote};
 use quadmill_streaming::{Group, Output, Reducer, Result, Setup};
 
 /// A triple's rank is the sum over the distinct nodes that state it.

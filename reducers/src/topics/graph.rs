@@ -1,8 +1,8 @@
 //! Building the entity graph: which IRIs are entities, which of their neighbours are, and which are hubs.
 
-use quadmill_methods::topics::classes::Class;
-use quadmill_methods::topics::graph::{Neighbours, Node};
-use quadmill_methods::topics::{Around, Fact, Hub, Params};
+use quadmill_stages::topics::classes::Class;
+use quadmill_stages::topics::graph::{Neighbours, Node};
+use quadmill_stages::topics::{Around, Fact, Hub, Params};
 use quadmill_streaming::{Channel, Field, Group, Id, Output, Record, Reducer, Rest, Result, Setup, Spool, binary};
 
 /// The datasets that the job `topics-entities` writes.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use quadmill_methods::topics::classes::Classes;
-use quadmill_methods::topics::graph::Node;
-use quadmill_methods::topics::summary::{self, Mixture};
-use quadmill_methods::topics::{Assignment, Membership, Params, Touch};
+use quadmill_stages::topics::classes::Classes;
+use quadmill_stages::topics::graph::Node;
+use quadmill_stages::topics::summary::{self, Mixture};
+use quadmill_stages::topics::{Assignment, Membership, Params, Touch};
 use quadmill_streaming::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, Spool, binary, record};
 
 /// The datasets that the job `topics` writes.

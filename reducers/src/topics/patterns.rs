@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use quadmill_methods::topics::classes::Classes;
-use quadmill_methods::topics::graph::{Graph, Neighbours};
-use quadmill_methods::topics::growth::Growing;
-use quadmill_methods::topics::harvest::{self, Count, Counter, Growth, Harvest};
-use quadmill_methods::topics::selection::{self, CRITICAL_T, Information, Listed, RANDOM_GRAPHS, Scored};
-use quadmill_methods::topics::{Params, Patterns, Sums, Type, pattern};
+use quadmill_stages::topics::classes::Classes;
+use quadmill_stages::topics::graph::{Graph, Neighbours};
+use quadmill_stages::topics::growth::Growing;
+use quadmill_stages::topics::harvest::{self, Count, Counter, Growth, Harvest};
+use quadmill_stages::topics::selection::{self, CRITICAL_T, Information, Listed, RANDOM_GRAPHS, Scored};
+use quadmill_stages::topics::{Params, Patterns, Sums, Type, pattern};
 use quadmill_streaming::{Channel, Field, Fields, Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// Grows the sets that have come to one node by that node.

@@ -1,10 +1,10 @@
 //! Links between entities and matches between concepts, as statements with a confidence.
 
 use anyhow::Result;
-use quadmill_methods::concepts::{Relation, Verdict};
-use quadmill_methods::link::Link;
-use quadmill_methods::string;
 use quadmill_rdf::{Triple, vocab};
+use quadmill_stages::concepts::{Relation, Verdict};
+use quadmill_stages::link::Link;
+use quadmill_stages::string;
 use quadmill_streaming::{Record, json};
 
 use crate::results::Results;

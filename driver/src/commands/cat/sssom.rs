@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use anyhow::Result;
-use quadmill_methods::string;
 use quadmill_rdf::{Triple, term, vocab};
+use quadmill_stages::string;
 use serde_json::json;
 
 use super::mappings;

@@ -1,7 +1,7 @@
 //! How the identity sets of two runs differ. A term that is in no set is a set of its own.
 
 use anyhow::Result;
-use quadmill_methods::string;
+use quadmill_stages::string;
 use quadmill_streaming::{Output, Record, record};
 use serde_json::json;
 

@@ -5,9 +5,9 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use quadmill_methods::partition::Partition;
-use quadmill_methods::words;
 use quadmill_rdf::{term, vocab};
+use quadmill_stages::partition::Partition;
+use quadmill_stages::words;
 use quadmill_streaming::{Id, IdIndex, lines, text};
 
 use crate::{progress, typed_term};

@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use anyhow::Result;
-use quadmill_methods::identity::Rule;
-use quadmill_methods::identity::evidence::{Details, Evidence};
-use quadmill_methods::rank::Rank;
-use quadmill_methods::string;
+use quadmill_stages::identity::Rule;
+use quadmill_stages::identity::evidence::{Details, Evidence};
+use quadmill_stages::rank::Rank;
+use quadmill_stages::string;
 use quadmill_streaming::{Id, Record, json};
 
 use super::Page;

@@ -1,8 +1,8 @@
 //! Why two classes or properties match, or do not.
 
 use anyhow::Result;
-use quadmill_methods::concepts::{Relation, Verdict, vocabulary};
-use quadmill_methods::string;
+use quadmill_stages::concepts::{Relation, Verdict, vocabulary};
+use quadmill_stages::string;
 use quadmill_streaming::{Id, json};
 
 use super::Page;

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use anyhow::Result;
-use quadmill_methods::rank::{Level, Nodes, Rank, SourceRank};
-use quadmill_methods::reason::{Blacklist, Focus, Plans, Rules, UNLIMITED, for_each_premise, reach};
-use quadmill_methods::schema::{Axiom, Part, Refusal, Rule, Verdict};
-use quadmill_methods::string;
 use quadmill_rdf::{Quad, Triple, vocab};
+use quadmill_stages::rank::{Level, Nodes, Rank, SourceRank};
+use quadmill_stages::reason::{Blacklist, Focus, Plans, Rules, UNLIMITED, for_each_premise, reach};
+use quadmill_stages::schema::{Axiom, Part, Refusal, Rule, Verdict};
+use quadmill_stages::string;
 use quadmill_streaming::{Id, IdMap, Record, json};
 
 use crate::results::{Results, keys};

@@ -3,12 +3,12 @@
 use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 
 use anyhow::Result;
-use quadmill_methods::identity::{self, Identity};
-use quadmill_methods::link::similarity::Prepared;
-use quadmill_methods::link::values::Value;
-use quadmill_methods::statement::Statement;
-use quadmill_methods::string;
 use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::identity::{self, Identity};
+use quadmill_stages::link::similarity::Prepared;
+use quadmill_stages::link::values::Value;
+use quadmill_stages::statement::Statement;
+use quadmill_stages::string;
 use quadmill_streaming::{Id, Record};
 
 use super::Page;

@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
-use quadmill_methods::disambiguate::{Contradiction, Split};
-use quadmill_methods::identity::Identity;
-use quadmill_methods::identity::evidence::Evidence;
-use quadmill_methods::identity::void::VoidValue;
-use quadmill_methods::schema::Rule;
-use quadmill_methods::statement::Statement;
-use quadmill_methods::string;
 use quadmill_rdf::{Quad, term};
+use quadmill_stages::disambiguate::{Contradiction, Split};
+use quadmill_stages::identity::Identity;
+use quadmill_stages::identity::evidence::Evidence;
+use quadmill_stages::identity::void::VoidValue;
+use quadmill_stages::schema::Rule;
+use quadmill_stages::statement::Statement;
+use quadmill_stages::string;
 use quadmill_streaming::{Id, Record, json};
 
 use super::chain::{self, Step};

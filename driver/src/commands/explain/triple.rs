@@ -1,11 +1,11 @@
 //! Why a triple is in the closure, is not, or was removed.
 
 use anyhow::Result;
-use quadmill_methods::rank::Rank;
-use quadmill_methods::reason::{self, Fact, Origin, UNLIMITED};
-use quadmill_methods::repair::Violation;
-use quadmill_methods::schema::Verdict;
 use quadmill_rdf::Triple;
+use quadmill_stages::rank::Rank;
+use quadmill_stages::reason::{self, Fact, Origin, UNLIMITED};
+use quadmill_stages::repair::Violation;
+use quadmill_stages::schema::Verdict;
 use quadmill_streaming::{Id, Record, json};
 
 use super::Page;

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
-use quadmill_methods::concepts::Verdict;
-use quadmill_methods::identity::Identity;
-use quadmill_methods::string;
 use quadmill_rdf::{Quad, Triple};
+use quadmill_stages::concepts::Verdict;
+use quadmill_stages::identity::Identity;
+use quadmill_stages::string;
 use quadmill_streaming::{Fields, Id, Record, json};
 use serde::Serialize;
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
-use quadmill_methods::{string, words};
 use quadmill_rdf::Quad;
+use quadmill_stages::{string, words};
 use quadmill_streaming::Record;
 use serde::Serialize;
 

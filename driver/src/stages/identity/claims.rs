@@ -1,8 +1,8 @@
 //! The reasons to merge that the schema gives, and the values that are void.
 
 use anyhow::Result;
-use quadmill_methods::identity::Rule;
-use quadmill_methods::identity::claims::Params;
+use quadmill_stages::identity::Rule;
+use quadmill_stages::identity::claims::Params;
 use quadmill_streaming::{Counters, IdMap};
 use serde_json::json;
 
@@ -15,7 +15,7 @@ use crate::settings::Settings;
 use crate::stages::{Step, no_summary, nothing_else, reason};
 use crate::wording::count;
 
-const OUTPUTS: &[&str] = quadmill_methods::identity::claims::OUTPUTS;
+const OUTPUTS: &[&str] = quadmill_stages::identity::claims::OUTPUTS;
 
 pub static CLAIMS: Step = Step {
     name: "claims",

@@ -1,10 +1,10 @@
 //! Merging to the fixpoint, and the evidence for it.
 
 use anyhow::Result;
-use quadmill_methods::identity::Rule;
-use quadmill_methods::identity::claims::{self, NEWS, TOO_MANY_TUPLES};
-use quadmill_methods::identity::fixpoint::Fixpoint;
-use quadmill_methods::identity::network::Filter;
+use quadmill_stages::identity::Rule;
+use quadmill_stages::identity::claims::{self, NEWS, TOO_MANY_TUPLES};
+use quadmill_stages::identity::fixpoint::Fixpoint;
+use quadmill_stages::identity::network::Filter;
 use quadmill_streaming::{Counters, IdMap};
 
 use crate::job::Job;

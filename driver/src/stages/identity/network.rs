@@ -1,7 +1,7 @@
 //! The asserted owl:sameAs links: their components, their error degrees, and which are refused.
 
 use anyhow::Result;
-use quadmill_methods::identity::network::{self, Network, Params};
+use quadmill_stages::identity::network::{self, Network, Params};
 use quadmill_streaming::Counters;
 use serde_json::json;
 

@@ -1,7 +1,7 @@
 //! Choosing the pivot of each set.
 
 use anyhow::{Context as _, Result, ensure};
-use quadmill_methods::identity::{self, Pivot};
+use quadmill_stages::identity::{self, Pivot};
 use quadmill_streaming::{Counters, Id, IdMap, JobType};
 use serde_json::json;
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use anyhow::{Context as _, Result};
-use quadmill_methods::ingest::Tally;
+use quadmill_stages::ingest::Tally;
 use quadmill_streaming::parts::PartReader;
 use quadmill_streaming::{IoContext, Side, bytes_counter, json, lines_counter};
 use serde_json::json;

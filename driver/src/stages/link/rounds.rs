@@ -1,8 +1,8 @@
 //! Scheduling the rounds of MR-LINDA.
 
 use anyhow::Result;
-use quadmill_methods::link::memory::Queue;
-use quadmill_methods::link::rounds::{self, Accept, Phase, Schedule};
+use quadmill_stages::link::memory::Queue;
+use quadmill_stages::link::rounds::{self, Accept, Phase, Schedule};
 
 use super::with_model;
 use crate::job::Job;
