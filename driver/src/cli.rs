@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-
-use crate::settings::{EngineKind, Size};
+use quadmill_engine::settings::{EngineKind, Size};
 
 /// Turns a raw Linked Data crawl into data one can use.
 #[derive(Parser)]

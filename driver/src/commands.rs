@@ -10,4 +10,3 @@ pub mod lookup;
 pub mod plan;
 pub mod run;
 pub mod schedule;
-pub mod task;

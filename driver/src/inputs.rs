@@ -8,6 +8,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use quadmill_engine::storage::{self, Kind};
+use quadmill_engine::submission::InputFile;
 use quadmill_rdf::read::Syntax;
 use quadmill_streaming::text::{self, Stream, Wrapping};
 use quadmill_streaming::{Id, RawFile};
@@ -17,11 +19,10 @@ use xxhash_rust::xxh3::Xxh3;
 
 use self::walk::Walk;
 use crate::cli::RunArgs;
-use crate::storage::{self, Kind};
 
 /// A file of the user's.
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct InputFile {
+pub struct FoundFile {
     /// Where it can be read.
     #[serde(skip)]
     pub location: PathBuf,
@@ -61,26 +62,28 @@ pub struct Skipped {
 
 #[derive(Default, Serialize)]
 pub struct Inputs {
-    pub files: Vec<InputFile>,
-    pub schemas: Vec<InputFile>,
-    pub redirects: Vec<InputFile>,
-    pub background: Vec<InputFile>,
+    pub files: Vec<FoundFile>,
+    pub schemas: Vec<FoundFile>,
+    pub redirects: Vec<FoundFile>,
+    pub background: Vec<FoundFile>,
     pub skipped: Vec<Skipped>,
     /// The redirects of the crawls that were walked.
     #[serde(skip)]
     of_crawls: Vec<PathBuf>,
 }
 
-impl InputFile {
-    /// The file as a mapper is told of it.
-    pub fn raw(&self, line_limit: usize) -> RawFile {
-        RawFile {
+impl FoundFile {
+    /// The file as a job reads it.
+    pub fn for_engine(&self, line_limit: usize) -> InputFile {
+        let raw = RawFile {
             path: self.path.clone(),
             name: self.name.clone(),
             namesakes: self.namesakes,
             format: self.syntax.map(Syntax::name).unwrap_or_default().to_owned(),
             line_limit: self.syntax.is_none_or(Syntax::is_line_based).then_some(line_limit),
-        }
+        };
+        let (location, wrapping) = (self.location.clone(), self.wrapping.clone());
+        InputFile { location, bytes: self.bytes, wrapping, raw, fingerprint: self.fingerprint() }
     }
 
     /// All that results depend on.
@@ -196,7 +199,7 @@ impl Inputs {
             if storage::is_dir(path) {
                 bail!("cannot read {}: --redirects takes a file", path.display());
             }
-            let mut file = InputFile::at(path, storage::real_path(path), path)?;
+            let mut file = FoundFile::at(path, storage::real_path(path), path)?;
             if !file.is_stream {
                 file.unwrapped()?;
             }
@@ -221,7 +224,7 @@ impl Inputs {
             })
     }
 
-    fn rdf_files(&mut self, arguments: &[PathBuf], out: &Path) -> Result<Vec<InputFile>> {
+    fn rdf_files(&mut self, arguments: &[PathBuf], out: &Path) -> Result<Vec<FoundFile>> {
         let (mut walk, mut files) = (Walk::avoiding(out), Vec::new());
         for argument in arguments {
             walk.argument(argument)?;

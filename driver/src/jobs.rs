@@ -236,7 +236,3 @@ jobs! {
     DISAMBIGUATE_NEIGHBOURS = map::disambiguate::Neighbours, "disambiguate-neighbours", &["traits"];
     DISAMBIGUATE_SIFT = map::disambiguate::Sift, "disambiguate-sift", &["sound", "suspect"];
 }
-
-pub fn named(name: &str) -> Option<&'static JobType> {
-    ALL.iter().copied().find(|job| job.name == name)
-}

@@ -2,27 +2,20 @@
 
 mod cli;
 mod commands;
-mod engines;
-mod failure;
 mod inputs;
-mod job;
 mod jobs;
 mod linked;
-mod progress;
 mod report;
 mod results;
-mod run_dir;
 mod schedule;
 mod settings;
-mod shuffle;
 mod stages;
-mod storage;
 mod typed_term;
-mod wording;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use quadmill_engine::{failure, progress, task};
 pub use quadmill_streaming::protocol::Role;
 
 use crate::cli::{Cli, Command};
@@ -48,5 +41,5 @@ pub fn main() -> ExitCode {
 
 /// The commands `quadmill-map`, `quadmill-combine` and `quadmill-reduce`.
 pub fn task_main(role: Role) -> ExitCode {
-    commands::task::task(role)
+    task::main(role, jobs::ALL)
 }

@@ -8,14 +8,14 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result};
 use minijinja::value::Serde;
 use minijinja::{Environment, Value};
+use quadmill_engine::run_dir::{Manifest, Places};
+use quadmill_engine::{storage, wording};
 use quadmill_stages::report::{Row, Section};
 use quadmill_streaming::{json, lines_counter};
 use serde::Serialize;
 use serde_json::json;
 
 use self::names::Names;
-use crate::run_dir::{Manifest, Places};
-use crate::{storage, wording};
 
 pub const FILE: &str = "report.html";
 const TEMPLATES: [(&str, &str); 4] = [

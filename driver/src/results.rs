@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, bail};
+use quadmill_engine::run_dir::{self, Dataset, Manifest, Places, Status};
+use quadmill_engine::{progress, storage};
 use quadmill_streaming::{Id, lines};
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 
 use self::index::{Builder, Index};
-use crate::run_dir::{self, Dataset, Manifest, Places, Status};
-use crate::{progress, storage};
 
 /// The folder of the indexes.
 pub const INDEXES: &str = "_index";

@@ -14,17 +14,18 @@ use anyhow::Result;
 pub use context::{Context, Done};
 pub use ledger::Ledger;
 pub use previous::Previous;
+use quadmill_engine::engines::Engine;
+use quadmill_engine::failure::Usage;
+use quadmill_engine::run_dir::{self, Manifest, Places, Stored};
+use quadmill_engine::settings::EngineKind;
+use quadmill_engine::{storage, wording};
 use quadmill_stages::identity::Pivot;
 use serde_json::json;
 
 use crate::cli::RunArgs;
-use crate::engines::Engine;
-use crate::failure::Usage;
 use crate::inputs::Inputs;
-use crate::run_dir::{self, Manifest, Places, Stored};
-use crate::settings::{EngineKind, Settings};
+use crate::settings::Settings;
 use crate::stages::{self, Step, datasets};
-use crate::{storage, wording};
 
 /// What the user asked for.
 pub struct Request {

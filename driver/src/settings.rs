@@ -1,10 +1,10 @@
 //! Every setting, with its default. `conf/quadmill.toml` explains them, and a test holds the two equal.
 
 mod load;
-mod size;
 
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
+use quadmill_engine::settings::{self as engine, EngineKind, Hadoop, Rounds, Size, first_fault};
 use quadmill_rdf::read::{self, BlankNodes};
 use quadmill_stages::identity::network::{self, Filter};
 use quadmill_stages::identity::void::{self, VoidList};
@@ -17,7 +17,6 @@ use quadmill_stages::reason::Blacklist;
 use quadmill_stages::{concepts, concur, disambiguate, schema, topics};
 use quadmill_streaming::parts::Codec;
 use serde::{Deserialize, Serialize};
-pub use size::Size;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
@@ -103,24 +102,6 @@ pub struct Concepts {
     pub max_vocabulary: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum EngineKind {
-    /// In this process
-    Local,
-    /// The task binaries as child processes, by Hadoop's rules
-    Pipe,
-    /// On a cluster, under Hadoop Streaming
-    Hadoop,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Rounds {
-    Auto,
-    Always,
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Output {
     pub compression: Compression,
@@ -132,18 +113,6 @@ pub enum Compression {
     Gzip,
     Zstd,
     None,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Hadoop {
-    pub streaming_jar: String,
-    pub binaries: String,
-    pub queue: String,
-    pub container_memory: Size,
-    pub split_size: Size,
-    pub parallel_jobs: u16,
-    pub staging: String,
-    pub properties: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -238,16 +207,7 @@ impl Default for Settings {
             rounds: Rounds::Auto,
             seed: 0,
             output: Output { compression: Compression::Gzip },
-            hadoop: Hadoop {
-                streaming_jar: String::new(),
-                binaries: String::new(),
-                queue: String::new(),
-                container_memory: Size(2 << 30),
-                split_size: Size(512 << 20),
-                parallel_jobs: 4,
-                staging: ".quadmill".to_owned(),
-                properties: Vec::new(),
-            },
+            hadoop: Hadoop::default(),
             ingest: Ingest {
                 strict: reading.strict,
                 base: String::new(),
@@ -295,12 +255,14 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// How many tasks run at once on this machine.
-    pub fn thread_count(&self) -> usize {
-        match self.threads {
+    /// Those that say how jobs are run.
+    pub fn for_engine(&self) -> engine::Settings {
+        let threads = match self.threads {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             given => given.into(),
-        }
+        };
+        let Self { engine, reducers, memory, rounds, .. } = *self;
+        engine::Settings { engine, reducers, threads, memory, rounds, codec: self.codec(), hadoop: self.hadoop.clone() }
     }
 
     /// How the datasets that were asked for are packed.
@@ -347,10 +309,6 @@ impl Settings {
             (self.concur.max_class <= concur::Limits::LARGEST_CLASS, "expected at most 100000"),
             (self.ingest.base.is_empty() || read::is_absolute(&self.ingest.base), "expected an absolute IRI"),
             (self.ingest.max_statement.0 <= 512 << 20, "expected at most 512M"),
-            (self.hadoop.container_memory.0 >= 768 << 20, "expected at least 768M"),
-            (self.hadoop.parallel_jobs > 0, "expected at least 1"),
-            (!self.hadoop.staging.is_empty(), "expected a directory"),
-            (self.hadoop.properties.iter().all(|property| property.contains('=')), "expected NAME=VALUE in each"),
             (self.threads <= 1024, "expected at most 1024"),
             (self.schedule.time_zone().is_some(), "expected the name of a time zone, such as Europe/Dublin"),
             (
@@ -359,7 +317,6 @@ impl Settings {
             ),
             (self.schedule.keep > 0, "expected at least 1"),
         ];
-        let fault = rules.into_iter().find(|(holds, _)| !holds).map(|(_, expected)| expected);
-        fault.or(self.crawl.fault()).map_or(Ok(()), Err)
+        first_fault(rules).or(self.hadoop.fault()).or(self.crawl.fault()).map_or(Ok(()), Err)
     }
 }

@@ -1,10 +1,9 @@
 //! Terms as people type them.
 
+use quadmill_engine::failure::Usage;
 use quadmill_rdf::read::{BlankNodes, Handler, Options, Reader};
 use quadmill_rdf::{Quad, vocab};
 use quadmill_streaming::RawFile;
-
-use crate::failure::Usage;
 
 /// The spelling that datasets have for a term in N-Triples, an IRI without brackets, `a`, or a name with the prefix
 /// rdf, rdfs, owl or xsd.

@@ -257,7 +257,10 @@ fn cluster_jar_is_built_from_its_sources() {
     let script = r#"mkdir old new; "$0/build" new.jar; (cd new; jar xf ../new.jar); (cd old; jar xf "$0/quadmill.jar")
         cmp old/quadmill/sources.txt new/quadmill/sources.txt; diff <(ls old/quadmill) <(ls new/quadmill)"#;
     Outcome::of(
-        Command::new("bash").args(["-ec", script]).arg(repository().join("driver/java")).current_dir(sandbox.path("")),
+        Command::new("bash")
+            .args(["-ec", script])
+            .arg(repository().join("lib/engine/java"))
+            .current_dir(sandbox.path("")),
         b"",
     )
     .succeeded();

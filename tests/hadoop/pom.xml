@@ -1,4 +1,4 @@
-<!-- The jars of the test cluster, and those that driver/java is compiled against. -->
+<!-- The jars of the test cluster, and those that lib/engine/java is compiled against. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>quadmill</groupId>

@@ -7,14 +7,13 @@ mod sssom;
 use std::io::{BufWriter, Write};
 
 use anyhow::Result;
+use quadmill_engine::{failure, shuffle};
 use quadmill_streaming::Output;
 
 use self::formats::Printer;
 use self::sssom::Sssom;
 use crate::cli::{CatArgs, Format};
-use crate::failure;
 use crate::results::Results;
-use crate::shuffle;
 use crate::stages::datasets::{self, Meaning, Shape};
 
 pub fn cat(args: &CatArgs) -> Result<()> {

@@ -6,14 +6,14 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use quadmill_crawl::{Options, Summary};
+use quadmill_engine::failure::{self, Usage};
+use quadmill_engine::progress::say;
+use quadmill_engine::storage;
+use quadmill_engine::wording::{count, number};
 use quadmill_streaming::{lines, text};
 
 use crate::cli::CrawlArgs;
-use crate::failure::{self, Usage};
-use crate::progress::say;
 use crate::settings::Settings;
-use crate::storage;
-use crate::wording::{count, number};
 
 pub fn crawl(args: &CrawlArgs) -> Result<()> {
     let settings = Settings::default().overlaid(args.conf.as_deref(), &args.set)?;

@@ -7,6 +7,8 @@ use std::fmt::Write;
 use std::path::Path;
 
 use anyhow::Result;
+use quadmill_engine::wording::{number, printable};
+use quadmill_engine::{failure, shuffle};
 use quadmill_stages::repair::Violation;
 use quadmill_stages::string;
 use quadmill_streaming::{Fields, Output, json};
@@ -15,8 +17,6 @@ use serde_json::{Value, json};
 
 use crate::cli::DiffArgs;
 use crate::results::Results;
-use crate::wording::{number, printable};
-use crate::{failure, shuffle};
 
 const MEMORY: u64 = 256 << 20;
 /// A rank has moved if it has grown or shrunk by this factor.

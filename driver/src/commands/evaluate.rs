@@ -6,15 +6,15 @@ use std::collections::{HashMap, HashSet};
 use std::io::Write;
 
 use anyhow::Result;
+use quadmill_engine::failure::{self, Usage};
+use quadmill_engine::progress;
 use quadmill_stages::concepts::ConceptLink;
 use quadmill_stages::identity::Identity;
 use quadmill_streaming::{Id, Record};
 
 use self::gold::Gold;
 use crate::cli::EvaluateArgs;
-use crate::failure::{self, Usage};
 use crate::linked::{self, Groups};
-use crate::progress;
 use crate::results::Results;
 use crate::stages::datasets::{self, Meaning, Shape};
 

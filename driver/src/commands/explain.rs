@@ -10,13 +10,14 @@ mod triple;
 use std::io::Write;
 
 use anyhow::Result;
+use quadmill_engine::failure::{self, Usage};
+use quadmill_engine::wording;
 use quadmill_rdf::Triple;
 use quadmill_stages::statement::Statement;
 
 use crate::cli::ExplainArgs;
-use crate::failure::{self, Usage};
 use crate::results::Results;
-use crate::{typed_term, wording};
+use crate::typed_term;
 
 pub fn explain(args: &ExplainArgs) -> Result<()> {
     let terms = args.terms.iter().map(|typed| typed_term::parse(typed)).collect::<Result<Vec<_>, _>>()?;

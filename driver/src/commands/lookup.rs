@@ -6,6 +6,8 @@ mod search;
 use std::collections::{BTreeMap, HashMap};
 
 use anyhow::{Result, bail};
+use quadmill_engine::failure;
+use quadmill_engine::wording::{number, printable};
 use quadmill_rdf::{Quad, vocab};
 use quadmill_stages::string;
 use quadmill_streaming::{Id, Record};
@@ -13,8 +15,7 @@ use serde::Serialize;
 
 use crate::cli::LookupArgs;
 use crate::results::{Results, keys};
-use crate::wording::{number, printable};
-use crate::{failure, typed_term};
+use crate::typed_term;
 
 /// The first of a list, and how long it is.
 #[derive(Serialize)]

@@ -4,17 +4,17 @@ use std::fmt::Write as _;
 use std::io::Write;
 
 use anyhow::Result;
+use quadmill_engine::storage::{self, installation};
+use quadmill_engine::submission::Input;
+use quadmill_engine::wording::{count, printable};
+use quadmill_engine::{engines, failure, run_dir};
 
 use crate::cli::RunArgs;
-use crate::job::Input;
 use crate::schedule::{Ledger, Request, Schedule};
-use crate::storage::{self, installation};
-use crate::wording::{count, printable};
-use crate::{engines, failure, run_dir};
 
 pub fn plan(args: &RunArgs) -> Result<()> {
     let request = Request::from_args(args)?;
-    let engine = engines::from_settings(&request.settings, true)?;
+    let engine = engines::from_settings(&request.settings.for_engine(), true)?;
     let places = engine.places(&args.out)?;
     // A plan can be made on a machine without Hadoop.
     let is_reachable = !storage::is_remote(&args.out) || installation::command("hadoop").is_ok();

@@ -5,16 +5,17 @@ use std::time::Instant;
 
 use anyhow::Result;
 use indicatif::HumanBytes;
+use quadmill_engine::progress::say;
+use quadmill_engine::run_dir::{self, Manifest, RunDir, Status, Stored};
+use quadmill_engine::wording::{count, shell_word};
+use quadmill_engine::{engines, failure, storage};
 use serde_json::json;
 
 use crate::cli::RunArgs;
-use crate::progress::say;
-use crate::run_dir::{self, Manifest, RunDir, Status, Stored};
 use crate::schedule::{Ledger, Request, Schedule};
 use crate::settings::Settings;
 use crate::stages::datasets;
-use crate::wording::{count, shell_word};
-use crate::{engines, failure, report, results, storage};
+use crate::{report, results};
 
 pub fn run(args: &RunArgs) -> Result<()> {
     run_with(Settings::load(args)?, args)
@@ -23,8 +24,8 @@ pub fn run(args: &RunArgs) -> Result<()> {
 pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
     let start = Instant::now();
     let mut request = Request::new(settings, args)?;
-    let engine = engines::from_settings(&request.settings, false)?;
-    let (dir, manifest) = RunDir::open(engine.places(&args.out)?)?;
+    let engine = engines::from_settings(&request.settings.for_engine(), false)?;
+    let (dir, manifest) = RunDir::open(engine.places(&args.out)?, datasets::PUBLIC.iter().map(|dataset| dataset.name))?;
     let resumes = manifest.status == Status::Unfinished && !manifest.jobs.is_empty();
     let ledger = Ledger::new(manifest, Some(&dir));
 

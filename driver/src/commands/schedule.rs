@@ -11,6 +11,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use jiff::{SignedDuration, Timestamp};
+use quadmill_engine::failure::Usage;
+use quadmill_engine::storage;
 use quadmill_stages::identity::Pivot;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
@@ -19,10 +21,8 @@ use self::home::Home;
 use self::status::Monitor;
 use super::{crawl, run};
 use crate::cli::{RunArgs, ScheduleArgs};
-use crate::failure::Usage;
 use crate::settings::Settings;
 use crate::stages::datasets;
-use crate::storage;
 
 fn settings(args: &ScheduleArgs) -> Result<Settings> {
     let mut settings = Settings::default();

@@ -4,15 +4,15 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use quadmill_engine::storage;
 
-use super::{InputFile, Skipped};
-use crate::storage;
+use super::{FoundFile, Skipped};
 
 #[derive(Default)]
 pub struct Walk {
     out: Option<PathBuf>,
     /// Each file, and whether an argument named it by itself.
-    pub found: Vec<(InputFile, bool)>,
+    pub found: Vec<(FoundFile, bool)>,
     pub skipped: Vec<Skipped>,
     /// Those of the crawls that it came upon.
     pub redirects: Vec<PathBuf>,
@@ -54,7 +54,7 @@ impl Walk {
             return Ok(());
         }
         if !storage::is_dir(path) {
-            match InputFile::at(path, real_path, name)? {
+            match FoundFile::at(path, real_path, name)? {
                 file if file.is_stream && !by_itself => self.skip(path, "it is no regular file"),
                 file => self.found.push((file, by_itself)),
             }
@@ -72,7 +72,7 @@ impl Walk {
             } else if inside.extension().is_some_and(|ending| ["part", "partial", "tmp"].iter().any(|it| ending == *it))
             {
                 self.skip(&inside, "its name says that it is still being written");
-            } else if crate::run_dir::is_run_dir(&inside) {
+            } else if quadmill_engine::run_dir::is_run_dir(&inside) {
                 self.skip(&inside, "it is a run directory");
             } else {
                 self.visit(&inside, &name.join(&entry), false)?;

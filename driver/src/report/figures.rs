@@ -1,12 +1,11 @@
 //! Where the points of the report's pictures lie.
 
 use anyhow::Result;
+use quadmill_engine::wording::number;
 use quadmill_stages::report::Row;
 use quadmill_stages::report::drawing::Drawing;
 use serde::Deserialize;
 use serde_json::{Value, json};
-
-use crate::wording::number;
 
 /// The size of a drawing of a set, and its margin.
 const CANVAS: [f64; 2] = [320.0, 220.0];

@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
+use quadmill_engine::wording::printable;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::vocab;
 use quadmill_stages::report::Row;
-
-use crate::wording::printable;
 
 const LONGEST: usize = 56;
 /// Without `http://` and `www.`.

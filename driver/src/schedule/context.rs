@@ -8,17 +8,19 @@ use std::num::NonZeroU32;
 use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
+use quadmill_engine::progress::{self, Bar};
+use quadmill_engine::run_dir::{Batch, Dataset, JobRecord, Manifest, Places, StepRecord, Stored, WORK};
+use quadmill_engine::settings::Rounds;
+use quadmill_engine::submission::{Input, Job, Submission};
+use quadmill_engine::{storage, wording};
 use quadmill_streaming::{Counters, ErrorKind, bytes_counter, lines_counter};
 use serde_json::json;
 
 use super::ledger::{Ledger, Planned};
 use super::{Due, Request, Schedule};
-use crate::job::{Input, Job, Submission};
-use crate::progress::{self, Bar};
-use crate::run_dir::{Batch, Dataset, JobRecord, Manifest, Places, StepRecord, Stored, WORK};
-use crate::settings::{Rounds, Settings};
+use crate::jobs;
+use crate::settings::Settings;
 use crate::stages::{Step, datasets};
-use crate::{jobs, storage, wording};
 
 /// A finished job.
 pub struct Done {
@@ -181,7 +183,7 @@ impl<'a> Context<'a> {
         let read: Vec<&Dataset> = inputs.chain(job.sides.iter().map(|(_, dataset)| dataset)).collect();
         let codecs: Vec<_> = for_users.iter().map(|wanted| wanted.then(|| self.settings().codec())).collect();
         let files = job.inputs.iter().flat_map(|input| if let Input::Files(files) = input { &files[..] } else { &[] });
-        let files = Vec::from_iter(files.map(|(file, _)| file.fingerprint()));
+        let files = Vec::from_iter(files.map(|file| &file.fingerprint));
         let recipe = json!([
             self.fingerprint,
             job.kind.name,

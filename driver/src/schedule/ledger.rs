@@ -4,15 +4,15 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
+use quadmill_engine::run_dir::{Manifest, RunDir, Status};
 use serde_json::json;
 
 use super::Schedule;
-use crate::run_dir::{Manifest, RunDir, Status};
 
 /// A job that `plan` came across.
 pub struct Planned {
     pub stage: &'static str,
-    pub job: crate::job::Job,
+    pub job: quadmill_engine::submission::Job,
     pub command: String,
 }
 

@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-
-use crate::failure::Usage;
-use crate::run_dir::{self, Dataset, Manifest, Stored};
-use crate::storage;
+use quadmill_engine::failure::Usage;
+use quadmill_engine::run_dir::{self, Dataset, Manifest, Stored};
+use quadmill_engine::storage;
 
 pub struct Previous {
     /// Absolute.

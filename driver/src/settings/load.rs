@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::Result;
+use quadmill_engine::failure::Usage;
+use quadmill_engine::wording;
 use quadmill_stages::concepts::Method;
 use toml::{Table, Value};
 
 use super::Settings;
 use crate::cli::RunArgs;
-use crate::failure::Usage;
-use crate::wording;
 
 impl Settings {
     /// Lays a file and assignments over these settings.

@@ -1,12 +1,12 @@
 //! The rounds of connected components, for any stage that has a graph.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
 use quadmill_stages::components::{Forest, Round};
 use quadmill_streaming::{Id, IdMap};
 
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::Context;
 
 /// The figure that counts the rounds of contraction.

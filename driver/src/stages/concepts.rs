@@ -1,6 +1,9 @@
 //! From the classes and properties of a crawl to the matches between them.
 
 use anyhow::{Result, ensure};
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::{count, number};
 use quadmill_reducers::concepts::matches::ACCEPTED;
 use quadmill_stages::concepts::forest::HEIGHT;
 use quadmill_stages::concepts::similar::{CROWDED, FREQUENCIES};
@@ -9,11 +12,8 @@ use quadmill_streaming::{Counters, lines_counter};
 use serde_json::json;
 
 use super::{Step, components, ingest, join};
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Request};
-use crate::wording::{count, number};
 
 const BYTES_PER_FREQUENCY: u64 = 48;
 

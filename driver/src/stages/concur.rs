@@ -1,15 +1,15 @@
 //! Scoring what pairs of entities have in common.
 
 use anyhow::Result;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::{count, number};
 use quadmill_stages::concur::{LIMIT, TUPLES, WEIGHTS};
 use quadmill_streaming::{Counters, IdMap};
 use serde_json::json;
 
 use super::Step;
-use crate::job::Job;
 use crate::jobs;
 use crate::schedule::{Context, Request};
-use crate::wording::{count, number};
 
 pub static CONCURRENCE: Step = Step {
     name: "concurrence",

@@ -1,16 +1,16 @@
 //! Rewriting the crawl to pivots.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::count;
 use quadmill_stages::consolidate::{LEFT_OUT, PIVOT_BYTES, REWRITTEN, Slice};
 use quadmill_streaming::{Counters, TextTable};
 
 use super::{Step, no_summary, nothing_else};
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Done, Request};
 use crate::settings::LinkSource;
-use crate::wording::count;
 
 pub static CONSOLIDATED: Step = Step {
     name: "consolidated",

@@ -1,7 +1,7 @@
 //! The datasets that users can ask for, and the shape of their lines.
 
-use crate::failure::Usage;
-use crate::wording;
+use quadmill_engine::failure::Usage;
+use quadmill_engine::wording;
 
 /// Kept whenever it has lines, asked for or not, so that nothing is dropped in silence.
 pub const ALWAYS_KEPT: &str = "rejects";

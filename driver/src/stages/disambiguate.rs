@@ -1,6 +1,9 @@
 //! From `identity-sets` to the `identities` that later stages use, by splitting the sets that contradict themselves.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::count;
 use quadmill_stages::disambiguate::{DISSOLVED, PARTS, Params};
 use quadmill_stages::identity::Pivot;
 use quadmill_streaming::Counters;
@@ -8,11 +11,8 @@ use serde_json::json;
 
 use super::identity::sets;
 use super::{Step, join, reason};
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Request};
-use crate::wording::count;
 
 /// About the most memory that a member takes while its set is rebuilt.
 const BYTES_PER_MEMBER: u64 = 300;

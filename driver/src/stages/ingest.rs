@@ -5,19 +5,19 @@ mod reuse;
 use std::collections::HashSet;
 
 use anyhow::{Result, bail, ensure};
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::{count, number};
 use quadmill_rdf::read::{Mend, Options};
 use quadmill_stages::ingest::EMPTY_DOCUMENTS;
 use quadmill_streaming::{Counters, JobType, lines_counter};
 use serde_json::json;
 
 use super::{Step, no_summary, nothing_else};
-use crate::inputs::InputFile;
-use crate::job::Job;
+use crate::inputs::FoundFile;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Request};
 use crate::settings::Settings;
-use crate::wording::{count, number};
 
 const REUSED_FILES: &str = "reused-files";
 
@@ -78,8 +78,8 @@ pub static SOURCES: Step = Step {
     summary: no_summary,
 };
 
-pub(super) fn fingerprints(files: &[InputFile]) -> serde_json::Value {
-    files.iter().map(InputFile::fingerprint).collect()
+pub(super) fn fingerprints(files: &[FoundFile]) -> serde_json::Value {
+    files.iter().map(FoundFile::fingerprint).collect()
 }
 
 pub(super) fn options(settings: &Settings) -> Options {
@@ -96,8 +96,7 @@ pub(super) fn options(settings: &Settings) -> Options {
 }
 
 fn redirects(step: &mut Context<'_>) -> Result<()> {
-    let files: Vec<_> =
-        step.request().inputs.redirects.iter().map(|file| (file.clone(), file.raw(usize::MAX))).collect();
+    let files: Vec<_> = step.request().inputs.redirects.iter().map(|file| file.for_engine(usize::MAX)).collect();
     let mut redirects = Dataset::default();
     if !files.is_empty() {
         redirects = step.submit(&Job::on_files(&jobs::INGEST_REDIRECTS, files))?.output("redirects");
@@ -106,9 +105,8 @@ fn redirects(step: &mut Context<'_>) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn reading(kind: &'static JobType, files: &[InputFile], options: Options) -> Job {
-    Job::on_files(kind, files.iter().map(|file| (file.clone(), file.raw(options.max_statement))).collect())
-        .params(options)
+pub(super) fn reading(kind: &'static JobType, files: &[FoundFile], options: Options) -> Job {
+    Job::on_files(kind, files.iter().map(|file| file.for_engine(options.max_statement)).collect()).params(options)
 }
 
 fn trusted_quads(step: &mut Context<'_>) -> Result<()> {

@@ -1,11 +1,11 @@
 //! Choosing how a join runs, for any stage that has one.
 
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
 use quadmill_streaming::TextTable;
 use quadmill_streaming::join::TABLE;
 
-use crate::job::Job;
 use crate::jobs::JoinJobs;
-use crate::run_dir::Dataset;
 use crate::schedule::Context;
 
 /// The job that answers the questions of `inputs` from `table`, which has up to `entries_per_line` in a line.

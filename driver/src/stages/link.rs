@@ -3,6 +3,9 @@
 mod rounds;
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::count;
 use quadmill_reducers::link::learn::DATASETS;
 use quadmill_stages::identity::Pivot;
 use quadmill_stages::link::datasets::Level;
@@ -13,12 +16,9 @@ use serde_json::json;
 
 use super::identity::sets;
 use super::{Step, components, no_summary, nothing_else};
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Request};
 use crate::settings::{LinkSource, Settings};
-use crate::wording::count;
 
 /// About this many entities teach which relations correspond.
 const MIRRORED_ENTITIES: u64 = 20_000;

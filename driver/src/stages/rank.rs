@@ -1,6 +1,9 @@
 //! Ranking sources and triples.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::count;
 use quadmill_rdf::document::MOST_REDIRECTS;
 use quadmill_reducers::rank::pagerank::Finish;
 use quadmill_stages::rank::documents::{AMBIGUOUS_REDIRECTS, Web};
@@ -10,11 +13,8 @@ use quadmill_streaming::{Counters, Id, IdMap, JobType};
 use serde_json::json;
 
 use super::{Step, no_summary, nothing_else};
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Done, Request};
-use crate::wording::count;
 
 pub static DOCUMENTS: Step = Step {
     name: "documents",

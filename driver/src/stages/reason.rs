@@ -1,17 +1,17 @@
 //! The ranked closure.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::{count, number};
 use quadmill_stages::rank::{Rank, Voting};
 use quadmill_stages::reason::{self, Params, Rules};
 use quadmill_streaming::{Counters, IdMap, JobType};
 use serde_json::json;
 
 use super::{Step, no_summary, nothing_else, rank};
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Request};
-use crate::wording::{count, number};
 
 /// The asserted triples with the ranks that count in reasoning.
 pub static PREMISES: Step = Step {

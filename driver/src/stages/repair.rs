@@ -1,6 +1,9 @@
 //! Finding the violations, choosing what to remove, and reasoning again without it.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::{count, number};
 use quadmill_stages::reason::{self, ASSERTED_LOST};
 use quadmill_stages::repair::{Diagnosis, VIOLATIONS_OF};
 use quadmill_streaming::{Counters, IdMap};
@@ -8,11 +11,8 @@ use serde_json::json;
 
 use super::reason::{all_premises, closing, with_rules};
 use super::{Step, components, join, nothing_else};
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Done, Request};
-use crate::wording::{count, number};
 
 /// The most triples in a violation.
 const MOST_PARTIES: u64 = 4;

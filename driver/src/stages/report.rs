@@ -1,11 +1,11 @@
 //! From all results to the few figures that the report shows.
 
 use anyhow::Result;
+use quadmill_engine::submission::Job;
 use quadmill_mappers::report::SURVEYED;
 use quadmill_stages::report::SECTIONS;
 
 use super::{Step, no_summary, nothing_else};
-use crate::job::Job;
 use crate::jobs;
 use crate::schedule::Context;
 

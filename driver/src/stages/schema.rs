@@ -1,18 +1,18 @@
 //! Finding the axioms, and deciding which count.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::{count, number};
 use quadmill_stages::reason::Rules;
 use quadmill_stages::schema::{Params, Refusal};
 use quadmill_streaming::{Counters, TextTable, lines_counter};
 use serde_json::json;
 
 use super::{Step, join, no_summary};
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Done, Request};
 use crate::settings::Settings;
-use crate::wording::{count, number};
 
 /// The figure of the bytes by which the rules outgrow the memory for tables.
 const OVER_BUDGET: &str = "rules-over-budget";

@@ -1,6 +1,9 @@
 //! From the entity graph to patterns, and from those to topics.
 
 use anyhow::{Result, ensure};
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::{count, number};
 use quadmill_reducers::topics::graph::{ENDS, STARS};
 use quadmill_stages::topics::graph::Graph;
 use quadmill_stages::topics::selection::{RANDOM_GRAPHS, SELECTED_MATCHES};
@@ -10,11 +13,8 @@ use quadmill_streaming::Counters;
 use serde_json::json;
 
 use super::{Step, components, join};
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Done, Request};
-use crate::wording::{count, number};
 
 /// So many matches for each edge are always allowed, so that no crawl is refused for its size alone.
 const MATCHES_PER_EDGE: u64 = 100;

@@ -1,14 +1,14 @@
 //! The lines of a dataset as N-Triples, JSON or CSV.
 
 use anyhow::Result;
+use quadmill_engine::failure::Usage;
+use quadmill_engine::wording;
 use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_streaming::{Fields, Record};
 use serde_json::Value;
 
 use crate::cli::Format;
-use crate::failure::Usage;
 use crate::stages::datasets::{Meaning, Public, Shape};
-use crate::wording;
 
 /// What a line says in RDF, if anything.
 pub fn as_triple<'a>(dataset: &Public, line: &'a [u8]) -> quadmill_streaming::Result<Option<Triple<'a>>> {

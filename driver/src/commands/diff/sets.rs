@@ -1,14 +1,14 @@
 //! How the identity sets of two runs differ. A term that is in no set is a set of its own.
 
 use anyhow::Result;
+use quadmill_engine::shuffle;
+use quadmill_engine::wording::count;
 use quadmill_stages::string;
 use quadmill_streaming::{Output, Record, record};
 use serde_json::json;
 
 use super::{Diff, MEMORY, by_fields, pair_up};
 use crate::results::Results;
-use crate::shuffle;
-use crate::wording::count;
 
 const MOST_LISTED: usize = 20;
 

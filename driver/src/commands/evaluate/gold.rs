@@ -5,12 +5,13 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use quadmill_engine::progress;
 use quadmill_rdf::{term, vocab};
 use quadmill_stages::partition::Partition;
 use quadmill_stages::words;
 use quadmill_streaming::{Id, IdIndex, lines, text};
 
-use crate::{progress, typed_term};
+use crate::typed_term;
 
 /// Which terms name one entity.
 pub struct Gold {
@@ -157,7 +158,7 @@ fn row(line: &[u8], may_be_header: bool) -> Result<Option<(Id, String)>> {
         (Some(term), Some(label)) => Ok(Some((term, words::plain(label)))),
         (Some(_), None) => bail!("a second term or a label must follow the term"),
         (None, _) if may_be_header && !line.contains("://") => {
-            progress::say(&format!("skipped as a header: {}", crate::wording::printable(line)));
+            progress::say(&format!("skipped as a header: {}", quadmill_engine::wording::printable(line)));
             Ok(None)
         }
         (None, _) => bail!("{first:?} is no IRI or blank node"),

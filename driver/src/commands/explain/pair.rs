@@ -3,6 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
+use quadmill_engine::failure::Usage;
+use quadmill_engine::progress;
+use quadmill_engine::wording::count;
 use quadmill_rdf::{Quad, term};
 use quadmill_stages::disambiguate::{Contradiction, Split};
 use quadmill_stages::identity::Identity;
@@ -15,11 +18,8 @@ use quadmill_streaming::{Id, Record, json};
 
 use super::chain::{self, Step};
 use super::{Page, link};
-use crate::failure::Usage;
 use crate::linked::{self, Accepted};
-use crate::progress;
 use crate::results::Results;
-use crate::wording::count;
 
 const MOST_STEPS: usize = 200;
 /// Those for the pair that was asked for, and for the values that their steps rest on.

@@ -1,6 +1,8 @@
 //! Why a triple is in the closure, is not, or was removed.
 
 use anyhow::Result;
+use quadmill_engine::progress;
+use quadmill_engine::wording::count;
 use quadmill_rdf::Triple;
 use quadmill_stages::rank::Rank;
 use quadmill_stages::reason::{self, Fact, Origin, UNLIMITED};
@@ -10,9 +12,7 @@ use quadmill_streaming::{Id, Record, json};
 
 use super::Page;
 use super::derivation::{Derivation, Ground, Reasoner, Statement};
-use crate::progress;
 use crate::results::Results;
-use crate::wording::count;
 
 const MOST_SOURCES: usize = 5;
 const MOST_AXIOM_LINES: usize = 8;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
+use quadmill_engine::wording::printable;
 use quadmill_rdf::{Quad, Triple};
 use quadmill_stages::concepts::Verdict;
 use quadmill_stages::identity::Identity;
@@ -12,7 +13,6 @@ use serde::Serialize;
 
 use super::{Listed, labels, statements};
 use crate::results::Results;
-use crate::wording::printable;
 
 /// Of an entity with more triples in one direction, only the bytewise first are ranked.
 const MOST_RANKED: usize = 2000;

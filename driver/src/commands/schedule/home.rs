@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use jiff::Timestamp;
+use quadmill_engine::{run_dir, storage};
 
 use crate::commands::diff::Diff;
-use crate::{run_dir, storage};
 
 const SNAPSHOTS: &str = "snapshots";
 const LATEST: &str = "latest";

@@ -7,9 +7,8 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use jiff::{Timestamp, ZonedDateTime};
+use quadmill_engine::{progress, storage, wording};
 use serde::{Deserialize, Serialize};
-
-use crate::{progress, storage, wording};
 
 const STATUS: &str = "status.json";
 

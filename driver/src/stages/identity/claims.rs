@@ -1,19 +1,19 @@
 //! The reasons to merge that the schema gives, and the values that are void.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::count;
 use quadmill_stages::identity::Rule;
 use quadmill_stages::identity::claims::Params;
 use quadmill_streaming::{Counters, IdMap};
 use serde_json::json;
 
 use super::grounds;
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Request};
 use crate::settings::Settings;
 use crate::stages::{Step, no_summary, nothing_else, reason};
-use crate::wording::count;
 
 const OUTPUTS: &[&str] = quadmill_stages::identity::claims::OUTPUTS;
 

@@ -1,18 +1,18 @@
 //! Merging to the fixpoint, and the evidence for it.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::count;
 use quadmill_stages::identity::Rule;
 use quadmill_stages::identity::claims::{self, NEWS, TOO_MANY_TUPLES};
 use quadmill_stages::identity::fixpoint::Fixpoint;
 use quadmill_stages::identity::network::Filter;
 use quadmill_streaming::{Counters, IdMap};
 
-use crate::job::Job;
 use crate::jobs::{self, JoinJobs};
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Request};
 use crate::stages::{Step, components, join, nothing_else};
-use crate::wording::count;
 
 /// The sets as compact identifiers.
 pub static MEMBERS: Step = Step {

@@ -1,17 +1,17 @@
 //! The asserted owl:sameAs links: their components, their error degrees, and which are refused.
 
 use anyhow::Result;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::count;
 use quadmill_stages::identity::network::{self, Network, Params};
 use quadmill_streaming::Counters;
 use serde_json::json;
 
 use super::grounds;
-use crate::job::Job;
 use crate::jobs;
 use crate::schedule::{Context, Request};
 use crate::settings::Settings;
 use crate::stages::{Step, components, ingest, join};
-use crate::wording::count;
 
 pub static LINKS: Step = Step {
     name: "links",
@@ -81,7 +81,7 @@ fn links_summary(figures: &Counters, _: &Request) -> Vec<String> {
 fn summary(figures: &Counters, _: &Request) -> Vec<String> {
     let mut lines = vec![match (count(figures.get("kept"), "link"), figures.get("refused")) {
         (kept, 0) => format!("{kept} kept, none refused"),
-        (kept, refused) => format!("{kept} kept, {} refused", crate::wording::number(refused)),
+        (kept, refused) => format!("{kept} kept, {} refused", quadmill_engine::wording::number(refused)),
     }];
     if let oversized @ 1.. = figures.get(network::OVERSIZED) {
         let components = count(oversized, "component");

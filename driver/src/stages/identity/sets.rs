@@ -1,16 +1,16 @@
 //! Choosing the pivot of each set.
 
 use anyhow::{Context as _, Result, ensure};
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
+use quadmill_engine::wording::{count, number};
 use quadmill_stages::identity::{self, Pivot};
 use quadmill_streaming::{Counters, Id, IdMap, JobType};
 use serde_json::json;
 
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Done, Request};
 use crate::stages::{Step, no_summary, rank};
-use crate::wording::{count, number};
 
 pub static SETS: Step = Step {
     name: "identity-sets",

@@ -3,20 +3,20 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use anyhow::{Context as _, Result};
+use quadmill_engine::run_dir::{Batch, Dataset};
+use quadmill_engine::storage;
 use quadmill_stages::ingest::Tally;
 use quadmill_streaming::parts::PartReader;
 use quadmill_streaming::{IoContext, Side, bytes_counter, json, lines_counter};
 use serde_json::json;
 
-use crate::inputs::InputFile;
-use crate::run_dir::{Batch, Dataset};
+use crate::inputs::FoundFile;
 use crate::schedule::{self, Context, Done, Request};
-use crate::storage;
 
 pub const DATASETS: [&str; 2] = ["quads", "rejects"];
 
 /// Stands for all that the statements and rejects of a file depend on.
-pub fn key(request: &Request, file: &InputFile) -> String {
+pub fn key(request: &Request, file: &FoundFile) -> String {
     schedule::fingerprint(&json!([env!("CARGO_PKG_VERSION"), request.settings.ingest, file.fingerprint()]))
 }
 

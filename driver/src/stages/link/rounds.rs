@@ -1,13 +1,13 @@
 //! Scheduling the rounds of MR-LINDA.
 
 use anyhow::Result;
+use quadmill_engine::run_dir::Dataset;
+use quadmill_engine::submission::Job;
 use quadmill_stages::link::memory::Queue;
 use quadmill_stages::link::rounds::{self, Accept, Phase, Schedule};
 
 use super::with_model;
-use crate::job::Job;
 use crate::jobs;
-use crate::run_dir::Dataset;
 use crate::schedule::{Context, Done};
 use crate::settings::Algorithm;
 

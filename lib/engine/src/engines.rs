@@ -1,0 +1,96 @@
+//! The ways to run a job. No engine knows anything of RDF, or of any particular job.
+
+mod fast_copies;
+mod hadoop;
+mod local;
+mod machine;
+mod outputs;
+mod pipe;
+mod sources;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use quadmill_streaming::Counters;
+use quadmill_streaming::protocol::Role;
+
+use crate::progress::Bar;
+use crate::run_dir::Places;
+use crate::settings::{EngineKind, Settings};
+use crate::storage::installation;
+use crate::submission::{Job, Submission};
+use crate::wording::shell_word;
+
+/// A way to run jobs.
+pub trait Engine: Sync {
+    /// Runs a job to its end, and leaves the part files of each output in a directory of that name.
+    fn run(&self, submission: &Submission<'_>, bar: &Bar) -> Result<Counters>;
+
+    /// The most memory that the side tables of a mapper, or the state of a single reducer, may take.
+    fn table_budget(&self) -> u64;
+
+    /// How many scans, each with a slice of a side table, are quicker than shuffling their input twice. It is one where
+    /// every task has to read the whole table.
+    fn most_scans(&self) -> u32 {
+        1
+    }
+
+    /// How many jobs may run at once.
+    fn concurrency(&self) -> usize {
+        1
+    }
+
+    /// Where the datasets of the run directory `out` lie.
+    fn places(&self, out: &Path) -> Result<Places> {
+        Ok(Places::in_dir(out))
+    }
+
+    /// The shell command that runs the job, or does what it does.
+    fn command(&self, submission: &Submission<'_>) -> Result<String> {
+        Ok(pipeline(submission))
+    }
+}
+
+/// An engine for a rehearsal is asked only for commands.
+pub fn from_settings(settings: &Settings, is_rehearsal: bool) -> Result<Box<dyn Engine>> {
+    Ok(match settings.engine {
+        EngineKind::Local => Box::new(local::Local::new(settings)?),
+        EngineKind::Pipe => Box::new(pipe::Pipe::new(settings)?),
+        EngineKind::Hadoop => Box::new(hadoop::Hadoop::new(settings, is_rehearsal)?),
+    })
+}
+
+/// The directory of the three task binaries: that of `quadmill`, else one on the PATH.
+fn find_programs() -> Result<PathBuf> {
+    let own = std::env::current_exe().ok().and_then(|program| Some(program.parent()?.to_owned()));
+    installation::dir_with(&Role::ALL.map(Role::program), own)
+        .context("quadmill-map, quadmill-combine and quadmill-reduce are neither beside quadmill nor on the PATH")
+}
+
+/// The job as filters in a row.
+fn pipeline(submission: &Submission<'_>) -> String {
+    let Job { kind, params, sides, inputs, .. } = submission.job;
+    let task = |role: Role| {
+        let params =
+            if params.is_null() { String::new() } else { format!(" --params {}", shell_word(&params.to_string())) };
+        format!("{} {}{params}", role.program(), kind.name)
+    };
+    let mut command = task(Role::Map);
+    if inputs.len() > 1 {
+        command += " --input N";
+    }
+    for (name, dataset) in sides {
+        for dir in &dataset.dirs {
+            command +=
+                &format!(" --side {}", shell_word(&format!("{name}={}", submission.places.resolve(dir).display())));
+        }
+    }
+    if let Some(reduce) = kind.reduce {
+        command += if reduce.keys.sort > 0 { " | LC_ALL=C sort" } else { "" };
+        if reduce.combiner.is_some() {
+            command += &format!(" | {}", task(Role::Combine));
+        }
+        command += &format!(" | {}", task(Role::Reduce));
+    }
+    command
+}

@@ -1,0 +1,202 @@
+//! The engine that runs all tasks in this process.
+//!
+//! Each thread takes a file of its own while there are any, and then helps with
+//! the others' files: they are read a block at a time under a lock, and the blocks are mapped outside it. So one large
+//! file keeps several cores busy, even if it is compressed.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::sync::{Mutex, PoisonError};
+
+use quadmill_streaming::blocks::{Block, LineBlocks};
+use quadmill_streaming::parts::PartReader;
+use quadmill_streaming::text::{self, Stream};
+use quadmill_streaming::{
+    Counters, JobType, Mapper, MapperFactory, Origin, Output, RawFile, Result, SHUFFLE, Setup, Sink, SortedLines,
+    for_each_group, lines,
+};
+
+use super::Engine;
+use super::machine::{self, Machine, Tasks};
+use super::sources::{Source, Sources};
+use crate::progress::Bar;
+use crate::settings::Settings;
+use crate::shuffle::Merge;
+use crate::submission::{InputFile, Submission};
+
+pub struct Local(Machine);
+
+impl Local {
+    pub fn new(settings: &Settings) -> anyhow::Result<Self> {
+        Machine::new(settings).map(Self)
+    }
+}
+
+impl Engine for Local {
+    fn run(&self, submission: &Submission<'_>, bar: &Bar) -> anyhow::Result<Counters> {
+        let (kind, setup, sources) =
+            (submission.job.kind, machine::setup(submission)?, Sources::of(submission, &self.0.fast_copies)?);
+        let readers = sources.all.iter().map(|_| Mutex::new(Reader::Unopened)).collect();
+        let mut tasks = InProcess { kind, mappers: Some((kind.mapper)(&setup)?), setup, sources, readers, bar };
+        let hash = |key: &[u8]| xxhash_rust::xxh3::xxh3_64(key) as u32;
+        Ok(self.0.run(submission, &mut tasks, submission.job.table_bytes, hash, bar)?)
+    }
+
+    fn table_budget(&self) -> u64 {
+        self.0.memory / 3 * 2
+    }
+
+    fn most_scans(&self) -> u32 {
+        // On 100 M quads the two joins took as long as about eight scans.
+        6
+    }
+}
+
+enum Reader<'a> {
+    Unopened,
+    Part(Box<PartReader<'a>>),
+    Lines { blocks: LineBlocks<Stream<'a>>, next_line: u64 },
+    Done,
+}
+
+/// What a thread got from a reader.
+enum Piece {
+    Block { line: u64 },
+    BrokeOff { line: u64, cause: io::Error },
+    Document,
+    End,
+}
+
+struct InProcess<'a> {
+    kind: &'static JobType,
+    setup: Setup,
+    /// Holds the side tables, which are let go before the reducers start.
+    mappers: Option<MapperFactory>,
+    sources: Sources<'a>,
+    readers: Vec<Mutex<Reader<'a>>>,
+    bar: &'a Bar,
+}
+
+impl<'a> InProcess<'a> {
+    fn open(&self, source: &Source<'_>, file: &RawFile) -> Result<Stream<'a>> {
+        let opened = File::open(&source.path).and_then(|inner| text::open(Measured { inner, bar: self.bar }));
+        opened.map(|(text, _)| text).map_err(|cause| file.unreadable(&cause))
+    }
+
+    fn next_piece(&self, index: usize, block: &mut Block) -> Result<Piece> {
+        let source = &self.sources.all[index];
+        let mut shared = self.readers[index].lock().unwrap_or_else(PoisonError::into_inner);
+        // The reader is put back only if there is more to read.
+        let mut reader = match (std::mem::replace(&mut *shared, Reader::Done), source.file) {
+            (Reader::Unopened, None) => Reader::Part(Box::new(PartReader::open(&source.path)?)),
+            (Reader::Unopened, Some(InputFile { raw: file, .. })) => match file.line_limit {
+                Some(limit) => Reader::Lines { blocks: LineBlocks::new(self.open(source, file)?, limit), next_line: 1 },
+                None => return Ok(Piece::Document),
+            },
+            (open, _) => open,
+        };
+        let line = match &mut reader {
+            Reader::Unopened | Reader::Done => return Ok(Piece::End),
+            Reader::Part(part) => {
+                if !part.read(block)? {
+                    return Ok(Piece::End);
+                }
+                self.sources.count_read(index, block.len());
+                self.bar.advance(block.len() as u64);
+                0
+            }
+            Reader::Lines { blocks, next_line } => match blocks.read(block) {
+                Ok(true) => std::mem::replace(next_line, *next_line + lines::count_ends(block)),
+                Ok(false) => return Ok(Piece::End),
+                Err(cause) => return Ok(Piece::BrokeOff { line: *next_line, cause }),
+            },
+        };
+        *shared = reader;
+        Ok(Piece::Block { line })
+    }
+
+    /// The sources that another thread is still reading.
+    fn unfinished(&self) -> impl Iterator<Item = usize> {
+        let is_open =
+            |index: usize| !matches!(*self.readers[index].lock().unwrap_or_else(PoisonError::into_inner), Reader::Done);
+        (0..self.readers.len()).filter(move |&index| self.sources.is_wanted(index) && is_open(index))
+    }
+
+    fn drain(&self, index: usize, mapper: &mut dyn Mapper, block: &mut Block, out: &mut Output<'_>) {
+        let source = &self.sources.all[index];
+        let file = source.file.map(|file| &file.raw);
+        let origin = |line| Origin { input: source.input, file, line, split_start: 0 };
+        while self.sources.is_wanted(index) {
+            let (line, result) = match (self.next_piece(index, block), file) {
+                (Ok(Piece::Block { line }), _) => (line, mapper.map_block(origin(line), block, out)),
+                (Ok(Piece::BrokeOff { line, cause }), _) => (line, mapper.broke_off(origin(line), block, &cause, out)),
+                (Ok(Piece::Document), Some(file)) => {
+                    (0, self.open(source, file).and_then(|mut text| mapper.map_document(file, &mut text, out)))
+                }
+                (Ok(_), _) => return,
+                (Err(error), _) => (0, Err(error)),
+            };
+            if let Err(error) = result {
+                self.sources.fail(index, line, error);
+            }
+        }
+    }
+}
+
+impl Tasks for InProcess<'_> {
+    fn map(&self, sink: &mut dyn Sink) -> Result<Counters> {
+        let (mut out, mut block) = (Output::new(self.kind.map_outputs(), sink), Block::default());
+        if let Some(mut mapper) = self.mappers.as_ref().map(|factory| factory()) {
+            let mut has_own = false;
+            for index in self.sources.take() {
+                has_own = true;
+                self.drain(index, mapper.as_mut(), &mut block, &mut out);
+            }
+            let most_helped = if self.sources.are_users_files() { usize::from(!has_own) } else { usize::MAX };
+            self.unfinished()
+                .take(most_helped)
+                .for_each(|index| self.drain(index, mapper.as_mut(), &mut block, &mut out));
+            mapper.finish(&mut out)?;
+        }
+        out.finish()
+    }
+
+    fn has_more(&self) -> bool {
+        self.sources.has_more() || self.unfinished().next().is_some()
+    }
+
+    fn end_map(&mut self) -> Result<()> {
+        self.mappers = None;
+        self.sources.check()
+    }
+
+    fn combine(&self, lines: &mut dyn SortedLines, sink: &mut dyn Sink) -> Result<()> {
+        let mut out = Output::new(SHUFFLE, sink);
+        if let Some((keys, combiner)) = self.kind.reduce.and_then(|reduce| Some((reduce.keys, reduce.combiner?))) {
+            let mut combiner = combiner(&self.setup)?;
+            for_each_group(lines, keys.sort, |group| combiner.combine(group, &mut out))?;
+        }
+        out.finish().map(drop)
+    }
+
+    fn reduce(&self, _: usize, lines: &mut Merge<'_>, sink: &mut dyn Sink) -> Result<Counters> {
+        let mut out = Output::new(self.kind.outputs, sink);
+        if let Some(reduce) = self.kind.reduce {
+            let mut reducer = (reduce.reducer)(&self.setup)?;
+            for_each_group(lines, reduce.keys.partition, |group| reducer.reduce(group, &mut out))?;
+        }
+        out.finish()
+    }
+}
+
+/// Moves the bar on as a file is read.
+struct Measured<'a> {
+    inner: File,
+    bar: &'a Bar,
+}
+
+impl Read for Measured<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.inner.read(buffer).inspect(|&len| self.bar.advance(len as u64))
+    }
+}

@@ -1,0 +1,203 @@
+//! The run directory: its manifest, and the moves that make a dataset appear whole or not at all.
+
+mod dataset;
+mod lock;
+mod manifest;
+
+use std::io;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+pub use dataset::{Dataset, Places};
+use lock::{LOCK, Lock};
+pub use manifest::{Batch, JobRecord, Manifest, Status, StepRecord, Stored};
+
+use crate::storage::{self, Kind};
+
+const MANIFEST: &str = "manifest.json";
+const NEW_MANIFEST: &str = ".manifest.json.new";
+/// Holds all intermediates. Hadoop passes over names that start with an underscore.
+pub const WORK: &str = "_work";
+/// The directory in [`WORK`] for copies that are quick to read. Only the process that wrote them knows what they copy.
+pub(crate) const FAST_COPIES: &str = "fast-copies";
+/// Marks the directory of a dataset as whole.
+pub const SUCCESS: &str = "_SUCCESS";
+
+/// Whether quadmill made this directory.
+pub fn is_run_dir(path: &Path) -> bool {
+    matches!(read_manifest(path), Ok(Some(_)))
+}
+
+/// The manifest of `root`; `None` if the directory is missing or empty, and an error if it is somebody else's.
+pub fn read_manifest(root: &Path) -> Result<Option<Manifest>> {
+    match storage::stat(root) {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
+        Ok(entry) if entry.kind != Kind::Dir => bail!("{} is not a directory", root.display()),
+        found => found.with_context(|| format!("cannot read {}", root.display()))?,
+    };
+    let (path, foreign) =
+        (root.join(MANIFEST), format!("{} is not empty and is not a run directory of quadmill", root.display()));
+    match storage::read(&path) {
+        Ok(text) => {
+            Manifest::parse(&text).with_context(|| format!("cannot use {}", path.display()))?.context(foreign).map(Some)
+        }
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
+            Err(cause).context(format!("cannot read {}", path.display()))
+        }
+        Err(_) if names_in(root)?.iter().all(|name| [LOCK, NEW_MANIFEST, "lost+found"].contains(&&**name)) => Ok(None),
+        Err(_) => bail!(foreign),
+    }
+}
+
+fn is_work(dir: &str) -> bool {
+    Path::new(dir).starts_with(WORK) && !dir.contains("..")
+}
+
+/// The names in a directory; none if it is missing.
+fn names_in(dir: &Path) -> Result<Vec<String>> {
+    match storage::list(dir) {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(Vec::new()),
+        names => {
+            let names = names.with_context(|| format!("cannot list {}", dir.display()))?;
+            Ok(names.iter().map(|(name, _)| name.to_string_lossy().into_owned()).collect())
+        }
+    }
+}
+
+/// A run directory that this process has to itself.
+pub struct RunDir {
+    /// Where its datasets lie.
+    pub places: Places,
+    /// The only directories beside [`WORK`] that are ever replaced, whatever a manifest says.
+    public_names: Vec<&'static str>,
+    lock: Lock,
+    is_new: bool,
+    existed: bool,
+}
+
+impl RunDir {
+    /// Locks the directory, creating it if need be, and finishes the moves that an earlier run left half done.
+    pub fn open(places: Places, public_names: impl IntoIterator<Item = &'static str>) -> Result<(Self, Manifest)> {
+        read_manifest(&places.root)?;
+        let existed = storage::exists(&places.root);
+        let lock = Lock::take(&places)?;
+        // Another run may have ended between the first look and the lock.
+        let manifest = read_manifest(&places.root)?;
+        let public_names = Vec::from_iter(public_names);
+        let dir = Self { places, public_names, lock, is_new: manifest.is_none(), existed };
+        let mut manifest = manifest.unwrap_or_default();
+        if dir.is_new {
+            dir.save(&manifest)?;
+        }
+        for work in dir.work_dirs() {
+            storage::create_dir(&work).with_context(|| format!("cannot create {}", work.display()))?;
+        }
+        dir.remove_work(&format!("{WORK}/{FAST_COPIES}"))?;
+        dir.publish_staged(&mut manifest)?;
+        Ok((dir, manifest))
+    }
+
+    /// Whether users can ask for a dataset of this name.
+    pub fn is_public(&self, name: &str) -> bool {
+        self.public_names.contains(&name)
+    }
+
+    /// The one in the run directory, and the one on the cluster; mostly the same.
+    fn work_dirs(&self) -> [std::path::PathBuf; 2] {
+        [self.places.root.join(WORK), self.places.work.clone()]
+    }
+
+    /// Replaces the manifest in one step.
+    pub fn save(&self, manifest: &Manifest) -> Result<()> {
+        let (new, path) = (self.places.root.join(NEW_MANIFEST), self.places.root.join(MANIFEST));
+        let written = storage::write(&new, (serde_json::to_string_pretty(manifest)? + "\n").as_bytes());
+        written.and_then(|()| storage::rename(&new, &path)).with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    /// Marks the directory of a job's output as whole.
+    pub fn seal(&self, dir: &str) -> Result<()> {
+        let path = self.places.resolve(dir).join(SUCCESS);
+        storage::write(&path, b"").with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    /// Fails if replacing the dataset `name` would take anything with it that quadmill did not write.
+    pub fn check_ours(&self, name: &str) -> Result<()> {
+        let dir = self.places.root.join(name);
+        match names_in(&dir)?.iter().find(|entry| !dataset::is_ours(entry)) {
+            Some(entry) => bail!("{} was not written by quadmill; move it away", dir.join(entry).display()),
+            None => Ok(()),
+        }
+    }
+
+    /// Moves the datasets that the manifest has as staged to their places, over what was there.
+    pub fn publish_staged(&self, manifest: &mut Manifest) -> Result<()> {
+        let mut moved_any = false;
+        for (name, stored) in manifest.datasets.iter_mut().filter(|(name, _)| self.is_public(name)) {
+            let Some(staged) = &stored.staged_in else { continue };
+            let (mut from, to) = (self.places.resolve(staged), self.places.root.join(name));
+            if is_work(staged) && storage::exists(&from) {
+                if storage::is_remote(&from) != storage::is_remote(&to) {
+                    from = self
+                        .download(&from, name)
+                        .with_context(|| format!("cannot copy {} to this machine", from.display()))?;
+                }
+                self.withdraw(name)?;
+                storage::rename(&from, &to).with_context(|| format!("cannot create {}", to.display()))?;
+            }
+            (stored.staged_in, moved_any) = (None, true);
+        }
+        if moved_any { self.save(manifest) } else { Ok(()) }
+    }
+
+    fn download(&self, dir: &Path, name: &str) -> io::Result<std::path::PathBuf> {
+        let copy = self.places.root.join(WORK).join(format!("new-{name}"));
+        storage::remove_all(&copy)?;
+        storage::create_dir(&copy)?;
+        storage::list(dir)?.iter().try_for_each(|(file, _)| storage::transfer(&dir.join(file), &copy.join(file)))?;
+        Ok(copy)
+    }
+
+    /// Takes the dataset `name` away in one step, and then deletes it.
+    pub fn withdraw(&self, name: &str) -> Result<()> {
+        self.check_ours(name)?;
+        let (dir, old) = (self.places.root.join(name), self.places.root.join(WORK).join(format!("old-{name}")));
+        match storage::remove_all(&old).and_then(|()| storage::rename(&dir, &old)) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(()),
+            moved => moved.and_then(|()| storage::remove_all(&old)),
+        }
+        .with_context(|| format!("cannot remove {}", dir.display()))
+    }
+
+    /// Deletes `dir` if it is an intermediate, and never anything else, whatever a manifest says.
+    pub fn remove_work(&self, dir: &str) -> Result<()> {
+        let path = self.places.resolve(dir);
+        if is_work(dir) {
+            storage::remove_all(&path).with_context(|| format!("cannot remove {}", path.display()))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Deletes all intermediates.
+    pub fn remove_all_work(&self) -> Result<()> {
+        self.work_dirs()
+            .iter()
+            .try_for_each(|work| storage::remove_all(work).with_context(|| format!("cannot remove {}", work.display())))
+    }
+
+    /// After a run that failed before its first job was done, leaves things as they were found.
+    pub fn undo(self, had_intermediates: bool) {
+        // The failure that brought us here is the one to report.
+        if !had_intermediates {
+            let _ = self.remove_all_work();
+        }
+        let root = &self.places.root;
+        if self.is_new {
+            let _ = [MANIFEST, NEW_MANIFEST, LOCK].map(|name| storage::remove(&root.join(name)));
+        }
+        drop(self.lock);
+        if !self.existed {
+            let _ = storage::remove(root);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Where a set of lines lies, and how large it is.
+
+use std::path::{Path, PathBuf};
+
+use quadmill_streaming::parts::{Codec, PartReader};
+use quadmill_streaming::{IoContext, Result, Side};
+use serde::{Deserialize, Serialize};
+
+use super::{SUCCESS, WORK};
+use crate::storage;
+
+/// Where the datasets of a run lie.
+#[derive(Clone)]
+pub struct Places {
+    /// The run directory.
+    pub root: PathBuf,
+    /// The intermediates: in the run directory, unless a cluster works for a directory that it cannot reach.
+    pub work: PathBuf,
+}
+
+impl Places {
+    /// The places of a run that keeps everything in its directory.
+    pub fn in_dir(root: &Path) -> Self {
+        Self { root: root.to_owned(), work: root.join(WORK) }
+    }
+
+    /// The path of one of the `dirs` of a [`Dataset`].
+    pub fn resolve(&self, dir: &str) -> PathBuf {
+        match Path::new(dir).strip_prefix(WORK) {
+            Ok(inside) => self.work.join(inside),
+            Err(_) if storage::is_remote(dir.as_ref()) => dir.into(),
+            Err(_) => self.root.join(dir),
+        }
+    }
+}
+
+/// The lines of all part files in some directories. The default has no lines.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Dataset {
+    /// Relative to the run directory, unless they are a previous run's. A published dataset has one, of its own name.
+    pub dirs: Vec<String>,
+    /// With repeats.
+    pub lines: u64,
+    /// Uncompressed.
+    pub bytes: u64,
+    /// The size of the part files.
+    pub stored_bytes: u64,
+    /// Absent for an intermediate.
+    pub compression: Option<Codec>,
+}
+
+impl Dataset {
+    /// The lines of both.
+    pub fn and(mut self, other: Self) -> Self {
+        self.dirs.extend(other.dirs);
+        let (lines, bytes) = (self.lines + other.lines, self.bytes + other.bytes);
+        Self { dirs: self.dirs, lines, bytes, stored_bytes: self.stored_bytes + other.stored_bytes, compression: None }
+    }
+
+    /// The part files with their sizes. Fails if a directory is missing or not sealed.
+    pub fn parts(&self, places: &Places) -> Result<Vec<(PathBuf, u64)>> {
+        let mut parts = Vec::new();
+        for dir in self.dirs.iter().map(|dir| places.resolve(dir)) {
+            let is_sealed = |names: &Vec<(std::ffi::OsString, u64)>| names.iter().any(|(name, _)| name == SUCCESS);
+            let names = storage::list(&dir)
+                .and_then(|names| Some(names).filter(is_sealed).ok_or(std::io::Error::other("it has no _SUCCESS")));
+            let names = names.doing(|| format!("read {}", dir.display()))?.into_iter();
+            parts.extend(
+                names
+                    .filter(|(name, _)| name.as_encoded_bytes().starts_with(b"part-"))
+                    .map(|(name, bytes)| (dir.join(name), bytes)),
+            );
+        }
+        Ok(parts)
+    }
+
+    /// The size that the part files have now.
+    pub fn measure(&self, places: &Places) -> Result<u64> {
+        Ok(self.parts(places)?.iter().map(|(_, bytes)| bytes).sum())
+    }
+
+    /// Whether it is sealed and as large as when it was written.
+    pub fn is_intact(&self, places: &Places) -> bool {
+        self.measure(places).is_ok_and(|bytes| bytes == self.stored_bytes)
+    }
+
+    /// The dataset as a task is told of a side file.
+    pub fn as_side(&self, places: &Places) -> Result<Side> {
+        Ok(Side { files: self.parts(places)?.into_iter().map(|(path, _)| path).collect(), lines: Some(self.lines) })
+    }
+
+    /// Calls `visit` with each line, wherever the dataset lies, and fails if there are more or fewer than were written.
+    pub fn for_each(&self, places: &Places, visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let open =
+            |path: &Path| PartReader::new(path, storage::open(path).doing(|| format!("read {}", path.display()))?);
+        self.as_side(places)?.for_each_with(open, visit)
+    }
+}
+
+/// Whether quadmill writes files of this name into a dataset's directory.
+pub fn is_ours(name: &str) -> bool {
+    // Hadoop keeps such a checksum file beside each file that it writes to a local disk.
+    let name = name.strip_prefix('.').and_then(|name| name.strip_suffix(".crc")).unwrap_or(name);
+    let suffix =
+        name.strip_prefix("part-").map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == '-'));
+    name == SUCCESS || [Codec::None, Codec::Gzip, Codec::Zstd].iter().any(|codec| suffix == Some(codec.suffix()))
+}

@@ -1,0 +1,148 @@
+//! `manifest.json`: what a run directory holds, and how it came to be.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail, ensure};
+use quadmill_streaming::Counters;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::Dataset;
+
+const FORMAT: &str = "quadmill-run";
+/// Raise it only together with a migration from every earlier version.
+const FORMAT_VERSION: u64 = 1;
+
+/// All that a later run, or a reader of the results, needs to know of a run.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Manifest {
+    format: String,
+    format_version: u64,
+    /// The version of quadmill that wrote it.
+    pub quadmill: String,
+    /// Whether the run came to its end.
+    pub status: Status,
+    /// Untyped, so that settings can change between versions.
+    pub settings: Value,
+    /// For people and their scripts. Only the hashes of the files are read back.
+    pub inputs: Value,
+    /// Stands for the pivots that `identity.pivot = "stable"` has kept.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub lineage: String,
+    /// By their names.
+    pub datasets: BTreeMap<String, Stored>,
+    /// The finished steps, by their names.
+    pub steps: BTreeMap<String, StepRecord>,
+    /// In the order in which they ended.
+    pub jobs: Vec<JobRecord>,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    /// It is running, or has failed or been stopped.
+    Unfinished,
+    /// It has made all that was asked for.
+    Complete,
+}
+
+/// A dataset that a step made.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Stored {
+    /// That of the step.
+    pub fingerprint: String,
+    /// It was made from other input or settings than those of the unfinished run.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub outdated: bool,
+    /// Where it lies until it has been moved to its place. A run that finds this finishes the move.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub staged_in: Option<String>,
+    /// Its files and its size.
+    #[serde(flatten)]
+    pub dataset: Dataset,
+}
+
+/// A step that has ended.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct StepRecord {
+    /// Stands for the input files and for all settings that the step's results depend on.
+    pub fingerprint: String,
+    /// The figures of the closing summary.
+    pub counters: Counters,
+    /// Which of the user's files went into which part files.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub batches: Vec<Batch>,
+}
+
+/// Input files with the part files that hold their statements and rejects, and nothing else.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Batch {
+    /// Each stands for a file's name and content, and for how it was read.
+    pub files: Vec<String>,
+    /// The dataset, the name and the size of each.
+    pub parts: Vec<(String, String, u64)>,
+    /// Those of the mapper that read the files.
+    pub counters: Counters,
+}
+
+/// A job that has ended.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct JobRecord {
+    /// That of its type.
+    pub name: String,
+    /// Which round of an iteration it was, from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub round: Option<u32>,
+    /// The stage of its step.
+    pub stage: String,
+    /// The step that submitted it.
+    pub step: String,
+    /// That of the step at the time.
+    pub step_fingerprint: String,
+    /// Stands for its type, inputs and parameters.
+    pub fingerprint: String,
+    /// How long it took.
+    pub seconds: f64,
+    /// The sums over its tasks.
+    pub counters: Counters,
+    /// Kept only while the job's step is unfinished.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outputs: Vec<Dataset>,
+}
+
+impl Default for Manifest {
+    fn default() -> Self {
+        Self {
+            format: FORMAT.to_owned(),
+            format_version: FORMAT_VERSION,
+            quadmill: env!("CARGO_PKG_VERSION").to_owned(),
+            status: Status::Unfinished,
+            settings: Value::Null,
+            inputs: Value::Null,
+            lineage: String::new(),
+            datasets: BTreeMap::new(),
+            steps: BTreeMap::new(),
+            jobs: Vec::new(),
+        }
+    }
+}
+
+impl Manifest {
+    /// `None` if the text is some other program's manifest.
+    pub fn parse(text: &[u8]) -> Result<Option<Self>> {
+        let json = match serde_json::from_slice::<Value>(text) {
+            Ok(json) if json["format"] == FORMAT => json,
+            Err(cause) if memchr::memmem::find(text, FORMAT.as_bytes()).is_some() => bail!("it is damaged: {cause}"),
+            _ => return Ok(None),
+        };
+        let version = &json["format_version"];
+        ensure!(*version == FORMAT_VERSION, "it has format version {version}, which needs a newer quadmill");
+        Ok(Some(serde_json::from_value(json)?))
+    }
+
+    /// The dataset `name`, if it lies in its own directory for users to read.
+    pub fn published(&self, name: &str) -> Option<&Stored> {
+        self.datasets.get(name).filter(|stored| stored.dataset.dirs == [name] && stored.staged_in.is_none())
+    }
+}
