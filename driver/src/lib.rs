@@ -10,7 +10,6 @@ mod results;
 mod schedule;
 mod settings;
 mod stages;
-mod typed_term;
 
 use std::process::ExitCode;
 

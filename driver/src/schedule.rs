@@ -19,13 +19,14 @@ use quadmill_engine::failure::Usage;
 use quadmill_engine::run_dir::{self, Manifest, Places, Stored};
 use quadmill_engine::settings::EngineKind;
 use quadmill_engine::{storage, wording};
+use quadmill_stages::datasets;
 use quadmill_stages::identity::Pivot;
 use serde_json::json;
 
 use crate::cli::RunArgs;
 use crate::inputs::Inputs;
 use crate::settings::Settings;
-use crate::stages::{self, Step, datasets};
+use crate::stages::{self, Step};
 
 /// What the user asked for.
 pub struct Request {

@@ -4,7 +4,6 @@ mod components;
 mod concepts;
 mod concur;
 mod consolidate;
-pub mod datasets;
 mod disambiguate;
 mod identity;
 mod ingest;
@@ -109,6 +108,7 @@ fn no_summary(_: &Counters, _: &Request) -> Vec<String> {
 
 #[cfg(test)]
 mod tests {
+    use quadmill_stages::datasets;
     use quadmill_stages::identity::Pivot;
 
     use super::*;

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use quadmill_rdf::term;
-use quadmill_stages::concur::{self, Class, Concurrence, Count, Limits, Score, Sharing, Statistics, Tuple, Weight};
+use quadmill_stages::concur::{self, Class, Concurrence, Count, Score, Settings, Sharing, Statistics, Tuple, Weight};
 use quadmill_stages::rank::Rank;
 use quadmill_streaming::{Fields, Group, Id, Output, Record, Reducer, Rest, Result, Setup};
 
 /// Finds the distinct members of each class in a bucket.
 #[derive(Default)]
 pub struct Classes {
-    limits: Limits,
+    limits: Settings,
     size: u64,
     last: Vec<u8>,
     /// Those that are no literals, each with a tab before it, while there are few enough.
@@ -84,7 +84,7 @@ impl Reducer for Classes {
 }
 
 /// Takes all counts, weighs the predicates, and chooses the limit.
-pub struct Weigh(Limits);
+pub struct Weigh(Settings);
 
 impl Reducer for Weigh {
     fn new(setup: &Setup) -> Result<Self> {

@@ -8,13 +8,13 @@ use std::io::{BufWriter, Write};
 
 use anyhow::Result;
 use quadmill_engine::{failure, shuffle};
+use quadmill_stages::datasets::{self, Meaning, Shape};
 use quadmill_streaming::Output;
 
 use self::formats::Printer;
 use self::sssom::Sssom;
 use crate::cli::{CatArgs, Format};
 use crate::results::Results;
-use crate::stages::datasets::{self, Meaning, Shape};
 
 pub fn cat(args: &CatArgs) -> Result<()> {
     let public = datasets::named(&args.dataset)?;

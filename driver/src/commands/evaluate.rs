@@ -9,6 +9,7 @@ use anyhow::Result;
 use quadmill_engine::failure::{self, Usage};
 use quadmill_engine::progress;
 use quadmill_stages::concepts::ConceptLink;
+use quadmill_stages::datasets::{self, Meaning, Shape};
 use quadmill_stages::identity::Identity;
 use quadmill_streaming::{Id, Record};
 
@@ -16,7 +17,6 @@ use self::gold::Gold;
 use crate::cli::EvaluateArgs;
 use crate::linked::{self, Groups};
 use crate::results::Results;
-use crate::stages::datasets::{self, Meaning, Shape};
 
 /// The pairs within groups of these sizes.
 fn pairs(sizes: impl IntoIterator<Item = u64>) -> u64 {

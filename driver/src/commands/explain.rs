@@ -12,15 +12,15 @@ use std::io::Write;
 use anyhow::Result;
 use quadmill_engine::failure::{self, Usage};
 use quadmill_engine::wording;
-use quadmill_rdf::Triple;
+use quadmill_rdf::{Triple, typed_term};
 use quadmill_stages::statement::Statement;
 
 use crate::cli::ExplainArgs;
 use crate::results::Results;
-use crate::typed_term;
 
 pub fn explain(args: &ExplainArgs) -> Result<()> {
-    let terms = args.terms.iter().map(|typed| typed_term::parse(typed)).collect::<Result<Vec<_>, _>>()?;
+    let terms =
+        args.terms.iter().map(|typed| typed_term::parse(typed).map_err(Usage)).collect::<Result<Vec<_>, _>>()?;
     let mut page = Page::default();
     let outcome = match &terms[..] {
         [subject, predicate, object] => {

@@ -8,14 +8,13 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::{Result, bail};
 use quadmill_engine::failure;
 use quadmill_engine::wording::{number, printable};
-use quadmill_rdf::{Quad, vocab};
+use quadmill_rdf::{Quad, typed_term, vocab};
 use quadmill_stages::string;
 use quadmill_streaming::{Id, Record};
 use serde::Serialize;
 
 use crate::cli::LookupArgs;
 use crate::results::{Results, keys};
-use crate::typed_term;
 
 /// The first of a list, and how long it is.
 #[derive(Serialize)]

@@ -9,12 +9,12 @@ use quadmill_engine::progress::say;
 use quadmill_engine::run_dir::{self, Manifest, RunDir, Status, Stored};
 use quadmill_engine::wording::{count, shell_word};
 use quadmill_engine::{engines, failure, storage};
+use quadmill_stages::datasets;
 use serde_json::json;
 
 use crate::cli::RunArgs;
 use crate::schedule::{Ledger, Request, Schedule};
 use crate::settings::Settings;
-use crate::stages::datasets;
 use crate::{report, results};
 
 pub fn run(args: &RunArgs) -> Result<()> {

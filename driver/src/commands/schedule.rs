@@ -13,6 +13,7 @@ use anyhow::{Context, Result, anyhow};
 use jiff::{SignedDuration, Timestamp};
 use quadmill_engine::failure::Usage;
 use quadmill_engine::storage;
+use quadmill_stages::datasets;
 use quadmill_stages::identity::Pivot;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
@@ -22,7 +23,6 @@ use self::status::Monitor;
 use super::{crawl, run};
 use crate::cli::{RunArgs, ScheduleArgs};
 use crate::settings::Settings;
-use crate::stages::datasets;
 
 fn settings(args: &ScheduleArgs) -> Result<Settings> {
     let mut settings = Settings::default();

@@ -13,6 +13,7 @@ use quadmill_engine::run_dir::{Batch, Dataset, JobRecord, Manifest, Places, Step
 use quadmill_engine::settings::Rounds;
 use quadmill_engine::submission::{Input, Job, Submission};
 use quadmill_engine::{storage, wording};
+use quadmill_stages::datasets;
 use quadmill_streaming::{Counters, ErrorKind, bytes_counter, lines_counter};
 use serde_json::json;
 
@@ -20,7 +21,7 @@ use super::ledger::{Ledger, Planned};
 use super::{Due, Request, Schedule};
 use crate::jobs;
 use crate::settings::Settings;
-use crate::stages::{Step, datasets};
+use crate::stages::Step;
 
 /// A finished job.
 pub struct Done {

@@ -132,7 +132,7 @@ impl<'a> Ledger<'a> {
         let published = manifest.datasets.keys().filter(|name| manifest.published(name).is_some());
         let (kept, outdated): (Vec<_>, Vec<_>) =
             published.cloned().partition(|name| schedule.is_current(name, &manifest.datasets[name]));
-        for name in outdated.iter().filter(|name| crate::stages::datasets::named(name).is_ok()) {
+        for name in outdated.iter().filter(|name| quadmill_stages::datasets::named(name).is_ok()) {
             self.on_disk(|dir| dir.withdraw(name))?;
         }
         self.record(schedule, |manifest| {

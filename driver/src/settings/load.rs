@@ -82,14 +82,6 @@ impl Settings {
     }
 }
 
-/// Reads a list of texts, of which a single one needs no brackets.
-pub(super) fn one_or_many<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
-    match serde::Deserialize::deserialize(deserializer)? {
-        Value::String(one) => Ok(Vec::from_iter(Some(one).filter(|one| !one.is_empty()))),
-        many => many.try_into().map_err(serde::de::Error::custom),
-    }
-}
-
 /// Keeps the part of serde's message that says what was expected, without Rust's names for types.
 fn plainly(message: &str) -> String {
     let expected = message.find("expected").map_or(message, |at| &message[at..]);

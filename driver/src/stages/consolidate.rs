@@ -5,12 +5,12 @@ use quadmill_engine::run_dir::Dataset;
 use quadmill_engine::submission::Job;
 use quadmill_engine::wording::count;
 use quadmill_stages::consolidate::{LEFT_OUT, PIVOT_BYTES, REWRITTEN, Slice};
+use quadmill_stages::link::Source;
 use quadmill_streaming::{Counters, TextTable};
 
 use super::{Step, no_summary, nothing_else};
 use crate::jobs;
 use crate::schedule::{Context, Done, Request};
-use crate::settings::LinkSource;
 
 pub static CONSOLIDATED: Step = Step {
     name: "consolidated",
@@ -27,13 +27,13 @@ pub static QUADS_TO_LINK: Step = Step {
     name: "quads-to-link",
     stage: "link",
     inputs: |settings| match settings.link.source {
-        LinkSource::File => &["quads-by-file", "identities"],
+        Source::File => &["quads-by-file", "identities"],
         _ => &["quads", "identities"],
     },
     outputs: &["quads-to-link"],
     depends_on: nothing_else,
     run: |step| {
-        let quads = step.input(if step.settings().link.source == LinkSource::File { "quads-by-file" } else { "quads" });
+        let quads = step.input(if step.settings().link.source == Source::File { "quads-by-file" } else { "quads" });
         let rewritten = to_pivots(step, &quads, &step.input("identities"))?;
         step.provide("quads-to-link", rewritten);
         Ok(())

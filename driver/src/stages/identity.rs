@@ -10,7 +10,8 @@ use quadmill_stages::identity::Grounds;
 use crate::settings::Settings;
 
 fn grounds(settings: &Settings) -> Grounds {
-    let terms = settings.identity.ignore_properties.iter().filter_map(|typed| crate::typed_term::parse(typed).ok());
+    let terms =
+        settings.identity.ignore_properties.iter().filter_map(|typed| quadmill_rdf::typed_term::parse(typed).ok());
     Grounds {
         rules: settings.identity.rules.clone(),
         ignored_properties: terms.map(|term| quadmill_stages::string(&term)).collect(),

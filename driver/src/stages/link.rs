@@ -10,7 +10,7 @@ use quadmill_reducers::link::learn::DATASETS;
 use quadmill_stages::identity::Pivot;
 use quadmill_stages::link::datasets::Level;
 use quadmill_stages::link::rounds::{CUT_SHORT, ROUNDS};
-use quadmill_stages::link::{MODEL, Params, Scoring};
+use quadmill_stages::link::{MODEL, Params, Scoring, Source};
 use quadmill_streaming::Counters;
 use serde_json::json;
 
@@ -18,7 +18,7 @@ use super::identity::sets;
 use super::{Step, components, no_summary, nothing_else};
 use crate::jobs;
 use crate::schedule::{Context, Request};
-use crate::settings::{LinkSource, Settings};
+use crate::settings::Settings;
 
 /// About this many entities teach which relations correspond.
 const MIRRORED_ENTITIES: u64 = 20_000;
@@ -32,7 +32,10 @@ pub static LINKS: Step = Step {
     },
     outputs: &["links"],
     depends_on: |request| {
-        json!([crate::settings::Link { apply: false, ..request.settings.link }, request.settings.reason.blacklist])
+        json!([
+            quadmill_stages::link::Settings { apply: false, ..request.settings.link },
+            request.settings.reason.blacklist
+        ])
     },
     run: links,
     summary,
@@ -55,16 +58,16 @@ pub static LINKED_IDENTITIES: Step = Step {
 
 /// Whether `consolidated` is the crawl as it is to be linked: merged by the identities alone, and under its own sources.
 fn reads_consolidated(settings: &Settings) -> bool {
-    !settings.link.apply && settings.link.source != LinkSource::File
+    !settings.link.apply && settings.link.source != Source::File
 }
 
 /// What a dataset is: for `auto`, the coarsest thing that tells sources apart.
 fn level(step: &mut Context<'_>) -> Result<Level> {
     Ok(match step.settings().link.source {
-        LinkSource::Domain => Level::Domain,
-        LinkSource::Host => Level::Host,
-        LinkSource::Graph | LinkSource::File => Level::Graph,
-        LinkSource::Auto => {
+        Source::Domain => Level::Domain,
+        Source::Host => Level::Host,
+        Source::Graph | Source::File => Level::Graph,
+        Source::Auto => {
             let counters = step.submit(&Job::new(&jobs::LINK_LEVELS, [&step.input("sources")]))?.counters;
             Level::OF_SOURCES.into_iter().find(|level| counters.get(level.name()) > 0).unwrap_or(Level::Subject)
         }
@@ -135,7 +138,7 @@ fn linked_identities(step: &mut Context<'_>) -> Result<()> {
 fn summary(figures: &Counters, request: &Request) -> Vec<String> {
     let level =
         [Level::Subject].into_iter().chain(Level::OF_SOURCES).map(Level::name).find(|name| figures.get(name) > 0);
-    let level = if request.settings.link.source == LinkSource::File { "file" } else { level.unwrap_or_default() };
+    let level = if request.settings.link.source == Source::File { "file" } else { level.unwrap_or_default() };
     let mut lines = vec![match figures.get(DATASETS) {
         0 => format!("no two datasets, by {level}, have a value in common; link.source says what a dataset is"),
         datasets => {

@@ -8,7 +8,7 @@ use quadmill_reducers::topics::graph::{ENDS, STARS};
 use quadmill_stages::topics::graph::Graph;
 use quadmill_stages::topics::selection::{RANDOM_GRAPHS, SELECTED_MATCHES};
 use quadmill_stages::topics::summary::LEFT_OUT;
-use quadmill_stages::topics::{self, Params, Patterns};
+use quadmill_stages::topics::{self, Patterns, Settings};
 use quadmill_streaming::Counters;
 use serde_json::json;
 
@@ -28,7 +28,7 @@ pub static PATTERNS: Step = Step {
     outputs: &["patterns", "hubs", "selected-patterns", "entity-graph", "classes"],
     depends_on: |request| {
         let settings = &request.settings;
-        json!([Params { max_topics: 0, max_matches: 0, ..settings.topics }, settings.seed, settings.reason.blacklist])
+        json!([Settings { max_topics: 0, max_matches: 0, ..settings.topics }, settings.seed, settings.reason.blacklist])
     },
     run: patterns,
     summary: patterns_summary,

@@ -92,3 +92,11 @@ impl Hadoop {
 pub fn first_fault<const N: usize>(checks: [(bool, &'static str); N]) -> Option<&'static str> {
     checks.into_iter().find(|(holds, _)| !holds).map(|(_, expected)| expected)
 }
+
+/// Reads a list of texts, of which a single one needs no brackets.
+pub fn one_or_many<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    match Deserialize::deserialize(deserializer)? {
+        toml::Value::String(one) => Ok(Vec::from_iter(Some(one).filter(|one| !one.is_empty()))),
+        many => many.try_into().map_err(serde::de::Error::custom),
+    }
+}

@@ -7,6 +7,7 @@ pub mod domain;
 pub mod literal;
 pub mod read;
 pub mod term;
+pub mod typed_term;
 pub mod vocab;
 pub mod xsd;
 

@@ -11,12 +11,14 @@ pub mod forest;
 pub mod names;
 pub mod profile;
 pub mod said;
+mod settings;
 pub mod similar;
 
 use quadmill_rdf::{term, vocab};
 use quadmill_streaming::{Id, record};
 use serde::{Deserialize, Serialize};
 
+pub use self::settings::Settings;
 use crate::rank::Rank;
 
 /// Counts the concepts past `max_vocabulary`.
@@ -48,13 +50,8 @@ pub struct Params {
 
 impl Default for Params {
     fn default() -> Self {
-        Self {
-            method: Method::Auto,
-            min_confidence: 0.7,
-            max_vocabulary: 150_000,
-            has_background: false,
-            vocabularies: 0,
-        }
+        let Settings { method, min_confidence, max_vocabulary, .. } = Settings::default();
+        Self { method, min_confidence, max_vocabulary, has_background: false, vocabularies: 0 }
     }
 }
 

@@ -1,12 +1,14 @@
 //! How much two entities have in common that few others have (Hogan et al. 2012, §6).
 
+mod settings;
+
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use quadmill_rdf::{Quad, term, vocab};
 use quadmill_streaming::{Channel, Id, Rest, record};
-use serde::{Deserialize, Serialize};
 
+pub use self::settings::Settings;
 use crate::rank::Rank;
 
 /// The datasets that the job `concur-classes` writes.
@@ -22,48 +24,6 @@ pub const WEIGHTS: &str = "weights";
 pub const LIMIT: &str = "max-class";
 /// Counts the tuples of the classes up to that size.
 pub const TUPLES: &str = "tuples";
-
-/// The settings.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Limits {
-    /// Larger classes are skipped.
-    pub max_class: u32,
-    /// Unless it is 0: the limit is the largest that gives no more tuples than this.
-    pub max_tuples: u64,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { max_class: 38, max_tuples: 0 }
-    }
-}
-
-impl Limits {
-    /// The most that `max_class` may be, since a reducer holds a class.
-    pub const LARGEST_CLASS: u32 = 100_000;
-
-    /// No larger class can be used, whatever the other classes are.
-    pub fn ceiling(self) -> u32 {
-        match self.max_tuples {
-            0 => self.max_class,
-            // A class may be this large and give few tuples, if most of its members are literals.
-            _ => Self::LARGEST_CLASS,
-        }
-    }
-
-    /// The limit and the tuples that it gives, from the tuples of the classes of each size.
-    pub fn choose(self, tuples_by_size: &BTreeMap<u32, u64>) -> (u32, u64) {
-        let (mut limit, mut sum) = (1, 0);
-        for (&size, &tuples) in tuples_by_size {
-            if self.max_tuples > 0 && sum + tuples > self.max_tuples {
-                return (size - 1, sum);
-            }
-            (limit, sum) = (size, sum + tuples);
-        }
-        (if self.max_tuples == 0 { self.max_class } else { limit }, sum)
-    }
-}
 
 /// Whether a statement counts.
 #[inline]

@@ -6,6 +6,7 @@
 
 mod bonds;
 mod clusters;
+mod settings;
 mod stances;
 mod topics;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::bonds::Bonds;
 pub use self::clusters::{Clash, Clusters};
+pub use self::settings::Settings;
 pub use self::stances::{Contest, Stances};
 pub use self::topics::{Seat, Topics, Value};
 use crate::reason::Blacklist;
@@ -55,7 +57,7 @@ pub struct Params {
 
 impl Default for Params {
     fn default() -> Self {
-        Self { in_full: false, max_set: 2_000_000, blacklist: Blacklist::default() }
+        Self { in_full: false, max_set: Settings::default().max_set, blacklist: Blacklist::default() }
     }
 }
 

@@ -7,6 +7,7 @@ pub mod communities;
 pub mod evidence;
 pub mod fixpoint;
 pub mod network;
+mod settings;
 pub mod void;
 
 use std::cmp::Reverse;
@@ -16,6 +17,7 @@ use quadmill_rdf::{Quad, term, vocab};
 use quadmill_streaming::{Field, Fields, Id, record};
 use serde::{Deserialize, Serialize};
 
+pub use self::settings::Settings;
 use crate::reason::Blacklist;
 
 /// Counts the sets.

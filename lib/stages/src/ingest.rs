@@ -1,7 +1,11 @@
 //! Reading users' files: what comes out beside the quads.
 
+mod settings;
+
 use quadmill_streaming::{Channel, Counters, record};
 use serde::{Deserialize, Serialize};
+
+pub use self::settings::Settings;
 
 /// The datasets that the job `ingest` writes.
 pub const OUTPUTS: &[&str] = &["quads", "rejects", "sources", "tallies", "schema-quads", "link-quads"];

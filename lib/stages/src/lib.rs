@@ -1,9 +1,10 @@
-//! The records, parameters and counters of each stage, and its algorithms as pure functions.
+//! The settings, records, parameters and counters of each stage, and its algorithms as pure functions.
 
 pub mod components;
 pub mod concepts;
 pub mod concur;
 pub mod consolidate;
+pub mod datasets;
 pub mod disambiguate;
 pub mod identity;
 pub mod ingest;

@@ -12,6 +12,7 @@ pub mod memory;
 pub mod model;
 pub mod profile;
 pub mod rounds;
+mod settings;
 pub mod similarity;
 pub mod values;
 pub mod vertex;
@@ -21,6 +22,7 @@ use quadmill_streaming::{Id, record};
 use serde::{Deserialize, Serialize};
 
 use self::datasets::Level;
+pub use self::settings::{Algorithm, Settings, Source};
 use crate::reason::Blacklist;
 
 /// The side file of the [`model::Finding`]s.

@@ -2,6 +2,7 @@
 
 pub mod documents;
 pub mod pagerank;
+mod settings;
 mod value;
 
 use quadmill_rdf::{Triple, document, domain};
@@ -9,6 +10,7 @@ use quadmill_streaming::{Id, record};
 use serde::{Deserialize, Serialize};
 pub use value::Rank;
 
+pub use self::settings::Settings;
 use crate::reason::Blacklist;
 
 /// What the nodes of the ranked graph are.

@@ -7,6 +7,7 @@ mod blacklist;
 mod plans;
 mod premises;
 mod rules;
+mod settings;
 
 use quadmill_rdf::{Triple, term, vocab};
 use quadmill_streaming::{Channel, Field, Fields, Id, record};
@@ -16,6 +17,7 @@ pub use self::blacklist::Blacklist;
 pub use self::plans::{End, Focus, Memberships, Pattern, Plan, Plans, Reached, Slot, reach};
 pub use self::premises::{Premise, for_each_premise};
 pub use self::rules::{Condition, Rules, Step, Term, UNLIMITED};
+pub use self::settings::Settings;
 use crate::rank::Rank;
 
 /// The side file of accepted [`Axiom`](crate::schema::Axiom)s.

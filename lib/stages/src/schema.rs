@@ -3,6 +3,7 @@
 mod assemble;
 mod judge;
 mod rule;
+mod settings;
 
 use quadmill_rdf::{Triple, vocab};
 use quadmill_streaming::{Channel, Id, Record, Rest, Result, record};
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use self::assemble::{Compounds, simple_claims};
 pub use self::judge::{Claim, Judge, Refusal};
 pub use self::rule::Rule;
+pub use self::settings::Settings;
 use crate::reason::Blacklist;
 
 /// The datasets that the job `schema` writes.
@@ -36,7 +38,8 @@ pub struct Params {
 
 impl Default for Params {
     fn default() -> Self {
-        Self { authority: true, max_statements: 1_000_000, blacklist: Blacklist::default(), properties_only: false }
+        let Settings { authority, max_statements } = Settings::default();
+        Self { authority, max_statements, blacklist: Blacklist::default(), properties_only: false }
     }
 }
 

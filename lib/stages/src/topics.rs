@@ -10,12 +10,14 @@ pub mod growth;
 pub mod harvest;
 pub mod pattern;
 pub mod selection;
+mod settings;
 pub mod summary;
 
 use std::sync::Arc;
 
 use quadmill_streaming::{Field, Fields, Id, Record, Rest, Result, Setup, record};
-use serde::{Deserialize, Serialize};
+
+pub use self::settings::{Patterns, Settings, TypeSelection};
 
 /// A class, by its place among all in the order of their IRIs.
 pub type Type = u32;
@@ -28,61 +30,6 @@ pub const SUMS: &str = "sums";
 pub const GRAPH: &str = "graph";
 /// The side file of the selected [`pattern::Pattern`]s.
 pub const SELECTED: &str = "selected";
-
-/// How an entity's one type is chosen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum TypeSelection {
-    /// Most probable domain: the most specific type that its relations make likeliest.
-    #[default]
-    Mpd,
-    /// Most significant domain: the type that its relations make likeliest beyond chance.
-    Msd,
-    /// Most semantic coverage: the type that is nearest to all its most specific ones.
-    Msc,
-}
-
-/// Which patterns percolate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Patterns {
-    /// Those of types with high mutual information.
-    #[default]
-    Mi,
-    /// Those that are more frequent than in random graphs.
-    Motif,
-    /// The complete ones.
-    Clique,
-}
-
-/// The settings, and the parameters of the stage's jobs.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-#[allow(missing_docs, reason = "conf/quadmill.toml explains them")]
-pub struct Params {
-    pub type_selection: TypeSelection,
-    pub size: usize,
-    pub max_degree: u64,
-    pub max_matches: u64,
-    pub patterns: Patterns,
-    pub top_k: u64,
-    pub max_topics: usize,
-}
-
-impl Default for Params {
-    fn default() -> Self {
-        let (type_selection, patterns) = Default::default();
-        Self {
-            type_selection,
-            size: 3,
-            max_degree: 100,
-            max_matches: 1_000_000_000,
-            patterns,
-            top_k: 1000,
-            max_topics: 50,
-        }
-    }
-}
 
 record! {
     /// What the crawl says of an IRI. It is sorted on all fields.

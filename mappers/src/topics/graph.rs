@@ -9,7 +9,7 @@ use quadmill_stages::link::profile::relation;
 use quadmill_stages::reason::Blacklist;
 use quadmill_stages::topics::classes::{Classes, Types};
 use quadmill_stages::topics::graph::{Neighbours, Node};
-use quadmill_stages::topics::{Around, Fact, Number, Params, Sum, Sums, TypeSelection};
+use quadmill_stages::topics::{Around, Fact, Number, Settings, Sum, Sums, TypeSelection};
 use quadmill_streaming::{Field, Fields, Id, Mapper, Output, Record, Rest, Result, Seen, Setup, binary};
 
 const LONGEST_LABEL: usize = 100;
@@ -135,7 +135,7 @@ pub struct Choose {
 impl Mapper for Choose {
     fn new(setup: &Setup) -> Result<Self> {
         Ok(Self {
-            selection: setup.params::<Params>()?.type_selection,
+            selection: setup.params::<Settings>()?.type_selection,
             typing: Typing::new(setup)?,
             sums: Sums::of_job(setup)?,
         })

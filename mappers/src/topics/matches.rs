@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use quadmill_stages::topics::Params;
+use quadmill_stages::topics::Settings;
 use quadmill_stages::topics::graph::{Graph, Neighbours, Node};
 use quadmill_stages::topics::growth::Growing;
 use quadmill_stages::topics::harvest::{Growth, Harvest};
@@ -20,7 +20,7 @@ pub struct InMemory {
 impl Mapper for InMemory {
     fn new(setup: &Setup) -> Result<Self> {
         Ok(Self {
-            size: setup.params::<Params>()?.size,
+            size: setup.params::<Settings>()?.size,
             graph: Graph::of_job(setup)?,
             harvest: Harvest::of_job(setup)?,
         })

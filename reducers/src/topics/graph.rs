@@ -2,7 +2,7 @@
 
 use quadmill_stages::topics::classes::Class;
 use quadmill_stages::topics::graph::{Neighbours, Node};
-use quadmill_stages::topics::{Around, Fact, Hub, Params};
+use quadmill_stages::topics::{Around, Fact, Hub, Settings};
 use quadmill_streaming::{Channel, Field, Group, Id, Output, Record, Reducer, Rest, Result, Setup, Spool, binary};
 
 /// The datasets that the job `topics-entities` writes.
@@ -75,7 +75,7 @@ pub struct Degrees {
 
 impl Reducer for Degrees {
     fn new(setup: &Setup) -> Result<Self> {
-        let max_degree = Some(setup.params::<Params>()?.max_degree).filter(|&most| most > 0).unwrap_or(u64::MAX);
+        let max_degree = Some(setup.params::<Settings>()?.max_degree).filter(|&most| most > 0).unwrap_or(u64::MAX);
         Ok(Self { max_degree, neighbours: Spool::new(setup) })
     }
 

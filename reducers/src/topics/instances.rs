@@ -5,7 +5,7 @@ use std::sync::Arc;
 use quadmill_stages::topics::classes::Classes;
 use quadmill_stages::topics::graph::Node;
 use quadmill_stages::topics::summary::{self, Mixture};
-use quadmill_stages::topics::{Assignment, Membership, Params, Touch};
+use quadmill_stages::topics::{Assignment, Membership, Settings, Touch};
 use quadmill_streaming::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, Spool, binary, record};
 
 /// The datasets that the job `topics` writes.
@@ -49,7 +49,7 @@ pub struct Topics {
 
 impl Reducer for Topics {
     fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { most: setup.params::<Params>()?.max_topics, classes: Classes::of_job(setup)? })
+        Ok(Self { most: setup.params::<Settings>()?.max_topics, classes: Classes::of_job(setup)? })
     }
 
     fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {

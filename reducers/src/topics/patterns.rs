@@ -8,7 +8,7 @@ use quadmill_stages::topics::graph::{Graph, Neighbours};
 use quadmill_stages::topics::growth::Growing;
 use quadmill_stages::topics::harvest::{self, Count, Counter, Growth, Harvest};
 use quadmill_stages::topics::selection::{self, CRITICAL_T, Information, Listed, RANDOM_GRAPHS, Scored};
-use quadmill_stages::topics::{Params, Patterns, Sums, Type, pattern};
+use quadmill_stages::topics::{Patterns, Settings, Sums, Type, pattern};
 use quadmill_streaming::{Channel, Field, Fields, Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// Grows the sets that have come to one node by that node.
@@ -19,7 +19,7 @@ pub struct Grow {
 
 impl Reducer for Grow {
     fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { size: setup.params::<Params>()?.size, harvest: Harvest::of_job(setup)? })
+        Ok(Self { size: setup.params::<Settings>()?.size, harvest: Harvest::of_job(setup)? })
     }
 
     fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
@@ -73,7 +73,7 @@ pub struct Score {
 impl Reducer for Score {
     fn new(setup: &Setup) -> Result<Self> {
         let information = Information::new(Sums::of_job(setup)?);
-        Ok(Self { patterns: setup.params::<Params>()?.patterns, telling: information.telling(), information })
+        Ok(Self { patterns: setup.params::<Settings>()?.patterns, telling: information.telling(), information })
     }
 
     fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
@@ -107,7 +107,7 @@ impl Reducer for Score {
 
 /// Takes all patterns, the best first. Lists them, and writes the selected to the second output.
 pub struct Select {
-    params: Params,
+    params: Settings,
     classes: Arc<Classes>,
 }
 

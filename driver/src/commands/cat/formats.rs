@@ -4,11 +4,11 @@ use anyhow::Result;
 use quadmill_engine::failure::Usage;
 use quadmill_engine::wording;
 use quadmill_rdf::{Quad, Triple, vocab};
+use quadmill_stages::datasets::{Meaning, Public, Shape};
 use quadmill_streaming::{Fields, Record};
 use serde_json::Value;
 
 use crate::cli::Format;
-use crate::stages::datasets::{Meaning, Public, Shape};
 
 /// What a line says in RDF, if anything.
 pub fn as_triple<'a>(dataset: &Public, line: &'a [u8]) -> quadmill_streaming::Result<Option<Triple<'a>>> {

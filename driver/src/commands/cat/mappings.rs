@@ -3,12 +3,12 @@
 use anyhow::Result;
 use quadmill_rdf::{Triple, vocab};
 use quadmill_stages::concepts::{Relation, Verdict};
+use quadmill_stages::datasets::{Meaning, Public, Shape};
 use quadmill_stages::link::Link;
 use quadmill_stages::string;
 use quadmill_streaming::{Record, json};
 
 use crate::results::Results;
-use crate::stages::datasets::{Meaning, Public, Shape};
 
 /// Calls `visit` with each mapping of a dataset of links or matches.
 pub fn for_each(

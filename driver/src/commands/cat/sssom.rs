@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 use quadmill_rdf::{Triple, term, vocab};
+use quadmill_stages::datasets::Public;
 use quadmill_stages::string;
 use serde_json::json;
 
 use super::mappings;
 use crate::results::Results;
-use crate::stages::datasets::Public;
 
 pub struct Sssom {
     /// In order. The `n`th has the prefix `ns{n}`, from 1.

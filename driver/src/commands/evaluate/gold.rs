@@ -6,12 +6,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use quadmill_engine::progress;
-use quadmill_rdf::{term, vocab};
+use quadmill_rdf::{term, typed_term, vocab};
 use quadmill_stages::partition::Partition;
 use quadmill_stages::words;
 use quadmill_streaming::{Id, IdIndex, lines, text};
-
-use crate::typed_term;
 
 /// Which terms name one entity.
 pub struct Gold {

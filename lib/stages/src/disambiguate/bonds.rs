@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use foldhash::HashMap;
 use quadmill_streaming::Id;
 
-use crate::concur::{Limits, Score, Statistics};
+use crate::concur::{Score, Settings, Statistics};
 
 /// Groups of three or more are taken as pairs, the smallest first, up to this many pairs.
 const MOST_PAIRS: usize = 500_000;
@@ -77,7 +77,7 @@ impl Bonds {
         let class = self.class.get_or_insert(Class { key, size: 0, members: Vec::new() });
         if class.members.last() != Some(&member) {
             class.size += 1;
-            if class.size > Limits::default().max_class {
+            if class.size > Settings::default().max_class {
                 class.members.clear();
             }
             class.members.push(member);

@@ -60,7 +60,8 @@ pub struct PageRank {
 
 impl Default for PageRank {
     fn default() -> Self {
-        Self { damping: 0.85, tolerance: 1e-9, iterations: 50, nodes: 1, dangling_rank: 0 }
+        let super::Settings { damping, tolerance, iterations, .. } = super::Settings::default();
+        Self { damping, tolerance, iterations, nodes: 1, dangling_rank: 0 }
     }
 }
 

@@ -1,13 +1,13 @@
 //! Terms as people type them.
 
-use quadmill_engine::failure::Usage;
-use quadmill_rdf::read::{BlankNodes, Handler, Options, Reader};
-use quadmill_rdf::{Quad, vocab};
 use quadmill_streaming::RawFile;
 
+use crate::read::{BlankNodes, Handler, Options, Reader};
+use crate::{Quad, vocab};
+
 /// The spelling that datasets have for a term in N-Triples, an IRI without brackets, `a`, or a name with the prefix
-/// rdf, rdfs, owl or xsd.
-pub fn parse(typed: &str) -> Result<Vec<u8>, Usage> {
+/// rdf, rdfs, owl or xsd. An error is a message for the user.
+pub fn parse(typed: &str) -> Result<Vec<u8>, String> {
     let typed = typed.trim();
     let term = match typed.rsplit_once("\"^^") {
         Some((literal, datatype)) if typed.starts_with('"') && !datatype.contains('"') => {
@@ -16,16 +16,13 @@ pub fn parse(typed: &str) -> Result<Vec<u8>, Usage> {
         _ if typed.starts_with('"') || typed.starts_with("_:") => typed.to_owned(),
         _ if typed == "a" => iri("rdf:type"),
         _ if typed.contains(':') => iri(typed),
-        _ => return Err(Usage(format!("{typed:?} is no IRI; a literal needs its quotes, as in '\"text\"@en'"))),
+        _ => return Err(format!("{typed:?} is no IRI; a literal needs its quotes, as in '\"text\"@en'")),
     };
     let options = Options { blank_nodes: BlankNodes::Global, ..Options::default() };
     let mut found = Found(Err("it is empty".to_owned()));
     let line = format!("<a:s> <a:p> {} <a:g> .\n", term.replace('\n', "\\n").replace('\r', "\\r"));
     let reading = Reader::new(&options, &RawFile::default()).read_lines(line.as_bytes(), 1, &mut found);
-    reading
-        .map_err(|cause| cause.to_string())
-        .and(found.0)
-        .map_err(|reason| Usage(format!("{typed:?} is no term: {reason}")))
+    reading.map_err(|cause| cause.to_string()).and(found.0).map_err(|reason| format!("{typed:?} is no term: {reason}"))
 }
 
 fn iri(typed: &str) -> String {

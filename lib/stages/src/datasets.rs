@@ -6,15 +6,22 @@ use quadmill_engine::wording;
 /// Kept whenever it has lines, asked for or not, so that nothing is dropped in silence.
 pub const ALWAYS_KEPT: &str = "rejects";
 
+/// A dataset that users can ask for.
 pub struct Public {
+    /// Also that of its directory.
     pub name: &'static str,
+    /// What its lines are.
     pub shape: Shape,
+    /// The names of the fields of a line.
     pub columns: &'static [&'static str],
 }
 
+/// The form of the lines of a dataset.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
+    /// N-Quads.
     Quads,
+    /// N-Triples.
     Triples,
     /// Objects with the columns as keys.
     Json,
@@ -22,8 +29,10 @@ pub enum Shape {
     Table(Meaning),
 }
 
+/// What a line of a table says in RDF.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Meaning {
+    /// It has no form in RDF.
     Nothing,
     /// The first three columns are a triple.
     Triple,
@@ -39,6 +48,7 @@ const QUAD: &[&str] = &["subject", "predicate", "object", "source"];
 const FACT: &[&str] = &["subject", "predicate", "object", "rank", "origin"];
 const EVIDENCE: &[&str] = &["a", "b", "rule", "details"];
 
+/// All of them, in the order of the closing summary.
 pub static PUBLIC: &[Public] = &[
     Public { name: "quads", shape: Shape::Quads, columns: QUAD },
     Public { name: "rejects", shape: Shape::Json, columns: &["file", "position", "reason", "text"] },
@@ -102,6 +112,7 @@ pub static PUBLIC: &[Public] = &[
     Public { name: "report", shape: Shape::Json, columns: &["section", "rows"] },
 ];
 
+/// The dataset of this name, or a hint at the right one.
 pub fn named(name: &str) -> Result<&'static Public, Usage> {
     PUBLIC.iter().find(|dataset| dataset.name == name).ok_or_else(|| {
         let names = PUBLIC.iter().map(|dataset| dataset.name);

@@ -1,0 +1,58 @@
+//! The section `[identity]` of the settings.
+
+use quadmill_engine::settings::first_fault;
+use quadmill_rdf::{term, typed_term};
+use serde::{Deserialize, Serialize};
+
+use super::network::{self, Filter};
+use super::void::{self, VoidList};
+use super::{Pivot, Rule};
+
+/// What users can set.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "conf/quadmill.toml explains them")]
+pub struct Settings {
+    pub rules: Vec<Rule>,
+    pub ignore_properties: Vec<String>,
+    pub void_values: VoidList,
+    pub detect_void_values: bool,
+    pub min_void_holders: u32,
+    pub filter: Filter,
+    pub max_error: f64,
+    pub louvain_runs: u32,
+    pub max_links: u32,
+    pub pivot: Pivot,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let network::Params { filter, max_error, louvain_runs, max_links, void_values, .. } =
+            network::Params::default();
+        Self {
+            rules: Rule::ALL.into(),
+            ignore_properties: Vec::new(),
+            void_values,
+            detect_void_values: true,
+            min_void_holders: void::FEWEST_HOLDERS,
+            filter,
+            max_error,
+            louvain_runs,
+            max_links,
+            pivot: Pivot::default(),
+        }
+    }
+}
+
+impl Settings {
+    /// What was expected of the first value that is out of range.
+    pub fn fault(&self) -> Option<&'static str> {
+        let is_iri = |typed: &String| typed_term::parse(typed).is_ok_and(|term| term::is_iri(&term));
+        first_fault([
+            (self.ignore_properties.iter().all(is_iri), "expected an IRI in each"),
+            ((0.0..=1.0).contains(&self.max_error), "expected a number from 0 to 1"),
+            ((2..=void::SAMPLE as u32).contains(&self.min_void_holders), "expected a number from 2 to 64"),
+            (self.louvain_runs > 0, "expected at least 1"),
+            (self.max_links <= 500_000_000, "expected at most 500000000"),
+        ])
+    }
+}
