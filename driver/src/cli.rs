@@ -2,8 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 use quadmill_engine::settings::{EngineKind, Size};
+use quadmill_results::cat::CatArgs;
+use quadmill_results::diff::DiffArgs;
+use quadmill_results::evaluate::EvaluateArgs;
+use quadmill_results::explain::ExplainArgs;
+use quadmill_results::lookup::LookupArgs;
 
 /// Turns a raw Linked Data crawl into data one can use.
 #[derive(Parser)]
@@ -162,82 +167,4 @@ pub struct ScheduleArgs {
     /// Do one cycle now, and end
     #[arg(long)]
     pub once: bool,
-}
-
-#[derive(Args)]
-pub struct DiffArgs {
-    /// The earlier run directory
-    pub old: PathBuf,
-    /// The later one
-    pub new: PathBuf,
-    /// Print one JSON object
-    #[arg(long)]
-    pub json: bool,
-    /// How many changes of each kind to list; 0 lists all [default: 10, or 1000 with --json]
-    #[arg(long, value_name = "N")]
-    pub limit: Option<usize>,
-}
-
-#[derive(Args)]
-pub struct CatArgs {
-    /// The run directory
-    pub dir: PathBuf,
-    /// The dataset, such as ranks or consolidated
-    pub dataset: String,
-    /// Convert the lines [default: as they are stored]
-    #[arg(long)]
-    pub format: Option<Format>,
-    /// Memory to sort in; more goes to TMPDIR
-    #[arg(long, value_name = "SIZE", default_value = "512M")]
-    pub memory: Size,
-}
-
-#[derive(Args)]
-pub struct LookupArgs {
-    /// The run directory
-    pub dir: PathBuf,
-    /// An IRI or a blank node; any other text searches the labels
-    #[arg(required = true, value_name = "TERM")]
-    pub words: Vec<String>,
-    /// Print one JSON object
-    #[arg(long)]
-    pub json: bool,
-    /// The most lines of each list; 0 lists all [default: 20, or 1000 with --json]
-    #[arg(long, value_name = "N")]
-    pub limit: Option<usize>,
-}
-
-#[derive(Args)]
-pub struct ExplainArgs {
-    /// The run directory
-    pub dir: PathBuf,
-    /// Two identifiers, or a subject, a predicate and an object; IRIs need no brackets
-    #[arg(required = true, num_args = 2..=3, value_name = "TERM")]
-    pub terms: Vec<String>,
-}
-
-#[derive(Args)]
-pub struct EvaluateArgs {
-    /// The run directory
-    pub dir: PathBuf,
-    /// The dataset: identities, identity-sets, links or concept-links
-    pub dataset: String,
-    /// On each line two terms that are the same, or a term and the label of its entity
-    #[arg(long, value_name = "FILE")]
-    pub gold: PathBuf,
-    /// The gold pairs are not all there are: count only pairs with a term that the file has
-    #[arg(long)]
-    pub partial: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Format {
-    /// N-Triples, for datasets of statements, identities or matches
-    Nt,
-    /// One JSON object on each line
-    Jsonl,
-    /// Comma-separated, with a header
-    Csv,
-    /// SSSOM, the table of mappings, for links and concept-links
-    Sssom,
 }

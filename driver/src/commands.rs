@@ -1,12 +1,7 @@
-//! One module for each command.
+//! One module for each command, but for those of `quadmill_results`, which only read finished runs.
 
-pub mod cat;
 pub mod crawl;
-pub mod diff;
-pub mod evaluate;
-pub mod explain;
 pub mod help;
-pub mod lookup;
 pub mod plan;
 pub mod run;
 pub mod schedule;

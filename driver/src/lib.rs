@@ -4,9 +4,6 @@ mod cli;
 mod commands;
 mod inputs;
 mod jobs;
-mod linked;
-mod report;
-mod results;
 mod schedule;
 mod settings;
 mod stages;
@@ -15,6 +12,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use quadmill_engine::{failure, progress, task};
+use quadmill_results::{self as results, cat, diff, evaluate, explain, lookup, report};
 pub use quadmill_streaming::protocol::Role;
 
 use crate::cli::{Cli, Command};
@@ -26,15 +24,15 @@ pub fn main() -> ExitCode {
     failure::exit_code(match command {
         Command::Run(args) => commands::run::run(&args),
         Command::Plan(args) => commands::plan::plan(&args),
-        Command::Cat(args) => commands::cat::cat(&args),
-        Command::Evaluate(args) => commands::evaluate::evaluate(&args),
-        Command::Diff(args) => commands::diff::diff(&args),
+        Command::Cat(args) => cat::cat(&args),
+        Command::Evaluate(args) => evaluate::evaluate(&args),
+        Command::Diff(args) => diff::diff(&args),
         Command::Crawl(args) => commands::crawl::crawl(&args),
         Command::Schedule(args) => commands::schedule::schedule(&args),
-        Command::Lookup(args) => commands::lookup::lookup(&args),
+        Command::Lookup(args) => lookup::lookup(&args),
         Command::Completions { shell } => commands::help::completions(shell),
         Command::Man { out } => commands::help::man(out.as_deref()),
-        Command::Explain(args) => commands::explain::explain(&args),
+        Command::Explain(args) => explain::explain(&args),
     })
 }
 

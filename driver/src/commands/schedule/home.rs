@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use jiff::Timestamp;
 use quadmill_engine::{run_dir, storage};
-
-use crate::commands::diff::Diff;
+use quadmill_results::diff::Diff;
 
 const SNAPSHOTS: &str = "snapshots";
 const LATEST: &str = "latest";

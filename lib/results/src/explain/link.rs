@@ -12,7 +12,7 @@ use quadmill_stages::string;
 use quadmill_streaming::{Id, Record};
 
 use super::Page;
-use crate::linked::{Accepted, Groups};
+use crate::accepted_links::{AcceptedLink, LinkedGroups};
 use crate::results::Results;
 
 const MOST_SHOWN: usize = 8;
@@ -20,8 +20,8 @@ const MOST_SHOWN: usize = 8;
 const MOST_STATEMENTS: usize = 2000;
 
 /// The links that lead from one pivot to another. They form a forest, so there is one way at most.
-pub fn way<'a>(links: &'a [Accepted], [from, to]: [&[u8]; 2]) -> Option<Vec<&'a Accepted>> {
-    let mut around: HashMap<&[u8], Vec<(&[u8], &Accepted)>> = HashMap::new();
+pub fn way<'a>(links: &'a [AcceptedLink], [from, to]: [&[u8]; 2]) -> Option<Vec<&'a AcceptedLink>> {
+    let mut around: HashMap<&[u8], Vec<(&[u8], &AcceptedLink)>> = HashMap::new();
     for link in links {
         (0..2).for_each(|end| around.entry(&link.ends[end]).or_default().push((&link.ends[1 - end], link)));
     }
@@ -45,8 +45,8 @@ struct Sides {
 
 impl Sides {
     /// A side is all that was one before the link's round.
-    fn read(results: &Results, links: &[Accepted], link: &Accepted) -> Result<Self> {
-        let earlier = Groups::new(links.iter().filter(|other| other.round < link.round));
+    fn read(results: &Results, links: &[AcceptedLink], link: &AcceptedLink) -> Result<Self> {
+        let earlier = LinkedGroups::new(links.iter().filter(|other| other.round < link.round));
         let own = link.ends.each_ref().map(|end| Id::of(end));
         let is_in_a_side = |pivot: &Id| own.iter().any(|&end| earlier.of(end) == earlier.of(*pivot));
         let mut members = Vec::from_iter(earlier.pivots().iter().copied().filter(is_in_a_side).chain(own));
@@ -119,7 +119,13 @@ impl Sides {
 }
 
 /// Writes a link, and if `in_full` the values and the neighbours that made it.
-pub fn explain(results: &Results, links: &[Accepted], link: &Accepted, in_full: bool, page: &mut Page) -> Result<()> {
+pub fn explain(
+    results: &Results,
+    links: &[AcceptedLink],
+    link: &AcceptedLink,
+    in_full: bool,
+    page: &mut Page,
+) -> Result<()> {
     let ([a, b], score) = (link.ends.each_ref().map(|end| string(end)), link.score.parse::<f64>()?);
     page.heading(format!("{a} and {b} were linked in round {}, with score {score:.4}.", link.round));
     if !in_full {

@@ -4,6 +4,7 @@ mod gold;
 
 use std::collections::{HashMap, HashSet};
 use std::io::Write;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use quadmill_engine::failure::{self, Usage};
@@ -14,9 +15,23 @@ use quadmill_stages::identity::Identity;
 use quadmill_streaming::{Id, Record};
 
 use self::gold::Gold;
-use crate::cli::EvaluateArgs;
-use crate::linked::{self, Groups};
+use crate::accepted_links::{self, LinkedGroups};
 use crate::results::Results;
+
+/// The arguments of `quadmill evaluate`.
+#[derive(clap::Args)]
+pub struct EvaluateArgs {
+    /// The run directory
+    pub dir: PathBuf,
+    /// The dataset: identities, identity-sets, links or concept-links
+    pub dataset: String,
+    /// On each line two terms that are the same, or a term and the label of its entity
+    #[arg(long, value_name = "FILE")]
+    pub gold: PathBuf,
+    /// The gold pairs are not all there are: count only pairs with a term that the file has
+    #[arg(long)]
+    pub partial: bool,
+}
 
 /// The pairs within groups of these sizes.
 fn pairs(sizes: impl IntoIterator<Item = u64>) -> u64 {
@@ -29,13 +44,13 @@ struct Tally {
     /// For each set, its members that the gold lacks and those that it has.
     sets: HashMap<Id, [u64; 2]>,
     /// For each set and gold entity, the members of both.
-    meetings: HashMap<(Id, u32), u64>,
+    overlaps: HashMap<(Id, u32), u64>,
 }
 
 impl Tally {
     fn add(&mut self, set: Id, entity: Option<u32>) {
         self.sets.entry(set).or_default()[usize::from(entity.is_some())] += 1;
-        entity.into_iter().for_each(|entity| *self.meetings.entry((set, entity)).or_default() += 1);
+        entity.into_iter().for_each(|entity| *self.overlaps.entry((set, entity)).or_default() += 1);
     }
 
     /// The correct pairs, and all that count.
@@ -45,14 +60,14 @@ impl Tally {
             (false, true) => pairs([known]) + known * unknown,
             (false, false) => pairs([known + unknown]),
         };
-        [pairs(self.meetings.values().copied()), self.sets.values().map(counted).sum()]
+        [pairs(self.overlaps.values().copied()), self.sets.values().map(counted).sum()]
     }
 }
 
 /// The sets that were known before a dataset, and those with it. These datasets repeat no line.
 fn tally(results: &Results, dataset: &str, gold: &Gold) -> Result<[Tally; 2]> {
     let ([mut before, mut after], are_links) = ([Tally::default(), Tally::default()], dataset == "links");
-    let groups = Groups::new(&if are_links { linked::read(results)? } else { Vec::new() });
+    let groups = LinkedGroups::new(&if are_links { accepted_links::read(results)? } else { Vec::new() });
     let mut alone: HashSet<Id> = groups.pivots().iter().copied().collect();
     if !are_links || results.has("identities") {
         results.for_each(if are_links { "identities" } else { dataset }, |line| {
@@ -70,7 +85,7 @@ fn tally(results: &Results, dataset: &str, gold: &Gold) -> Result<[Tally; 2]> {
 /// The correct, the found and the gold pairs among sets, without those that were known before the dataset.
 fn count_in_sets(results: &Results, args: &EvaluateArgs, gold: &Gold) -> Result<[u64; 3]> {
     let [before, after] = tally(results, &args.dataset, gold)?;
-    warn_unless(!after.meetings.is_empty(), args);
+    warn_unless(!after.overlaps.is_empty(), args);
     let [[known_correct, known], [correct, found]] = [before, after].map(|tally| tally.pairs(gold, args.partial));
     Ok([correct - known_correct, found - known, pairs(gold.sizes()) - known_correct])
 }
@@ -102,6 +117,7 @@ fn warn_unless(is_related: bool, args: &EvaluateArgs) {
     }
 }
 
+/// Prints precision, recall and F1 against a gold standard.
 pub fn evaluate(args: &EvaluateArgs) -> Result<()> {
     let count = match datasets::named(&args.dataset)?.shape {
         Shape::Table(Meaning::SameAs | Meaning::Link) => count_in_sets,

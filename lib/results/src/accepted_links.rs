@@ -1,4 +1,4 @@
-//! The links of a run, and the groups that they make.
+//! The links that a run has accepted, and the groups that they make.
 
 use anyhow::Result;
 use quadmill_stages::link::Link;
@@ -8,18 +8,19 @@ use quadmill_streaming::{Id, IdIndex, Record};
 
 use crate::results::Results;
 
-pub struct Accepted {
+/// A line of the dataset `links`.
+pub struct AcceptedLink {
     pub ends: [Vec<u8>; 2],
     pub score: String,
     pub round: u32,
 }
 
 /// In the order of their terms.
-pub fn read(results: &Results) -> Result<Vec<Accepted>> {
+pub fn read(results: &Results) -> Result<Vec<AcceptedLink>> {
     let mut links = Vec::new();
     results.for_each("links", |line| {
         let Link { a, b, score, round } = Link::decode(line)?;
-        links.push(Accepted { ends: [a, b].map(Vec::from), score: string(score), round });
+        links.push(AcceptedLink { ends: [a, b].map(Vec::from), score: string(score), round });
         Ok(())
     })?;
     links.sort_by(|a, b| a.ends.cmp(&b.ends));
@@ -27,13 +28,13 @@ pub fn read(results: &Results) -> Result<Vec<Accepted>> {
 }
 
 /// The pivots that some links join.
-pub struct Groups {
+pub struct LinkedGroups {
     pivots: IdIndex,
     roots: Vec<u32>,
 }
 
-impl Groups {
-    pub fn new<'a>(links: impl IntoIterator<Item = &'a Accepted>) -> Self {
+impl LinkedGroups {
+    pub fn new<'a>(links: impl IntoIterator<Item = &'a AcceptedLink>) -> Self {
         let (mut pivots, mut parts) = (IdIndex::with_capacity(0), Partition::default());
         for link in links {
             let [a, b] = link.ends.each_ref().map(|end| {

@@ -8,6 +8,7 @@ mod pair;
 mod triple;
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use quadmill_engine::failure::{self, Usage};
@@ -15,9 +16,19 @@ use quadmill_engine::wording;
 use quadmill_rdf::{Triple, typed_term};
 use quadmill_stages::statement::Statement;
 
-use crate::cli::ExplainArgs;
 use crate::results::Results;
 
+/// The arguments of `quadmill explain`.
+#[derive(clap::Args)]
+pub struct ExplainArgs {
+    /// The run directory
+    pub dir: PathBuf,
+    /// Two identifiers, or a subject, a predicate and an object; IRIs need no brackets
+    #[arg(required = true, num_args = 2..=3, value_name = "TERM")]
+    pub terms: Vec<String>,
+}
+
+/// Prints why two terms were merged or kept apart, or how a triple follows.
 pub fn explain(args: &ExplainArgs) -> Result<()> {
     let terms =
         args.terms.iter().map(|typed| typed_term::parse(typed).map_err(Usage)).collect::<Result<Vec<_>, _>>()?;

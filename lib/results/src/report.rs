@@ -17,6 +17,7 @@ use serde_json::json;
 
 use self::names::Names;
 
+/// The name of the page in a run directory.
 pub const FILE: &str = "report.html";
 const TEMPLATES: [(&str, &str); 4] = [
     ("page.html", include_str!("report/page.html")),

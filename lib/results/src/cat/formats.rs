@@ -8,7 +8,18 @@ use quadmill_stages::datasets::{Meaning, Public, Shape};
 use quadmill_streaming::{Fields, Record};
 use serde_json::Value;
 
-use crate::cli::Format;
+/// What `--format` converts lines to.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    /// N-Triples, for datasets of statements, identities or matches
+    Nt,
+    /// One JSON object on each line
+    Jsonl,
+    /// Comma-separated, with a header
+    Csv,
+    /// SSSOM, the table of mappings, for links and concept-links
+    Sssom,
+}
 
 /// What a line says in RDF, if anything.
 pub fn as_triple<'a>(dataset: &Public, line: &'a [u8]) -> quadmill_streaming::Result<Option<Triple<'a>>> {

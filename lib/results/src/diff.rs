@@ -4,7 +4,7 @@ mod sets;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use quadmill_engine::wording::{number, printable};
@@ -15,8 +15,22 @@ use quadmill_streaming::{Fields, Output, json};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::cli::DiffArgs;
 use crate::results::Results;
+
+/// The arguments of `quadmill diff`.
+#[derive(clap::Args)]
+pub struct DiffArgs {
+    /// The earlier run directory
+    pub old: PathBuf,
+    /// The later one
+    pub new: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// How many changes of each kind to list; 0 lists all [default: 10, or 1000 with --json]
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
+}
 
 const MEMORY: u64 = 256 << 20;
 /// A rank has moved if it has grown or shrunk by this factor.
@@ -47,6 +61,7 @@ struct Changes {
     ranked: Vec<(f64, String, Value)>,
 }
 
+/// What has changed between two runs.
 #[derive(Serialize)]
 pub struct Diff {
     #[serde(flatten)]
@@ -228,6 +243,7 @@ impl Diff {
     }
 }
 
+/// Prints what has changed between two runs.
 pub fn diff(args: &DiffArgs) -> Result<()> {
     let diff = Diff::between(&args.old, &args.new, args.limit.unwrap_or(if args.json { 1000 } else { 10 }))?;
     failure::print(&if args.json { format!("{}\n", json!(diff)) } else { diff.text(usize::MAX)? })

@@ -4,6 +4,7 @@ mod entity;
 mod search;
 
 use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use quadmill_engine::failure;
@@ -13,8 +14,23 @@ use quadmill_stages::string;
 use quadmill_streaming::{Id, Record};
 use serde::Serialize;
 
-use crate::cli::LookupArgs;
 use crate::results::{Results, keys};
+
+/// The arguments of `quadmill lookup`.
+#[derive(clap::Args)]
+pub struct LookupArgs {
+    /// The run directory
+    pub dir: PathBuf,
+    /// An IRI or a blank node; any other text searches the labels
+    #[arg(required = true, value_name = "TERM")]
+    pub words: Vec<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// The most lines of each list; 0 lists all [default: 20, or 1000 with --json]
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
+}
 
 /// The first of a list, and how long it is.
 #[derive(Serialize)]
@@ -65,6 +81,7 @@ fn labels<'a>(results: &Results, terms: impl IntoIterator<Item = &'a String>) ->
     Ok(best.into_iter().map(|(term, (.., label))| (term, label)).collect())
 }
 
+/// Prints what is known of an entity, or the entities whose labels have some words.
 pub fn lookup(args: &LookupArgs) -> Result<()> {
     let (results, typed) = (Results::open(&args.dir)?, args.words.join(" "));
     let limit =

@@ -18,7 +18,7 @@ use quadmill_streaming::{Id, Record, json};
 
 use super::chain::{self, Step};
 use super::{Page, link};
-use crate::linked::{self, Accepted};
+use crate::accepted_links::{self, AcceptedLink};
 use crate::results::Results;
 
 const MOST_STEPS: usize = 200;
@@ -76,7 +76,7 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
     if terms.into_iter().any(term::is_literal) {
         return Err(Usage("a literal is never merged; give two IRIs or blank nodes".to_owned()).into());
     }
-    let links = if results.has("links") { linked::read(results)? } else { Vec::new() };
+    let links = if results.has("links") { accepted_links::read(results)? } else { Vec::new() };
     if results.has("links") && !results.has("identities") && !results.has("identity-sets") {
         page.heading(format!("{} and {}", string(terms[0]), string(terms[1])));
         if !by_links(results, &links, terms, page)? {
@@ -129,7 +129,7 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
 }
 
 /// Writes the links that join two pivots. Gives whether any do.
-fn by_links(results: &Results, links: &[Accepted], pivots: Pair<'_>, page: &mut Page) -> Result<bool> {
+fn by_links(results: &Results, links: &[AcceptedLink], pivots: Pair<'_>, page: &mut Page) -> Result<bool> {
     let Some(way) = link::way(links, pivots) else { return Ok(false) };
     let merged = if results.setting("link", "apply") { "merged them" } else { "would merge them with link.apply" };
     page.line(

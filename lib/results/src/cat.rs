@@ -5,17 +5,35 @@ mod mappings;
 mod sssom;
 
 use std::io::{BufWriter, Write};
+use std::path::PathBuf;
 
 use anyhow::Result;
+use quadmill_engine::settings::Size;
 use quadmill_engine::{failure, shuffle};
 use quadmill_stages::datasets::{self, Meaning, Shape};
 use quadmill_streaming::Output;
 
+pub use self::formats::Format;
 use self::formats::Printer;
 use self::sssom::Sssom;
-use crate::cli::{CatArgs, Format};
 use crate::results::Results;
 
+/// The arguments of `quadmill cat`.
+#[derive(clap::Args)]
+pub struct CatArgs {
+    /// The run directory
+    pub dir: PathBuf,
+    /// The dataset, such as ranks or consolidated
+    pub dataset: String,
+    /// Convert the lines [default: as they are stored]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// Memory to sort in; more goes to TMPDIR
+    #[arg(long, value_name = "SIZE", default_value = "512M")]
+    pub memory: Size,
+}
+
+/// Prints a dataset, sorted and without repeats.
 pub fn cat(args: &CatArgs) -> Result<()> {
     let public = datasets::named(&args.dataset)?;
     let mut printer = Printer::new(public, args.format)?;

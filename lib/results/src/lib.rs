@@ -1,0 +1,12 @@
+//! Reads finished runs: the commands that print, search, explain, measure and compare their datasets, and the report.
+
+mod accepted_links;
+pub mod cat;
+pub mod diff;
+pub mod evaluate;
+pub mod explain;
+pub mod lookup;
+pub mod report;
+mod results;
+
+pub use results::INDEXES;
