@@ -14,14 +14,14 @@ use quadmill_rdf::read::Syntax;
 use quadmill_streaming::text::{self, Stream, Wrapping};
 use quadmill_streaming::{Id, RawFile};
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use self::walk::Walk;
 use crate::cli::RunArgs;
 
 /// A file of the user's.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct FoundFile {
     /// Where it can be read.
     #[serde(skip)]
@@ -35,7 +35,7 @@ pub struct FoundFile {
     #[serde(skip)]
     pub namesakes: u32,
     /// Absent for a list of redirects.
-    #[serde(serialize_with = "syntax_name")]
+    #[serde(serialize_with = "syntax_name", skip_deserializing)]
     pub syntax: Option<Syntax>,
     pub bytes: u64,
     /// Changes whenever the content may have changed.
@@ -54,13 +54,13 @@ fn syntax_name<S: serde::Serializer>(syntax: &Option<Syntax>, serializer: S) -> 
 }
 
 /// A file in a folder that is not read.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Skipped {
     pub path: String,
     pub reason: String,
 }
 
-#[derive(Default, Serialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Inputs {
     pub files: Vec<FoundFile>,
     pub schemas: Vec<FoundFile>,
@@ -191,10 +191,7 @@ impl Inputs {
         let of_crawls = std::mem::take(&mut inputs.of_crawls);
         inputs.schemas = inputs.rdf_files(&args.schema, &args.out)?;
         inputs.background = inputs.rdf_files(background, &args.out)?;
-        let mut names = HashMap::new();
-        for file in inputs.files.iter_mut().chain(&mut inputs.schemas) {
-            file.namesakes = *names.entry(file.name.clone()).and_modify(|count| *count += 1).or_default();
-        }
+        inputs.count_namesakes();
         for path in args.redirects.iter().chain(&of_crawls) {
             if storage::is_dir(path) {
                 bail!("cannot read {}: --redirects takes a file", path.display());
@@ -206,6 +203,20 @@ impl Inputs {
             inputs.redirects.push(file);
         }
         Ok(inputs)
+    }
+
+    /// The files that a manifest lists, with all that their fingerprints need.
+    pub fn recorded(inputs: &serde_json::Value) -> Option<Self> {
+        let mut inputs = Self::deserialize(inputs).ok()?;
+        inputs.count_namesakes();
+        Some(inputs)
+    }
+
+    fn count_namesakes(&mut self) {
+        let mut names = HashMap::new();
+        for file in self.files.iter_mut().chain(&mut self.schemas) {
+            file.namesakes = *names.entry(file.name.clone()).and_modify(|count| *count += 1).or_default();
+        }
     }
 
     /// Hashes the files on this machine, but for those that one of these `inputs` of manifests has with the same stamp.

@@ -3,8 +3,9 @@
 mod cli;
 mod commands;
 mod inputs;
-mod jobs;
-mod schedule;
+mod old;
+mod pipeline;
+mod request;
 mod settings;
 mod stages;
 
@@ -12,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use quadmill_engine::{failure, progress, task};
-use quadmill_results::{self as results, cat, diff, evaluate, explain, lookup, report};
+use quadmill_results::{cat, diff, evaluate, explain, lookup};
 pub use quadmill_streaming::protocol::Role;
 
 use crate::cli::{Cli, Command};
@@ -38,5 +39,5 @@ pub fn main() -> ExitCode {
 
 /// The commands `quadmill-map`, `quadmill-combine` and `quadmill-reduce`.
 pub fn task_main(role: Role) -> ExitCode {
-    task::main(role, jobs::ALL)
+    task::main(role, &pipeline::CATALOG)
 }

@@ -3,3 +3,6 @@
 pub mod background;
 pub mod candidates;
 pub mod terms;
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use quadmill_rdf::{Quad, term};
 use quadmill_stages::concur::{self, Class, Sharing, Tuple, Weight};
-use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Result, Seen, Setup};
+use quadmill_streaming::old::{Id, IdMap, Mapper, Output, Record, Result, Seen, Setup};
 
 /// The digits of an identifier that make one of 4,096 buckets.
 const BUCKET_DIGITS: usize = 2;
@@ -66,3 +66,6 @@ impl Mapper for Tuples {
         Ok(())
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];

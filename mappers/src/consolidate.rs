@@ -5,8 +5,8 @@ use std::sync::Arc;
 use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_stages::consolidate::{self, Position, Slice};
 use quadmill_stages::identity::{self, Identity};
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Id, Mapper, Origin, Output, Record, Result, Setup, TextTable};
+use quadmill_streaming::old::join::{Join, Questions};
+use quadmill_streaming::old::{Id, Mapper, Origin, Output, Record, Result, Setup, TextTable};
 
 /// Rewrites each quad by a [`Slice`] of the side file `identities`.
 #[derive(Clone)]
@@ -152,3 +152,6 @@ impl Mapper for SameAs {
         }
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];

@@ -10,8 +10,8 @@ use quadmill_stages::identity::evidence::{Details, Evidence};
 use quadmill_stages::reason::Plans;
 use quadmill_stages::schema::{Axiom, Rule};
 use quadmill_stages::statement::{self, for_each_quad};
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Channel, Id, Mapper, Output, Record, Rest, Result, Seen, Setup, json};
+use quadmill_streaming::old::join::{Join, Questions};
+use quadmill_streaming::old::{Channel, Id, Mapper, Output, Record, Rest, Result, Seen, Setup, json};
 
 /// An [`Identity`] as an entry in the table of a join. A set is named by its pivot.
 fn identity_entry(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()> {
@@ -179,3 +179,6 @@ impl Mapper for BySet {
         out.emit(&Trait::Member { set: Id::of(pivot), term, is_pivot: term == pivot })
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];

@@ -1,32 +1,53 @@
-//! The mappers of every job, in one module for each stage.
+//! The mappers: a folder for each stage, and in it a file for each job that has more to do than to pass its input on.
 
-pub mod components;
+mod components;
 pub mod concepts;
 pub mod concur;
 pub mod consolidate;
 pub mod disambiguate;
 pub mod identity;
-pub mod ingest;
+mod ingest;
 pub mod link;
-pub mod rank;
+pub mod old;
+mod rank;
 pub mod reason;
 pub mod repair;
 pub mod report;
 pub mod schema;
 pub mod topics;
 
-use quadmill_streaming::{Mapper, Output, Result, Setup};
+use quadmill_streaming::untyped::JobType;
 
-/// Passes every line on as it is.
-#[derive(Clone)]
-pub struct Verbatim;
+/// The map sides of the jobs of all stages.
+pub static STAGES: &[&[JobType]] = &[
+    components::JOBS,
+    concepts::JOBS,
+    concur::JOBS,
+    consolidate::JOBS,
+    disambiguate::JOBS,
+    identity::JOBS,
+    ingest::JOBS,
+    link::JOBS,
+    rank::JOBS,
+    reason::JOBS,
+    repair::JOBS,
+    report::JOBS,
+    schema::JOBS,
+    topics::JOBS,
+];
 
-impl Mapper for Verbatim {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
+#[cfg(test)]
+mod testing {
+    pub use quadmill_streaming::harness::{dataset, parse, records, text};
+    use quadmill_streaming::{Dataset, Datasets, Job, harness};
+
+    /// Runs a job of mappers only, or a join.
+    pub fn run<J: Job<Reads = Datasets>>(job: &J) -> J::Done {
+        harness::run(&super::STAGES.concat(), job).unwrap()
     }
 
-    fn map(&mut self, _: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        out.emit(&line)
+    /// What the mapper of a job sends to its reducers.
+    pub fn shuffled<J: Job<Reads = Datasets>>(job: &J) -> Dataset<J::Shuffle> {
+        harness::shuffled(&super::STAGES.concat(), job).unwrap()
     }
 }

@@ -1,13 +1,15 @@
 //! Sending each statement to its entities, and each entity to its features.
 
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_stages::components::Edge;
+mod edges;
+
 use quadmill_stages::disambiguate::Split;
 use quadmill_stages::identity::void::is_naming;
+use quadmill_stages::link::jobs;
 use quadmill_stages::link::profile::{self, Fact, Note, Posting, Profile};
 use quadmill_stages::link::values::{self, Feature};
 use quadmill_stages::link::{Params, Scoring, Token, linda, token};
-use quadmill_streaming::{Fields, Id, Mapper, Output, Record, Result, Seen, Setup, binary, json};
+use quadmill_streaming::old::{Id, Mapper, Output, Record, Result, Seen, Setup, binary, json};
 
 /// Makes facts of quads (input 0) and of splits (input 1).
 #[derive(Clone)]
@@ -106,18 +108,4 @@ impl Mapper for Postings {
     }
 }
 
-/// Makes an edge of the first two terms of each line, such as those of `links` and of `identities`.
-#[derive(Clone)]
-pub struct Edges;
-
-impl Mapper for Edges {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn map(&mut self, _: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        let mut fields = Fields::of(line);
-        let (a, b) = (Id::of(fields.text()), Id::of(fields.text()));
-        if a == b { Ok(()) } else { out.emit(&Edge { a, b }) }
-    }
-}
+jobs::mappers!();

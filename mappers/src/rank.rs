@@ -1,6 +1,16 @@
-//! From quads to the graph of sources, through PageRank, and on to the ranks of triples.
+//! The mappers of `rank`.
 
-pub mod documents;
-pub mod links;
-pub mod pagerank;
-pub mod triples;
+mod documents;
+mod follow;
+mod graph;
+mod iterate;
+mod links;
+mod lookup;
+mod publish;
+mod rank_quads;
+mod redirects;
+mod triples;
+
+use quadmill_stages::rank::jobs;
+
+jobs::mappers!();

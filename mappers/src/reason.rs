@@ -10,7 +10,7 @@ use quadmill_stages::reason::{
     self, AxiomRank, Contender, Derivation, End, Fact, Focus, Pattern, Plans, Premise, Rules, for_each_premise,
 };
 use quadmill_stages::schema::{Axiom, Part};
-use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Rest, Result, Seen, Setup, Side};
+use quadmill_streaming::old::{Id, IdMap, Mapper, Output, Record, Rest, Result, Seen, Setup, Side};
 
 /// Picks from `triple-ranks` the triples of the side file `axioms`.
 #[derive(Clone)]
@@ -27,7 +27,7 @@ impl Mapper for AxiomRanks {
 
     fn map(&mut self, _: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
         let ranked = TripleRank::decode(line)?;
-        let id = Part::of(&ranked.triple()).map(|_| ranked.triple().id()).filter(|&id| self.0.get(id).is_some());
+        let id = Part::of(&ranked.triple).map(|_| ranked.triple.id()).filter(|&id| self.0.get(id).is_some());
         id.map_or(Ok(()), |triple| out.emit(&AxiomRank { triple, rank: ranked.rank }))
     }
 }
@@ -123,3 +123,6 @@ impl Mapper for Contenders {
         out.emit(&Contender { all: b"-", weakness: format!("{:020}", !rank.0).as_bytes(), fact: Rest(line) })
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];

@@ -6,8 +6,8 @@ use quadmill_rdf::{Triple, xsd};
 use quadmill_stages::components::Edge;
 use quadmill_stages::reason::{End, Plans, Premise, Rules, for_each_premise};
 use quadmill_stages::repair::{Clue, Constraints, Knot};
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Channel, Id, Mapper, Output, Record, Result, Seen, Setup};
+use quadmill_streaming::old::join::{Join, Questions};
+use quadmill_streaming::old::{Channel, Id, Mapper, Output, Record, Result, Seen, Setup};
 
 use crate::reason::classes_id;
 
@@ -139,3 +139,6 @@ impl Join for Sift {
         out.emit_to(Channel(is_removed.is_some().into()), &line)
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];

@@ -9,7 +9,7 @@ use quadmill_stages::concepts::{ConceptLink, vocabulary};
 use quadmill_stages::disambiguate::Split;
 use quadmill_stages::identity::Identity;
 use quadmill_stages::identity::evidence::Evidence;
-use quadmill_stages::identity::void::VoidValue;
+use quadmill_stages::identity::void::Placeholder;
 use quadmill_stages::ingest::Reject;
 use quadmill_stages::link::Link;
 use quadmill_stages::rank::{Rank, SourceRank};
@@ -17,7 +17,7 @@ use quadmill_stages::repair::Violation;
 use quadmill_stages::report::{Digest, Finding, Label, Row, SECTIONS, Section, Tie, clip};
 use quadmill_stages::schema::{Refusal, Verdict};
 use quadmill_stages::words;
-use quadmill_streaming::{Id, Mapper, Output, Record, Result, Setup, json};
+use quadmill_streaming::old::{Id, Mapper, Output, Record, Result, Setup, json};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -135,7 +135,7 @@ impl Findings {
                 );
             }
             "void-values" => {
-                let VoidValue { value, property, holders, reason, .. } = json::parse(line)?;
+                let Placeholder { value, property, holders, reason, .. } = json::parse(line)?;
                 self.best.add(
                     "voids",
                     Row::new(&[value.as_bytes(), property.as_bytes()], holders, json!(clip(reason.as_bytes()))),
@@ -301,3 +301,6 @@ impl Mapper for Labels {
         }
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];

@@ -6,8 +6,8 @@ use quadmill_rdf::document::{self, Candidates};
 use quadmill_rdf::{Quad, vocab};
 use quadmill_stages::rank::documents::Document;
 use quadmill_stages::schema::{Params, Part, Statement};
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Id, Mapper, Output, Record, Result, Seen, Setup, TextTable};
+use quadmill_streaming::old::join::{Join, Questions};
+use quadmill_streaming::old::{Id, Mapper, Output, Record, Result, Seen, Setup, TextTable};
 
 /// Sends such statements of the crawl (input 0) and of trusted files (input 1) to their source. The side file
 /// `documents` must have the documents of their terms.
@@ -67,3 +67,6 @@ impl Join for Documents {
         document.map_or(Ok(()), |line| out.emit(&line))
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];

@@ -4,3 +4,6 @@ pub mod background;
 pub mod candidates;
 pub mod matches;
 pub mod profiles;
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

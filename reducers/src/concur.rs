@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use quadmill_rdf::term;
 use quadmill_stages::concur::{self, Class, Concurrence, Count, Score, Settings, Sharing, Statistics, Tuple, Weight};
 use quadmill_stages::rank::Rank;
-use quadmill_streaming::{Fields, Group, Id, Output, Record, Reducer, Rest, Result, Setup};
+use quadmill_streaming::old::{Fields, Group, Id, Output, Record, Reducer, Rest, Result, Setup};
 
 /// Finds the distinct members of each class in a bucket.
 #[derive(Default)]
@@ -136,3 +136,6 @@ impl Reducer for Aggregate {
         out.emit(&Concurrence { a: pair.text(), b: pair.text(), score: Rank::nearest(score) })
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

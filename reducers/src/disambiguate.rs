@@ -9,7 +9,7 @@ use quadmill_stages::disambiguate::{
     self, Bonds, Clusters, Contest, Params, Split, Stances, Topics, Trait, Value, Witness,
 };
 use quadmill_stages::string;
-use quadmill_streaming::{Group, Id, IdIndex, Output, Reducer, Result, Setup, Spool};
+use quadmill_streaming::old::{Group, Id, IdIndex, Output, Reducer, Result, Setup, Spool};
 
 use self::report::Report;
 
@@ -104,7 +104,7 @@ impl Reducer for Rebuild {
             self.terms.drain(|_| Ok(()))?;
             out.count(disambiguate::DISSOLVED, 1);
             out.count(disambiguate::PARTS, split.size);
-            return out.emit_json(disambiguate::SPLITS, &Split { truncated: true, ..split });
+            return out.emit_json(disambiguate::SPLITS_CHANNEL, &Split { truncated: true, ..split });
         }
         let ids = Vec::from(members.ids());
         drop(members);
@@ -118,6 +118,9 @@ impl Reducer for Rebuild {
             return Ok(());
         }
         out.count(disambiguate::PARTS, parts as u64);
-        out.emit_json(disambiguate::SPLITS, &split)
+        out.emit_json(disambiguate::SPLITS_CHANNEL, &split)
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

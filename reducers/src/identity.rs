@@ -6,3 +6,6 @@ pub mod keys;
 pub mod network;
 pub mod pivots;
 pub mod void;
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

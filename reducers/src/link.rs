@@ -5,3 +5,6 @@ pub mod candidates;
 pub mod describe;
 pub mod learn;
 pub mod rounds;
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

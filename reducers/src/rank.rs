@@ -1,6 +1,15 @@
-//! From quads to the graph of sources, through PageRank, and on to the ranks of triples.
+//! The reducers of `rank`.
 
-pub mod documents;
-pub mod links;
-pub mod pagerank;
-pub mod triples;
+mod documents;
+mod finish;
+mod follow;
+mod graph;
+mod iterate;
+mod lookup;
+mod publish;
+mod redirects;
+mod triples;
+
+use quadmill_stages::rank::jobs;
+
+jobs::reducers!();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use quadmill_rdf::{Triple, vocab};
 use quadmill_stages::rank::Rank;
 use quadmill_stages::reason::{self, Contender, Derivation, Fact, Focus, Memberships, Origin, Params, Plans, Rules};
-use quadmill_streaming::{Channel, Group, Output, Record, Reducer, Result, Setup};
+use quadmill_streaming::old::{Channel, Group, Output, Record, Reducer, Result, Setup};
 
 /// The best of a triple's derivations.
 #[derive(Clone, Copy, Default)]
@@ -151,3 +151,6 @@ impl Reducer for Top {
         Ok(())
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

@@ -7,7 +7,7 @@ use quadmill_stages::rank::Rank;
 use quadmill_stages::reason::{Memberships, Plans, Term};
 use quadmill_stages::repair::{self, Clue, Constraints, Diagnosis, Link, Party, Suspicion, Violation};
 use quadmill_stages::schema::Rule;
-use quadmill_streaming::{Error, Group, Output, Reducer, Result, Setup, json};
+use quadmill_streaming::old::{Error, Group, Output, Reducer, Result, Setup, json};
 
 /// Checks one entity or one pair. It holds the entity's classes or the pair's properties, which the axioms bound.
 pub struct Detect {
@@ -150,7 +150,10 @@ impl Reducer for Diagnose {
             diagnosis.add(knot)?;
         }
         let (violations, removed) = diagnosis.solve();
-        violations.iter().try_for_each(|violation| out.emit_json(repair::VIOLATIONS, violation))?;
+        violations.iter().try_for_each(|violation| out.emit_json(repair::VIOLATIONS_CHANNEL, violation))?;
         removed.iter().try_for_each(|support| out.emit_to(repair::REMOVED, support))
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

@@ -6,7 +6,7 @@ use quadmill_rdf::literal::Literal;
 use quadmill_stages::report::drawing::Sketch;
 use quadmill_stages::report::{Digest, Finding, Label, Row, Section, Tie};
 use quadmill_stages::string;
-use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, json};
+use quadmill_streaming::old::{Channel, Group, Id, Output, Reducer, Result, Setup, json};
 use serde_json::{Value, json};
 
 /// Sends the links of a member to its set.
@@ -130,3 +130,6 @@ impl Reducer for Finish {
         out.emit_json(Channel(0), &Section { section: "labels".to_owned(), rows })
     }
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use quadmill_stages::schema::{self, Claim, Compounds, Judge, Params, Part, Statement, Verdict};
-use quadmill_streaming::{Group, Id, Output, Record, Reducer, Result, Setup, lines};
+use quadmill_streaming::old::{Group, Id, Output, Record, Reducer, Result, Setup, lines};
 
 /// Axioms of one triple pass straight through. The parts of the others are held, up to `schema.max_statements`.
 pub struct Decide {
@@ -64,5 +64,8 @@ fn decide(judge: &Judge, claim: &Claim<'_>, out: &mut Output<'_>) -> Result<()> 
 fn write(verdict: &Verdict, out: &mut Output<'_>) -> Result<()> {
     verdict.refusal.inspect(|refusal| out.count(refusal.counter(), 1));
     out.emit_json(schema::VERDICTS, verdict)?;
-    verdict.axiom_line()?.map_or(Ok(()), |line| out.emit_to(schema::AXIOMS, &&line[..]))
+    verdict.axiom_line()?.map_or(Ok(()), |line| out.emit_to(schema::AXIOMS_CHANNEL, &&line[..]))
 }
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

@@ -3,3 +3,6 @@
 pub mod graph;
 pub mod instances;
 pub mod patterns;
+
+#[allow(missing_docs)]
+pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];

@@ -1,26 +1,31 @@
-//! `quadmill plan`: a rehearsal of the run, in which jobs are noted and not started.
+//! `quadmill plan`: a dry run, in which jobs are noted and not started.
 
 use std::fmt::Write as _;
 use std::io::Write;
 
 use anyhow::Result;
+use quadmill_engine::scheduler::Ledger;
 use quadmill_engine::storage::{self, installation};
 use quadmill_engine::submission::Input;
 use quadmill_engine::wording::{count, printable};
 use quadmill_engine::{engines, failure, run_dir};
 
 use crate::cli::RunArgs;
-use crate::schedule::{Ledger, Request, Schedule};
+use crate::pipeline;
+use crate::request::Request;
+use crate::settings::Settings;
 
 pub fn plan(args: &RunArgs) -> Result<()> {
-    let request = Request::from_args(args)?;
+    let mut request = Request::new(Settings::load(args)?, args)?;
     let engine = engines::from_settings(&request.settings.for_engine(), true)?;
     let places = engine.places(&args.out)?;
     // A plan can be made on a machine without Hadoop.
     let is_reachable = !storage::is_remote(&args.out) || installation::command("hadoop").is_ok();
     let manifest = if is_reachable { run_dir::read_manifest(&args.out)? } else { None };
-    let ledger = Ledger::new(manifest.unwrap_or_default(), None);
-    Schedule::new(&request, engine.as_ref(), &places).run(&ledger)?;
+    let mut manifest = manifest.unwrap_or_default();
+    pipeline::upgrade(&mut manifest);
+    let ledger = Ledger::new(manifest, None);
+    pipeline::scheduler(&mut request, engine.as_ref(), &places).run(&ledger)?;
 
     let planned = ledger.planned();
     let mut text = match planned.len() {

@@ -1,21 +1,24 @@
 //! `quadmill run`
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::time::Instant;
 
 use anyhow::Result;
 use indicatif::HumanBytes;
 use quadmill_engine::progress::say;
 use quadmill_engine::run_dir::{self, Manifest, RunDir, Status, Stored};
+use quadmill_engine::scheduler::Ledger;
 use quadmill_engine::wording::{count, shell_word};
 use quadmill_engine::{engines, failure, storage};
+use quadmill_results::{INDEXES, report};
 use quadmill_stages::datasets;
 use serde_json::json;
 
 use crate::cli::RunArgs;
-use crate::schedule::{Ledger, Request, Schedule};
+use crate::pipeline;
+use crate::request::Request;
 use crate::settings::Settings;
-use crate::{report, results};
 
 pub fn run(args: &RunArgs) -> Result<()> {
     run_with(Settings::load(args)?, args)
@@ -25,8 +28,10 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
     let start = Instant::now();
     let mut request = Request::new(settings, args)?;
     let engine = engines::from_settings(&request.settings.for_engine(), false)?;
-    let (dir, manifest) = RunDir::open(engine.places(&args.out)?, datasets::PUBLIC.iter().map(|dataset| dataset.name))?;
+    let (dir, mut manifest) =
+        RunDir::open(engine.places(&args.out)?, datasets::PUBLIC.iter().map(|dataset| dataset.name))?;
     let resumes = manifest.status == Status::Unfinished && !manifest.jobs.is_empty();
+    pipeline::upgrade(&mut manifest);
     let ledger = Ledger::new(manifest, Some(&dir));
 
     let result = (|| {
@@ -38,21 +43,23 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
         if resumes {
             say(&format!("resuming the unfinished run in {}", args.out.display()));
         }
-        let schedule = Schedule::new(&request, engine.as_ref(), &dir.places);
-        schedule.run(&ledger)?;
-        let removed = ledger.close(&schedule)?;
+        let skipped = skipped(&request);
+        let scheduler = pipeline::scheduler(&mut request, engine.as_ref(), &dir.places);
+        scheduler.run(&ledger)?;
+        let removed = ledger.close(&scheduler)?;
         if ledger.jobs_run() + ledger.reused() > 0 {
-            storage::remove_all(&args.out.join(results::INDEXES))?;
+            storage::remove_all(&args.out.join(INDEXES))?;
         }
         let manifest = ledger.manifest().clone();
-        report::write(&dir.places, &manifest, &schedule.findings(&manifest))?;
+        let findings = [scheduler.graph.findings(&manifest), skipped].concat();
+        report::write(&dir.places, &manifest, &findings)?;
         let work = match ledger.jobs_run() {
             0 if ledger.reused() > 0 => "Nothing has changed since the previous run.".to_owned(),
             0 => "Nothing to do: all is up to date.".to_owned(),
             jobs => format!("\nDone: {} in {:.1} s.", count(jobs, "job"), start.elapsed().as_secs_f64()),
         };
         work.lines().for_each(say);
-        summarise(&schedule, &manifest, &removed);
+        summarise(&dir.places.root, &manifest, findings.clone(), &removed);
         if !args.json {
             return Ok(());
         }
@@ -64,7 +71,7 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
                 "jobs": ledger.jobs_run(),
                 "seconds": start.elapsed().as_secs_f64(),
                 "datasets": BTreeMap::from_iter(manifest.datasets.iter().map(|(name, stored)| (name, sizes(stored)))),
-                "findings": Vec::from_iter(schedule.findings(&manifest).iter().map(|(stage, text)| json!({"stage": stage, "text": text}))),
+                "findings": Vec::from_iter(findings.iter().map(|(stage, text)| json!({"stage": stage, "text": text}))),
             })
         ))
     })();
@@ -74,9 +81,20 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
     result
 }
 
-fn summarise(schedule: &Schedule<'_>, manifest: &Manifest, removed: &[String]) {
+/// The files that were not read, as findings.
+fn skipped(request: &Request) -> Vec<(&'static str, String)> {
+    const MOST_LISTED: usize = 10;
+    let files = &request.inputs.skipped;
+    let mut lines =
+        Vec::from_iter(files.iter().take(MOST_LISTED).map(|file| format!("{}: {}", file.path, file.reason)));
+    if files.len() > MOST_LISTED {
+        lines.push(format!("{}, listed in manifest.json", count((files.len() - MOST_LISTED) as u64, "more file")));
+    }
+    lines.into_iter().map(|line| ("skipped", line)).collect()
+}
+
+fn summarise(root: &Path, manifest: &Manifest, mut findings: Vec<(&str, String)>, removed: &[String]) {
     let mut last_heading = "";
-    let mut findings = schedule.findings(manifest);
     if !removed.is_empty() {
         findings.push((
             "removed",
@@ -89,7 +107,7 @@ fn summarise(schedule: &Schedule<'_>, manifest: &Manifest, removed: &[String]) {
             if std::mem::replace(&mut last_heading, heading) == heading { "" } else { heading }
         ));
     }
-    let out = shell_word(&schedule.places.root.display().to_string());
+    let out = shell_word(&root.display().to_string());
     say(&format!("Datasets (print one with `quadmill cat {out} NAME`):"));
     for dataset in datasets::PUBLIC {
         if let Some(stored) = manifest.published(dataset.name) {
@@ -99,6 +117,6 @@ fn summarise(schedule: &Schedule<'_>, manifest: &Manifest, removed: &[String]) {
         }
     }
     if manifest.published("report").is_some() {
-        say(&format!("Report: {}", schedule.places.root.join(report::FILE).display()));
+        say(&format!("Report: {}", root.join(report::FILE).display()));
     }
 }

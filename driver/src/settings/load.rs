@@ -42,6 +42,12 @@ impl Settings {
         Ok(settings)
     }
 
+    /// The settings that a manifest has. Any that its release did not know are at their defaults.
+    pub fn recorded(settings: &serde_json::Value) -> Option<Self> {
+        let recorded = flatten(Table::try_from(settings).ok()?);
+        recorded.into_iter().try_fold(Self::default(), |settings, (key, value)| settings.with(&key, value)).ok()
+    }
+
     fn table(&self) -> Result<Table, String> {
         Table::try_from(self).map_err(|cause| cause.to_string())
     }

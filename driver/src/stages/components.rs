@@ -1,52 +1,40 @@
 //! The rounds of connected components, for any stage that has a graph.
 
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
-use quadmill_stages::components::{Forest, Round};
-use quadmill_streaming::{Id, IdMap};
+use quadmill_engine::scheduler::Context;
+use quadmill_stages::components::{Edge, Member, Round, UnionFind, jobs};
+use quadmill_streaming::{Dataset, Job};
 
-use crate::jobs;
-use crate::schedule::Context;
+pub struct Components {
+    /// Each vertex once.
+    pub members: Dataset<Member>,
+    /// How many rounds of contraction it took.
+    pub rounds: u64,
+}
 
-/// The figure that counts the rounds of contraction.
-pub const ROUNDS: &str = "component-rounds";
-
-/// From a dataset of `Edge`s to one of `Member`s, which has each vertex once.
-pub fn find(step: &mut Context<'_>, mut edges: Dataset) -> Result<Dataset> {
+pub fn find(step: &mut Context, edges: &Dataset<Edge>) -> Result<Components> {
     // Members of whole components, and of vertices that may still have edges.
     let (mut finished, mut members) = (Dataset::default(), Dataset::default());
-    for round in 1.. {
-        if edges.lines == 0 {
-            break;
-        }
-        let memory = edges.lines * Forest::BYTES_PER_EDGE;
+    let (mut edges, mut rounds) = (edges.clone(), 0);
+    while !edges.is_empty() {
+        let memory = edges.lines() * UnionFind::BYTES_PER_EDGE;
         if step.fits(memory) {
-            let job = Job::new(&jobs::COMPONENTS_FINISH, [&edges]).params(edges.lines).holding(memory);
-            let components = step.submit(&job)?.output("members");
-            if round == 1 {
-                return Ok(components);
-            }
-            let memory = components.lines * IdMap::<Id>::BYTES_PER_ENTRY;
-            let job = Job::new(&jobs::COMPONENTS_RELABEL, [&members]).side("components", &components, memory);
-            members = step.submit(&job)?.output("members");
+            let components =
+                step.run(jobs::Finish { edge_count: edges.lines(), edges: &edges }.holding(memory))?.members;
+            members = match rounds {
+                0 => components,
+                _ => step.run(jobs::Relabel { members: &members, components: &components })?.members,
+            };
             break;
         }
-        let chosen =
-            step.submit(&Job::new(&jobs::COMPONENTS_CHOOSE, [&edges, &members]).params(Round(round)).round(round))?;
-        // The first edges are the caller's.
-        if round > 1 {
-            step.discard(&edges.and(members))?;
-        }
-        edges = step
-            .submit(&Job::new(&jobs::COMPONENTS_CONTRACT, [&chosen.output("halves")]).round(round))?
-            .output("edges");
-        step.discard(&chosen.output("halves"))?;
-        step.note(ROUNDS, 1);
-        (finished, members) = (finished.and(chosen.output("finished")), chosen.output("members"));
-        if step.is_rehearsal() {
+        rounds += 1;
+        let chosen = step.run(jobs::Choose { round: Round(rounds), edges: &edges, members: &members }.round(rounds))?;
+        drop(edges);
+        (finished, members) = (finished.and(&chosen.finished), chosen.members);
+        edges = step.run(jobs::Contract { halves: &chosen.halves }.round(rounds))?.edges;
+        if step.is_dry_run() {
             break;
         }
     }
-    Ok(finished.and(members))
+    Ok(Components { members: finished.and(&members), rounds: rounds.into() })
 }

@@ -1,19 +1,15 @@
 //! From the classes and properties of a crawl to the matches between them.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::{Result, ensure};
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::{count, number};
 use quadmill_reducers::concepts::matches::ACCEPTED;
 use quadmill_stages::concepts::forest::HEIGHT;
 use quadmill_stages::concepts::similar::{CROWDED, FREQUENCIES};
 use quadmill_stages::concepts::{LEFT_OUT, Params, VOCABULARIES};
-use quadmill_streaming::{Counters, lines_counter};
+use quadmill_streaming::old::{Counters, lines_counter};
 use serde_json::json;
-
-use super::{Step, components, ingest, join};
-use crate::jobs;
-use crate::schedule::{Context, Request};
 
 const BYTES_PER_FREQUENCY: u64 = 48;
 
@@ -22,7 +18,12 @@ pub static BACKGROUND: Step = Step {
     stage: "concepts",
     inputs: |_| &[],
     outputs: &["articles", "categories"],
-    depends_on: |request| json!([request.settings.ingest, ingest::fingerprints(&request.inputs.background)]),
+    depends_on: |request| {
+        json!([
+            request.settings.ingest,
+            Vec::from_iter(request.inputs.background.iter().map(|file| file.fingerprint()))
+        ])
+    },
     run: background,
     summary: |figures, _| match ["articles", "rejects"].map(|name| figures.get(name)) {
         [0, _] => vec![],
@@ -62,14 +63,14 @@ fn background(step: &mut Context<'_>) -> Result<()> {
         BACKGROUND.outputs.iter().for_each(|name| step.provide(name, Dataset::default()));
         return Ok(());
     }
-    let read = step.submit(&ingest::reading(&jobs::CONCEPTS_BACKGROUND, files, ingest::options(step.settings())))?;
-    let done = step.submit(&Job::new(&jobs::CONCEPTS_ARTICLES, [&read.output("quads")]).checked_by(|counters| {
-        let articles = counters.get(&lines_counter("articles"));
-        ensure!(articles > 0, "concepts.background has no article: nothing has both an rdfs:label and a dct:subject");
-        Ok(())
-    }))?;
+    let (files, options) = (step.request().for_engine(files), step.settings().ingest.options());
+    let read = step.typed(|step| step.run_on_files(&files, quadmill_stages::ingest::jobs::Read { options }))?;
+    let done = step.submit(&Job::new(&jobs::CONCEPTS_ARTICLES, [&untyped(&read.quads)]))?;
+    // A check of the job, so that nothing of it is kept.
+    let articles = done.counters.get(&lines_counter("articles"));
+    ensure!(articles > 0, "concepts.background has no article: nothing has both an rdfs:label and a dct:subject");
     step.note("articles", done.output("articles").lines);
-    step.note("rejects", read.output("rejects").lines);
+    step.note("rejects", read.rejects.lines());
     BACKGROUND.outputs.iter().for_each(|name| step.provide(name, done.output(name)));
     Ok(())
 }
@@ -140,3 +141,8 @@ fn summary(figures: &Counters, _: &Request) -> Vec<String> {
     }
     lines
 }
+
+pub const STEPS: super::Steps = &[
+    ("background", |declare| step(declare, &BACKGROUND)),
+    ("concepts", |declare| crate::old::step(declare, &CONCEPTS)),
+];

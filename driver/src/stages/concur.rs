@@ -1,15 +1,12 @@
 //! Scoring what pairs of entities have in common.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::{count, number};
 use quadmill_stages::concur::{LIMIT, TUPLES, WEIGHTS};
-use quadmill_streaming::{Counters, IdMap};
+use quadmill_streaming::old::{Counters, IdMap};
 use serde_json::json;
-
-use super::Step;
-use crate::jobs;
-use crate::schedule::{Context, Request};
 
 pub static CONCURRENCE: Step = Step {
     name: "concurrence",
@@ -40,3 +37,5 @@ fn summary(figures: &Counters, _: &Request) -> Vec<String> {
     let (pairs, tuples) = (count(figures.get("pairs"), "pair"), count(figures.get(TUPLES), "tuple"));
     vec![format!("{pairs} from {tuples}, in classes of up to {}", number(figures.get(LIMIT)))]
 }
+
+pub const STEPS: super::Steps = &[("concurrence", |declare| step(declare, &CONCURRENCE))];

@@ -1,16 +1,12 @@
 //! Rewriting the crawl to pivots.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::count;
 use quadmill_stages::consolidate::{LEFT_OUT, PIVOT_BYTES, REWRITTEN, Slice};
 use quadmill_stages::link::Source;
-use quadmill_streaming::{Counters, TextTable};
-
-use super::{Step, no_summary, nothing_else};
-use crate::jobs;
-use crate::schedule::{Context, Done, Request};
+use quadmill_streaming::old::{Counters, TextTable};
 
 pub static CONSOLIDATED: Step = Step {
     name: "consolidated",
@@ -121,4 +117,13 @@ fn summary(figures: &Counters, _: &Request) -> Vec<String> {
     let (rewritten, left_out) =
         (count(figures.get(REWRITTEN), "term"), count(figures.get(LEFT_OUT), "owl:sameAs statement"));
     vec![format!("{rewritten} replaced by pivots, {left_out} left out")]
+}
+
+pub const STEPS: super::Steps = &[
+    ("consolidated", |declare| step(declare, &CONSOLIDATED)),
+    ("same-as", |declare| crate::old::step(declare, &SAME_AS)),
+];
+
+pub fn quads_to_link(declare: super::Declaration) -> super::Step {
+    step(declare, &QUADS_TO_LINK)
 }

@@ -1,18 +1,15 @@
 //! From `identity-sets` to the `identities` that later stages use, by splitting the sets that contradict themselves.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::count;
 use quadmill_stages::disambiguate::{DISSOLVED, PARTS, Params};
 use quadmill_stages::identity::Pivot;
-use quadmill_streaming::Counters;
+use quadmill_streaming::old::Counters;
 use serde_json::json;
 
 use super::identity::sets;
-use super::{Step, join, reason};
-use crate::jobs;
-use crate::schedule::{Context, Request};
 
 /// About the most memory that a member takes while its set is rebuilt.
 const BYTES_PER_MEMBER: u64 = 300;
@@ -57,7 +54,7 @@ fn identities(step: &mut Context<'_>) -> Result<()> {
 }
 
 fn with_rules(step: &Context<'_>, job: Job) -> Job {
-    reason::with_axioms(job, &step.input("axioms"))
+    with_axioms(job, &step.input("axioms"))
 }
 
 fn params(step: &Context<'_>, in_full: bool) -> Params {
@@ -102,3 +99,5 @@ fn summary(figures: &Counters, request: &Request) -> Vec<String> {
     }
     lines
 }
+
+pub const STEPS: super::Steps = &[("identities", |declare| step(declare, &IDENTITIES))];

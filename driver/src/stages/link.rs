@@ -1,23 +1,19 @@
 //! Finding the entities that datasets share.
 
+mod apply;
 mod rounds;
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::count;
 use quadmill_reducers::link::learn::DATASETS;
-use quadmill_stages::identity::Pivot;
 use quadmill_stages::link::datasets::Level;
 use quadmill_stages::link::rounds::{CUT_SHORT, ROUNDS};
 use quadmill_stages::link::{MODEL, Params, Scoring, Source};
-use quadmill_streaming::Counters;
+use quadmill_streaming::old::Counters;
 use serde_json::json;
 
-use super::identity::sets;
-use super::{Step, components, no_summary, nothing_else};
-use crate::jobs;
-use crate::schedule::{Context, Request};
 use crate::settings::Settings;
 
 /// About this many entities teach which relations correspond.
@@ -39,21 +35,6 @@ pub static LINKS: Step = Step {
     },
     run: links,
     summary,
-};
-
-/// The identities with the links, for `link.apply`.
-pub static LINKED_IDENTITIES: Step = Step {
-    name: "linked-identities",
-    stage: "link",
-    inputs: |settings| match settings.identity.pivot {
-        Pivot::Rank => &["identities", "links", "quads", "ranks"],
-        Pivot::Stable => &["identities", "links", "quads", "former-members"],
-        _ => &["identities", "links", "quads"],
-    },
-    outputs: &["linked-identities"],
-    depends_on: nothing_else,
-    run: linked_identities,
-    summary: no_summary,
 };
 
 /// Whether `consolidated` is the crawl as it is to be linked: merged by the identities alone, and under its own sources.
@@ -124,17 +105,6 @@ fn with_model(job: Job, model: &Dataset) -> Job {
     job.side(MODEL, model, 4 * model.bytes)
 }
 
-fn linked_identities(step: &mut Context<'_>) -> Result<()> {
-    let (mut identities, links) = (step.input("identities"), step.input("links"));
-    if links.lines > 0 {
-        let edges = step.submit(&Job::new(&jobs::LINK_EDGES, [&identities.and(links)]))?.output("edges");
-        let members = components::find(step, edges)?;
-        identities = sets::with_pivots(step, &members)?.output("identity-sets");
-    }
-    step.provide("linked-identities", identities);
-    Ok(())
-}
-
 fn summary(figures: &Counters, request: &Request) -> Vec<String> {
     let level =
         [Level::Subject].into_iter().chain(Level::OF_SOURCES).map(Level::name).find(|name| figures.get(name) > 0);
@@ -151,3 +121,10 @@ fn summary(figures: &Counters, request: &Request) -> Vec<String> {
     }
     lines
 }
+
+pub const STEPS: super::Steps = &[
+    ("quads-by-file", super::ingest::quads_by_file),
+    ("quads-to-link", super::consolidate::quads_to_link),
+    ("missing-links", |declare| step(declare, &LINKS)),
+    ("linked-identities", apply::linked_identities),
+];

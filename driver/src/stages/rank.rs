@@ -1,165 +1,169 @@
 //! Ranking sources and triples.
 
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
+use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::count;
+use quadmill_rdf::Quad;
 use quadmill_rdf::document::MOST_REDIRECTS;
-use quadmill_reducers::rank::pagerank::Finish;
-use quadmill_stages::rank::documents::{AMBIGUOUS_REDIRECTS, Web};
-use quadmill_stages::rank::pagerank::{self, PageRank};
-use quadmill_stages::rank::{Level, Rank, Voting};
-use quadmill_streaming::{Counters, Id, IdMap, JobType};
-use serde_json::json;
+use quadmill_stages::ingest::{self, Redirect, Source};
+use quadmill_stages::rank::documents::{Document, Web};
+use quadmill_stages::rank::pagerank::{PageRank, Vertex};
+use quadmill_stages::rank::{self, Citation, Level, Rank, RankedQuad, SourceRank, Voting, jobs};
+use quadmill_streaming::{Dataset, Footprint, IdMap, Job, counters};
 
-use super::{Step, no_summary, nothing_else};
-use crate::jobs;
-use crate::schedule::{Context, Done, Request};
+use super::{Declaration, Request, Step, Steps};
 
-pub static DOCUMENTS: Step = Step {
-    name: "documents",
-    stage: "rank",
-    inputs: |_| &["sources", "redirects"],
-    outputs: &["documents"],
-    depends_on: nothing_else,
-    run: documents,
-    summary: redirects_summary,
-};
+pub const STEPS: Steps = &[("documents", documents), ("ranks", ranks), ("triple-ranks", triple_ranks)];
 
-pub static RANKS: Step = Step {
-    name: "ranks",
-    stage: "rank",
-    inputs: |_| &["quads", "sources", "documents"],
-    outputs: &["ranks"],
-    depends_on: |request| json!(request.settings.rank),
-    run: ranks,
-    summary: ranks_summary,
-};
-
-pub static TRIPLE_RANKS: Step = Step {
-    name: "triple-ranks",
-    stage: "rank",
-    inputs: |_| &["quads", "ranks"],
-    outputs: &["triple-ranks"],
-    depends_on: nothing_else,
-    run: triple_ranks,
-    summary: no_summary,
-};
-
-/// Finds every URL that resolves to a source.
-fn documents(step: &mut Context<'_>) -> Result<()> {
-    let (sources, redirects) = (step.input("sources"), step.input("redirects"));
-    if redirects.lines == 0 {
-        step.provide("documents", sources);
-        return Ok(());
-    }
-    let memory = sources.bytes + redirects.bytes + (sources.lines + redirects.lines) * Web::BYTES_PER_FACT;
-    let in_one_task = step.fits(memory);
-    let job = Job::new(if in_one_task { &jobs::RANK_DOCUMENTS } else { &jobs::RANK_REDIRECTS }, [&sources, &redirects]);
-    let mut done = step.submit(&job.holding(if in_one_task { memory } else { 0 }))?;
-    step.note("redirects", redirects.lines);
-    step.note(AMBIGUOUS_REDIRECTS, done.counters.get(AMBIGUOUS_REDIRECTS));
-    let mut documents = done.output("documents");
-    for round in (1..=MOST_REDIRECTS as u32).filter(|_| !in_one_task) {
-        let (resolved, waiting) = (done.output("documents"), done.output("waiting"));
-        if resolved.lines == 0 || waiting.lines == 0 {
-            break;
-        }
-        done = step.submit(&Job::new(&jobs::RANK_FOLLOW, [&resolved, &waiting]).round(round))?;
-        documents = documents.and(done.output("documents"));
-    }
-    step.provide("documents", documents);
-    Ok(())
+counters! {
+    struct RedirectFigures { redirects, ambiguous_redirects }
+    struct RankFigures { sources, nodes, links, iterations, change }
 }
 
-fn ranks(step: &mut Context<'_>) -> Result<()> {
-    let settings = &step.settings().rank;
-    let links = links(step, settings.level)?;
-    let built = step.submit(&Job::new(&jobs::RANK_GRAPH, [&step.input("sources"), &links]).params(settings.level))?;
-    step.discard(&links)?;
-    let [sources, nodes, links, dangling] =
-        [pagerank::SOURCES, pagerank::NODES, pagerank::LINKS, pagerank::DANGLING_NODES]
-            .map(|name| built.counters.get(name));
-    step.note(pagerank::SOURCES, sources);
-    step.note(pagerank::NODES, nodes);
-    step.note(pagerank::LINKS, links);
+fn documents(mut declare: Declaration) -> Step {
+    let (sources, redirects) = (declare.read(ingest::SOURCES), declare.read(ingest::REDIRECTS));
+    let documents = declare.write(rank::DOCUMENTS);
+    declare.run_with_summary(redirects_summary, move |step| {
+        let (resolved, ambiguous_redirects) = resolve(step, &sources, &redirects)?;
+        step.provide(&documents, &resolved);
+        Ok(RedirectFigures { redirects: redirects.lines(), ambiguous_redirects })
+    })
+}
 
-    let (damping, tolerance, iterations) = (settings.damping, settings.tolerance, settings.iterations);
-    let state = PageRank { damping, tolerance, iterations, ..PageRank::default() }.starting(nodes, dangling);
-    let (graph, node_sources) = (built.output("graph"), built.output("node-sources"));
-    let memory = Finish::memory(nodes, links);
-    let done = if step.fits(memory) {
-        let done = step.submit(&Job::new(&jobs::RANK_FINISH, [&graph, &node_sources]).params(state).holding(memory))?;
-        step.note(pagerank::ITERATIONS, done.counters.get(pagerank::ITERATIONS));
-        step.note(pagerank::CHANGE, done.counters.get(pagerank::CHANGE));
-        done
-    } else {
-        iterate(step, state, graph, &node_sources)?
-    };
-    step.provide("ranks", done.output("ranks"));
-    Ok(())
+/// Gives the documents, and how many URLs have several targets.
+fn resolve(
+    step: &mut Context,
+    sources: &Dataset<Source>,
+    redirects: &Dataset<Redirect>,
+) -> Result<(Dataset<Document<'static>>, u64)> {
+    if redirects.is_empty() {
+        return Ok((sources.read_as(), 0));
+    }
+    let memory = sources.bytes() + redirects.bytes() + (sources.lines() + redirects.lines()) * Web::BYTES_PER_FACT;
+    if step.fits(memory) {
+        let done = step.run(jobs::Documents { sources, redirects }.holding(memory))?;
+        return Ok((done.documents, done.counters.ambiguous_redirects));
+    }
+    let first = step.run(jobs::Redirects { sources, redirects })?;
+    let (mut documents, mut resolved, mut waiting) = (first.documents.clone(), first.documents, first.waiting);
+    for round in 1..=MOST_REDIRECTS as u32 {
+        if resolved.is_empty() || waiting.is_empty() {
+            break;
+        }
+        let done = step.run(jobs::Follow { resolved: &resolved, waiting: &waiting }.round(round))?;
+        (documents, resolved, waiting) = (documents.and(&done.documents), done.documents, done.waiting);
+    }
+    Ok((documents, first.counters.ambiguous_redirects))
+}
+
+fn ranks(mut declare: Declaration) -> Step {
+    let rank::Settings { level, damping, iterations, tolerance } = declare.setting(|it| it.settings.rank.clone());
+    let (quads, sources) = (declare.read(ingest::QUADS), declare.read(ingest::SOURCES));
+    let (documents, ranks) = (declare.read(rank::DOCUMENTS), declare.write(rank::RANKS));
+    declare.run_with_summary(ranks_summary, move |step| {
+        let links = citations(step, level, &quads, &documents)?;
+        let built = step.run(jobs::Graph { level, sources: &sources, links: &links })?;
+        drop(links);
+        let jobs::graph::Counters { sources, nodes, links, dangling_nodes } = built.counters;
+        let pagerank =
+            PageRank { damping, tolerance, iterations, ..PageRank::default() }.starting(nodes, dangling_nodes);
+        let memory = PageRank::memory(nodes, links);
+        let done = if step.fits(memory) {
+            step.run(jobs::Finish { pagerank, graph: &built.graph.and(&built.node_sources) }.holding(memory))?
+        } else {
+            iterate(step, pagerank, built.graph, &built.node_sources)?
+        };
+        step.provide(&ranks, &done.ranks);
+        Ok(RankFigures { sources, nodes, links, iterations: done.counters.iterations, change: done.counters.change })
+    })
 }
 
 /// The links between nodes, with repeats.
-fn links(step: &mut Context<'_>, level: Level) -> Result<Dataset> {
-    let (quads, documents) = (step.input("quads"), step.input("documents"));
-    let memory = documents.lines * IdMap::<Id>::BYTES_PER_ENTRY;
-    if step.fits(memory) {
-        let job = Job::new(&jobs::RANK_LINKS, [&quads]).params(level).side("documents", &documents, memory);
-        return Ok(step.submit(&job)?.output("links"));
+fn citations(
+    step: &mut Context,
+    level: Level,
+    quads: &Dataset<Quad>,
+    documents: &Dataset<Document>,
+) -> Result<Dataset<Citation>> {
+    let in_memory = jobs::Links { level, quads, documents };
+    if step.fits(in_memory.memory()) {
+        return Ok(step.run(in_memory)?.links);
     }
     // One join for the IRI itself, and one for the namespace of those that are no document.
-    let by_url = step.submit(&Job::new(&jobs::RANK_LOOKUP, [&documents, &quads]).params(level))?;
-    let inputs = [&documents, &Dataset::default(), &by_url.output("left-over")];
-    let by_namespace = step.submit(&Job::new(&jobs::RANK_LOOKUP, inputs).params(level))?;
-    Ok(by_url.output("links").and(by_namespace.output("links")))
+    let by_url = step.run(jobs::Lookup { level, documents, quads, left_over: &Dataset::default() })?;
+    let by_namespace =
+        step.run(jobs::Lookup { level, documents, quads: &Dataset::default(), left_over: &by_url.left_over })?;
+    Ok(by_url.links.and(&by_namespace.links))
 }
 
-/// One job for each iteration. Its counters carry the sums over the whole graph to the next.
-fn iterate(step: &mut Context<'_>, mut state: PageRank, mut graph: Dataset, node_sources: &Dataset) -> Result<Done> {
-    let mut change = 0;
-    for round in 1..=state.iterations {
-        let done = step.submit(&Job::new(&jobs::RANK_ITERATE, [&graph]).params(&state).round(round))?;
-        step.discard(&std::mem::replace(&mut graph, done.output("graph")))?;
-        step.note(pagerank::ITERATIONS, 1);
-        (state.dangling_rank, change) =
-            (done.counters.get(pagerank::DANGLING_RANK), done.counters.get(pagerank::CHANGE));
-        if state.has_converged(change) || step.is_rehearsal() {
+/// Does what `rank-finish` does, with one job for each iteration.
+fn iterate(
+    step: &mut Context,
+    mut pagerank: PageRank,
+    mut graph: Dataset<Vertex<'static>>,
+    node_sources: &Dataset<Vertex>,
+) -> Result<jobs::finish::Done> {
+    let mut counters = jobs::finish::Counters::default();
+    for round in 1..=pagerank.iterations {
+        let done = step.run(jobs::Iterate { pagerank: pagerank.clone(), graph: &graph }.round(round))?;
+        (graph, pagerank.dangling_rank) = (done.graph, done.counters.dangling_rank);
+        (counters.iterations, counters.change) = (round.into(), done.counters.change);
+        if pagerank.has_converged(counters.change) || step.is_dry_run() {
             break;
         }
     }
-    step.note(pagerank::CHANGE, change);
-    step.submit(&Job::new(&jobs::RANK_PUBLISH, [&graph, node_sources]).params(state))
+    let ranks = step.run(jobs::Publish { pagerank, graph: &graph.and(node_sources) })?.ranks;
+    Ok(jobs::finish::Done { ranks, counters })
 }
 
-/// A job whose last input is the quads with the ranks of their sources, by a side file or after a join. `inputs` come
-/// before it, and `other_tables` is the memory that the job needs besides.
-pub fn on_ranked_quads(
-    step: &mut Context<'_>,
-    kind: &'static JobType,
-    inputs: &[&Dataset],
-    other_tables: u64,
-) -> Result<Job> {
-    let (quads, ranks) = (step.input("quads"), step.input("ranks"));
-    let memory = ranks.lines * IdMap::<Rank>::BYTES_PER_ENTRY;
-    if step.fits(memory + other_tables) {
-        return Ok(Job::new(kind, inputs.iter().copied().chain([&quads])).side("ranks", &ranks, memory));
+/// The crawl with the ranks of its sources: either `quads` and the table `ranks`, or `ranked_quads` alone.
+#[derive(Default)]
+pub struct WithRanks {
+    pub quads: Dataset<Quad<'static>>,
+    pub ranks: Dataset<SourceRank<'static>>,
+    pub ranked_quads: Dataset<RankedQuad<'static>>,
+}
+
+impl WithRanks {
+    /// Joins them, unless the ranks fit in memory beside `other_tables`.
+    pub fn new(
+        step: &mut Context,
+        quads: &Dataset<Quad>,
+        ranks: &Dataset<SourceRank>,
+        other_tables: u64,
+    ) -> Result<Self> {
+        if step.fits(IdMap::<Rank>::memory_for(ranks) + other_tables) {
+            return Ok(Self { quads: quads.clone(), ranks: ranks.clone(), ..Self::default() });
+        }
+        Ok(Self { ranked_quads: step.run(jobs::RankQuads { quads, ranks })?.ranked_quads, ..Self::default() })
     }
-    let joined = step.submit(&Job::new(&jobs::RANK_JOIN, [&ranks, &quads]))?.output("ranked-quads");
-    Ok(Job::new(kind, inputs.iter().copied().chain([&joined])))
 }
 
-fn triple_ranks(step: &mut Context<'_>) -> Result<()> {
-    let voting = Voting { level: step.settings().rank.level, ..Voting::default() };
-    let job = on_ranked_quads(step, &jobs::RANK_TRIPLES, &[], 0)?.params(voting);
-    let done = step.submit(&job)?;
-    step.provide("triple-ranks", done.output("triple-ranks"));
-    Ok(())
+/// Ranks the triples.
+pub fn vote(
+    step: &mut Context,
+    voting: &Voting,
+    quads: &Dataset<Quad>,
+    ranks: &Dataset<SourceRank>,
+) -> Result<jobs::triples::Done> {
+    let WithRanks { quads, ranks, ranked_quads } = &WithRanks::new(step, quads, ranks, 0)?;
+    step.run(jobs::Triples { voting: voting.clone(), quads, ranked_quads, ranks })
 }
 
-fn redirects_summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let read = count(figures.get("redirects"), "redirect");
-    match (figures.get("redirects"), figures.get(AMBIGUOUS_REDIRECTS)) {
+fn triple_ranks(mut declare: Declaration) -> Step {
+    let voting = Voting { level: declare.setting(|it| it.settings.rank.level), ..Voting::default() };
+    let (quads, ranks) = (declare.read(ingest::QUADS), declare.read(rank::RANKS));
+    let triple_ranks = declare.write(rank::TRIPLE_RANKS);
+    declare.run(move |step| {
+        let done = vote(step, &voting, &quads, &ranks)?;
+        step.provide(&triple_ranks, &done.triple_ranks);
+        Ok(())
+    })
+}
+
+fn redirects_summary(figures: &RedirectFigures, _: &Request) -> Vec<String> {
+    let read = count(figures.redirects, "redirect");
+    match (figures.redirects, figures.ambiguous_redirects) {
         (0, _) => vec![],
         (_, 0) => vec![read],
         (_, ambiguous) => {
@@ -168,20 +172,17 @@ fn redirects_summary(figures: &Counters, _: &Request) -> Vec<String> {
     }
 }
 
-fn ranks_summary(figures: &Counters, request: &Request) -> Vec<String> {
+fn ranks_summary(figures: &RankFigures, request: &Request) -> Vec<String> {
     let settings = &request.settings.rank;
-    let mut graph = count(figures.get(pagerank::SOURCES), "source");
+    let mut graph = count(figures.sources, "source");
     if settings.level == Level::Domain {
-        graph += &format!(" in {}", count(figures.get(pagerank::NODES), "domain"));
+        graph += &format!(" in {}", count(figures.nodes, "domain"));
     }
-    let (change, iterations) = (figures.get(pagerank::CHANGE), count(figures.get(pagerank::ITERATIONS), "iteration"));
-    let ending = if change < Rank::units(settings.tolerance) && figures.get(pagerank::ITERATIONS) > 0 {
+    let (change, iterations) = (figures.change, count(figures.iterations, "iteration"));
+    let ending = if change < Rank::units(settings.tolerance) && figures.iterations > 0 {
         format!("converged after {iterations}")
     } else {
         format!("stopped after {iterations} (rank.iterations), last change {:.1e}", change as f64 / Rank::ONE as f64)
     };
-    vec![
-        format!("{graph} with {} between them", count(figures.get(pagerank::LINKS), "link")),
-        format!("PageRank {ending}"),
-    ]
+    vec![format!("{graph} with {} between them", count(figures.links, "link")), format!("PageRank {ending}")]
 }

@@ -1,28 +1,13 @@
 //! The ranked closure.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::{count, number};
-use quadmill_stages::rank::{Rank, Voting};
-use quadmill_stages::reason::{self, Params, Rules};
-use quadmill_streaming::{Counters, IdMap, JobType};
+use quadmill_stages::rank::Rank;
+use quadmill_stages::reason::{self, Params};
+use quadmill_streaming::old::{Counters, IdMap, JobType};
 use serde_json::json;
-
-use super::{Step, no_summary, nothing_else, rank};
-use crate::jobs;
-use crate::schedule::{Context, Request};
-
-/// The asserted triples with the ranks that count in reasoning.
-pub static PREMISES: Step = Step {
-    name: "premises",
-    stage: "reason",
-    inputs: |settings| if settings.reason.blacklist.is_empty() { &["triple-ranks"] } else { &["quads", "ranks"] },
-    outputs: &["premises"],
-    depends_on: |request| json!(request.settings.reason.blacklist),
-    run: premises,
-    summary: premises_summary,
-};
 
 pub static AXIOM_RANKS: Step = Step {
     name: "axiom-ranks",
@@ -44,21 +29,6 @@ pub static CLOSURE: Step = Step {
     summary,
 };
 
-fn premises(step: &mut Context<'_>) -> Result<()> {
-    let settings = step.settings();
-    let premises = if settings.reason.blacklist.is_empty() {
-        step.input("triple-ranks")
-    } else {
-        let voting = Voting { level: settings.rank.level, blacklist: settings.reason.blacklist.clone() };
-        let job = rank::on_ranked_quads(step, &jobs::RANK_TRIPLES, &[], 0)?.params(voting);
-        let done = step.submit(&job)?;
-        step.note(Voting::IGNORED, done.counters.get(Voting::IGNORED));
-        done.output("triple-ranks")
-    };
-    step.provide("premises", premises);
-    Ok(())
-}
-
 fn axiom_ranks(step: &mut Context<'_>) -> Result<()> {
     let (axioms, mut ranks) = (step.input("axioms"), Dataset::default());
     if axioms.lines > 0 {
@@ -72,11 +42,6 @@ fn axiom_ranks(step: &mut Context<'_>) -> Result<()> {
 /// The lines that hold premises: asserted triples, and the enumerations among the axioms.
 pub fn all_premises(step: &Context<'_>) -> Dataset {
     step.input("premises").and(step.input("axioms"))
-}
-
-/// Gives a job the rules. They are always a side file: a join would take a round for each level of the deepest hierarchy.
-pub fn with_axioms(job: Job, axioms: &Dataset) -> Job {
-    job.side(reason::AXIOMS, axioms, Rules::memory(axioms.lines, axioms.bytes))
 }
 
 /// Gives a job the rules with their ranks.
@@ -108,14 +73,6 @@ fn closure(step: &mut Context<'_>) -> Result<()> {
     Ok(())
 }
 
-fn premises_summary(figures: &Counters, request: &Request) -> Vec<String> {
-    match figures.get(Voting::IGNORED) {
-        _ if request.settings.reason.blacklist.is_empty() => vec![],
-        0 => vec!["warning: reason.blacklist matches no source".to_owned()],
-        ignored => vec![format!("{} of blacklisted sources left out", count(ignored, "statement"))],
-    }
-}
-
 fn summary(figures: &Counters, _: &Request) -> Vec<String> {
     let (all, inferred) = (figures.get("triples"), figures.get(reason::INFERRED));
     vec![format!(
@@ -125,3 +82,41 @@ fn summary(figures: &Counters, _: &Request) -> Vec<String> {
         number(inferred)
     )]
 }
+
+quadmill_streaming::counters! {
+    struct PremiseFigures { blacklisted_statements }
+}
+
+/// The asserted triples with the ranks that count in reasoning.
+fn premises(mut declare: super::Declaration) -> super::Step {
+    use quadmill_stages::{ingest, rank};
+    let premises = declare.write(reason::PREMISES);
+    let blacklist = declare.setting(|request| request.settings.reason.blacklist.clone());
+    if blacklist.is_empty() {
+        let triple_ranks = declare.read(rank::TRIPLE_RANKS);
+        return declare.run(move |step| {
+            step.provide(&premises, &triple_ranks);
+            Ok(())
+        });
+    }
+    let voting = rank::Voting { level: declare.setting(|request| request.settings.rank.level), blacklist };
+    let (quads, ranks) = (declare.read(ingest::QUADS), declare.read(rank::RANKS));
+    declare.run_with_summary(premises_summary, move |step| {
+        let done = super::rank::vote(step, &voting, &quads, &ranks)?;
+        step.provide(&premises, &done.triple_ranks);
+        Ok(PremiseFigures { blacklisted_statements: done.counters.blacklisted_statements })
+    })
+}
+
+fn premises_summary(figures: &PremiseFigures, _: &Request) -> Vec<String> {
+    vec![match figures.blacklisted_statements {
+        0 => "warning: reason.blacklist matches no source".to_owned(),
+        ignored => format!("{} of blacklisted sources left out", count(ignored, "statement")),
+    }]
+}
+
+pub const STEPS: super::Steps = &[
+    ("premises", premises),
+    ("axiom-ranks", |declare| step(declare, &AXIOM_RANKS)),
+    ("closure", |declare| crate::old::step(declare, &CLOSURE)),
+];

@@ -1,18 +1,15 @@
 //! Finding the violations, choosing what to remove, and reasoning again without it.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::{count, number};
 use quadmill_stages::reason::{self, ASSERTED_LOST};
 use quadmill_stages::repair::{Diagnosis, VIOLATIONS_OF};
-use quadmill_streaming::{Counters, IdMap};
+use quadmill_streaming::old::{Counters, IdMap};
 use serde_json::json;
 
 use super::reason::{all_premises, closing, with_rules};
-use super::{Step, components, join, nothing_else};
-use crate::jobs;
-use crate::schedule::{Context, Done, Request};
 
 /// The most triples in a violation.
 const MOST_PARTIES: u64 = 4;
@@ -125,3 +122,8 @@ fn repaired_summary(figures: &Counters, _: &Request) -> Vec<String> {
     );
     Vec::from_iter((lost > 0).then_some(line))
 }
+
+pub const STEPS: super::Steps = &[
+    ("violations", |declare| step(declare, &VIOLATIONS)),
+    ("repaired", |declare| crate::old::step(declare, &REPAIRED)),
+];

@@ -1,13 +1,10 @@
 //! From all results to the few figures that the report shows.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::submission::Job;
 use quadmill_mappers::report::SURVEYED;
 use quadmill_stages::report::SECTIONS;
-
-use super::{Step, no_summary, nothing_else};
-use crate::jobs;
-use crate::schedule::Context;
 
 pub static REPORT: Step = Step {
     name: "report",
@@ -46,3 +43,5 @@ fn report(step: &mut Context<'_>) -> Result<()> {
     step.provide("report", report);
     Ok(())
 }
+
+pub const STEPS: super::Steps = &[("report", |declare| step(declare, &REPORT))];

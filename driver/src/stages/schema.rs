@@ -1,17 +1,14 @@
 //! Finding the axioms, and deciding which count.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::{count, number};
 use quadmill_stages::reason::Rules;
 use quadmill_stages::schema::{Params, Refusal};
-use quadmill_streaming::{Counters, TextTable, lines_counter};
+use quadmill_streaming::old::{Counters, Footprint, TextTable, lines_counter};
 use serde_json::json;
 
-use super::{Step, join, no_summary};
-use crate::jobs;
-use crate::schedule::{Context, Done, Request};
 use crate::settings::Settings;
 
 /// The figure of the bytes by which the rules outgrow the memory for tables.
@@ -58,7 +55,7 @@ fn property_axioms(step: &mut Context<'_>) -> Result<()> {
 }
 
 fn decide(step: &mut Context<'_>, params: Params) -> Result<Done> {
-    let (quads, mut documents) = (super::ingest::extract(step, "schema-quads"), step.input("documents"));
+    let (quads, mut documents) = (extract(step, "schema-quads"), step.input("documents"));
     let memory = |documents: &Dataset| documents.lines * TextTable::BYTES_PER_ENTRY + documents.bytes;
     if !step.fits(memory(&documents)) {
         let job = join::by_key(&jobs::SCHEMA_DOCUMENTS, &documents, [&quads]);
@@ -100,3 +97,8 @@ fn summary(figures: &Counters, _: &Request) -> Vec<String> {
     }
     lines
 }
+
+pub const STEPS: super::Steps = &[
+    ("schema", |declare| step(declare, &SCHEMA)),
+    ("property-axioms", |declare| crate::old::step(declare, &PROPERTY_AXIOMS)),
+];

@@ -1,20 +1,16 @@
 //! From the entity graph to patterns, and from those to topics.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::{Result, ensure};
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::{count, number};
 use quadmill_reducers::topics::graph::{ENDS, STARS};
 use quadmill_stages::topics::graph::Graph;
 use quadmill_stages::topics::selection::{RANDOM_GRAPHS, SELECTED_MATCHES};
 use quadmill_stages::topics::summary::LEFT_OUT;
 use quadmill_stages::topics::{self, Patterns, Settings};
-use quadmill_streaming::Counters;
+use quadmill_streaming::old::Counters;
 use serde_json::json;
-
-use super::{Step, components, join};
-use crate::jobs;
-use crate::schedule::{Context, Done, Request};
 
 /// So many matches for each edge are always allowed, so that no crawl is refused for its size alone.
 const MATCHES_PER_EDGE: u64 = 100;
@@ -202,3 +198,6 @@ fn summary(figures: &Counters, _: &Request) -> Vec<String> {
         }
     }
 }
+
+pub const STEPS: super::Steps =
+    &[("patterns", |declare| step(declare, &PATTERNS)), ("topics", |declare| crate::old::step(declare, &TOPICS))];

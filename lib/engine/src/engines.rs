@@ -11,8 +11,8 @@ mod sources;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use quadmill_streaming::Counters;
 use quadmill_streaming::protocol::Role;
+use quadmill_streaming::untyped::Counters;
 
 use crate::progress::Bar;
 use crate::run_dir::Places;
@@ -51,12 +51,12 @@ pub trait Engine: Sync {
     }
 }
 
-/// An engine for a rehearsal is asked only for commands.
-pub fn from_settings(settings: &Settings, is_rehearsal: bool) -> Result<Box<dyn Engine>> {
+/// An engine for a dry run is asked only for commands.
+pub fn from_settings(settings: &Settings, is_dry_run: bool) -> Result<Box<dyn Engine>> {
     Ok(match settings.engine {
         EngineKind::Local => Box::new(local::Local::new(settings)?),
         EngineKind::Pipe => Box::new(pipe::Pipe::new(settings)?),
-        EngineKind::Hadoop => Box::new(hadoop::Hadoop::new(settings, is_rehearsal)?),
+        EngineKind::Hadoop => Box::new(hadoop::Hadoop::new(settings, is_dry_run)?),
     })
 }
 
@@ -70,20 +70,19 @@ fn find_programs() -> Result<PathBuf> {
 /// The job as filters in a row.
 fn pipeline(submission: &Submission<'_>) -> String {
     let Job { kind, params, sides, inputs, .. } = submission.job;
-    let task = |role: Role| {
-        let params =
-            if params.is_null() { String::new() } else { format!(" --params {}", shell_word(&params.to_string())) };
-        format!("{} {}{params}", role.program(), kind.name)
-    };
-    let mut command = task(Role::Map);
-    if inputs.len() > 1 {
-        command += " --input N";
+    let mut arguments = kind.name.to_owned();
+    if !params.is_null() {
+        arguments += &format!(" --params {}", shell_word(&params.to_string()));
     }
     for (name, dataset) in sides {
-        for dir in &dataset.dirs {
-            command +=
-                &format!(" --side {}", shell_word(&format!("{name}={}", submission.places.resolve(dir).display())));
+        for dir in dataset.dirs.iter().map(|dir| submission.places.resolve(dir)) {
+            arguments += &format!(" --side {}", shell_word(&format!("{name}={}", dir.display())));
         }
+    }
+    let task = |role: Role| format!("{} {arguments}", role.program());
+    let mut command = task(Role::Map);
+    if inputs.len() > 1 {
+        command += &format!(" --input {}", shell_word(&kind.inputs.join("|")));
     }
     if let Some(reduce) = kind.reduce {
         command += if reduce.keys.sort > 0 { " | LC_ALL=C sort" } else { "" };

@@ -8,9 +8,9 @@ use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-pub use dataset::{Dataset, Places};
+pub use dataset::{DatasetFiles, Places};
 use lock::{LOCK, Lock};
-pub use manifest::{Batch, JobRecord, Manifest, Status, StepRecord, Stored};
+pub use manifest::{Batch, JOBS_VERSION, JobRecord, Manifest, Status, StepRecord, Stored};
 
 use crate::storage::{self, Kind};
 

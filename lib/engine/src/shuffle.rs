@@ -14,7 +14,8 @@ use std::sync::Arc;
 
 pub use alone::sort;
 pub(crate) use merge::Merge;
-use quadmill_streaming::{Channel, Keys, Result, Sink, SortedLines, lines};
+use quadmill_streaming::untyped::{Sink, SortedLines};
+use quadmill_streaming::{Keys, Result, lines};
 use runs::Run;
 use runs::RunWriter;
 use sort::{Buffer, Entry};
@@ -82,7 +83,7 @@ impl<'a> Sorter<'a> {
         if self.buffer.entries.is_empty() {
             return Ok(());
         }
-        if self.shuffle.keys != Keys::GATHER {
+        if self.shuffle.keys.sort > 0 {
             self.buffer.sort();
         }
         let bytes = self.buffer.text.len();
@@ -107,7 +108,7 @@ impl<'a> Sorter<'a> {
 }
 
 impl Sink for Sorter<'_> {
-    fn write(&mut self, _: Channel, block: &[u8]) -> Result<()> {
+    fn write(&mut self, _: usize, block: &[u8]) -> Result<()> {
         let Shuffle { keys, partitions, hash, .. } = *self.shuffle;
         let mut limit = self.buffer_limit();
         for line in lines::records(block) {
@@ -164,7 +165,7 @@ mod tests {
             let mut runs = Vec::new();
             for share in given.chunks(given.len() / 2 + 1) {
                 let mut sorter = Sorter::new(&shuffle);
-                sorter.write(Channel(0), &[share.join(&b'\n'), vec![b'\n']].concat()).unwrap();
+                sorter.write(0, &[share.join(&b'\n'), vec![b'\n']].concat()).unwrap();
                 runs.extend(sorter.finish().unwrap());
             }
             let mut found = Vec::new();

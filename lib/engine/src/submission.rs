@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use quadmill_streaming::RawFile;
 use quadmill_streaming::parts::Codec;
 use quadmill_streaming::text::Wrapping;
-use quadmill_streaming::{Counters, JobType, RawFile};
-use serde::Serialize;
+use quadmill_streaming::untyped::JobType;
 
-use crate::run_dir::{Dataset, Places};
+use crate::run_dir::{DatasetFiles, Places};
 
 /// A file of the user's, as a job reads it.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ pub struct InputFile {
 #[derive(Clone)]
 pub enum Input {
     /// The output of earlier jobs.
-    Dataset(Dataset),
+    Dataset(DatasetFiles),
     /// Users' files.
     Files(Vec<InputFile>),
 }
@@ -43,71 +43,24 @@ impl Input {
     }
 }
 
-/// A job as a stage describes it.
+/// A job with its arguments.
 #[derive(Clone)]
 pub struct Job {
     /// Its mapper, reducer and outputs.
     pub kind: &'static JobType,
     /// What its mappers read.
     pub inputs: Vec<Input>,
-    /// What its tasks are told; null for the defaults.
+    /// What its tasks are told.
     pub params: serde_json::Value,
     /// Its side files, by their names.
-    pub sides: Vec<(&'static str, Dataset)>,
+    pub sides: Vec<(&'static str, DatasetFiles)>,
     /// The memory that its side tables or its single reducer take.
     pub table_bytes: u64,
     /// Which round of an iteration it is, from 1.
     pub round: Option<u32>,
-    /// Refuses a result by its counters, before anything of it is kept.
-    pub check: Option<fn(&Counters) -> anyhow::Result<()>>,
 }
 
 impl Job {
-    /// A job whose mappers read `inputs`, which they know by their place in this list.
-    pub fn new<'a>(kind: &'static JobType, inputs: impl IntoIterator<Item = &'a Dataset>) -> Self {
-        let inputs = inputs.into_iter().cloned().map(Input::Dataset).collect();
-        Self {
-            kind,
-            inputs,
-            params: serde_json::Value::Null,
-            sides: Vec::new(),
-            table_bytes: 0,
-            round: None,
-            check: None,
-        }
-    }
-
-    /// A job whose mappers read users' files.
-    pub fn on_files(kind: &'static JobType, files: Vec<InputFile>) -> Self {
-        Self { inputs: vec![Input::Files(files)], ..Self::new(kind, []) }
-    }
-
-    /// Sets the parameters.
-    pub fn params(self, params: impl Serialize) -> Self {
-        Self { params: serde_json::json!(params), ..self }
-    }
-
-    /// Adds a side file, which takes `bytes` once loaded.
-    pub fn side(mut self, name: &'static str, dataset: &Dataset, bytes: u64) -> Self {
-        self.sides.push((name, dataset.clone()));
-        self.holding(bytes)
-    }
-
-    /// Adds to the memory that a task takes.
-    pub fn holding(self, bytes: u64) -> Self {
-        Self { table_bytes: self.table_bytes + bytes, ..self }
-    }
-
-    /// Marks the job as a round of an iteration.
-    pub fn round(self, round: u32) -> Self {
-        Self { round: Some(round), ..self }
-    }
-
-    /// Sets the check of its counters.
-    pub fn checked_by(self, check: fn(&Counters) -> anyhow::Result<()>) -> Self {
-        Self { check: Some(check), ..self }
-    }
-
     /// The size of all its inputs.
     pub fn input_bytes(&self) -> u64 {
         self.inputs.iter().map(Input::bytes).sum()

@@ -4,11 +4,12 @@ use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{CommandFactory, FromArgMatches, Parser};
 use quadmill_streaming::packed::Packing;
 use quadmill_streaming::protocol::{self, Role, Split, Wire};
-use quadmill_streaming::{Error, ErrorKind, IoContext, JobType, Result, Setup, parts};
+use quadmill_streaming::untyped::{JobType, Setup};
+use quadmill_streaming::{Error, ErrorKind, IoContext, Result, parts};
 use serde::{Deserialize, Serialize};
 
 use crate::progress;
@@ -35,9 +36,9 @@ struct TaskArgs {
     /// A side file, or the directory of a dataset
     #[arg(long, value_name = "NAME=PATH")]
     side: Vec<String>,
-    /// Which of the job's inputs stdin is, from 0
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    input: usize,
+    /// Which of the job's inputs stdin is [default: the first]
+    #[arg(long, value_name = "NAME")]
+    input: Option<String>,
     /// Parameters and side files, from an engine
     #[arg(long, value_name = "FILE", hide = true)]
     job_file: Option<PathBuf>,
@@ -47,8 +48,8 @@ struct TaskArgs {
 }
 
 /// Runs the task that the command line asks for, of one of these jobs.
-pub fn main(role: Role, jobs: &[&'static JobType]) -> ExitCode {
-    let names = PossibleValuesParser::new(jobs.iter().map(|job| job.name));
+pub fn main(role: Role, jobs: &[JobType]) -> ExitCode {
+    let names = PossibleValuesParser::new(jobs.iter().map(|job| PossibleValue::new(job.name).help(job.about)));
     let matches = TaskArgs::command().name(role.program()).mut_arg("job", |job| job.value_parser(names)).get_matches();
     match run(role, jobs, &TaskArgs::from_arg_matches(&matches).unwrap_or_else(|wrong| wrong.exit())) {
         Ok(()) => ExitCode::SUCCESS,
@@ -59,7 +60,7 @@ pub fn main(role: Role, jobs: &[&'static JobType]) -> ExitCode {
     }
 }
 
-fn run(role: Role, jobs: &[&'static JobType], args: &TaskArgs) -> Result<()> {
+fn run(role: Role, jobs: &[JobType], args: &TaskArgs) -> Result<()> {
     let job = jobs.iter().find(|job| job.name == args.job).ok_or_else(|| wrong("the job", "unknown"))?;
     let JobFile { mut setup, packing } = match &args.job_file {
         Some(path) => {
@@ -85,9 +86,16 @@ fn run(role: Role, jobs: &[&'static JobType], args: &TaskArgs) -> Result<()> {
             Wire::Packed { packing, task: parse("mapreduce_task_partition", &task)? }
         }
         (None, Some(split)) => Wire::Plain(parse("--split", split)?),
-        (None, None) => Wire::Plain(Split { input: args.input, ..Split::default() }),
+        (None, None) => Wire::Plain(Split { input: input_named(job, args.input.as_deref())?, ..Split::default() }),
     };
     protocol::run(job, role, &setup, &wire, io::stdin(), io::stdout().lock())
+}
+
+/// An input is also known by its number, from 0.
+fn input_named(job: &JobType, name: Option<&str>) -> Result<usize> {
+    let Some(name) = name.filter(|&name| name != "0") else { return Ok(0) };
+    let found = (0..job.inputs.len()).find(|&at| job.inputs[at] == name || at.to_string() == name);
+    found.ok_or_else(|| wrong("--input", &format!("the inputs of {} are [{}]", job.name, job.inputs.join(", "))))
 }
 
 fn parse<T: serde::de::DeserializeOwned>(what: &str, json: &str) -> Result<T> {

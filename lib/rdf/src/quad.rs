@@ -1,6 +1,6 @@
 //! Statements as lines of canonical N-Quads and N-Triples.
 
-use quadmill_streaming::{Error, Id, Record, Result, lines};
+use quadmill_streaming::{Error, Field, Fields, Id, Record, RecordType, Result, SortKey, lines};
 
 /// A statement with its source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,6 +115,46 @@ impl<'a> Record<'a> for Triple<'a> {
     fn decode(line: &'a [u8]) -> Result<Self> {
         terms_of(line).and_then(Self::split).ok_or_else(|| Error::record("Triple", line))
     }
+}
+
+impl RecordType for Quad<'_> {
+    type Of<'a> = Quad<'a>;
+}
+
+impl RecordType for Triple<'_> {
+    type Of<'a> = Triple<'a>;
+}
+
+/// In a record, a quad is one column of N-Quads.
+impl<'a> Field<'a> for Quad<'a> {
+    #[inline]
+    fn write(&self, line: &mut Vec<u8>) {
+        self.encode(line);
+    }
+
+    #[inline]
+    fn read(fields: &mut Fields<'a>) -> Option<Self> {
+        Self::split(fields.text())
+    }
+}
+
+/// In a record, a triple is a column for each term.
+impl<'a> Field<'a> for Triple<'a> {
+    #[inline]
+    fn write(&self, line: &mut Vec<u8>) {
+        for text in [self.subject, b"\t", self.predicate, b"\t", self.object] {
+            line.extend_from_slice(text);
+        }
+    }
+
+    #[inline]
+    fn read(fields: &mut Fields<'a>) -> Option<Self> {
+        Some(Self::new(fields.text(), fields.text(), fields.text()))
+    }
+}
+
+impl<'a> SortKey<'a> for Triple<'a> {
+    const COLUMNS: usize = 3;
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use anyhow::Result;
 use quadmill_engine::settings::Size;
 use quadmill_engine::{failure, shuffle};
 use quadmill_stages::datasets::{self, Meaning, Shape};
-use quadmill_streaming::Output;
+use quadmill_streaming::{Encoded, Writer};
 
 pub use self::formats::Format;
 use self::formats::Printer;
@@ -41,16 +41,18 @@ pub fn cat(args: &CatArgs) -> Result<()> {
     let sssom = (args.format == Some(Format::Sssom)).then(|| Sssom::new(&results, public)).transpose()?;
 
     // Dropping columns makes new repeats, so it comes before the sort.
-    let fill = |out: &mut Output<'_>| match (&sssom, args.format) {
+    let buffer = &mut Vec::new();
+    let fill = |out: &mut Writer<'_, &[u8]>| match (&sssom, args.format) {
         (Some(sssom), _) => mappings::for_each(&results, public, |mapping, confidence| {
-            out.emit(&sssom.line(mapping, confidence).as_bytes())
+            out.push(&sssom.line(mapping, confidence).as_bytes())
         }),
         (_, Some(Format::Nt)) if public.shape == Shape::Table(Meaning::Concepts) => {
-            mappings::for_each(&results, public, |mapping, _| out.emit(&mapping))
+            mappings::for_each(&results, public, |mapping, _| out.push(&Encoded::of(&mapping, buffer).text()))
         }
-        (_, Some(Format::Nt)) => results
-            .for_each(public.name, |line| formats::as_triple(public, line)?.map_or(Ok(()), |triple| out.emit(&triple))),
-        _ => results.for_each(public.name, |line| out.emit(&line)),
+        (_, Some(Format::Nt)) => results.for_each(public.name, |line| {
+            formats::as_triple(public, line)?.map_or(Ok(()), |triple| out.push(&Encoded::of(&triple, buffer).text()))
+        }),
+        _ => results.for_each(public.name, |line| out.push(&line)),
     };
     let mut header = [sssom.iter().map(Sssom::header).collect::<String>().as_bytes(), printer.header()?].concat();
     let mut stdout = BufWriter::with_capacity(1 << 18, std::io::stdout().lock());

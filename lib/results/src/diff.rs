@@ -11,7 +11,8 @@ use quadmill_engine::wording::{number, printable};
 use quadmill_engine::{failure, shuffle};
 use quadmill_stages::repair::Violation;
 use quadmill_stages::string;
-use quadmill_streaming::{Fields, Output, json};
+use quadmill_streaming::Writer;
+use quadmill_streaming::{Fields, json};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -86,10 +87,10 @@ fn pair_up(
     entry: impl Fn(&[u8]) -> quadmill_streaming::Result<[Vec<u8>; 2]>,
     mut visit: impl FnMut(&str, [Option<&str>; 2]) -> Result<()>,
 ) -> Result<()> {
-    let fill = |out: &mut Output<'_>| {
+    let fill = |out: &mut Writer<'_, &[u8]>| {
         runs.iter()
             .zip([b"\t0\t", b"\t1\t"])
-            .try_for_each(|(run, side)| run.for_each(dataset, |line| out.emit(&&entry(line)?.join(&side[..])[..])))
+            .try_for_each(|(run, side)| run.for_each(dataset, |line| out.push(&&entry(line)?.join(&side[..])[..])))
     };
     let (mut key, mut values): (String, [Option<String>; 2]) = Default::default();
     let mut flush = |key: &str, values: [Option<String>; 2]| match values {

@@ -11,7 +11,8 @@ use minijinja::{Environment, Value};
 use quadmill_engine::run_dir::{Manifest, Places};
 use quadmill_engine::{storage, wording};
 use quadmill_stages::report::{Row, Section};
-use quadmill_streaming::{json, lines_counter};
+use quadmill_streaming::json;
+use quadmill_streaming::untyped::lines_counter;
 use serde::Serialize;
 use serde_json::json;
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, bail};
-use quadmill_engine::run_dir::{self, Dataset, Manifest, Places, Status};
+use quadmill_engine::run_dir::{self, DatasetFiles, Manifest, Places, Status};
 use quadmill_engine::{progress, storage};
 use quadmill_streaming::{Id, lines};
 use rayon::prelude::*;
@@ -59,7 +59,7 @@ impl Results {
         }
     }
 
-    pub fn dataset(&self, name: &str) -> Result<&Dataset> {
+    pub fn dataset(&self, name: &str) -> Result<&DatasetFiles> {
         let dir = self.dir.display();
         match self.manifest.published(name) {
             Some(stored) if stored.dataset.is_intact(&Places::in_dir(&self.dir)) => {

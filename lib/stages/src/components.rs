@@ -4,20 +4,18 @@
 //! Vertices that took one name are then one vertex. Half of the vertices have a name in the lower half of the range,
 //! and one with a neighbour takes a name from the upper half with a probability of at most 1/4. So at most 3/4 of
 //! them are expected to remain, and O(log n) rounds suffice. Edges never multiply, and finished components drop out.
+//!
+//! ```text
+//! edges ── components-choose ── components-contract ── edges …     until the edges fit in memory
+//! edges ── components-finish ── components-relabel ── members
+//! ```
 
-use quadmill_streaming::{Channel, Id, IdIndex, record};
+pub mod jobs;
+
+use quadmill_streaming::{Id, IdIndex, records};
 use serde::{Deserialize, Serialize};
 
 use crate::partition::Partition;
-
-/// The datasets of the first job of a round.
-pub const CHOOSE_OUTPUTS: &[&str] = &["halves", "members", "finished"];
-/// [`Half`]s.
-pub const HALVES: Channel = Channel(0);
-/// [`Member`]s of vertices that still have edges.
-pub const MEMBERS: Channel = Channel(1);
-/// [`Member`]s of whole components.
-pub const FINISHED: Channel = Channel(2);
 
 /// Which round this is, from 1. It seeds the names.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -42,49 +40,44 @@ impl Round {
     }
 }
 
-record! {
+records! {
     /// An undirected edge between two different vertices.
     pub struct Edge { a: Id, b: Id }
-}
 
-record! {
     /// The original vertex `id` has been contracted into `component`.
     pub struct Member { id: Id, component: Id }
-}
 
-record! {
-    /// What a vertex sees when it chooses its name. Sorting on all three fields brings the smallest neighbour first.
-    pub enum Around by vertex: Id {
-        /// It has an edge to `other`.
-        Neighbour = b'a' { other: Id },
+    /// What a vertex sees when it chooses its name.
+    pub enum Adjacent by vertex: Id {
+        /// It has an edge to `other`. The smallest comes first.
+        Neighbour { #[sort] other: Id },
         /// It stands for this original vertex.
-        Member = b'b' { id: Id },
+        Member { id: Id },
     }
-}
 
-record! {
     /// An edge of which one end is renamed, on the way to its other end.
-    pub enum Half by vertex: Id {
+    #[sort]
+    pub enum HalfEdge by vertex: Id {
         /// The vertex's own new name.
-        Own = b'a' { name: Id },
+        Own { name: Id },
         /// The new name of a neighbour.
-        Neighbour = b'b' { name: Id },
+        Neighbour { name: Id },
     }
 }
 
 /// The components of a graph that fits in memory, each named by its smallest vertex.
-pub struct Forest {
+pub struct UnionFind {
     vertices: IdIndex,
     parts: Partition,
     /// Edges wait for a batch to fill, since the index is quicker that way.
     pending: Vec<Edge>,
 }
 
-impl Forest {
+impl UnionFind {
     /// The most memory that one edge takes.
     pub const BYTES_PER_EDGE: u64 = 2 * (IdIndex::BYTES_PER_ID + 4);
 
-    /// A forest that takes this many edges without growing.
+    /// One that takes this many edges without growing.
     pub fn with_capacity(edges: usize) -> Self {
         Self { vertices: IdIndex::with_capacity(2 * edges), parts: Partition::default(), pending: Vec::new() }
     }
@@ -138,14 +131,14 @@ mod tests {
         #![proptest_config(quadmill_streaming::seeded!(200))]
 
         #[test]
-        fn the_forest_agrees_with_passing_on_the_smallest_name(pairs in prop::collection::vec((0u8..40, 0u8..40), 0..50)) {
+        fn union_find_agrees_with_passing_on_the_smallest_name(pairs in prop::collection::vec((0u8..40, 0u8..40), 0..50)) {
             let edges: Vec<Edge> = pairs.iter().map(|&(a, b)| Edge { a: Id::of(&[a]), b: Id::of(&[b]) }).collect();
             let mut names: BTreeMap<Id, Id> = edges.iter().flat_map(|edge| [(edge.a, edge.a), (edge.b, edge.b)]).collect();
             for edge in edges.iter().cycle().take(40 * edges.len()) {
                 let smallest = names[&edge.a].min(names[&edge.b]);
                 names.extend([(edge.a, smallest), (edge.b, smallest)]);
             }
-            let mut forest = Forest::with_capacity(0);
+            let mut forest = UnionFind::with_capacity(0);
             edges.iter().for_each(|&edge| forest.add(edge));
             prop_assert_eq!(forest.members().map(|member| (member.id, member.component)).collect::<BTreeMap<_, _>>(), names);
         }

@@ -15,11 +15,15 @@ mod settings;
 pub mod similar;
 
 use quadmill_rdf::{term, vocab};
-use quadmill_streaming::{Id, record};
+use quadmill_streaming::old::{Id, record};
 use serde::{Deserialize, Serialize};
 
 pub use self::settings::Settings;
 use crate::rank::Rank;
+use quadmill_streaming::DatasetName;
+
+/// The accepted matches.
+pub const CONCEPT_LINKS: DatasetName<ConceptLink> = DatasetName::new("concept-links");
 
 /// Counts the concepts past `max_vocabulary`.
 pub const LEFT_OUT: &str = "concepts-left-out";

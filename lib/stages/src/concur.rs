@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_streaming::{Channel, Id, Rest, record};
+use quadmill_streaming::old::{Channel, Id, Rest, record};
 
 pub use self::settings::Settings;
 use crate::rank::Rank;

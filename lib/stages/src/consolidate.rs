@@ -3,8 +3,12 @@
 use std::num::NonZeroU32;
 
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_streaming::Id;
+use quadmill_streaming::DatasetName;
+use quadmill_streaming::old::Id;
 use serde::{Deserialize, Serialize};
+
+/// The crawl with pivots in place of the members of their sets.
+pub const CONSOLIDATED: DatasetName<Quad> = DatasetName::new("consolidated");
 
 /// Counts the subjects and objects that were replaced.
 pub const REWRITTEN: &str = "rewritten-terms";

@@ -10,7 +10,7 @@ mod settings;
 mod stances;
 mod topics;
 
-use quadmill_streaming::{Channel, Id, Rest, record};
+use quadmill_streaming::old::{Channel, Id, Rest, record};
 use serde::{Deserialize, Serialize};
 
 pub use self::bonds::Bonds;
@@ -21,6 +21,12 @@ pub use self::topics::{Seat, Topics, Value};
 use crate::reason::Blacklist;
 use crate::schema::Rule;
 use crate::statement::Statement;
+use quadmill_streaming::DatasetName;
+
+/// The identity sets after the splits.
+pub const IDENTITIES: DatasetName<crate::identity::Identity> = DatasetName::new("identities");
+/// The sets that were split, and why.
+pub const SPLITS: DatasetName<quadmill_streaming::Json<Split>> = DatasetName::new("splits");
 
 /// The datasets that the job `disambiguate-traits` writes.
 pub const TRAIT_OUTPUTS: &[&str] = &["traits", "pending"];
@@ -32,7 +38,7 @@ pub const PENDING: Channel = Channel(1);
 /// The datasets that the job `disambiguate-split` writes.
 pub const SPLIT_OUTPUTS: &[&str] = &["splits", "members"];
 /// [`Split`]s in JSON.
-pub const SPLITS: Channel = Channel(0);
+pub const SPLITS_CHANNEL: Channel = Channel(0);
 /// The [`Member`](crate::components::Member)s of the parts of two or more.
 pub const MEMBERS: Channel = Channel(1);
 /// Counts the parts of the sets that were split.

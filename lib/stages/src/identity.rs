@@ -14,11 +14,21 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_streaming::{Field, Fields, Id, record};
+use quadmill_streaming::old::{Field, Fields, Id, record};
 use serde::{Deserialize, Serialize};
 
 pub use self::settings::Settings;
 use crate::reason::Blacklist;
+use quadmill_streaming::DatasetName;
+
+/// Every member of a set of two or more, with its pivot.
+pub const IDENTITY_SETS: DatasetName<Identity> = DatasetName::new("identity-sets");
+/// The reasons to merge.
+pub const EVIDENCE: DatasetName<evidence::Evidence> = DatasetName::new("evidence");
+/// The owl:sameAs links that a filter refused.
+pub const REFUSED_LINKS: DatasetName<evidence::Evidence> = DatasetName::new("refused-links");
+/// The placeholders: values that many hold, and that identify nothing.
+pub const VOID_VALUES: DatasetName<quadmill_streaming::Json<void::Placeholder>> = DatasetName::new("void-values");
 
 /// Counts the sets.
 pub const SETS: &str = "sets";

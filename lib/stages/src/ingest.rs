@@ -1,41 +1,41 @@
-//! Reading users' files: what comes out beside the quads.
+//! Reading users' files. Nothing is dropped in silence: what gives no statement is a reject.
+//!
+//! ```text
+//! RDF files ── ingest ─┬─ quads ── ingest-sources ── sources     (where ingest has not listed them itself)
+//!                      └─ rejects, schema-quads, link-quads
+//! --redirects ── ingest-redirects ── redirects
+//! ```
 
+pub mod jobs;
 mod settings;
 
-use quadmill_streaming::{Channel, Counters, record};
+use quadmill_rdf::Quad;
+use quadmill_streaming::{DatasetName, Json, records};
 use serde::{Deserialize, Serialize};
 
 pub use self::settings::Settings;
 
-/// The datasets that the job `ingest` writes.
-pub const OUTPUTS: &[&str] = &["quads", "rejects", "sources", "tallies", "schema-quads", "link-quads"];
-/// Every statement, as a [`Quad`](quadmill_rdf::Quad).
-pub const QUADS: Channel = Channel(0);
-/// What gave no statement, as a [`Reject`] in JSON.
-pub const REJECTS: Channel = Channel(1);
-/// Every source at least once, alone on a line.
-pub const SOURCES: Channel = Channel(2);
-/// A [`Tally`] in JSON from each mapper.
-pub const TALLIES: Channel = Channel(3);
+/// Every statement of the crawl.
+pub const QUADS: DatasetName<Quad> = DatasetName::new("quads");
+/// What gave no statement.
+pub const REJECTS: DatasetName<Json<Reject>> = DatasetName::new("rejects");
+/// Every source at least once.
+pub const SOURCES: DatasetName<Source> = DatasetName::new("sources");
+/// The same, if they were listed while the files were read.
+pub const SOURCES_SEEN: DatasetName<Source> = DatasetName::new("sources-seen");
 /// The statements that may be part of an axiom, once more. They are few, and spare later jobs a pass over all.
-pub const SCHEMA_QUADS: Channel = Channel(4);
+pub const SCHEMA_QUADS: DatasetName<Quad> = DatasetName::new("schema-quads");
 /// Those with owl:sameAs, likewise.
-pub const LINK_QUADS: Channel = Channel(5);
-
-/// Counts the files of Turtle, TriG, RDF/XML or JSON-LD that gave neither a statement nor a reject.
-pub const EMPTY_DOCUMENTS: &str = "empty-documents";
+pub const LINK_QUADS: DatasetName<Quad> = DatasetName::new("link-quads");
+/// The statements of the `--schema` files.
+pub const TRUSTED_QUADS: DatasetName<Quad> = DatasetName::new("trusted-quads");
+/// The crawl again, with each statement's file as its source. `quads` does not say which file it was.
+pub const QUADS_BY_FILE: DatasetName<Quad> = DatasetName::new("quads-by-file");
+/// The lines of the `--redirects` files.
+pub const REDIRECTS: DatasetName<Redirect> = DatasetName::new("redirects");
 
 /// How much of a refused text is kept.
 pub const REJECT_TEXT_BYTES: usize = 4096;
-
-/// What one mapper has read and written, by which a later run can take over its part files.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct Tally {
-    /// The name of each file, and the number of its namesakes.
-    pub files: Vec<(String, u32)>,
-    /// Those of the mapper.
-    pub counters: Counters,
-}
 
 /// A line of `rejects`.
 #[derive(Debug, Serialize, Deserialize)]
@@ -67,7 +67,10 @@ impl Position {
     }
 }
 
-record! {
+records! {
+    /// The graph of a quad.
+    pub struct Source<'a> { url: &'a [u8] }
+
     /// Fetching `from` led to `to`. Neither has a fragment.
     pub struct Redirect<'a> { from: &'a [u8], to: &'a [u8] }
 }

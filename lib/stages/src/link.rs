@@ -7,6 +7,7 @@
 pub mod compare;
 pub mod datasets;
 pub mod hits;
+pub mod jobs;
 pub mod linda;
 pub mod memory;
 pub mod model;
@@ -18,12 +19,20 @@ pub mod values;
 pub mod vertex;
 pub mod weights;
 
-use quadmill_streaming::{Id, record};
+use quadmill_streaming::old::{Id, record};
 use serde::{Deserialize, Serialize};
 
 use self::datasets::Level;
 pub use self::settings::{Algorithm, Settings, Source};
 use crate::reason::Blacklist;
+use quadmill_streaming::DatasetName;
+
+/// The pairs that were found to name one thing.
+pub const LINKS: DatasetName<Link> = DatasetName::new("links");
+/// The crawl as it is to be linked, where `consolidated` will not do.
+pub const QUADS_TO_LINK: DatasetName<quadmill_rdf::Quad> = DatasetName::new("quads-to-link");
+/// The identities with the links, for `link.apply`.
+pub const LINKED_IDENTITIES: DatasetName<crate::identity::Identity> = DatasetName::new("linked-identities");
 
 /// The side file of the [`model::Finding`]s.
 pub const MODEL: &str = "model";

@@ -1,17 +1,36 @@
 //! Ranking sources by the links between them, and triples by their sources (Bonatti et al., §3.3 and §6).
+//!
+//! The jobs in brackets take the place of the one above them where a table does not fit in memory.
+//!
+//! ```text
+//! sources, redirects ── rank-documents ── documents
+//!                      (rank-redirects, rank-follow …)
+//! quads, documents ── rank-links ── rank-graph ── rank-finish ── ranks
+//!                    (rank-lookup twice)         (rank-iterate …, rank-publish)
+//! quads, ranks ── rank-triples ── triple-ranks
+//!                (rank-join, rank-triples)
+//! ```
 
 pub mod documents;
+pub mod jobs;
 pub mod pagerank;
 mod settings;
 mod value;
 
-use quadmill_rdf::{Triple, document, domain};
-use quadmill_streaming::{Id, record};
+use quadmill_rdf::{Quad, Triple, document, domain};
+use quadmill_streaming::{DatasetName, Error, ErrorKind, Id, Result, records};
 use serde::{Deserialize, Serialize};
-pub use value::Rank;
 
 pub use self::settings::Settings;
+pub use self::value::Rank;
 use crate::reason::Blacklist;
+
+/// Every URL that resolves to a source.
+pub const DOCUMENTS: DatasetName<documents::Document> = DatasetName::new("documents");
+/// The rank of each source.
+pub const RANKS: DatasetName<SourceRank> = DatasetName::new("ranks");
+/// The rank of each triple.
+pub const TRIPLE_RANKS: DatasetName<TripleRank> = DatasetName::new("triple-ranks");
 
 /// What the nodes of the ranked graph are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,47 +72,7 @@ impl Nodes {
     }
 }
 
-record! {
-    /// A statement of the node `from` uses an IRI whose document belongs to another node, `to`.
-    pub struct Link { from: Id, to: Id }
-}
-
-record! {
-    /// Finding links by a join, where the documents do not fit in memory.
-    pub enum Lookup by url: Id {
-        /// The URL resolves to a source of this node.
-        Document = b'a' { node: Id },
-        /// The node `from` uses an IRI whose document is at this URL or else at `fallback`.
-        Use = b'b' { from: Id, fallback: Option<Id> },
-    }
-}
-
-record! {
-    /// What the graph is built from, with repeats.
-    pub enum GraphPart<'a> by node: Id {
-        /// A source of this node.
-        Source = b'a' { source: &'a [u8] },
-        /// A link from this node.
-        Link = b'b' { to: Id },
-    }
-}
-
-record! {
-    /// A line of `ranks`.
-    pub struct SourceRank<'a> { source: &'a [u8], rank: Rank }
-}
-
-record! {
-    /// A line of N-Quads with the rank of its source.
-    pub struct RankedQuad<'a> { rank: Rank, quad: &'a [u8] }
-}
-
-record! {
-    /// A node of this rank states the triple.
-    pub struct Vote<'a> { subject: &'a [u8], predicate: &'a [u8], object: &'a [u8], node: Id, rank: Rank }
-}
-
-/// The parameters of the job `rank-triples`.
+/// Which sources vote for their triples.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Voting {
@@ -103,25 +82,46 @@ pub struct Voting {
     pub blacklist: Blacklist,
 }
 
-impl Voting {
-    /// Counts the statements of those sources.
-    pub const IGNORED: &str = "blacklisted-statements";
-}
+records! {
+    /// A statement of the node `from` uses an IRI whose document belongs to another node, `to`.
+    pub struct Citation { from: Id, to: Id }
 
-record! {
-    /// A line of `triple-ranks`.
-    pub struct TripleRank<'a> { subject: &'a [u8], predicate: &'a [u8], object: &'a [u8], rank: Rank }
-}
-
-impl<'a> TripleRank<'a> {
-    /// Its triple.
-    #[inline]
-    pub fn triple(&self) -> Triple<'a> {
-        Triple::new(self.subject, self.predicate, self.object)
+    /// Finding citations by a join, where the documents do not fit in memory.
+    pub enum UrlUse by url: Id {
+        /// The URL resolves to a source of this node.
+        Document { node: Id },
+        /// The node `from` uses an IRI whose document is at this URL or else at `fallback`.
+        Use { from: Id, fallback: Option<Id> },
     }
+
+    /// What the graph is built from, with repeats.
+    #[sort]
+    pub enum GraphPart<'a> by node: Id {
+        /// A source of this node.
+        Source { source: &'a [u8] },
+        /// A link from this node.
+        Link { to: Id },
+    }
+
+    /// A line of `ranks`.
+    pub struct SourceRank<'a> { source: &'a [u8], rank: Rank }
+
+    /// A quad with the rank of its source.
+    pub struct RankedQuad<'a> { rank: Rank, quad: Quad<'a> }
+
+    /// A node of this rank states the triple.
+    pub struct Vote<'a> { #[group] triple: Triple<'a>, #[sort] voter: Id, rank: Rank }
+
+    /// A line of `triple-ranks`.
+    pub struct TripleRank<'a> { triple: Triple<'a>, rank: Rank }
 }
 
-record! {
-    /// A [`TripleRank`] to be written, whose `triple` is the key of its [`Vote`]s.
-    pub struct Tally<'a> { triple: &'a [u8], rank: Rank }
+impl<'a> RankedQuad<'a> {
+    /// A quad with the rank that was looked up for its source, which every source has.
+    #[inline]
+    pub fn new(quad: Quad<'a>, rank: Option<Rank>) -> Result<Self> {
+        let unranked =
+            || Error::new(ErrorKind::Record, format!("the source {} has no rank", crate::string(quad.source)));
+        Ok(Self { rank: rank.ok_or_else(unranked)?, quad })
+    }
 }

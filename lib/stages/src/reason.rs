@@ -10,7 +10,7 @@ mod rules;
 mod settings;
 
 use quadmill_rdf::{Triple, term, vocab};
-use quadmill_streaming::{Channel, Field, Fields, Id, record};
+use quadmill_streaming::old::{Channel, Field, Fields, Id, record};
 use serde::{Deserialize, Serialize};
 
 pub use self::blacklist::Blacklist;
@@ -19,6 +19,10 @@ pub use self::premises::{Premise, for_each_premise};
 pub use self::rules::{Condition, Rules, Step, Term, UNLIMITED};
 pub use self::settings::Settings;
 use crate::rank::Rank;
+
+/// The asserted triples with the ranks that count in reasoning.
+pub const PREMISES: quadmill_streaming::DatasetName<crate::rank::TripleRank> =
+    quadmill_streaming::DatasetName::new("premises");
 
 /// The side file of accepted [`Axiom`](crate::schema::Axiom)s.
 pub const AXIOMS: &str = "axioms";

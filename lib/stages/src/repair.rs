@@ -4,7 +4,7 @@ mod constraints;
 mod diagnosis;
 
 use quadmill_rdf::Triple;
-use quadmill_streaming::{Channel, Id, Output, Result, json, record};
+use quadmill_streaming::old::{Channel, Id, Output, Result, json, record};
 use serde::{Deserialize, Serialize};
 
 pub use self::constraints::{Constraints, Link};
@@ -13,6 +13,10 @@ use crate::rank::Rank;
 use crate::reason::{End, Pattern, Term};
 use crate::schema::Rule;
 use crate::string;
+use quadmill_streaming::DatasetName;
+
+/// The violations, with what was removed for each.
+pub const VIOLATIONS: DatasetName<quadmill_streaming::Json<Violation>> = DatasetName::new("violations");
 
 /// The datasets that the job `repair-detect` writes.
 pub const DETECT_OUTPUTS: &[&str] = &["conflicts", "suspicions", "fillers"];
@@ -26,7 +30,7 @@ pub const FILLERS: Channel = Channel(2);
 /// The datasets that a diagnosis writes.
 pub const DIAGNOSE_OUTPUTS: &[&str] = &["violations", "removed"];
 /// Every [`Violation`] with its outcome, in JSON.
-pub const VIOLATIONS: Channel = Channel(0);
+pub const VIOLATIONS_CHANNEL: Channel = Channel(0);
 /// The identifier of each asserted triple that goes.
 pub const REMOVED: Channel = Channel(1);
 

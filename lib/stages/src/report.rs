@@ -4,7 +4,7 @@ pub mod drawing;
 
 use std::collections::BTreeMap;
 
-use quadmill_streaming::{Id, record};
+use quadmill_streaming::old::{Id, record};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 

@@ -6,7 +6,7 @@ mod rule;
 mod settings;
 
 use quadmill_rdf::{Triple, vocab};
-use quadmill_streaming::{Channel, Id, Record, Rest, Result, record};
+use quadmill_streaming::old::{Channel, Id, Record, Rest, Result, record};
 use serde::{Deserialize, Serialize};
 
 pub use self::assemble::{Compounds, simple_claims};
@@ -14,13 +14,21 @@ pub use self::judge::{Claim, Judge, Refusal};
 pub use self::rule::Rule;
 pub use self::settings::Settings;
 use crate::reason::Blacklist;
+use quadmill_streaming::DatasetName;
+
+/// Every axiom of the crawl, accepted or refused.
+pub const SCHEMA: DatasetName<quadmill_streaming::Json<Verdict>> = DatasetName::new("schema");
+/// The accepted axioms.
+pub const AXIOMS: DatasetName<Axiom> = DatasetName::new("axioms");
+/// Those of them that merging by owl:sameAs alone needs.
+pub const PROPERTY_AXIOMS: DatasetName<Axiom> = DatasetName::new("property-axioms");
 
 /// The datasets that the job `schema` writes.
 pub const OUTPUTS: &[&str] = &["schema", "axioms"];
 /// Every [`Verdict`], in JSON.
 pub const VERDICTS: Channel = Channel(0);
 /// The accepted ones, as [`Axiom`]s.
-pub const AXIOMS: Channel = Channel(1);
+pub const AXIOMS_CHANNEL: Channel = Channel(1);
 
 /// The parameters of the job `schema`.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! The statements that results cite.
 
 use quadmill_rdf::{Quad, Triple, term, vocab};
-use quadmill_streaming::{Record, Result};
+use quadmill_streaming::old::{Record, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::schema::{Axiom, Rule};

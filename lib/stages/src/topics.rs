@@ -15,9 +15,13 @@ pub mod summary;
 
 use std::sync::Arc;
 
-use quadmill_streaming::{Field, Fields, Id, Record, Rest, Result, Setup, record};
+use quadmill_streaming::old::{Field, Fields, Id, Record, Rest, Result, Setup, record};
 
 pub use self::settings::{Patterns, Settings, TypeSelection};
+use quadmill_streaming::DatasetName;
+
+/// The topics.
+pub const TOPICS: DatasetName<quadmill_streaming::Json<summary::Topic>> = DatasetName::new("topics");
 
 /// A class, by its place among all in the order of their IRIs.
 pub type Type = u32;

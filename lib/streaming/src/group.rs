@@ -1,6 +1,8 @@
 //! Finding the groups in a sorted stream of lines.
 
-use crate::{Record, Result, lines};
+use std::marker::PhantomData;
+
+use crate::{Encoded, Error, Fields, Keyed, Record, RecordType, Result, lines};
 
 /// A cursor over lines in key order. It starts before the first line.
 pub trait SortedLines {
@@ -45,23 +47,63 @@ enum Cursor {
 }
 
 /// The records of one key, one at a time. What a task leaves unread is skipped.
-pub struct Group<'a> {
+pub struct Group<'a, R> {
     lines: &'a mut dyn SortedLines,
     /// Absent if all lines are one group.
-    key: Option<&'a [u8]>,
+    pub(crate) key: Option<&'a [u8]>,
     cursor: Cursor,
+    record: PhantomData<fn(R)>,
 }
 
-impl<'a> Group<'a> {
-    /// The fields that the records share, with the tabs between them.
-    pub fn key(&self) -> &'a [u8] {
-        self.key.unwrap_or_default()
+impl<'a, R: RecordType> Group<'a, R> {
+    /// The `#[group]` fields that the records share: a tuple, if there are several.
+    #[inline]
+    pub fn key(&self) -> Result<R::Key<'a>>
+    where
+        R: Keyed,
+    {
+        let key = self.key.unwrap_or_default();
+        R::read_group(&mut Fields::of(key)).ok_or_else(|| Error::record("key", key))
     }
 
     /// The next record, which lasts until the next call.
     #[inline]
-    pub fn next_record<'s, R: Record<'s>>(&'s mut self) -> Result<Option<R>> {
-        if self.step()? { R::decode(self.lines.line()).map(Some) } else { Ok(None) }
+    pub fn next_record(&mut self) -> Result<Option<R::Of<'_>>> {
+        self.next_line()?.map(Record::decode).transpose()
+    }
+
+    /// The next record as its line, for one that is mostly passed on or compared whole.
+    #[inline]
+    pub fn next_encoded(&mut self) -> Result<Option<Encoded<'_, R::Of<'_>>>> {
+        self.next_line()?.map(Record::decode).transpose()
+    }
+}
+
+impl<R: for<'r> Record<'r>> Group<'_, R> {
+    /// The first record, with the sum over all in its `count`.
+    pub fn sum(&mut self, count: fn(&mut R) -> &mut u64) -> Result<Option<R>> {
+        let Some(mut total) = self.next().transpose()? else { return Ok(None) };
+        for record in self {
+            *count(&mut total) += *count(&mut record?);
+        }
+        Ok(Some(total))
+    }
+}
+
+/// Records that borrow nothing from their line can be iterated.
+impl<R: for<'r> Record<'r>> Iterator for Group<'_, R> {
+    type Item = Result<R>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Result<R>> {
+        self.next_line().transpose().map(|line| R::decode(line?))
+    }
+}
+
+impl<R> Group<'_, R> {
+    #[inline]
+    pub(crate) fn next_line(&mut self) -> Result<Option<&[u8]>> {
+        Ok(self.step()?.then(|| self.lines.line()))
     }
 
     #[inline]
@@ -82,17 +124,18 @@ fn has_key(line: &[u8], key: &[u8]) -> bool {
 }
 
 /// Calls `visit` for each run of lines that agree in their first `fields` fields. No lines, no call.
-pub fn for_each_group(
+pub fn for_each_group<R>(
     lines: &mut dyn SortedLines,
     fields: usize,
-    mut visit: impl FnMut(&mut Group<'_>) -> Result<()>,
+    mut visit: impl FnMut(&mut Group<'_, R>) -> Result<()>,
 ) -> Result<()> {
     let mut key = Vec::new();
     let mut more = lines.advance()?;
     while more {
         key.clear();
         key.extend_from_slice(lines::key(lines.line(), fields));
-        let mut group = Group { lines, key: (fields > 0).then_some(&key), cursor: Cursor::AtFirstLine };
+        let mut group =
+            Group { lines, key: (fields > 0).then_some(&key), cursor: Cursor::AtFirstLine, record: PhantomData };
         visit(&mut group)?;
         while group.step()? {}
         more = group.cursor == Cursor::AtNextGroup;
@@ -106,10 +149,10 @@ mod tests {
 
     fn groups(block: &str, fields: usize, most: usize) -> Vec<Vec<String>> {
         let mut groups = Vec::new();
-        for_each_group(&mut BlockLines::new(block.as_bytes()), fields, |group| {
+        for_each_group(&mut BlockLines::new(block.as_bytes()), fields, |group: &mut Group<&[u8]>| {
             let mut lines = Vec::new();
             while lines.len() < most
-                && let Some(line) = group.next_record::<&[u8]>()?
+                && let Some(line) = group.next_record()?
             {
                 lines.push(String::from_utf8(line.to_vec()).unwrap());
             }

@@ -99,6 +99,12 @@ impl Id {
     }
 }
 
+impl crate::Reversible for Id {
+    fn reversed(self) -> Self {
+        Self { high: !self.high, low: !self.low }
+    }
+}
+
 impl std::fmt::Display for Id {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str(&String::from_utf8_lossy(&self.spelling()))

@@ -1,81 +1,94 @@
-//! What kind of job there is under a name.
+//! A job with its arguments, and how its tasks start.
 
-use crate::{Combiner, Mapper, Reducer, Result, SHUFFLE, Setup};
+use crate::untyped::{Call, Counters};
+use crate::{Dataset, Result};
 
-/// Makes a mapper for each thread, all sharing the side tables.
-pub type MapperFactory = Box<dyn Fn() -> Box<dyn Mapper> + Send + Sync>;
+/// Marks a job whose mappers read its declared inputs.
+pub struct Datasets;
+/// Marks a job that declares no inputs, and whose mappers read users' files.
+pub struct UserFiles;
 
-type Constructor<T> = fn(&Setup) -> Result<T>;
+/// The arguments of a job. [`jobs!`](crate::jobs) implements this.
+pub trait Job: Sized {
+    /// [`Datasets`] or [`UserFiles`].
+    type Reads;
+    /// The records between its mappers and its reducers.
+    type Shuffle;
+    /// Its outputs and counters.
+    type Done;
 
-/// How many leading fields of a record the shuffle looks at.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Keys {
-    /// Records that agree in these fields form a group, and meet in one reducer.
-    pub partition: usize,
-    /// Records are sorted on these fields. More than `partition` gives a secondary sort.
-    pub sort: usize,
-}
+    /// The job as an engine takes it. A join runs in memory if that much `fits`.
+    fn call(&self, fits: &dyn Fn(u64) -> bool) -> Call;
 
-impl Keys {
-    /// No key: one reducer gets all records as one group, in any order.
-    pub const GATHER: Self = Self { partition: 0, sort: 0 };
+    /// Gives the results their types.
+    fn done(output: &dyn Fn(&str) -> Dataset<()>, counters: &Counters) -> Self::Done;
 
-    /// Whether all records form one group, sorted or not. Such a job must have exactly one reducer.
-    pub fn is_one_group(self) -> bool {
-        self.partition == 0
+    /// The memory that its tables take in each task.
+    fn memory(&self) -> u64 {
+        self.call(&|_| true).memory
+    }
+
+    /// As [`Run::round`].
+    fn round(self, round: u32) -> Run<Self> {
+        Run::from(self).round(round)
+    }
+
+    /// As [`Run::holding`].
+    fn holding(self, bytes: u64) -> Run<Self> {
+        Run::from(self).holding(bytes)
+    }
+
+    /// As [`Run::checked_by`].
+    fn checked_by(self, check: Check<Self>) -> Run<Self> {
+        Run::from(self).checked_by(check)
     }
 }
 
-/// The second half of a job that has a shuffle.
-#[derive(Clone, Copy)]
-pub struct Reduce {
-    /// How records are grouped and ordered.
-    pub keys: Keys,
-    /// Builds the combiner, if there is one.
-    pub combiner: Option<Constructor<Box<dyn Combiner>>>,
-    /// Builds a reducer.
-    pub reducer: Constructor<Box<dyn Reducer>>,
+type Check<J> = fn(&<J as Job>::Done) -> Result<(), String>;
+
+/// A job, with what the scheduler should know of this run of it.
+#[allow(missing_docs, reason = "the methods explain the fields")]
+pub struct Run<J: Job> {
+    pub job: J,
+    pub round: Option<u32>,
+    pub held_bytes: u64,
+    pub check: Check<J>,
 }
 
-/// The code and the shape of a job, apart from its data.
-#[derive(Clone, Copy)]
-pub struct JobType {
-    /// The name that the task binaries take.
-    pub name: &'static str,
-    /// The datasets that the last task writes, in the order of their [`Channel`](crate::Channel)s.
-    pub outputs: &'static [&'static str],
-    /// Loads what mappers need.
-    pub mapper: Constructor<MapperFactory>,
-    /// Absent in a job of mappers only.
-    pub reduce: Option<Reduce>,
+impl<J: Job> From<J> for Run<J> {
+    fn from(job: J) -> Self {
+        Self { job, round: None, held_bytes: 0, check: |_| Ok(()) }
+    }
 }
 
-impl JobType {
-    /// A job of mappers only.
-    pub const fn map<M: Mapper + Clone + Sync + 'static>(name: &'static str, outputs: &'static [&'static str]) -> Self {
-        fn factory<M: Mapper + Clone + Sync + 'static>(setup: &Setup) -> Result<MapperFactory> {
-            let prototype = M::new(setup)?;
-            Ok(Box::new(move || Box::new(prototype.clone())))
-        }
-        Self { name, outputs, mapper: factory::<M>, reduce: None }
+impl<J: Job> Run<J> {
+    /// Says which round of an iteration it is, from 1.
+    pub fn round(self, round: u32) -> Self {
+        Self { round: Some(round), ..self }
     }
 
-    /// Adds a shuffle and reducers.
-    pub const fn reduce<R: Reducer + 'static>(mut self, keys: Keys) -> Self {
-        assert!(keys.partition <= keys.sort, "the partition fields must be among the sort fields");
-        self.reduce = Some(Reduce { keys, combiner: None, reducer: |setup| Ok(Box::new(R::new(setup)?)) });
-        self
+    /// Says how much memory a task takes beside the tables.
+    pub fn holding(self, held_bytes: u64) -> Self {
+        Self { held_bytes, ..self }
     }
 
-    /// Adds a combiner to a job that has reducers.
-    pub const fn combine<C: Combiner + 'static>(mut self) -> Self {
-        let Some(reduce) = &mut self.reduce else { panic!("a combiner needs a reducer") };
-        reduce.combiner = Some(|setup| Ok(Box::new(C::new(setup)?)));
-        self
+    /// Refuses a result by its counters and sizes, before anything of it is kept.
+    pub fn checked_by(self, check: Check<J>) -> Self {
+        Self { check, ..self }
     }
+}
 
-    /// The channels that a mapper writes.
-    pub fn map_outputs(&self) -> &'static [&'static str] {
-        if self.reduce.is_some() { SHUFFLE } else { self.outputs }
+/// How a mapper, a combiner or a reducer starts. One that needs neither parameters nor tables derives `Default`.
+///
+/// An engine starts one mapper and clones it for each thread, so a large table belongs in an `Arc`.
+#[diagnostic::on_unimplemented(message = "`{Self}` must implement `FromSetup<Setup>` or `Default`")]
+pub trait FromSetup<S>: Sized {
+    /// Reads the parameters and loads the tables.
+    fn from_setup(setup: &S) -> Result<Self>;
+}
+
+impl<S, T: Default> FromSetup<S> for T {
+    fn from_setup(_: &S) -> Result<Self> {
+        Ok(Self::default())
     }
 }

@@ -1,135 +1,150 @@
 //! Looking keys up in a table of any size.
 //!
-//! A [`Join`] says what to ask and what to do with the answers. It runs as [`InMemory`], a job of mappers with the side
-//! file [`TABLE`], or as [`ByKey`] with the reducer [`Answers`], for which the table is input 0. The results are equal.
+//! A job that declares a `join` says which entries the table's rows give, which probes its inputs make, and what to do
+//! with a probe and its value. It runs as mappers that hold the table, or with a shuffle. The results are equal.
 
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use crate::{Group, Id, Mapper, Output, Record, Reducer, Rest, Result, Setup, TextTable, record};
+use crate::untyped::{self, JobType, MapTask, Output, ReduceSide, Setup, SortedLines};
+use crate::{Counts, Group, Id, Keyed, Origin, Record, RecordType, Rest, Result, TextTable, Writer, lines, records};
 
-/// The name of the side file of [`InMemory`].
-pub const TABLE: &str = "table";
-
-/// A table, and the questions that lines put to it.
-pub trait Join: Clone + Send + Sync + 'static {
-    /// Reads the parameters and any other side files.
-    fn new(setup: &Setup) -> Result<Self>;
-
-    /// Gives the keys and values in a line of the table. A key that comes twice must have the same value.
-    fn entries(line: &[u8], entry: &mut dyn FnMut(Id, &[u8]) -> Result<()>) -> Result<()>;
-
-    /// Puts the questions of a line of the `input`th input, the table not counted.
-    fn ask(&mut self, input: usize, line: &[u8], questions: &mut Questions<'_, '_>) -> Result<()>;
-
-    /// Takes a question, as the line of its record, with the value of its key.
-    fn answer(question: &[u8], value: Option<&[u8]>, out: &mut Output<'_>) -> Result<()>;
+/// Takes the entries of a table, whose values are of the type `V`.
+pub struct Entries<'e, V> {
+    line: &'e mut Vec<u8>,
+    insert: &'e mut dyn FnMut(Id, &[u8]) -> Result<()>,
+    value: PhantomData<fn(V)>,
 }
 
-type PassOn<'a> = &'a dyn Fn(Id, &[u8], &mut Output<'_>) -> Result<()>;
-
-/// Takes the questions of a [`Join`].
-pub struct Questions<'a, 'o> {
-    line: &'a mut Vec<u8>,
-    pass_on: PassOn<'a>,
-    out: &'a mut Output<'o>,
-}
-
-impl Questions<'_, '_> {
-    /// Asks for the value of `key`. `question` comes back with it.
+impl<V: RecordType> Entries<'_, V> {
+    /// Adds an entry. A key that comes twice must have the same value.
     #[inline]
-    pub fn ask<'r>(&mut self, key: Id, question: &impl Record<'r>) -> Result<()> {
+    pub fn insert(&mut self, key: Id, value: &V::Of<'_>) -> Result<()> {
         self.line.clear();
-        question.encode(self.line);
-        (self.pass_on)(key, self.line, self.out)
-    }
-
-    /// Adds to a counter of the job.
-    pub fn count(&mut self, name: &str, amount: u64) {
-        self.out.count(name, amount);
+        value.encode(self.line);
+        (self.insert)(key, self.line)
     }
 }
 
-/// Answers from a table in memory.
+type SendProbe<'p, C> = &'p mut dyn FnMut(Id, &[u8], &mut C) -> Result<()>;
+
+/// Takes the probes of a join, which are of the type `P`.
+pub struct Probes<'p, P, C> {
+    line: &'p mut Vec<u8>,
+    send: SendProbe<'p, C>,
+    /// Those of the job.
+    pub counters: &'p mut C,
+    probe: PhantomData<fn(P)>,
+}
+
+impl<P: RecordType, C> Probes<'_, P, C> {
+    /// Asks for the value of `key`, which `probe` comes back with.
+    #[inline]
+    pub fn push(&mut self, key: Id, probe: &P::Of<'_>) -> Result<()> {
+        self.line.clear();
+        probe.encode(self.line);
+        (self.send)(key, self.line, self.counters)
+    }
+}
+
+/// A job's `Join` over lines. [`jobs!`](crate::jobs) implements this.
+#[allow(missing_docs)]
+pub trait JoinTask: Clone + Send + Sync + 'static {
+    const TABLE: &'static str;
+    type Value;
+    type Probe;
+    type Counters: Counts;
+
+    fn new(setup: &Setup) -> Result<Self>;
+    fn entries(row: &[u8], entries: &mut Entries<'_, Self::Value>) -> Result<()>;
+    fn probe(&mut self, input: usize, block: &[u8], out: &mut Probes<'_, Self::Probe, Self::Counters>) -> Result<()>;
+    fn joined(probe: &[u8], value: Option<&[u8]>, out: &mut Output<'_>, counters: &mut Self::Counters) -> Result<()>;
+}
+
+/// `job` with mappers that hold the table.
+pub const fn in_memory<J: JoinTask>(job: JobType) -> JobType {
+    JobType { mapper: |setup| Ok(untyped::clones_of(Mapper::<J>::new(setup, Some(load::<J>(setup)?))?)), ..job }
+}
+
+/// `job` with a shuffle, for which the table is the first input.
+pub const fn in_reducers<J: JoinTask>(job: JobType) -> JobType {
+    let reduce = Some(ReduceSide { job: job.name, keys: Row::KEYS, combiner: None, reducer: reduce::<J> });
+    JobType { mapper: |setup| Ok(untyped::clones_of(Mapper::<J>::new(setup, None)?)), shuffles: true, reduce, ..job }
+}
+
+fn load<J: JoinTask>(setup: &Setup) -> Result<TextTable> {
+    let side = setup.side(J::TABLE)?;
+    TextTable::build(side.capacity(), |insert| {
+        let insert = &mut |key, value: &[u8]| {
+            insert(key, value);
+            Ok(())
+        };
+        let entries = &mut Entries { line: &mut Vec::new(), insert, value: PhantomData };
+        side.for_each(|row| J::entries(row, entries))
+    })
+}
+
+records! {
+    /// Where a key's value meets its probes.
+    enum Row<'a> by key: Id {
+        Entry { value: Rest<'a> },
+        Probe { probe: Rest<'a> },
+    }
+}
+
 #[derive(Clone)]
-pub struct InMemory<J> {
+struct Mapper<J: JoinTask> {
     join: J,
-    table: Arc<TextTable>,
-    line: Vec<u8>,
+    /// Absent if the join is left to reducers.
+    table: Option<Arc<TextTable>>,
+    counters: J::Counters,
 }
 
-impl<J: Join> Mapper for InMemory<J> {
-    fn new(setup: &Setup) -> Result<Self> {
-        let side = setup.side(TABLE)?;
-        let table = TextTable::build(side.capacity(), |insert| {
-            let mut entry = |key, value: &[u8]| {
-                insert(key, value);
-                Ok(())
-            };
-            side.for_each(|line| J::entries(Record::decode(line)?, &mut entry))
-        })?;
-        Ok(Self { join: J::new(setup)?, table: Arc::new(table), line: Vec::new() })
-    }
-
-    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        let pass_on = &|key, question: &[u8], out: &mut Output<'_>| J::answer(question, self.table.get(key), out);
-        self.join.ask(input, line, &mut Questions { line: &mut self.line, pass_on, out })
+impl<J: JoinTask> Mapper<J> {
+    fn new(setup: &Setup, table: Option<TextTable>) -> Result<Self> {
+        Ok(Self { join: J::new(setup)?, table: table.map(Arc::new), counters: J::Counters::default() })
     }
 }
 
-record! {
-    /// Where a key's value meets its questions.
-    enum Meeting<'a> by key: Id {
-        Value = b'a' { value: Rest<'a> },
-        Question = b'b' { question: Rest<'a> },
-    }
-}
-
-/// Sends entries and questions to the reducer of their key.
-#[derive(Clone)]
-pub struct ByKey<J> {
-    join: J,
-    line: Vec<u8>,
-}
-
-impl<J: Join> Mapper for ByKey<J> {
-    fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { join: J::new(setup)?, line: Vec::new() })
-    }
-
-    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
+impl<J: JoinTask> MapTask for Mapper<J> {
+    fn map_block(&mut self, Origin { input, .. }: Origin<'_>, block: &[u8], out: &mut Output<'_>) -> Result<()> {
+        let (line, counters) = (&mut Vec::new(), &mut self.counters);
+        if let Some(table) = &self.table {
+            let send: SendProbe<'_, _> = &mut |key, probe, counters| J::joined(probe, table.get(key), out, counters);
+            return self.join.probe(input, block, &mut Probes { line, send, counters, probe: PhantomData });
+        }
+        let [shuffle] = out.writers();
+        let mut shuffle: Writer<'_, Row<'_>> = untyped::assume_record(shuffle);
         let Some(input) = input.checked_sub(1) else {
-            return J::entries(line, &mut |key, value| out.emit(&Meeting::Value { key, value: Rest(value) }));
+            let insert = &mut |key, value: &[u8]| shuffle.push(&Row::Entry { key, value: Rest(value) });
+            let entries = &mut Entries { line, insert, value: PhantomData };
+            return lines::records(block).try_for_each(|row| J::entries(row, entries));
         };
-        let pass_on = &|key, question: &[u8], out: &mut Output<'_>| {
-            out.emit(&Meeting::Question { key, question: Rest(question) })
-        };
-        self.join.ask(input, line, &mut Questions { line: &mut self.line, pass_on, out })
+        let send: SendProbe<'_, _> = &mut |key, probe, _| shuffle.push(&Row::Probe { key, probe: Rest(probe) });
+        self.join.probe(input, block, &mut Probes { line, send, counters, probe: PhantomData })
+    }
+
+    fn finish(&mut self, out: &mut Output<'_>) -> Result<()> {
+        out.add_counts(&self.counters);
+        Ok(())
     }
 }
 
-/// Answers the questions of one key. The job sorts on two fields.
-pub struct Answers<J> {
-    value: Vec<u8>,
-    join: PhantomData<J>,
-}
-
-impl<J: Join> Reducer for Answers<J> {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self { value: Vec::new(), join: PhantomData })
-    }
-
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
+fn reduce<J: JoinTask>(_: &Setup, lines: &mut dyn SortedLines, columns: usize, out: &mut Output<'_>) -> Result<()> {
+    let (mut held, mut counters) = (Vec::new(), J::Counters::default());
+    untyped::for_each_group(lines, columns, |group: &mut Group<'_, Row<'_>>| {
         let mut has_value = false;
-        while let Some(meeting) = group.next_record()? {
-            match meeting {
-                Meeting::Value { value, .. } => {
-                    value.0.clone_into(&mut self.value);
+        while let Some(row) = group.next_record()? {
+            match row {
+                Row::Entry { value, .. } => {
+                    value.0.clone_into(&mut held);
                     has_value = true;
                 }
-                Meeting::Question { question, .. } => J::answer(question.0, has_value.then_some(&self.value), out)?,
+                Row::Probe { probe, .. } => J::joined(probe.0, has_value.then_some(&held), out, &mut counters)?,
             }
         }
         Ok(())
-    }
+    })?;
+    out.add_counts(&counters);
+    Ok(())
 }

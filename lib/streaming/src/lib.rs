@@ -1,47 +1,60 @@
-//! Map/Reduce over lines of bytes, by the rules of Hadoop Streaming. Knows nothing of RDF.
+//! Typed Map/Reduce jobs over lines of bytes, by the rules of Hadoop Streaming. Knows nothing of RDF.
 //!
-//! A [`JobType`] names a [`Mapper`] and, if it shuffles, a [`Reducer`] and perhaps a [`Combiner`]. An engine calls them
-//! in its own process, or starts a binary that runs them as a filter with [`protocol::run`].
+//! [`records!`] declares what flows between tasks, and [`jobs!`] the jobs. A step fills in a [`Job`] with [`Dataset`]s.
+//! An engine sees only the [`untyped`] form of both, and runs the tasks in its own process or as filters, by the
+//! [`protocol`]. A test runs them in the [`harness`].
+#![doc = include_str!("../README.md")]
 
-mod counters;
+// The macros name this crate, and it uses them itself.
+extern crate self as quadmill_streaming;
+
+mod counts;
+mod dataset;
 mod error;
+mod files;
 mod group;
 mod id;
 mod id_index;
 mod id_map;
 mod job;
-mod output;
 mod record;
 mod seen;
-mod setup;
 mod spool;
-mod task;
+mod table;
 
 pub mod binary;
 pub mod blocks;
 pub mod frames;
+pub mod harness;
 pub mod join;
 pub mod json;
 pub mod lines;
+pub mod old;
 pub mod packed;
+pub mod params;
 pub mod parts;
 pub mod protocol;
-pub mod sum;
 pub mod text;
+pub mod untyped;
 
-pub use counters::Counters;
+pub use counts::{CounterKey, Counts, CountsBy};
+pub use dataset::{Dataset, DatasetName, ReadsAs};
 pub use error::{Error, ErrorKind, IoContext, Result};
-pub use group::{BlockLines, Group, SortedLines, for_each_group};
+pub use files::{FilesRead, Origin, RawFile};
+pub use group::Group;
 pub use id::Id;
 pub use id_index::IdIndex;
 pub use id_map::{IdMap, TextTable};
-pub use job::{JobType, Keys, MapperFactory, Reduce};
-pub use output::{Channel, Output, SHUFFLE, Sink, bytes_counter, lines_counter};
-pub use record::{Field, Fields, Record, Rest};
+pub use job::{Datasets, FromSetup, Job, Run, UserFiles};
+pub use quadmill_macros::{counters, jobs, records};
+pub use record::{
+    Encoded, Field, Fields, Json, Keyed, Keys, Packed, Record, RecordType, Records, Rest, Reversible, SerializedBuf,
+    SortKey,
+};
 pub use seen::Seen;
-pub use setup::{Setup, Side};
-pub use spool::Spool;
-pub use task::{Combiner, Mapper, Origin, RawFile, Reducer};
+pub use spool::{Scratch, Spool};
+pub use table::{Footprint, PerByte, Table};
+pub use untyped::output::Writer;
 
 /// Fixed seeds for the property tests of all crates.
 #[doc(hidden)]

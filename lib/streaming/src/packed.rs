@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::parts::{self, Codec, Packer};
 use crate::protocol::Split;
-use crate::{Channel, Error, IoContext, Result, Sink};
+use crate::untyped::Sink;
+use crate::{Error, IoContext, Result};
 
 /// Counts the uncompressed bytes that mappers read of datasets.
 pub const BYTES_READ: &str = "bytes-read";
@@ -150,7 +151,7 @@ impl<'a, W: Write> PackedParts<'a, W> {
 }
 
 impl<W: Write> Sink for PackedParts<'_, W> {
-    fn write(&mut self, Channel(index): Channel, lines: &[u8]) -> Result<()> {
+    fn write(&mut self, index: usize, lines: &[u8]) -> Result<()> {
         self.pack(index, lines).doing(|| "write to stdout")
     }
 }
@@ -180,7 +181,7 @@ mod tests {
     fn a_full_part_is_closed_and_the_next_begun() {
         let (packing, mut stdout) = (Packing { codecs: vec![Codec::Gzip, Codec::None], part_bytes: 4 }, Vec::new());
         let mut parts = PackedParts::new(&["unused", "out"], &packing, 3, &mut stdout);
-        ["a\n", "b\n", "c\n"].iter().for_each(|line| parts.write(Channel(1), line.as_bytes()).unwrap());
+        ["a\n", "b\n", "c\n"].iter().for_each(|line| parts.write(1, line.as_bytes()).unwrap());
         parts.finish().unwrap();
         let expected = "out/part-00003\tYQo=\nout/part-00003\tYgo=\nout/part-00003\t\nout/part-00003-001\tYwo=\nout/part-00003-001\t\n";
         assert_eq!(String::from_utf8(stdout).unwrap(), expected);

@@ -13,10 +13,8 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Block, LineBlocks};
 use crate::packed::{self, PackedParts, Packing};
 use crate::parts::PartReader;
-use crate::{
-    Channel, Counters, Error, ErrorKind, IoContext, JobType, Mapper, Origin, Output, RawFile, Result, SHUFFLE, Setup,
-    Sink, SortedLines, for_each_group, lines, text,
-};
+use crate::untyped::{Counters, JobType, MapTask, Output, SHUFFLE, Setup, Sink, SortedLines};
+use crate::{Error, ErrorKind, IoContext, Origin, RawFile, Result, lines, text};
 
 /// How a line on stderr starts that adds to one of our counters.
 pub const COUNTER_PREFIX: &str = "reporter:counter:quadmill,";
@@ -99,6 +97,7 @@ pub fn filter(
     stdin: impl Read + Send,
     stdout: impl Write,
 ) -> Result<Counters> {
+    job.check(setup)?;
     let is_last = role == Role::Reduce || (role == Role::Map && job.reduce.is_none());
     let names = if is_last { job.outputs } else { SHUFFLE };
     if let (true, Wire::Packed { packing, task }) = (is_last, wire) {
@@ -134,26 +133,22 @@ fn work(
             mapper.finish(&mut out)?;
         }
         Role::Combine => {
-            let reduce = job.reduce.ok_or_else(|| lacks("combiner"))?;
-            let mut combiner = reduce.combiner.ok_or_else(|| lacks("combiner"))?(setup)?;
-            let mut lines = CheckedLines::new(stdin, reduce.keys.sort);
-            for_each_group(&mut lines, reduce.keys.sort, |group| combiner.combine(group, &mut out))?;
+            let reduce = job.reduce.filter(|reduce| reduce.combiner.is_some()).ok_or_else(|| lacks("combiner"))?;
+            reduce.combine(setup, &mut CheckedLines::new(stdin, reduce.keys.sort), &mut out)?;
         }
         Role::Reduce => {
             let reduce = job.reduce.ok_or_else(|| lacks("reducer"))?;
-            let mut reducer = (reduce.reducer)(setup)?;
-            let mut lines = CheckedLines::new(stdin, reduce.keys.sort);
-            for_each_group(&mut lines, reduce.keys.partition, |group| reducer.reduce(group, &mut out))?;
+            reduce.reduce(setup, &mut CheckedLines::new(stdin, reduce.keys.sort), &mut out)?;
         }
     }
     out.finish()
 }
 
-fn map_split(mapper: &mut dyn Mapper, split: &Split, stdin: impl Read + Send, out: &mut Output<'_>) -> Result<()> {
+fn map_split(mapper: &mut dyn MapTask, split: &Split, stdin: impl Read + Send, out: &mut Output<'_>) -> Result<()> {
     if let Some(path) = &split.part {
         let (mut reader, mut block) = (PartReader::new(path, stdin)?, Block::default());
         while reader.read(&mut block)? {
-            out.count(packed::BYTES_READ, block.len() as u64);
+            out.counters.add(packed::BYTES_READ, block.len() as i64);
             mapper.map_block(Origin::of_input(split.input), &block, out)?;
         }
         return Ok(());
@@ -203,12 +198,12 @@ struct Tagged<W> {
 }
 
 impl<W: Write> Sink for Tagged<W> {
-    fn write(&mut self, channel: Channel, lines: &[u8]) -> Result<()> {
+    fn write(&mut self, output: usize, lines: &[u8]) -> Result<()> {
         let mut lines = lines;
         if self.names.len() > 1 {
             self.block.clear();
             for line in lines::records(lines) {
-                for piece in [self.names[channel.0].as_bytes(), b"\t", line, b"\n"] {
+                for piece in [self.names[output].as_bytes(), b"\t", line, b"\n"] {
                     self.block.extend_from_slice(piece);
                 }
             }

@@ -2,40 +2,49 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Seek};
+use std::marker::PhantomData;
 use std::path::PathBuf;
 
 use crate::blocks::Block;
 use crate::frames::{FrameReader, FrameWriter};
-use crate::{IoContext, Record, Result, Setup, lines};
+use crate::{Encoded, IoContext, Record, RecordType, Result, lines};
 
 const MEMORY_BYTES: usize = 1 << 20;
 
+/// The directory for a task's temporary files.
+pub struct Scratch(pub(crate) PathBuf);
+
 /// Holds records for later: the first megabyte in memory, more in a temporary file.
-pub struct Spool {
+pub struct Spool<R> {
     recent: Vec<u8>,
     earlier: Option<FrameWriter<File>>,
     scratch: PathBuf,
+    record: PhantomData<fn(R)>,
 }
 
-impl Spool {
+impl<R: RecordType> Spool<R> {
     /// An empty spool.
-    pub fn new(setup: &Setup) -> Self {
-        Self { recent: Vec::new(), earlier: None, scratch: setup.scratch() }
+    pub fn new(scratch: &Scratch) -> Self {
+        Self { recent: Vec::new(), earlier: None, scratch: scratch.0.clone(), record: PhantomData }
     }
 
     /// Adds a record.
     #[inline]
-    pub fn push<'r>(&mut self, record: &impl Record<'r>) -> Result<()> {
+    pub fn push(&mut self, record: &R::Of<'_>) -> Result<()> {
         record.encode(&mut self.recent);
-        self.recent.push(b'\n');
-        if self.recent.len() >= MEMORY_BYTES {
-            self.spill().doing(|| format!("write a temporary file in {}", self.scratch.display()))?;
-        }
-        Ok(())
+        self.end_line()
     }
 
-    /// Calls `visit` with each line in the order it was added, and leaves the spool empty.
-    pub fn drain(&mut self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    /// Adds a record that is still its line.
+    #[inline]
+    pub fn push_encoded(&mut self, record: Encoded<'_, R::Of<'_>>) -> Result<()> {
+        record.encode(&mut self.recent);
+        self.end_line()
+    }
+
+    /// Calls `visit` with each record in the order it was added, and leaves the spool empty.
+    pub fn drain(&mut self, mut visit: impl FnMut(R::Of<'_>) -> Result<()>) -> Result<()> {
+        let mut visit = |line: &[u8]| visit(Record::decode(line)?);
         if let Some(writer) = self.earlier.take() {
             let action = || format!("read a temporary file in {}", self.scratch.display());
             let mut file = writer.into_inner();
@@ -47,6 +56,15 @@ impl Spool {
         }
         lines::records(&self.recent).try_for_each(visit)?;
         self.recent.clear();
+        Ok(())
+    }
+
+    #[inline]
+    fn end_line(&mut self) -> Result<()> {
+        self.recent.push(b'\n');
+        if self.recent.len() >= MEMORY_BYTES {
+            self.spill().doing(|| format!("write a temporary file in {}", self.scratch.display()))?;
+        }
         Ok(())
     }
 
@@ -67,7 +85,7 @@ mod tests {
 
     #[test]
     fn gives_back_everything_in_order_and_can_be_used_again() {
-        let mut spool = Spool::new(&Setup::default());
+        let mut spool = Spool::<&[u8]>::new(&Scratch(std::env::temp_dir()));
         for count in [400_000, 3] {
             for number in 0..count {
                 spool.push(&number.to_string().as_bytes()).unwrap();

@@ -5,8 +5,8 @@ use quadmill_rdf::{Quad, vocab};
 use quadmill_stages::concepts::forest::{Branch, Entry};
 use quadmill_stages::concepts::names::Name;
 use quadmill_stages::concepts::profile::search_key;
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Id, Mapper, Output, Record, Result, Setup};
+use quadmill_streaming::old::join::{Join, Questions};
+use quadmill_streaming::old::{Id, Mapper, Output, Record, Result, Setup};
 
 /// Keeps the labels, the subjects and the broader categories.
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use quadmill_stages::concepts::Parcel;
 use quadmill_stages::concepts::forest::Forest;
 use quadmill_stages::concepts::similar::{Frequencies, Frequency, Posting, Set, Space};
-use quadmill_streaming::{Error, Mapper, Output, Record, Result, Setup, binary};
+use quadmill_streaming::old::{Error, Mapper, Output, Record, Result, Setup, binary};
 
 fn forest(line: &[u8]) -> Result<Forest> {
     let Parcel::Concept { packed, .. } = Parcel::decode(line)? else { return Err(Error::record("forest", line)) };

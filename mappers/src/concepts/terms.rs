@@ -6,7 +6,7 @@ use quadmill_rdf::{Quad, term, vocab};
 use quadmill_stages::concepts::is_matchable;
 use quadmill_stages::concepts::said::{self, SAMPLE, Said, Slot};
 use quadmill_stages::reason::Blacklist;
-use quadmill_streaming::{Id, Mapper, Output, Record, Result, Setup};
+use quadmill_streaming::old::{Id, Mapper, Output, Record, Result, Setup};
 
 const LONGEST_NAME: usize = 200;
 const LONGEST_COMMENT: usize = 400;

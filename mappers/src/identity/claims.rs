@@ -7,10 +7,10 @@ use quadmill_stages::identity::claims::{self, Claim, Identifiers, Params};
 use quadmill_stages::identity::is_same_as;
 use quadmill_stages::reason::{Plans, Rules};
 use quadmill_stages::statement::for_each_quad;
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Result, Setup};
+use quadmill_streaming::old::join::{Join, Questions};
+use quadmill_streaming::old::{Id, IdMap, Mapper, Output, Record, Result, Setup};
 
-use crate::components::member_entry;
+use crate::old::member_entry;
 
 /// Makes the claims that follow from each statement.
 #[derive(Clone)]

@@ -4,10 +4,10 @@ use quadmill_rdf::Quad;
 use quadmill_stages::components::Edge;
 use quadmill_stages::identity::Grounds;
 use quadmill_stages::identity::network::Assertion;
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Id, Mapper, Output, Record, Result, Setup};
+use quadmill_streaming::old::join::{Join, Questions};
+use quadmill_streaming::old::{Id, Mapper, Output, Record, Result, Setup};
 
-use crate::components::member_entry;
+use crate::old::member_entry;
 
 /// Makes an edge of each.
 #[derive(Clone)]

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use quadmill_rdf::{Quad, Triple, term};
 use quadmill_stages::identity::{Identity, Pivot, Usage};
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Id, IdMap, Mapper, Origin, Output, Record, Result, Seen, Setup, lines};
+use quadmill_streaming::old::join::{Join, Questions};
+use quadmill_streaming::old::{Id, IdMap, Mapper, Origin, Output, Record, Result, Seen, Setup, lines};
 
-use crate::components::{load_members, member_entry};
-use crate::rank::triples::RankedQuads;
+use crate::old::RankedQuads;
+use crate::old::{load_members, member_entry};
 
 /// It outweighs all sources.
 const FORMER_MEMBER: u64 = 1 << 32;

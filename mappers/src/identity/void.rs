@@ -5,7 +5,7 @@ use std::sync::Arc;
 use quadmill_rdf::{Quad, term};
 use quadmill_stages::identity::Grounds;
 use quadmill_stages::identity::void::{self, Profile};
-use quadmill_streaming::{Id, IdMap, Mapper, Output, Record, Result, Setup};
+use quadmill_streaming::old::{Id, IdMap, Mapper, Output, Record, Result, Setup};
 
 /// Sends suspects (input 0) and the literals in quads (input 1) to their holder. With the side file `suspects`, only
 /// the literals of those.

@@ -10,7 +10,7 @@ use quadmill_stages::reason::Blacklist;
 use quadmill_stages::topics::classes::{Classes, Types};
 use quadmill_stages::topics::graph::{Neighbours, Node};
 use quadmill_stages::topics::{Around, Fact, Number, Settings, Sum, Sums, TypeSelection};
-use quadmill_streaming::{Field, Fields, Id, Mapper, Output, Record, Rest, Result, Seen, Setup, binary};
+use quadmill_streaming::old::{Field, Fields, Id, Mapper, Output, Record, Rest, Result, Seen, Setup, binary};
 
 const LONGEST_LABEL: usize = 100;
 /// A mapper writes or forgets a table of this many entries.

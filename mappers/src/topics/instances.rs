@@ -2,8 +2,8 @@
 
 use quadmill_stages::topics::graph::Node;
 use quadmill_stages::topics::{Assignment, Membership, TopicInstance, Touch};
-use quadmill_streaming::join::{Join, Questions};
-use quadmill_streaming::{Id, Output, Record, Rest, Result, Setup};
+use quadmill_streaming::old::join::{Join, Questions};
+use quadmill_streaming::old::{Id, Output, Record, Rest, Result, Setup};
 
 /// Adds each node's line, without its neighbours.
 #[derive(Clone)]

@@ -7,7 +7,7 @@ use quadmill_stages::topics::graph::{Graph, Neighbours, Node};
 use quadmill_stages::topics::growth::Growing;
 use quadmill_stages::topics::harvest::{Growth, Harvest};
 use quadmill_stages::topics::selection::RANDOM_GRAPHS;
-use quadmill_streaming::{Mapper, Output, Record, Result, Setup, binary};
+use quadmill_streaming::old::{Mapper, Output, Record, Result, Setup, binary};
 
 /// Grows all matches of each node at once, in the graph of its side file.
 #[derive(Clone)]

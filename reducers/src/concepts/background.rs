@@ -3,7 +3,7 @@
 use quadmill_stages::concepts::Parcel;
 use quadmill_stages::concepts::forest::{Branch, Entry, Forest, Hit, MOST_PARENTS, Search, TREES, Tree};
 use quadmill_stages::concepts::similar::Owner;
-use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, binary};
+use quadmill_streaming::old::{Channel, Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// The order of the first hit of a concept's first query. Orders have three digits, so that they sort.
 const FIRST: u32 = 100;

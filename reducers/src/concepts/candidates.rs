@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use quadmill_stages::concepts::compare::closeness;
 use quadmill_stages::concepts::similar::{Block, CROWDED, Posting, Set};
 use quadmill_stages::concepts::{Meeting, Method, Params, Parcel, pair_key};
-use quadmill_streaming::{Group, Id, Output, Reducer, Result, Setup, binary};
+use quadmill_streaming::old::{Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// A vocabulary is compared as a whole with at most so many, the closest.
 const MOST_KIN: usize = 16;

@@ -5,7 +5,7 @@ use quadmill_stages::concepts::clusters::{Clusters, Proposal};
 use quadmill_stages::concepts::compare::{Side, compare};
 use quadmill_stages::concepts::{ConceptLink, Kind, Meeting, Method, Params, Verdict, alignment, vocabulary};
 use quadmill_stages::rank::Rank;
-use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, binary, json};
+use quadmill_streaming::old::{Channel, Group, Id, Output, Reducer, Result, Setup, binary, json};
 
 /// Count the accepted pairs, in the order of the relations.
 pub const ACCEPTED: [&str; 3] = ["same", "narrower", "broader"];

@@ -8,7 +8,7 @@ use quadmill_stages::concepts::said::{Described, Said, Slot};
 use quadmill_stages::concepts::similar::Owner;
 use quadmill_stages::concepts::{LEFT_OUT, Params, Parcel, VOCABULARIES};
 use quadmill_stages::string;
-use quadmill_streaming::{Channel, Group, Id, Output, Reducer, Result, Setup, binary};
+use quadmill_streaming::old::{Channel, Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// The datasets that the job `concepts-profiles` writes.
 pub const OUTPUTS: &[&str] = &["profiles", "sets", "queries"];

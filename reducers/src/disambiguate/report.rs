@@ -7,7 +7,7 @@ use quadmill_stages::disambiguate::{Clash, Clusters, Contradiction, MOST_LISTED,
 use quadmill_stages::schema::Rule;
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
-use quadmill_streaming::{Record, Result, Spool};
+use quadmill_streaming::old::{Record, Result, Spool};
 
 pub struct Report<'t> {
     /// For each member, the one that stands for its part.

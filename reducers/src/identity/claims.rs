@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use quadmill_rdf::{Quad, term};
 use quadmill_stages::identity::claims::{self, Claim, Params, Role};
 use quadmill_stages::identity::evidence::MOST_STATEMENTS;
-use quadmill_stages::identity::void::{self, Case, Profile, VoidValue};
+use quadmill_stages::identity::void::{self, Case, Placeholder, Profile};
 use quadmill_stages::string;
-use quadmill_streaming::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, json, lines};
+use quadmill_streaming::old::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, json, lines};
 
 /// How many holders, and how many predicates, a void value is listed with.
 const MOST_EXAMPLES: usize = 10;
@@ -97,7 +97,7 @@ impl Sift {
             out.emit_to(claims::SUSPECTS, &Profile::Suspect { holder, group })?;
         }
         let property = claim.properties.split(|&byte| byte == b' ').nth(claim.part as usize).unwrap_or_default();
-        let charge = VoidValue {
+        let charge = Placeholder {
             value: string(claim.value),
             property: string(property),
             rule: claim.role.rule(),

@@ -6,7 +6,7 @@ use quadmill_stages::identity::evidence::Details;
 use quadmill_stages::identity::fixpoint::Fixpoint;
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
-use quadmill_streaming::{Group, Id, Output, Record, Reducer, Result, Setup, json, lines};
+use quadmill_streaming::old::{Group, Id, Output, Record, Reducer, Result, Setup, json, lines};
 
 /// The claims of one holder on one value.
 #[derive(Clone, Default)]

@@ -2,7 +2,7 @@
 
 use quadmill_stages::identity::claims::{self, Claim, MOST_KEY_TUPLES, Role};
 use quadmill_stages::string;
-use quadmill_streaming::{Group, Id, Output, Reducer, Rest, Result, Setup, json};
+use quadmill_streaming::old::{Group, Id, Output, Reducer, Rest, Result, Setup, json};
 
 struct Value {
     set: Id,

@@ -6,7 +6,7 @@ use quadmill_stages::identity::Rule;
 use quadmill_stages::identity::evidence::{Details, MOST_STATEMENTS};
 use quadmill_stages::identity::network::{self, Asserted, Assertion, ErrorDegree, Network, Params, Verdict};
 use quadmill_stages::statement::Statement;
-use quadmill_streaming::{Group, Id, Output, Record, Reducer, Rest, Result, Setup, Spool};
+use quadmill_streaming::old::{Group, Id, Output, Record, Reducer, Rest, Result, Setup, Spool};
 
 /// The assertions of one link so far.
 #[derive(Default)]

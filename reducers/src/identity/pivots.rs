@@ -1,7 +1,7 @@
 //! Choosing the pivot of each set.
 
 use quadmill_stages::identity::{self, Identity, Usage};
-use quadmill_streaming::{Group, Output, Reducer, Result, Setup, Spool};
+use quadmill_streaming::old::{Group, Output, Reducer, Result, Setup, Spool};
 
 /// A member and its weight.
 #[derive(Default)]

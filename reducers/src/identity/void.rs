@@ -1,7 +1,7 @@
 //! Deciding which suspect values are void.
 
-use quadmill_stages::identity::void::{self, Case, Holders, Profile, VoidValue};
-use quadmill_streaming::{Group, Output, Reducer, Rest, Result, Setup, json};
+use quadmill_stages::identity::void::{self, Case, Holders, Placeholder, Profile};
+use quadmill_streaming::old::{Group, Output, Reducer, Rest, Result, Setup, json};
 
 /// Sends the first literals of a holder to each group that it is a suspect of.
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Reducer for Decide {
 
     fn reduce(&mut self, cases: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
         let Some(Case::Charge { group, json }) = cases.next_record()? else { return Ok(()) };
-        let (mut value, mut holders): (VoidValue, _) = (json::parse(json)?, Holders::default());
+        let (mut value, mut holders): (Placeholder, _) = (json::parse(json)?, Holders::default());
         while let Some(Case::Holder { literals, .. }) = cases.next_record()? {
             let mut fields = literals.fields();
             let statements = std::iter::from_fn(|| Some([fields.next()?, fields.next()?]));

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use quadmill_stages::link::profile::{LARGEST_BLOCK, Note};
 use quadmill_stages::link::{Token, hits, values};
-use quadmill_streaming::{Channel, Id, Output, Result};
+use quadmill_streaming::old::{Channel, Id, Output, Result};
 
 #[derive(Default)]
 pub struct Block {

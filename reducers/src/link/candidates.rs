@@ -11,7 +11,7 @@ use quadmill_stages::link::rounds::Message;
 use quadmill_stages::link::values::{Form, Value};
 use quadmill_stages::link::vertex::{Evidence, Vertex};
 use quadmill_stages::link::{Params, Scoring, linda, weights};
-use quadmill_streaming::{Group, Id, Output, Reducer, Result, Setup, binary};
+use quadmill_streaming::old::{Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// The edges of one entity, which come relation by relation.
 #[derive(Default)]

@@ -7,7 +7,7 @@ use quadmill_stages::link::profile::{self, Fact, MOST_OF_ONE_ATTRIBUTE, MOST_VAL
 use quadmill_stages::link::values::{self, Value};
 use quadmill_stages::link::{Params, Scoring, linda};
 use quadmill_stages::{string, words};
-use quadmill_streaming::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, Spool, binary};
+use quadmill_streaming::old::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, Spool, binary};
 
 use super::block::Block;
 

@@ -5,7 +5,7 @@ use quadmill_stages::link::compare::{Comparison, Side};
 use quadmill_stages::link::model::{self, Correspondence, Finding, Lesson, Mirror, Probe, Seed, in_order};
 use quadmill_stages::link::profile::{Edge, Meeting, Profile};
 use quadmill_stages::{string, words};
-use quadmill_streaming::{Channel, Group, Id, Output, Record, Reducer, Rest, Result, Setup, binary};
+use quadmill_streaming::old::{Channel, Group, Id, Output, Record, Reducer, Rest, Result, Setup, binary};
 
 use super::candidates::are_eligible;
 

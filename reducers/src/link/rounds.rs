@@ -6,7 +6,7 @@ use quadmill_stages::link::memory::Queue;
 use quadmill_stages::link::model::Model;
 use quadmill_stages::link::rounds::{self, Message, Phase, Ranked, Schedule};
 use quadmill_stages::link::vertex::{Choice, Evidence, Judge, Offer, Vertex};
-use quadmill_streaming::{Combiner, Group, Id, Output, Record, Reducer, Result, Setup, binary};
+use quadmill_streaming::old::{Combiner, Group, Id, Output, Record, Reducer, Result, Setup, binary};
 
 fn send_vertex(to: Id, vertex: &Vertex, out: &mut Output<'_>) -> Result<()> {
     out.emit(&Message::Vertex { to, id: vertex.id, is_resting: vertex.is_resting(), vertex: &binary::pack(vertex)? })

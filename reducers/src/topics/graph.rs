@@ -3,7 +3,7 @@
 use quadmill_stages::topics::classes::Class;
 use quadmill_stages::topics::graph::{Neighbours, Node};
 use quadmill_stages::topics::{Around, Fact, Hub, Settings};
-use quadmill_streaming::{Channel, Field, Group, Id, Output, Record, Reducer, Rest, Result, Setup, Spool, binary};
+use quadmill_streaming::old::{Channel, Field, Group, Id, Output, Record, Reducer, Rest, Result, Setup, Spool, binary};
 
 /// The datasets that the job `topics-entities` writes.
 pub const ENTITY_OUTPUTS: &[&str] = &["entities", "neighbours", "classes"];

@@ -6,7 +6,7 @@ use quadmill_stages::topics::classes::Classes;
 use quadmill_stages::topics::graph::Node;
 use quadmill_stages::topics::summary::{self, Mixture};
 use quadmill_stages::topics::{Assignment, Membership, Settings, Touch};
-use quadmill_streaming::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, Spool, binary, record};
+use quadmill_streaming::old::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, Spool, binary, record};
 
 /// The datasets that the job `topics` writes.
 pub const TOPIC_OUTPUTS: &[&str] = &["topics", "void", "assignments"];

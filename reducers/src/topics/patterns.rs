@@ -9,7 +9,7 @@ use quadmill_stages::topics::growth::Growing;
 use quadmill_stages::topics::harvest::{self, Count, Counter, Growth, Harvest};
 use quadmill_stages::topics::selection::{self, CRITICAL_T, Information, Listed, RANDOM_GRAPHS, Scored};
 use quadmill_stages::topics::{Patterns, Settings, Sums, Type, pattern};
-use quadmill_streaming::{Channel, Field, Fields, Group, Id, Output, Reducer, Result, Setup, binary};
+use quadmill_streaming::old::{Channel, Field, Fields, Group, Id, Output, Reducer, Result, Setup, binary};
 
 /// Grows the sets that have come to one node by that node.
 pub struct Grow {

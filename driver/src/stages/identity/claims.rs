@@ -1,19 +1,16 @@
 //! The reasons to merge that the schema gives, and the values that are void.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::count;
 use quadmill_stages::identity::Rule;
 use quadmill_stages::identity::claims::Params;
-use quadmill_streaming::{Counters, IdMap};
+use quadmill_streaming::old::{Counters, IdMap};
 use serde_json::json;
 
 use super::grounds;
-use crate::jobs;
-use crate::schedule::{Context, Request};
 use crate::settings::Settings;
-use crate::stages::{Step, no_summary, nothing_else, reason};
 
 const OUTPUTS: &[&str] = quadmill_stages::identity::claims::OUTPUTS;
 
@@ -51,7 +48,7 @@ fn claims(step: &mut Context<'_>) -> Result<()> {
     let axioms = step.input(if is_same_as_alone(step.settings()) { "property-axioms" } else { "axioms" });
     let job =
         Job::new(&jobs::IDENTITY_CLAIMS, [&step.input("quads").and(axioms.clone())]).params(params(step.settings()));
-    let done = (axioms.lines > 0).then(|| step.submit(&reason::with_axioms(job, &axioms))).transpose()?;
+    let done = (axioms.lines > 0).then(|| step.submit(&with_axioms(job, &axioms))).transpose()?;
     OUTPUTS.iter().for_each(|name| step.provide(name, done.as_ref().map(|done| done.output(name)).unwrap_or_default()));
     Ok(())
 }

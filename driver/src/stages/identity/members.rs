@@ -1,18 +1,14 @@
 //! Merging to the fixpoint, and the evidence for it.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::count;
 use quadmill_stages::identity::Rule;
 use quadmill_stages::identity::claims::{self, NEWS, TOO_MANY_TUPLES};
 use quadmill_stages::identity::fixpoint::Fixpoint;
 use quadmill_stages::identity::network::Filter;
-use quadmill_streaming::{Counters, IdMap};
-
-use crate::jobs::{self, JoinJobs};
-use crate::schedule::{Context, Request};
-use crate::stages::{Step, components, join, nothing_else};
+use quadmill_streaming::old::{Counters, IdMap};
 
 /// The sets as compact identifiers.
 pub static MEMBERS: Step = Step {
@@ -90,7 +86,7 @@ fn without_voids(step: &Context<'_>, job: Job) -> Job {
     job.side(claims::VOID_GROUPS, &groups, groups.lines * IdMap::<()>::BYTES_PER_ENTRY)
 }
 
-fn look_up(step: &Context<'_>, kind: &'static JoinJobs, claims: &Dataset, members: &Dataset) -> Job {
+fn look_up(step: &Context<'_>, kind: &'static jobs::JoinJobs, claims: &Dataset, members: &Dataset) -> Job {
     without_voids(step, join::job(step, kind, (members, 1), [claims]))
 }
 

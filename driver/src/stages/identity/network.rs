@@ -1,17 +1,15 @@
 //! The asserted owl:sameAs links: their components, their error degrees, and which are refused.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::submission::Job;
 use quadmill_engine::wording::count;
 use quadmill_stages::identity::network::{self, Network, Params};
-use quadmill_streaming::Counters;
+use quadmill_streaming::old::Counters;
 use serde_json::json;
 
 use super::grounds;
-use crate::jobs;
-use crate::schedule::{Context, Request};
 use crate::settings::Settings;
-use crate::stages::{Step, components, ingest, join};
 
 pub static LINKS: Step = Step {
     name: "links",
@@ -46,7 +44,7 @@ fn params(settings: &Settings) -> Params {
 }
 
 fn links(step: &mut Context<'_>) -> Result<()> {
-    let job = Job::new(&jobs::IDENTITY_LINKS, [&ingest::extract(step, "link-quads")]).params(grounds(step.settings()));
+    let job = Job::new(&jobs::IDENTITY_LINKS, [&extract(step, "link-quads")]).params(grounds(step.settings()));
     let edges = step.submit(&job)?.output("edges");
     step.note("links", edges.lines);
     let linked = components::find(step, edges.clone())?;
@@ -56,8 +54,7 @@ fn links(step: &mut Context<'_>) -> Result<()> {
 }
 
 fn judge(step: &mut Context<'_>) -> Result<()> {
-    let job =
-        join::job(step, &jobs::IDENTITY_ASSERTIONS, (&step.input("linked"), 1), [&ingest::extract(step, "link-quads")]);
+    let job = join::job(step, &jobs::IDENTITY_ASSERTIONS, (&step.input("linked"), 1), [&extract(step, "link-quads")]);
     let (assertions, params) =
         (step.submit(&job.params(grounds(step.settings())))?.output("assertions"), params(step.settings()));
     // Any component may be the largest, but few are large.

@@ -1,16 +1,12 @@
 //! Choosing the pivot of each set.
 
-use anyhow::{Context as _, Result, ensure};
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
+#[allow(unused_imports)]
+use crate::old::*;
+use anyhow::{Context as _, Result};
 use quadmill_engine::wording::{count, number};
 use quadmill_stages::identity::{self, Pivot};
-use quadmill_streaming::{Counters, Id, IdMap, JobType};
+use quadmill_streaming::old::{Counters, Id, IdMap, JobType};
 use serde_json::json;
-
-use crate::jobs;
-use crate::schedule::{Context, Done, Request};
-use crate::stages::{Step, no_summary, rank};
 
 pub static SETS: Step = Step {
     name: "identity-sets",
@@ -41,9 +37,12 @@ fn former_members(step: &mut Context<'_>) -> Result<()> {
     let mut members = Dataset::default();
     if let Some(previous) = &step.request().previous {
         let lacking = || format!("to keep its pivots, {} needs identities or same-as", previous.root.display());
-        let (_, stored) = previous.pivots().with_context(lacking)?;
-        ensure!(stored.dataset.is_intact(step.places()), "{} is damaged", stored.dataset.dirs[0]);
-        members = step.submit(&Job::new(&jobs::IDENTITY_PREVIOUS, [&stored.dataset]))?.output("former-members");
+        let of = |step: &mut quadmill_engine::scheduler::Context<'_>, name| {
+            step.of_previous(quadmill_streaming::DatasetName::<()>::new(name))
+        };
+        let name = crate::request::with_pivots(previous).with_context(lacking)?;
+        let stored = untyped(&step.typed(|step| of(step, name))?.unwrap_or_default());
+        members = step.submit(&Job::new(&jobs::IDENTITY_PREVIOUS, [&stored]))?.output("former-members");
     }
     step.provide("former-members", members);
     Ok(())
@@ -75,7 +74,7 @@ pub fn with_pivots(step: &mut Context<'_>, members: &Dataset) -> Result<Done> {
 fn on_quads(step: &mut Context<'_>, kind: &'static JobType, inputs: &[&Dataset], other_tables: u64) -> Result<Job> {
     let pivot = step.settings().identity.pivot;
     let job = match pivot {
-        Pivot::Rank => rank::on_ranked_quads(step, kind, inputs, other_tables)?,
+        Pivot::Rank => on_ranked_quads(step, kind, inputs, other_tables)?,
         Pivot::Stable => {
             Job::new(kind, inputs.iter().copied().chain([&step.input("quads").and(step.input("former-members"))]))
         }

@@ -1,15 +1,13 @@
 //! Scheduling the rounds of MR-LINDA.
 
+#[allow(unused_imports)]
+use crate::old::*;
 use anyhow::Result;
-use quadmill_engine::run_dir::Dataset;
-use quadmill_engine::submission::Job;
 use quadmill_stages::link::Algorithm;
 use quadmill_stages::link::memory::Queue;
 use quadmill_stages::link::rounds::{self, Accept, Phase, Schedule};
 
 use super::with_model;
-use crate::jobs;
-use crate::schedule::{Context, Done};
 
 /// From the vertices and their first evidence to the links.
 pub fn run(step: &mut Context<'_>, state: Dataset, model: &Dataset) -> Result<Dataset> {

@@ -11,16 +11,17 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, ensure};
+use quadmill_streaming::Id;
 use quadmill_streaming::packed::{BYTES_READ, Packing};
 use quadmill_streaming::parts::{self, Packer};
 use quadmill_streaming::protocol::Role;
-use quadmill_streaming::{Counters, Id, Setup, Side, lines_counter};
+use quadmill_streaming::untyped::{Counters, Setup, Side, lines_counter};
 
 use self::command::{Container, PIECES_FILE, Streaming};
 use super::{Engine, find_programs};
 use crate::failure::Usage;
 use crate::progress::{self, Bar};
-use crate::run_dir::{Dataset, Places};
+use crate::run_dir::{DatasetFiles, Places};
 use crate::settings::{self, Settings};
 use crate::storage::{self, helper, installation};
 use crate::submission::{Input, Submission};
@@ -38,11 +39,11 @@ pub struct Hadoop {
 }
 
 impl Hadoop {
-    pub fn new(settings: &Settings, is_rehearsal: bool) -> Result<Self> {
+    pub fn new(settings: &Settings, is_dry_run: bool) -> Result<Self> {
         let installed = installation::command("hadoop").and_then(|hadoop| {
             installation::streaming_jar(&settings.hadoop.streaming_jar, &hadoop).map(|jar| (hadoop, jar))
         });
-        let installed = if is_rehearsal { installed.ok() } else { Some(installed?) };
+        let installed = if is_dry_run { installed.ok() } else { Some(installed?) };
         let programs = match &settings.hadoop.binaries[..] {
             "" => find_programs()?,
             dir => {
@@ -52,7 +53,7 @@ impl Hadoop {
                 dir.into()
             }
         };
-        if !is_rehearsal {
+        if !is_dry_run {
             client::stop_on_signals()?;
         }
         Ok(Self {
@@ -99,11 +100,11 @@ impl Hadoop {
         let mut setup = Setup { params: job.params.clone(), ..Setup::default() };
         for (name, dataset) in &job.sides {
             let side =
-                setup.sides.entry((*name).to_owned()).or_insert(Side { files: Vec::new(), lines: Some(dataset.lines) });
+                setup.sides.entry((*name).to_owned()).or_insert(Side { lines: Some(dataset.lines), ..Side::default() });
             for (number, dir) in dataset.dirs.iter().enumerate() {
                 let (alias, path) = (format!("side-{name}-{number}"), places.resolve(dir));
                 let parts = if really {
-                    Dataset { dirs: vec![dir.clone()], ..Dataset::default() }.parts(places)?
+                    DatasetFiles { dirs: vec![dir.clone()], ..DatasetFiles::default() }.parts(places)?
                 } else {
                     Vec::new()
                 };

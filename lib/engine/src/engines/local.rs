@@ -11,10 +11,10 @@ use std::sync::{Mutex, PoisonError};
 use quadmill_streaming::blocks::{Block, LineBlocks};
 use quadmill_streaming::parts::PartReader;
 use quadmill_streaming::text::{self, Stream};
-use quadmill_streaming::{
-    Counters, JobType, Mapper, MapperFactory, Origin, Output, RawFile, Result, SHUFFLE, Setup, Sink, SortedLines,
-    for_each_group, lines,
+use quadmill_streaming::untyped::{
+    Counters, JobType, MapTask, MapperFactory, Output, SHUFFLE, Setup, Sink, SortedLines,
 };
+use quadmill_streaming::{Origin, RawFile, Result, lines};
 
 use super::Engine;
 use super::machine::{self, Machine, Tasks};
@@ -122,7 +122,7 @@ impl<'a> InProcess<'a> {
         (0..self.readers.len()).filter(move |&index| self.sources.is_wanted(index) && is_open(index))
     }
 
-    fn drain(&self, index: usize, mapper: &mut dyn Mapper, block: &mut Block, out: &mut Output<'_>) {
+    fn drain(&self, index: usize, mapper: &mut dyn MapTask, block: &mut Block, out: &mut Output<'_>) {
         let source = &self.sources.all[index];
         let file = source.file.map(|file| &file.raw);
         let origin = |line| Origin { input: source.input, file, line, split_start: 0 };
@@ -172,19 +172,13 @@ impl Tasks for InProcess<'_> {
 
     fn combine(&self, lines: &mut dyn SortedLines, sink: &mut dyn Sink) -> Result<()> {
         let mut out = Output::new(SHUFFLE, sink);
-        if let Some((keys, combiner)) = self.kind.reduce.and_then(|reduce| Some((reduce.keys, reduce.combiner?))) {
-            let mut combiner = combiner(&self.setup)?;
-            for_each_group(lines, keys.sort, |group| combiner.combine(group, &mut out))?;
-        }
+        self.kind.reduce.iter().try_for_each(|reduce| reduce.combine(&self.setup, lines, &mut out))?;
         out.finish().map(drop)
     }
 
     fn reduce(&self, _: usize, lines: &mut Merge<'_>, sink: &mut dyn Sink) -> Result<Counters> {
         let mut out = Output::new(self.kind.outputs, sink);
-        if let Some(reduce) = self.kind.reduce {
-            let mut reducer = (reduce.reducer)(&self.setup)?;
-            for_each_group(lines, reduce.keys.partition, |group| reducer.reduce(group, &mut out))?;
-        }
+        self.kind.reduce.iter().try_for_each(|reduce| reduce.reduce(&self.setup, lines, &mut out))?;
         out.finish()
     }
 }

@@ -1,6 +1,7 @@
 //! What the two engines on this machine share: threads, the memory budget, and the way from map to reduce.
 
-use quadmill_streaming::{Counters, Result, Setup, Sink, SortedLines};
+use quadmill_streaming::Result;
+use quadmill_streaming::untyped::{Counters, Setup, Sink, SortedLines};
 use rayon::prelude::*;
 
 use super::fast_copies::FastCopies;

@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use quadmill_streaming::parts::{Codec, PartWriter};
-use quadmill_streaming::{Channel, Counters, IoContext, Result, Sink};
+use quadmill_streaming::untyped::{Counters, Sink};
+use quadmill_streaming::{IoContext, Result};
 
 use super::fast_copies::FastCopies;
 use crate::run_dir::Places;
@@ -33,6 +34,7 @@ struct Part {
 
 impl<'a> Outputs<'a> {
     pub fn create(submission: &Submission<'a>, fast_copies: &'a FastCopies) -> Result<Self> {
+        std::fs::create_dir_all(&submission.dir).doing(|| format!("create {}", submission.dir.display()))?;
         let dirs = submission.outputs().zip(&submission.is_read_often).map(|((name, codec), &is_read_often)| {
             let (dir, wants_fast_copies) = (submission.dir.join(name), is_read_often && codec == Codec::Gzip);
             std::fs::create_dir_all(&dir).doing(|| format!("create {}", dir.display()))?;
@@ -85,7 +87,7 @@ struct Parts<'a> {
 }
 
 impl Sink for Parts<'_> {
-    fn write(&mut self, Channel(index): Channel, lines: &[u8]) -> Result<()> {
+    fn write(&mut self, index: usize, lines: &[u8]) -> Result<()> {
         let task = *self.task.get_or_insert_with(|| self.outputs.mappers.fetch_add(1, Relaxed));
         let part = match &mut self.parts[index] {
             Some(part) => part,

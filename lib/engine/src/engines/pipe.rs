@@ -15,9 +15,8 @@ use anyhow::ensure;
 use quadmill_streaming::blocks::{Block, LineBlocks};
 use quadmill_streaming::parts::PartReader;
 use quadmill_streaming::protocol::{Role, Split};
-use quadmill_streaming::{
-    BlockLines, Channel, Counters, Error, ErrorKind, IoContext, Result, Sink, SortedLines, lines,
-};
+use quadmill_streaming::untyped::{BlockLines, Counters, Sink, SortedLines};
+use quadmill_streaming::{Error, ErrorKind, IoContext, Result, lines};
 
 use self::child::Children;
 use super::machine::{self, Machine, Tasks};
@@ -201,7 +200,7 @@ impl Tasks for OverPipes<'_> {
             }
             block = combined;
         }
-        sink.write(Channel(0), &block)
+        sink.write(0, &block)
     }
 
     fn reduce(&self, partition: usize, lines: &mut Merge<'_>, sink: &mut dyn Sink) -> Result<Counters> {

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use quadmill_streaming::parts::{Codec, PartReader};
-use quadmill_streaming::{IoContext, Result, Side};
+use quadmill_streaming::untyped::Side;
+use quadmill_streaming::{IoContext, Result};
 use serde::{Deserialize, Serialize};
 
 use super::{SUCCESS, WORK};
@@ -24,7 +25,7 @@ impl Places {
         Self { root: root.to_owned(), work: root.join(WORK) }
     }
 
-    /// The path of one of the `dirs` of a [`Dataset`].
+    /// The path of one of the `dirs` of a [`DatasetFiles`].
     pub fn resolve(&self, dir: &str) -> PathBuf {
         match Path::new(dir).strip_prefix(WORK) {
             Ok(inside) => self.work.join(inside),
@@ -36,7 +37,7 @@ impl Places {
 
 /// The lines of all part files in some directories. The default has no lines.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Dataset {
+pub struct DatasetFiles {
     /// Relative to the run directory, unless they are a previous run's. A published dataset has one, of its own name.
     pub dirs: Vec<String>,
     /// With repeats.
@@ -49,7 +50,7 @@ pub struct Dataset {
     pub compression: Option<Codec>,
 }
 
-impl Dataset {
+impl DatasetFiles {
     /// The lines of both.
     pub fn and(mut self, other: Self) -> Self {
         self.dirs.extend(other.dirs);
@@ -86,7 +87,8 @@ impl Dataset {
 
     /// The dataset as a task is told of a side file.
     pub fn as_side(&self, places: &Places) -> Result<Side> {
-        Ok(Side { files: self.parts(places)?.into_iter().map(|(path, _)| path).collect(), lines: Some(self.lines) })
+        let files = self.parts(places)?.into_iter().map(|(path, _)| path).collect();
+        Ok(Side { files, lines: Some(self.lines), ..Side::default() })
     }
 
     /// Calls `visit` with each line, wherever the dataset lies, and fails if there are more or fewer than were written.

@@ -3,15 +3,17 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, bail, ensure};
-use quadmill_streaming::Counters;
+use quadmill_streaming::untyped::Counters;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Dataset;
+use super::DatasetFiles;
 
 const FORMAT: &str = "quadmill-run";
 /// Raise it only together with a migration from every earlier version.
 const FORMAT_VERSION: u64 = 1;
+/// Raise it in a release that changes the lines of an intermediate, the result of a step, or what a fingerprint hashes.
+pub const JOBS_VERSION: u32 = 1;
 
 /// All that a later run, or a reader of the results, needs to know of a run.
 #[derive(Clone, Serialize, Deserialize)]
@@ -22,6 +24,9 @@ pub struct Manifest {
     pub quadmill: String,
     /// Whether the run came to its end.
     pub status: Status,
+    /// The [`JOBS_VERSION`] that its fingerprints and intermediates are of.
+    #[serde(default)]
+    pub jobs_version: u32,
     /// Untyped, so that settings can change between versions.
     pub settings: Value,
     /// For people and their scripts. Only the hashes of the files are read back.
@@ -60,7 +65,7 @@ pub struct Stored {
     pub staged_in: Option<String>,
     /// Its files and its size.
     #[serde(flatten)]
-    pub dataset: Dataset,
+    pub dataset: DatasetFiles,
 }
 
 /// A step that has ended.
@@ -108,7 +113,7 @@ pub struct JobRecord {
     pub counters: Counters,
     /// Kept only while the job's step is unfinished.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub outputs: Vec<Dataset>,
+    pub outputs: Vec<DatasetFiles>,
 }
 
 impl Default for Manifest {
@@ -118,6 +123,7 @@ impl Default for Manifest {
             format_version: FORMAT_VERSION,
             quadmill: env!("CARGO_PKG_VERSION").to_owned(),
             status: Status::Unfinished,
+            jobs_version: JOBS_VERSION,
             settings: Value::Null,
             inputs: Value::Null,
             lineage: String::new(),

@@ -4,7 +4,8 @@ use std::sync::mpsc::{self, SyncSender};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
-use quadmill_streaming::{Channel, Error, ErrorKind, Keys, Output, SHUFFLE, Sink, SortedLines};
+use quadmill_streaming::untyped::{Output, SHUFFLE, Sink, SortedLines, assume_record};
+use quadmill_streaming::{Error, ErrorKind, Keys, Writer};
 
 use super::{Merge, Shuffle, Sorter};
 
@@ -14,15 +15,15 @@ const MOST_SORTERS: usize = 4;
 struct ToSorters(SyncSender<Vec<u8>>);
 
 impl Sink for ToSorters {
-    fn write(&mut self, _: Channel, lines: &[u8]) -> quadmill_streaming::Result<()> {
+    fn write(&mut self, _: usize, lines: &[u8]) -> quadmill_streaming::Result<()> {
         self.0.send(lines.to_owned()).map_err(|_| Error::new(ErrorKind::Io, "sorting has failed"))
     }
 }
 
 /// Calls `visit` with each distinct line that `fill` writes, in order. What is past `memory` is sorted in TMPDIR.
-pub fn sort(
+pub fn sort<R>(
     memory: u64,
-    fill: impl FnOnce(&mut Output<'_>) -> Result<()>,
+    fill: impl FnOnce(&mut Writer<'_, R>) -> Result<()>,
     mut visit: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     let (keys, scratch) = (Keys { partition: 0, sort: usize::MAX }, std::env::temp_dir());
@@ -34,8 +35,8 @@ pub fn sort(
     let blocks = || blocks.lock().unwrap_or_else(PoisonError::into_inner);
     let make_runs = || {
         let mut sorter = Sorter::new(&shuffle);
-        let sorted = std::iter::from_fn(|| blocks().as_ref()?.recv().ok())
-            .try_for_each(|block| sorter.write(Channel(0), &block));
+        let sorted =
+            std::iter::from_fn(|| blocks().as_ref()?.recv().ok()).try_for_each(|block| sorter.write(0, &block));
         // After a failure the reader must not wait for room.
         blocks().take();
         sorted.and_then(|()| sorter.finish())
@@ -43,7 +44,8 @@ pub fn sort(
     let runs = std::thread::scope(|scope| {
         let (threads, mut sink) = (Vec::from_iter((0..sorters).map(|_| scope.spawn(make_runs))), ToSorters(sender));
         let mut out = Output::new(SHUFFLE, &mut sink);
-        let filled = fill(&mut out).and_then(|()| Ok(out.finish()?));
+        let [writer] = out.writers();
+        let filled = fill(&mut assume_record(writer)).and_then(|()| Ok(out.finish()?));
         drop(sink);
         let runs =
             threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));

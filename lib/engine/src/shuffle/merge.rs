@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use quadmill_streaming::blocks::Block;
 use quadmill_streaming::frames::FrameReader;
-use quadmill_streaming::{IoContext, Result, SortedLines, lines};
+use quadmill_streaming::untyped::SortedLines;
+use quadmill_streaming::{IoContext, Result, lines};
 
 use super::runs::{FileRange, Run, RunWriter, Segment};
 use super::{Shuffle, sort};

@@ -8,7 +8,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use quadmill_streaming::frames::FrameWriter;
-use quadmill_streaming::{Channel, IoContext, Result, Sink};
+use quadmill_streaming::untyped::Sink;
+use quadmill_streaming::{IoContext, Result};
 
 use super::Shuffle;
 
@@ -126,7 +127,7 @@ impl<'a> RunWriter<'a> {
 }
 
 impl Sink for RunWriter<'_> {
-    fn write(&mut self, _: Channel, lines: &[u8]) -> Result<()> {
+    fn write(&mut self, _: usize, lines: &[u8]) -> Result<()> {
         quadmill_streaming::lines::records(lines).try_for_each(|line| self.push(line))
     }
 }

@@ -19,6 +19,16 @@ pub enum Mend {
     Layout,
 }
 
+impl quadmill_streaming::CounterKey for Mend {
+    fn all() -> impl IntoIterator<Item = Self> {
+        Self::ALL
+    }
+
+    fn counter(self) -> impl AsRef<str> {
+        self.names().0
+    }
+}
+
 impl Mend {
     /// All kinds, in the order of their declaration.
     pub const ALL: [Self; 11] = [
@@ -34,11 +44,6 @@ impl Mend {
         Self::BlankLabel,
         Self::Layout,
     ];
-
-    /// The counter of this kind.
-    pub fn counter(self) -> &'static str {
-        self.names().0
-    }
 
     /// What was wrong, for a person.
     pub fn description(self) -> &'static str {

@@ -4,7 +4,8 @@ use anyhow::Result;
 use quadmill_engine::shuffle;
 use quadmill_engine::wording::count;
 use quadmill_stages::string;
-use quadmill_streaming::{Output, Record, record};
+use quadmill_streaming::Writer;
+use quadmill_streaming::{Record, records};
 use serde_json::json;
 
 use super::{Diff, MEMORY, by_fields, pair_up};
@@ -12,7 +13,7 @@ use crate::results::Results;
 
 const MOST_LISTED: usize = 20;
 
-record! {
+records! {
     /// A member of the set `pivot` in one run, which is in the set `other` in the other run.
     struct Move<'a> { is_new: bool, pivot: &'a [u8], other: &'a [u8], term: &'a [u8] }
 }
@@ -52,11 +53,11 @@ impl Set {
 }
 
 pub fn compare(diff: &mut Diff, runs: &[Results; 2]) -> Result<()> {
-    let fill = |out: &mut Output<'_>| {
+    let fill = |out: &mut Writer<'_, Move<'_>>| {
         pair_up(runs, "identities", by_fields(1), |term, pivots| {
             let ([old, new], term) = (pivots.map(|pivot| pivot.unwrap_or(term).as_bytes()), term.as_bytes());
-            out.emit(&Move { is_new: false, pivot: old, other: new, term })?;
-            Ok(out.emit(&Move { is_new: true, pivot: new, other: old, term })?)
+            out.push(&Move { is_new: false, pivot: old, other: new, term })?;
+            Ok(out.push(&Move { is_new: true, pivot: new, other: old, term })?)
         })
     };
     let mut set = Set::default();

@@ -10,7 +10,7 @@ use quadmill_rdf::{Quad, term};
 use quadmill_stages::disambiguate::{Contradiction, Split};
 use quadmill_stages::identity::Identity;
 use quadmill_stages::identity::evidence::Evidence;
-use quadmill_stages::identity::void::VoidValue;
+use quadmill_stages::identity::void::Placeholder;
 use quadmill_stages::schema::Rule;
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
@@ -226,9 +226,9 @@ fn refused_links(results: &Results, sets: &str, terms: Pair<'_>, page: &mut Page
 
 /// Writes the void values that members of both sets have. Gives whether there are any.
 fn void_values(results: &Results, sets: &Sets, page: &mut Page) -> Result<bool> {
-    let mut voids: BTreeMap<Vec<u8>, Vec<VoidValue>> = BTreeMap::new();
+    let mut voids: BTreeMap<Vec<u8>, Vec<Placeholder>> = BTreeMap::new();
     results.for_each("void-values", |line| {
-        json::parse(line).map(|void: VoidValue| voids.entry(void.value.clone().into()).or_default().push(void))
+        json::parse(line).map(|void: Placeholder| voids.entry(void.value.clone().into()).or_default().push(void))
     })?;
     let mut held: BTreeMap<&[u8], [BTreeSet<Statement>; 2]> = BTreeMap::new();
     if !voids.is_empty() && has(results, "quads", "find the holders of void values") {

@@ -1,7 +1,7 @@
 //! The check across all vocabularies: equivalence is transitive, so no chain of it may join two concepts of one.
 
 use foldhash::HashMap;
-use quadmill_streaming::{Id, record};
+use quadmill_streaming::old::{Id, record};
 
 use super::{Relation, Verdict, vocabulary};
 

@@ -1,6 +1,6 @@
 //! Category forests: the articles that a concept's keywords find in the background, each with the categories above it.
 
-use quadmill_streaming::{Id, record};
+use quadmill_streaming::old::{Id, record};
 use serde::{Deserialize, Serialize};
 
 use super::similar::{Frequencies, Owner};

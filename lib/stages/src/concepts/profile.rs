@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use foldhash::HashMap;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{term, vocab};
-use quadmill_streaming::Id;
+use quadmill_streaming::old::Id;
 use serde::{Deserialize, Serialize};
 
 use super::names::{self, Name};

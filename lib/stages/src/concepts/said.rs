@@ -1,7 +1,7 @@
 //! What a crawl says of its concepts, sorted into slots.
 
 use quadmill_rdf::term;
-use quadmill_streaming::{Field, Fields, Id, record};
+use quadmill_streaming::old::{Field, Fields, Id, record};
 
 macro_rules! slots {
     ($($(#[$doc:meta])* $name:ident = $most:expr,)+) => {

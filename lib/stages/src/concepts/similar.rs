@@ -4,7 +4,7 @@
 //! goes only to the blocks of those, and the rarest tokens come first to keep the blocks small.
 
 use foldhash::HashMap;
-use quadmill_streaming::{Id, Record, Result, Setup, record};
+use quadmill_streaming::old::{Id, Record, Result, Setup, record};
 use serde::{Deserialize, Serialize};
 
 use super::profile::{Profile, distinct};

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
-use quadmill_streaming::Id;
+use quadmill_streaming::old::Id;
 
 use crate::concur::{Score, Settings, Statistics};
 

@@ -1,7 +1,7 @@
 //! What the members of one set say on the topics that are contested in it.
 
 use foldhash::HashMap;
-use quadmill_streaming::Id;
+use quadmill_streaming::old::Id;
 
 use super::{Seat, Topics, Value};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Triple, term, xsd};
-use quadmill_streaming::{Id, Result, Setup};
+use quadmill_streaming::old::{Id, Result, Setup};
 
 use super::Trait;
 use crate::reason::{Condition, Focus, Rules, Term};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use quadmill_rdf::{Triple, term};
-use quadmill_streaming::{Channel, Field, Fields, Id, Rest, Result, record};
+use quadmill_streaming::old::{Channel, Field, Fields, Id, Rest, Result, record};
 use serde::{Deserialize, Serialize};
 
 use super::void::VoidList;

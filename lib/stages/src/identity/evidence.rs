@@ -1,6 +1,6 @@
 //! The reasons for a merge, as users get them.
 
-use quadmill_streaming::{Channel, Id, Output, Result, json, record};
+use quadmill_streaming::old::{Channel, Id, Output, Result, json, record};
 use serde::{Deserialize, Serialize};
 
 use super::Rule;

@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
-use quadmill_streaming::{Id, IdIndex};
+use quadmill_streaming::old::{Id, IdIndex};
 
 use super::claims::{Claim, Role};
 use crate::components::{Edge, Member};

@@ -3,7 +3,7 @@
 mod bridges;
 
 use foldhash::HashMap;
-use quadmill_streaming::{Channel, Id, IdIndex, Rest, record};
+use quadmill_streaming::old::{Channel, Id, IdIndex, Rest, record};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};

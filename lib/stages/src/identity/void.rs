@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::term;
-use quadmill_streaming::{Channel, Id, Rest, record};
+use quadmill_streaming::old::{Channel, Id, Rest, record};
 use serde::{Deserialize, Serialize};
 
 use super::Rule;
@@ -12,7 +12,7 @@ use crate::{string, words};
 
 /// The datasets that the job `identity-voids` writes.
 pub const OUTPUTS: &[&str] = &["void-values", "void-groups"];
-/// [`VoidValue`]s in JSON.
+/// [`Placeholder`]s in JSON.
 pub const VALUES: Channel = Channel(0);
 /// The [group](super::claims::Claim::group) of each.
 pub const GROUPS: Channel = Channel(1);
@@ -93,7 +93,7 @@ impl VoidList {
 
 /// A line of `void-values`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct VoidValue {
+pub struct Placeholder {
     /// For the rules `functional` and `cardinality`, the subject that the objects share.
     pub value: String,
     /// Under which it would have identified.
@@ -125,7 +125,7 @@ record! {
 record! {
     /// What is known of a value that many hold.
     pub enum Case<'a> by group: Id {
-        /// The [`VoidValue`] in JSON that it would be.
+        /// The [`Placeholder`] in JSON that it would be.
         Charge = b'a' { json: &'a [u8] },
         /// Predicates and literals, in turns, of one holder.
         Holder = b'b' { literals: Rest<'a> },

@@ -23,6 +23,19 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// How to read the crawl.
+    pub fn options(&self) -> read::Options {
+        read::Options {
+            strict: self.strict,
+            rejects_are_errors: self.strict,
+            base: Some(self.base.clone()).filter(|base| !base.is_empty()),
+            source_is_file: false,
+            blank_nodes: self.blank_nodes,
+            max_statement: self.max_statement.0 as usize,
+            allow_truncated: self.allow_truncated,
+        }
+    }
+
     /// What was expected of the first value that is out of range.
     pub fn fault(&self) -> Option<&'static str> {
         first_fault([

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
-use quadmill_streaming::{Error, Id, Result};
+use quadmill_streaming::old::{Error, Id, Result};
 
 use super::profile::Profile;
 use super::{Token, weights};

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
-use quadmill_streaming::{Id, Output, Result};
+use quadmill_streaming::old::{Id, Output, Result};
 use rayon::prelude::*;
 
 use super::model::Model;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_streaming::{Id, Result, Setup, binary, record};
+use quadmill_streaming::old::{Id, Result, Setup, binary, record};
 use serde::{Deserialize, Serialize};
 
 use super::profile::{Look, Relation};

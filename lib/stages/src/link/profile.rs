@@ -1,7 +1,7 @@
 //! All that is compared of one entity, and the records by which it is put together.
 
 use quadmill_rdf::{Quad, vocab};
-use quadmill_streaming::{Channel, Id, record};
+use quadmill_streaming::old::{Channel, Id, record};
 use serde::{Deserialize, Serialize};
 
 use super::datasets::Datasets;

@@ -3,7 +3,7 @@
 //! Two sets that merge must tell their candidates before they move, and can name their neighbours only after those have
 //! moved. So a round has five [`Phase`]s, each a job.
 
-use quadmill_streaming::{Channel, Id, Output, Result, record};
+use quadmill_streaming::old::{Channel, Id, Output, Result, record};
 use serde::{Deserialize, Serialize};
 
 use super::model::Model;

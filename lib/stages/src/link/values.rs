@@ -1,7 +1,7 @@
 //! What an entity says of itself, in a form to compare, and the features by which others with the like are found.
 
 use quadmill_rdf::literal::Literal;
-use quadmill_streaming::Id;
+use quadmill_streaming::old::Id;
 use serde::{Deserialize, Serialize};
 
 use super::{Token, token};

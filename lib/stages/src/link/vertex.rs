@@ -1,6 +1,6 @@
 //! A set of linked entities with its part of the queue, and what it does in each phase of a round.
 
-use quadmill_streaming::Id;
+use quadmill_streaming::old::Id;
 use serde::{Deserialize, Serialize};
 
 use super::datasets::Datasets;

@@ -3,15 +3,33 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use quadmill_rdf::document::MOST_REDIRECTS;
-use quadmill_streaming::record;
+use quadmill_streaming::{ReadsAs, records};
 
-/// Counts the URLs that were given more than one target. The smallest is followed.
-pub const AMBIGUOUS_REDIRECTS: &str = "ambiguous-redirects";
+use crate::ingest::Source;
 
-record! {
-    /// `url` resolves to a source: the one it is redirected to, or else itself. So a list of sources is a list of these.
+records! {
+    /// `url` resolves to a source: the one it is redirected to, or else itself.
     pub struct Document<'a> { url: &'a [u8], redirected_to: Option<&'a [u8]> }
+
+    /// What is known of a URL at the start.
+    #[sort]
+    pub enum UrlFact<'a> by url: &'a [u8] {
+        /// It redirects. Of several targets the smallest is followed.
+        Redirect { to: &'a [u8] },
+        /// It is a source.
+        Source {},
+    }
+
+    /// One step backwards along redirects.
+    pub enum Hop<'a> by url: &'a [u8] {
+        /// The last round found that this URL resolves to `source`.
+        Resolved { source: &'a [u8] },
+        /// `from` redirects to this URL.
+        Waiting { from: &'a [u8] },
+    }
 }
+
+impl ReadsAs<Document<'_>> for Source<'_> {}
 
 impl<'a> Document<'a> {
     /// The source that the URL resolves to.
@@ -20,29 +38,9 @@ impl<'a> Document<'a> {
     }
 }
 
-record! {
-    /// What is known of a URL at the start.
-    pub enum Fact<'a> by url: &'a [u8] {
-        /// It redirects.
-        Redirect = b'a' { to: &'a [u8] },
-        /// It is a source.
-        Source = b'b' {},
-    }
-}
-
-record! {
-    /// One step backwards along redirects.
-    pub enum Hop<'a> by url: &'a [u8] {
-        /// The last round found that this URL resolves to `source`.
-        Resolved = b'a' { source: &'a [u8] },
-        /// `from` redirects to this URL.
-        Waiting = b'b' { from: &'a [u8] },
-    }
-}
-
 type Url = Box<[u8]>;
 
-/// All [`Fact`]s in memory.
+/// All [`UrlFact`]s in memory.
 #[derive(Default)]
 pub struct Web {
     sources: BTreeSet<Url>,
@@ -55,10 +53,10 @@ impl Web {
     pub const BYTES_PER_FACT: u64 = 128;
 
     /// Learns a fact.
-    pub fn add(&mut self, fact: Fact<'_>) {
+    pub fn add(&mut self, fact: UrlFact<'_>) {
         match fact {
-            Fact::Source { url } => drop(self.sources.insert(url.into())),
-            Fact::Redirect { url, to } => {
+            UrlFact::Source { url } => drop(self.sources.insert(url.into())),
+            UrlFact::Redirect { url, to } => {
                 let (target, is_ambiguous) = self.redirects.entry(url.into()).or_insert_with(|| (to.into(), false));
                 *is_ambiguous |= **target != *to;
                 if *to < **target {

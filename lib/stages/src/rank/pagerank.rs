@@ -1,50 +1,35 @@
 //! PageRank in fixed point. Rounds of jobs and a single task share [`PageRank`], and so give the same bits.
 
-use quadmill_streaming::{Id, record};
+use quadmill_streaming::{Error, Id, IdIndex, Result, records};
 use serde::{Deserialize, Serialize};
 
 use super::Rank;
 
-/// Counts the distinct sources.
-pub const SOURCES: &str = "sources";
-/// Counts the nodes.
-pub const NODES: &str = "nodes";
-/// Counts the distinct links.
-pub const LINKS: &str = "links";
-/// Counts the nodes that link nowhere.
-pub const DANGLING_NODES: &str = "dangling-nodes";
-/// Sums the new ranks of the nodes that link nowhere.
-pub const DANGLING_RANK: &str = "dangling-rank";
-/// Sums how much each rank changed in the last iteration.
-pub const CHANGE: &str = "change";
-/// Counts the iterations.
-pub const ITERATIONS: &str = "iterations";
-
 /// The most targets on one line, so that a node with millions of links makes no huge record.
 pub const TARGETS_PER_LINE: usize = 256;
 
-record! {
+records! {
     /// The graph between iterations. A rank is absent before the first.
     pub enum Vertex<'a> by node: Id {
         /// Rank that arrives over links.
-        Share = b'a' { units: u64 },
+        Share { units: u64 },
         /// The node itself.
-        Node = b'b' { units: Option<u64>, degree: u64 },
+        Node { units: Option<u64>, degree: u64 },
         /// Some of its links, as identifiers in a row.
-        Links = b'c' { units: Option<u64>, degree: u64, targets: &'a [u8] },
+        Links { units: Option<u64>, degree: u64, targets: &'a [u8] },
         /// One of its sources.
-        Source = b'd' { source: &'a [u8] },
+        Source { source: &'a [u8] },
     }
 }
 
-/// The identifiers in the `targets` of [`Vertex::Links`]; `None` for one that is damaged.
-pub fn targets(row: &[u8]) -> impl Iterator<Item = Option<Id>> {
-    row.chunks(Id::LEN).map(Id::parse)
+/// The identifiers in the `targets` of [`Vertex::Links`].
+pub fn targets(row: &[u8]) -> impl Iterator<Item = Result<Id>> {
+    row.chunks(Id::LEN).map(|id| Id::parse(id).ok_or_else(|| Error::record("Id", id)))
 }
 
 /// The settings, and what an iteration must know about the whole graph.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default)]
 pub struct PageRank {
     /// The share of a rank that follows links.
     pub damping: f64,
@@ -122,6 +107,12 @@ impl PageRank {
     /// Whether an iteration with this L1 change is the last.
     pub fn has_converged(&self, change: u64) -> bool {
         change < Rank::units(self.tolerance)
+    }
+
+    /// The most memory that [`solve`](Self::solve) takes: an index, a rank, a sum and a degree for each node, and a list
+    /// of links that may have just doubled.
+    pub fn memory(nodes: u64, links: u64) -> u64 {
+        nodes * (IdIndex::BYTES_PER_ID + 20) + links * 16
     }
 
     /// Runs all iterations over distinct links between the nodes `0..nodes`.

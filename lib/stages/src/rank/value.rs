@@ -1,6 +1,6 @@
 //! Ranks in fixed point, whose sums do not depend on the order of adding.
 
-use quadmill_streaming::{Field, Fields};
+use quadmill_streaming::{Field, Fields, Record, RecordType, Result, Reversible, SortKey};
 
 const DECIMALS: usize = 18;
 const SIGNIFICANT_DIGITS: usize = 12;
@@ -68,6 +68,37 @@ impl Field<'_> for Rank {
         let scale = 10u64.pow(DECIMALS.checked_sub(text.len() - point - 1)? as u32);
         number(&text[..point])?.checked_mul(Self::ONE)?.checked_add(number(&text[point + 1..])? * scale).map(Self)
     }
+}
+
+/// As a key a rank is its units, unrounded.
+impl SortKey<'_> for Rank {
+    fn write_key(&self, line: &mut Vec<u8>) {
+        self.0.write_key(line);
+    }
+
+    fn read_key(fields: &mut Fields<'_>) -> Option<Self> {
+        u64::read_key(fields).map(Self)
+    }
+}
+
+impl Reversible for Rank {
+    fn reversed(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+impl Record<'_> for Rank {
+    fn encode(&self, line: &mut Vec<u8>) {
+        self.write(line);
+    }
+
+    fn decode(line: &[u8]) -> Result<Self> {
+        Fields::read_all(line, "Rank")
+    }
+}
+
+impl RecordType for Rank {
+    type Of<'a> = Self;
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use quadmill_rdf::Triple;
-use quadmill_streaming::{Error, ErrorKind, Field, Fields, Result};
+use quadmill_streaming::old::{Error, ErrorKind, Field, Fields, Result};
 
 use super::rules::{Rules, Term, UNLIMITED};
 use crate::rank::Rank;

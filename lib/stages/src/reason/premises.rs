@@ -1,7 +1,7 @@
 //! The triples from which reasoning starts.
 
 use quadmill_rdf::{Triple, term, vocab};
-use quadmill_streaming::{Id, Record, Result};
+use quadmill_streaming::old::{Id, Record, Result};
 
 use super::Rules;
 use crate::rank::{Rank, TripleRank};
@@ -33,7 +33,7 @@ impl Premise<'_> {
 pub fn for_each_premise(line: &[u8], rules: &Rules, mut visit: impl FnMut(&Premise<'_>) -> Result<()>) -> Result<()> {
     if term::is_iri(line) || term::is_blank(line) {
         let ranked = TripleRank::decode(line)?;
-        return visit(&Premise { triple: ranked.triple(), rank: ranked.rank, enumeration: None, is_definition: false });
+        return visit(&Premise { triple: ranked.triple, rank: ranked.rank, enumeration: None, is_definition: false });
     }
     let axiom = Axiom::decode(line)?;
     let mut terms = axiom.owned_terms();

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use quadmill_rdf::vocab;
-use quadmill_streaming::{Error, Id, IdIndex, IdMap, Record, Result, Setup};
+use quadmill_streaming::old::{Error, Id, IdIndex, IdMap, Record, Result, Setup};
+use quadmill_streaming::{Encoded, Footprint, Table};
 
 use super::plans::{Pattern, Slot};
 use super::{AXIOM_RANKS, AXIOMS, AxiomRank};
@@ -59,6 +60,13 @@ pub struct Rules {
     axioms: u32,
 }
 
+impl Footprint for Rules {
+    /// With their plans.
+    fn memory(lines: u64, bytes: u64) -> u64 {
+        bytes + 200 * lines
+    }
+}
+
 impl Rules {
     /// `rdf:type`
     pub const TYPE: Term = 0;
@@ -69,12 +77,19 @@ impl Rules {
     /// `owl:Nothing`
     pub const NOTHING: Term = 3;
 
-    /// The most memory that the rules of a dataset of axioms take, with their plans.
-    pub fn memory(lines: u64, bytes: u64) -> u64 {
-        bytes + 200 * lines
+    /// The rules of a job's side files.
+    pub fn load(
+        axioms: &Table<Axiom<'static>, Self>,
+        ranks: Option<&Table<AxiomRank, IdMap<Rank>>>,
+    ) -> Result<Arc<Self>> {
+        axioms.shared(|| {
+            let ranks = ranks.map(|ranks| ranks.id_map(|it| (it.triple, it.rank)).map(Arc::unwrap_or_clone));
+            let line = &mut Vec::new();
+            Self::build(ranks.transpose()?, |add| axioms.for_each(|axiom| add(Encoded::of(&axiom, line).text())))
+        })
     }
 
-    /// The rules of a job's side files.
+    #[doc(hidden)]
     pub fn of_job(setup: &Setup) -> Result<Arc<Self>> {
         setup.shared(|| {
             let ranks = setup.sides.get(AXIOM_RANKS).map(|side| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use quadmill_rdf::{Triple, vocab};
-use quadmill_streaming::{Result, Setup};
+use quadmill_streaming::old::{Result, Setup};
 
 use super::{Party, Violation};
 use crate::rank::Rank;

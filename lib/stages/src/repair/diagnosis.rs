@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use quadmill_rdf::vocab::*;
-use quadmill_streaming::{Id, IdIndex, Result, json};
+use quadmill_streaming::old::{Id, IdIndex, Result, json};
 
 use super::{Knot, Party, Violation};
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{term, vocab};
-use quadmill_streaming::{Id, Record, Result, Setup, record};
+use quadmill_streaming::old::{Id, Record, Result, Setup, record};
 
 use super::{Sums, Type, TypeSelection};
 use crate::{string, words};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use quadmill_streaming::{Id, IdIndex, Record, Result, Setup, binary, record};
+use quadmill_streaming::old::{Id, IdIndex, Record, Result, Setup, binary, record};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

@@ -1,12 +1,12 @@
 //! What becomes of matches, which are never written: they are counted, or joined to their neighbours.
 
 use foldhash::{HashMap, HashSet};
-use quadmill_streaming::{Channel, Id, Output, Record, Rest, Result, Setup, record};
+use quadmill_streaming::old::{Channel, Id, Output, Record, Rest, Result, Setup, record};
 
 use super::growth::Growing;
 use super::pattern::{self, Edges, Pattern};
 use super::{Touch, Type};
-use crate::components::{Edge, Forest};
+use crate::components::{Edge, UnionFind};
 
 /// The datasets of the jobs that grow matches.
 pub const GROWTH_OUTPUTS: &[&str] = &["results", "touches", "growing"];
@@ -130,7 +130,7 @@ impl Percolator {
         if self.matches.len() > MOST_GATHERED {
             self.matches.clear();
         }
-        let mut forest = Forest::with_capacity(self.ties.len());
+        let mut forest = UnionFind::with_capacity(self.ties.len());
         self.ties.drain(..).for_each(|tie| forest.add(tie));
         let components: HashMap<Id, Id> = forest.members().map(|member| (member.id, member.component)).collect();
         components.iter().filter(|(a, b)| a != b).try_for_each(|(&a, &b)| out.emit_to(RESULTS, &Edge { a, b }))?;

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use quadmill_streaming::{Field, Fields};
+use quadmill_streaming::old::{Field, Fields};
 
 use super::Type;
 

@@ -1,7 +1,7 @@
 //! Scoring patterns, to select those that percolate.
 
 use foldhash::{HashMap, HashSet};
-use quadmill_streaming::record;
+use quadmill_streaming::old::record;
 use serde::Serialize;
 
 use super::pattern::Pattern;

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use quadmill_rdf::vocab;
-use quadmill_streaming::Id;
+use quadmill_streaming::old::Id;
 use serde::{Deserialize, Serialize};
 
 use super::Type;

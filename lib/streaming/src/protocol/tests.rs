@@ -1,61 +1,66 @@
 use super::*;
-use crate::{Combiner, Group, Keys, Reducer, record};
+use crate::untyped::catalog;
+use crate::{Group, Writer, records};
 
-record! {
-    struct Count<'a> { word: &'a [u8], count: u64 }
+records! {
+    pub struct Count<'a> { #[group] word: &'a [u8], count: u64 }
 }
 
-#[derive(Clone)]
+#[allow(unused_imports)]
+mod jobs {
+    use super::Count;
+
+    crate::jobs! {
+        /// Counts words.
+        Words = "words" {
+            inputs: { lines: &'_ [u8] },
+            #[combine] shuffle: Count<'_>,
+            outputs: { rare: Count<'_>, common: Count<'_> },
+            counters: { words },
+        }
+    }
+}
+use jobs::words;
+
+#[derive(Clone, Default)]
 struct Words;
 
-impl Mapper for Words {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn map(&mut self, _: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        line.split(|&byte| byte == b' ').try_for_each(|word| out.emit(&Count { word, count: 1 }))
+impl words::Map for Words {
+    fn lines(&mut self, line: &[u8], out: &mut words::MapOut) -> Result<()> {
+        line.split(|&byte| byte == b' ').try_for_each(|word| out.shuffle.push(&Count { word, count: 1 }))
     }
 }
 
-fn sum(group: &mut Group<'_>) -> Result<u64> {
-    let mut sum = 0;
+fn sum<'a>(group: &mut Group<'a, Count>) -> Result<Count<'a>> {
+    let mut total = Count { word: group.key()?, count: 0 };
     while let Some(Count { count, .. }) = group.next_record()? {
-        sum += count;
+        total.count += count;
     }
-    Ok(sum)
+    Ok(total)
 }
 
-impl Combiner for Words {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn combine(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        out.emit(&Count { word: group.key(), count: sum(group)? })
+impl words::Combine for Words {
+    fn combine(&mut self, group: &mut Group<Count>, out: &mut Writer<Count>) -> Result<()> {
+        out.push(&sum(group)?)
     }
 }
 
-impl Reducer for Words {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let count = sum(group)?;
-        out.count("words", count);
-        out.emit_to(Channel(usize::from(count > 1)), &Count { word: group.key(), count })
+impl words::Reduce for Words {
+    fn reduce(&mut self, group: &mut Group<Count>, out: &mut words::Out) -> Result<()> {
+        let total = sum(group)?;
+        out.counters.words += total.count;
+        if total.count > 1 { out.common.push(&total) } else { out.rare.push(&total) }
     }
 }
 
-const JOB: JobType = JobType::map::<Words>("words", &["rare", "common"])
-    .reduce::<Words>(Keys { partition: 1, sort: 1 })
-    .combine::<Words>();
+fn job() -> JobType {
+    catalog(&[&[words::map_side::<Words>()]], &[&[words::reduce_side::<Words, Words>()]])[0]
+}
 
 fn task(role: Role, stdin: &str) -> Result<(String, Counters)> {
     let mut stdout = Vec::new();
     let counters =
-        filter(&JOB, role, &Setup::default(), &Wire::Plain(Split::default()), stdin.as_bytes(), &mut stdout)?;
+        filter(&job(), role, &Setup::default(), &Wire::Plain(Split::default()), stdin.as_bytes(), &mut stdout)?;
     Ok((String::from_utf8(stdout).unwrap(), counters))
 }
 
@@ -87,7 +92,7 @@ fn a_closed_stdout_is_an_error() {
     let (reader, writer) = io::pipe().unwrap();
     drop(reader);
     let failure =
-        filter(&JOB, Role::Map, &Setup::default(), &Wire::Plain(Split::default()), &b"a\n"[..], writer).unwrap_err();
+        filter(&job(), Role::Map, &Setup::default(), &Wire::Plain(Split::default()), &b"a\n"[..], writer).unwrap_err();
     assert_eq!(failure.kind(), ErrorKind::Io);
 }
 

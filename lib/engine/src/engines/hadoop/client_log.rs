@@ -1,7 +1,7 @@
 //! Reading the log of Hadoop's client, line by line.
 
-use quadmill_streaming::Counters;
 use quadmill_streaming::protocol::Role;
+use quadmill_streaming::untyped::Counters;
 
 const EXIT_CODE: &str = "subprocess failed with code ";
 /// What the client says of a failure, the most telling first.

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use quadmill_streaming::JobType;
 use quadmill_streaming::protocol::Role;
+use quadmill_streaming::untyped::JobType;
 
 use super::pieces::Tasks;
 use crate::settings;

@@ -7,9 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use quadmill_streaming::blocks::{Block, LineBlocks};
 use quadmill_streaming::protocol::{COUNTER_PREFIX, Role, Split};
-use quadmill_streaming::{
-    Channel, Counters, Error, ErrorKind, IoContext, JobType, Result, SHUFFLE, Setup, Sink, lines,
-};
+use quadmill_streaming::untyped::{Counters, JobType, SHUFFLE, Setup, Sink};
+use quadmill_streaming::{Error, ErrorKind, IoContext, Result, lines};
 
 use crate::submission::Submission;
 use crate::task::{JOB_FILE, JobFile};
@@ -154,7 +153,7 @@ fn collect(stdout: impl Read, outputs: &[&str], sink: &mut dyn Sink) -> Result<(
             sorted_out[index].push(b'\n');
         }
         for (index, lines) in sorted_out.iter_mut().enumerate().filter(|(_, lines)| !lines.is_empty()) {
-            sink.write(Channel(index), lines)?;
+            sink.write(index, lines)?;
             lines.clear();
         }
     }

@@ -1,0 +1,66 @@
+//! From a request to the scheduler that carries it out, and what earlier runs contribute to that.
+
+use std::sync::LazyLock;
+
+use quadmill_engine::engines::Engine;
+use quadmill_engine::run_dir::{JOBS_VERSION, Manifest, Places};
+use quadmill_engine::scheduler::{self, Goal, Scheduler};
+use quadmill_stages::datasets;
+use quadmill_stages::identity::Pivot;
+use quadmill_streaming::untyped::{self, JobType};
+use serde_json::json;
+
+use crate::inputs::Inputs;
+use crate::request::{self, Request};
+use crate::settings::Settings;
+use crate::stages;
+
+/// Every job, with its mapper and its reducer.
+pub static CATALOG: LazyLock<Vec<JobType>> = LazyLock::new(|| {
+    let mut jobs = untyped::catalog(quadmill_mappers::STAGES, quadmill_reducers::STAGES);
+    jobs.push(scheduler::COPY);
+    jobs.extend(crate::old::all_jobs());
+    jobs
+});
+
+pub fn scheduler<'a>(request: &'a mut Request, engine: &'a dyn Engine, places: &'a Places) -> Scheduler<'a> {
+    request.previous.iter_mut().for_each(|previous| upgrade(&mut previous.manifest));
+    trace_lineage(request);
+    let goal = Goal {
+        wanted: &request.wanted,
+        always_kept: datasets::ALWAYS_KEPT,
+        previous: request.previous.as_ref(),
+        settings: json!(request.settings.for_the_record()),
+        inputs: json!(request.inputs),
+        lineage: request.lineage.clone(),
+    };
+    let (graph, settings) = (stages::graph(request), request.settings.for_engine());
+    Scheduler { graph, goal, catalog: &CATALOG, settings, engine, places }
+}
+
+/// Lets a run go on from what another release has left, by working out the fingerprints of the request that it records.
+pub fn upgrade(manifest: &mut Manifest) {
+    if manifest.jobs_version != JOBS_VERSION {
+        let (settings, inputs) = (Settings::recorded(&manifest.settings), Inputs::recorded(&manifest.inputs));
+        // A record that cannot be read matches no request, so that all is made again.
+        let (settings, inputs) = settings.zip(inputs).unwrap_or_default();
+        let recorded = Request { settings, inputs, lineage: manifest.lineage.clone(), ..Request::default() };
+        stages::graph(&recorded).carry_over(manifest);
+    }
+}
+
+/// If nothing has changed, keeping the previous pivots gives what the previous run gave. Then it has that run's
+/// lineage too, and so its fingerprints.
+fn trace_lineage(request: &mut Request) {
+    let Some(previous) = request.previous.as_ref().filter(|_| request.settings.identity.pivot == Pivot::Stable) else {
+        return;
+    };
+    request.lineage = previous.manifest.lineage.clone();
+    let Some((name, stored)) = request::with_pivots(previous).and_then(|name| Some((name, previous.stored(name)?)))
+    else {
+        return request.lineage = "none".to_owned();
+    };
+    if !stages::graph(request).is_current(name, &stored) {
+        request.lineage = stored.fingerprint;
+    }
+}

@@ -1,0 +1,69 @@
+//! What the user asked for.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use quadmill_engine::failure::Usage;
+use quadmill_engine::scheduler::Previous;
+use quadmill_engine::settings::EngineKind;
+use quadmill_engine::submission::InputFile;
+use quadmill_engine::{run_dir, storage};
+use quadmill_stages::datasets;
+
+use crate::cli::RunArgs;
+use crate::inputs::{FoundFile, Inputs};
+use crate::settings::Settings;
+
+#[derive(Default)]
+pub struct Request {
+    pub settings: Settings,
+    pub inputs: Inputs,
+    pub wanted: BTreeSet<&'static str>,
+    pub previous: Option<Previous>,
+    /// Stands for the pivots that are to be kept, if any.
+    pub lineage: String,
+}
+
+impl Request {
+    pub fn new(settings: Settings, args: &RunArgs) -> Result<Self> {
+        let background: Vec<_> = settings.concepts.background.iter().map(Into::into).collect();
+        let mut paths = args
+            .inputs
+            .iter()
+            .chain(&background)
+            .chain(&args.schema)
+            .chain(&args.redirects)
+            .chain(&args.previous)
+            .chain([&args.out]);
+        if let Some(uri) = paths.find(|path| storage::is_remote(path)).filter(|_| settings.engine != EngineKind::Hadoop)
+        {
+            return Err(Usage(format!("{} is a URI, which needs --engine hadoop", uri.display())).into());
+        }
+        let mut wanted: BTreeSet<_> = match &args.only[..] {
+            [] => datasets::PUBLIC.iter().map(|dataset| dataset.name).collect(),
+            names => names
+                .iter()
+                .map(|name| datasets::named(name.trim()).map(|dataset| dataset.name))
+                .collect::<Result<_, Usage>>()?,
+        };
+        // Only the evidence says which matches are of classes, which their export needs.
+        wanted.extend(wanted.contains("concept-links").then_some("concept-evidence"));
+        let previous = args.previous.as_ref().map(|dir| Previous::open(dir, &args.out)).transpose()?;
+        let mut inputs = Inputs::find(args, &background)?;
+        // A fault of the directory is reported when it is opened.
+        let own = (!storage::is_remote(&args.out)).then(|| run_dir::read_manifest(&args.out).ok()).flatten().flatten();
+        let manifests = own.iter().chain(previous.iter().map(|previous| &previous.manifest));
+        inputs.hash_contents(&Vec::from_iter(manifests.map(|manifest| &manifest.inputs)))?;
+        Ok(Self { settings, wanted, inputs, previous, lineage: String::new() })
+    }
+
+    /// RDF files as a job reads them.
+    pub fn for_engine(&self, files: &[FoundFile]) -> Vec<InputFile> {
+        files.iter().map(|file| file.for_engine(self.settings.ingest.max_statement.0 as usize)).collect()
+    }
+}
+
+/// The dataset of a previous run that tells best which pivots its users saw.
+pub fn with_pivots(previous: &Previous) -> Option<&'static str> {
+    ["same-as", "identities"].into_iter().find(|name| previous.stored(name).is_some())
+}

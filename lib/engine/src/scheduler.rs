@@ -1,0 +1,159 @@
+//! Working out which steps a run needs, and running them in an order that their datasets allow.
+//!
+//! A step's fingerprint stands for the input files and the settings behind its datasets, and is known before anything
+//! runs. A dataset that is intact and has the fingerprint it should have is never made again.
+
+mod commit;
+mod context;
+mod graph;
+mod ledger;
+mod previous;
+mod reuse;
+mod step;
+
+use std::collections::BTreeSet;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::mpsc;
+
+use anyhow::Result;
+pub use context::Context;
+pub use graph::Graph;
+use itertools::Itertools;
+pub use ledger::{Ledger, Planned};
+pub use previous::Previous;
+use quadmill_streaming::untyped::JobType;
+pub use reuse::Reuse;
+use serde_json::Value;
+pub use step::{Declaration, Input, Limit, Output, Step};
+
+use crate::engines::Engine;
+use crate::run_dir::{Manifest, Places, Stored};
+use crate::settings::Settings;
+
+/// The job that packs a dataset for users, where the job that wrote it did not. The parameter is the dataset's name.
+pub const COPY: JobType = JobType {
+    name: "copy",
+    about: "Passes every line on as it is.",
+    inputs: &["lines"],
+    tables: &[],
+    outputs: &["copy"],
+    check_params: |setup| {
+        quadmill_streaming::params::Given::new(&setup.params, &["dataset"])?.get::<String>("").map(drop)
+    },
+    mapper: quadmill_streaming::untyped::forwarding,
+    shuffles: false,
+    reduce: None,
+};
+
+/// What a run is to leave in its directory.
+pub struct Goal<'a> {
+    /// The datasets that the user asked for.
+    pub wanted: &'a BTreeSet<&'static str>,
+    /// A dataset that is kept whenever it has lines.
+    pub always_kept: &'static str,
+    /// A run whose results are taken over where they still hold.
+    pub previous: Option<&'a Previous>,
+    /// For [`Manifest::settings`].
+    pub settings: Value,
+    /// For [`Manifest::inputs`].
+    pub inputs: Value,
+    /// For [`Manifest::lineage`].
+    pub lineage: String,
+}
+
+/// Runs the steps that lead to a goal.
+pub struct Scheduler<'a> {
+    /// All steps.
+    pub graph: Graph<'a>,
+    /// What is wanted of them.
+    pub goal: Goal<'a>,
+    /// The jobs that they may run.
+    pub catalog: &'static [JobType],
+    /// How those are run.
+    pub settings: Settings,
+    /// What runs them.
+    pub engine: &'a dyn Engine,
+    /// Where their datasets lie.
+    pub places: &'a Places,
+}
+
+/// A step with something to do.
+#[derive(Clone, Copy)]
+struct Due<'a> {
+    step: &'a Step<'a>,
+    /// Otherwise its datasets are there, and only have to be published.
+    compute: bool,
+}
+
+impl Scheduler<'_> {
+    /// The dataset `name`, if it need not be made.
+    fn usable<'m>(&self, manifest: &'m Manifest, name: &str) -> Option<&'m Stored> {
+        let stored = manifest.datasets.get(name)?;
+        (self.graph.is_current(name, stored) && stored.dataset.is_intact(self.places)).then_some(stored)
+    }
+
+    /// Whether users are to get `name`, of so many lines, and it does not yet lie there, current and packed as they want.
+    fn is_to_publish(&self, manifest: &Manifest, name: &str, lines: u64) -> bool {
+        let is_wanted = self.goal.wanted.contains(name) || (name == self.goal.always_kept && lines > 0);
+        let is_packed_right = |stored: &Stored| stored.dataset.compression == Some(self.settings.codec);
+        is_wanted && !(manifest.published(name).is_some_and(is_packed_right) && self.usable(manifest, name).is_some())
+    }
+
+    /// The steps that have something to do, in an order in which they can run.
+    fn due(&self, manifest: &Manifest) -> Vec<Due<'_>> {
+        let (mut needed, mut due) = (self.goal.wanted.clone(), Vec::new());
+        for step in self.graph.in_order().rev() {
+            let lines = |name| self.usable(manifest, name).map(|stored| stored.dataset.lines);
+            let compute = step.outputs.iter().any(|name| needed.contains(name) && lines(name).is_none());
+            if compute {
+                needed.extend(step.input_names());
+            }
+            let is_to_publish = |&name: &&'static str| {
+                let lines = if name == self.goal.always_kept { lines(name) } else { None };
+                self.is_to_publish(manifest, name, lines.unwrap_or(0))
+            };
+            if compute || step.outputs.iter().any(is_to_publish) {
+                due.push(Due { step, compute });
+            }
+        }
+        due.reverse();
+        due
+    }
+
+    /// Runs the steps that are due, as many at once as the engine likes.
+    pub fn run(&self, ledger: &Ledger<'_>) -> Result<()> {
+        ledger.adopt_previous(self)?;
+        let mut waiting = self.due(&ledger.manifest());
+        let mut unmade: BTreeSet<&str> = waiting.iter().flat_map(|due| due.step.outputs.iter().copied()).collect();
+        let read = waiting.iter().filter(|due| due.compute).flat_map(|due| due.step.input_names());
+        let read_often = &read.duplicates().collect_vec();
+        let most = if ledger.is_dry_run() { 1 } else { self.engine.concurrency() };
+        let (sender, results) = mpsc::channel();
+        let (mut running, mut outcome) = (0, Ok(()));
+        std::thread::scope(|scope| {
+            loop {
+                let ready = waiting.iter().position(|due| !due.step.input_names().any(|name| unmade.contains(name)));
+                if let Some(index) = ready.filter(|_| running < most && outcome.is_ok()) {
+                    let (due, sender) = (waiting.remove(index), sender.clone());
+                    running += 1;
+                    // Without an answer, a panic would leave this loop waiting for ever.
+                    let run = AssertUnwindSafe(move || commit::run_step(self, ledger, due, read_often));
+                    scope.spawn(move || sender.send((due.step, panic::catch_unwind(run))));
+                    continue;
+                }
+                let Some((step, result)) = (running > 0).then(|| results.recv().ok()).flatten() else { return };
+                running -= 1;
+                unmade.retain(|name| !step.outputs.contains(name));
+                if let (Err(failure), Ok(())) = (result.unwrap_or_else(|panic| panic::resume_unwind(panic)), &outcome) {
+                    ledger.halt();
+                    outcome = Err(failure);
+                }
+            }
+        });
+        outcome
+    }
+}
+
+fn fingerprint(recipe: &Value) -> String {
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(recipe.to_string().as_bytes()))
+}

@@ -1,0 +1,122 @@
+//! Taking a step from its start to its record in the manifest.
+
+use anyhow::{Context as _, Result, ensure};
+use quadmill_streaming::DatasetName;
+use quadmill_streaming::untyped::Counters;
+
+use super::context::{Context, Gone, files_of, handle};
+use super::{COPY, Due, Ledger, Scheduler};
+use crate::run_dir::{DatasetFiles, Manifest, StepRecord, Stored, WORK};
+use crate::storage;
+use crate::submission::{Input, Job};
+
+/// Runs a step, and once more from its first job if what an earlier run left of it is gone.
+pub(super) fn run_step<'a>(
+    scheduler: &'a Scheduler<'a>,
+    ledger: &'a Ledger<'a>,
+    Due { step, compute }: Due<'a>,
+    read_often: &'a [&'static str],
+) -> Result<()> {
+    let attempt = || {
+        let fingerprint = scheduler.graph.fingerprint(step.name).unwrap_or_default();
+        let (job_dirs, intermediates, provided, batches) = Default::default();
+        let mut context =
+            Context { scheduler, ledger, step, fingerprint, read_often, job_dirs, intermediates, provided, batches };
+        if !compute {
+            let there = step.outputs.iter().filter_map(|&name| Some((name, context.if_there(DatasetName::new(name))?)));
+            context.provided = there.collect();
+            return commit(context, None);
+        }
+        for (name, fill) in &step.inputs {
+            let stored = ledger.manifest().datasets.get(*name).cloned();
+            fill(handle(stored.with_context(|| format!("no step has provided {name}"))?.dataset));
+        }
+        let figures = (step.body)(&mut context)?;
+        for name in step.outputs.iter().filter(|name| !step.optional.contains(name)) {
+            ensure!(context.has_provided(name), "the step {} has not provided {name}", step.name);
+        }
+        commit(context, Some(figures))
+    };
+    match attempt() {
+        Err(failure) if failure.is::<Gone>() => {
+            ledger.manifest().jobs.retain(|job| job.step != step.name);
+            attempt()
+        }
+        result => result,
+    }
+}
+
+/// Publishes what is wanted, records the step as done, and removes what only its own jobs needed.
+fn commit(mut context: Context<'_>, figures: Option<Counters>) -> Result<()> {
+    let Context { scheduler, ledger, step, fingerprint, .. } = context;
+    let mut to_store = Vec::new();
+    for (name, dataset) in std::mem::take(&mut context.provided) {
+        let lines = if ledger.is_dry_run() { 0 } else { dataset.lines() };
+        let is_to_publish = scheduler.is_to_publish(&ledger.manifest(), name, lines);
+        let files = if is_to_publish { for_users(&mut context, name, files_of(&dataset))? } else { files_of(&dataset) };
+        ensure!(context.is_intact(&files), Gone);
+        let manifest = ledger.manifest();
+        if is_to_publish || manifest.published(name).is_none() || scheduler.usable(&manifest, name).is_none() {
+            to_store.push((name, files, is_to_publish));
+        }
+    }
+    for (name, _, is_to_publish) in &to_store {
+        if !is_to_publish && ledger.manifest().published(name).is_some() {
+            ledger.on_disk(|run_dir| run_dir.withdraw(name))?;
+        }
+    }
+    let update = |manifest: &mut Manifest| {
+        for (name, mut dataset, is_to_publish) in to_store.iter().cloned() {
+            let staged_in = is_to_publish.then(|| std::mem::replace(&mut dataset.dirs[0], name.to_owned()));
+            let stored = Stored { fingerprint: fingerprint.to_owned(), outdated: false, staged_in, dataset };
+            manifest.datasets.insert(name.to_owned(), stored);
+        }
+        manifest.jobs.iter_mut().filter(|job| job.step == step.name).for_each(|job| job.outputs.clear());
+        if let Some(counters) = figures {
+            let record = StepRecord { fingerprint: fingerprint.to_owned(), counters, batches: context.batches };
+            manifest.steps.insert(step.name.to_owned(), record);
+        }
+    };
+    // A step without jobs is no reason to touch the directory of a run that may yet fail on its input.
+    if context.job_dirs.is_empty() {
+        update(&mut ledger.manifest())
+    } else {
+        ledger.record(scheduler, update)?
+    }
+    let kept = || to_store.iter().flat_map(|(_, files, _)| &files.dirs);
+    let mut unneeded = context.job_dirs.iter().filter(|job_dir| !kept().any(|dir| dir.starts_with(*job_dir)));
+    ledger.on_disk(|run_dir| unneeded.try_for_each(|dir| run_dir.remove_work(dir)))
+}
+
+/// The lines in one directory of the step's own, packed as users want them.
+fn for_users(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Result<DatasetFiles> {
+    if files.compression == Some(context.scheduler.settings.codec) {
+        if context.previous().and_then(|previous| previous.stored(name)).is_some_and(|stored| stored.dataset == files) {
+            return link_in(context, name, files);
+        }
+        if matches!(&files.dirs[..], [dir] if context.job_dirs.iter().any(|job_dir| dir.starts_with(job_dir))) {
+            return Ok(files);
+        }
+    }
+    let (inputs, params) = (vec![Input::Dataset(files)], name.into());
+    let copy = Job { kind: &COPY, inputs, params, sides: Vec::new(), table_bytes: 0, round: None };
+    Ok(context.submit(&copy, &[true], &|_| Ok(()))?.outputs.swap_remove(0))
+}
+
+/// Gives the part files of another run's dataset names in this run's directory.
+fn link_in(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Result<DatasetFiles> {
+    let dir = format!("{WORK}/previous-{name}");
+    context.ledger.on_disk(|run_dir| {
+        let target = run_dir.places.resolve(&dir);
+        run_dir.remove_work(&dir)?;
+        storage::create_dir(&target)?;
+        for (part, _) in files.parts(&run_dir.places)? {
+            let linked = storage::link(&part, &target.join(part.file_name().unwrap_or_default()));
+            linked.with_context(|| format!("cannot take over {}", part.display()))?;
+        }
+        run_dir.seal(&dir)
+    })?;
+    context.job_dirs.push(dir.clone());
+    context.ledger.count_reused();
+    Ok(DatasetFiles { dirs: vec![dir], ..files })
+}

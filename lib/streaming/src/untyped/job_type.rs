@@ -1,0 +1,126 @@
+//! What kind of job there is under a name.
+
+use std::io::{self, Read};
+
+use super::{Output, SHUFFLE, Setup, SortedLines};
+use crate::{Error, ErrorKind, Keys, Origin, RawFile, Records, Result};
+
+/// The code and the shape of a job, apart from its data.
+#[derive(Clone, Copy)]
+pub struct JobType {
+    /// The name that the task binaries take.
+    pub name: &'static str,
+    /// What it computes.
+    pub about: &'static str,
+    /// The datasets that its mappers read; none if they read users' files.
+    pub inputs: &'static [&'static str],
+    /// Its side files.
+    pub tables: &'static [&'static str],
+    /// The datasets that its last task writes.
+    pub outputs: &'static [&'static str],
+    /// Fails on a parameter that the job does not have.
+    pub check_params: fn(&Setup) -> Result<()>,
+    /// Loads what mappers need.
+    pub mapper: fn(&Setup) -> Result<MapperFactory>,
+    /// Whether it needs a reduce side.
+    pub shuffles: bool,
+    /// That side, once [`catalog`] has added it.
+    pub reduce: Option<ReduceSide>,
+}
+
+impl JobType {
+    /// The outputs that a mapper writes.
+    pub fn map_outputs(&self) -> &'static [&'static str] {
+        if self.shuffles { SHUFFLE } else { self.outputs }
+    }
+
+    /// Fails on a parameter or a side file that the job does not have.
+    pub fn check(&self, setup: &Setup) -> Result<()> {
+        match setup.sides.keys().find(|name| !self.about.is_empty() && !self.tables.contains(&name.as_str())) {
+            Some(name) => Err(Error::new(ErrorKind::Setup, format!("the job {} has no side file {name:?}", self.name))),
+            None => (self.check_params)(setup),
+        }
+    }
+}
+
+/// A whole combiner or reducer, for lines whose groups agree in so many columns.
+type GroupTask = fn(&Setup, &mut dyn SortedLines, usize, &mut Output<'_>) -> Result<()>;
+
+/// The second half of a job that has a shuffle.
+#[derive(Clone, Copy)]
+pub struct ReduceSide {
+    /// The job's name.
+    pub job: &'static str,
+    /// How records are grouped and ordered.
+    pub keys: Keys,
+    /// Its combiner, if it has one.
+    pub combiner: Option<GroupTask>,
+    /// Its reducer.
+    pub reducer: GroupTask,
+}
+
+impl ReduceSide {
+    /// Runs the combiner, if there is one.
+    pub fn combine(&self, setup: &Setup, lines: &mut dyn SortedLines, out: &mut Output<'_>) -> Result<()> {
+        self.combiner.map_or(Ok(()), |combiner| combiner(setup, lines, self.keys.sort, out))
+    }
+
+    /// Runs a reducer.
+    pub fn reduce(&self, setup: &Setup, lines: &mut dyn SortedLines, out: &mut Output<'_>) -> Result<()> {
+        (self.reducer)(setup, lines, self.keys.partition, out)
+    }
+}
+
+/// Puts the halves of each job together, from the lists of all stages. A job that lacks one is left out.
+pub fn catalog(map_sides: &[&[JobType]], reduce_sides: &[&[ReduceSide]]) -> Vec<JobType> {
+    let (mut jobs, reduce_sides) = (map_sides.concat(), reduce_sides.concat());
+    for job in &mut jobs {
+        job.reduce = job.reduce.or(reduce_sides.iter().copied().find(|side| side.job == job.name));
+    }
+    jobs.retain(|job| job.shuffles == job.reduce.is_some());
+    jobs
+}
+
+/// A mapper.
+pub trait MapTask: Send {
+    /// Maps whole lines. The blocks of a file may go to different mappers.
+    fn map_block(&mut self, origin: Origin<'_>, block: &[u8], out: &mut Output<'_>) -> Result<()>;
+
+    /// Maps a user's file that cannot be cut into lines, given decompressed.
+    fn map_document(&mut self, file: &RawFile, _text: &mut dyn Read, _out: &mut Output<'_>) -> Result<()> {
+        Err(file.not_lines())
+    }
+
+    /// Decides about a user's file that broke off, after the unfinished line `tail`.
+    fn broke_off(&mut self, origin: Origin<'_>, _tail: &[u8], cause: &io::Error, _out: &mut Output<'_>) -> Result<()> {
+        Err(origin.unreadable(cause))
+    }
+
+    /// Runs after the last line.
+    fn finish(&mut self, _out: &mut Output<'_>) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Makes a mapper for each thread, all sharing the tables.
+pub type MapperFactory = Box<dyn Fn() -> Box<dyn MapTask> + Send + Sync>;
+
+/// A factory that clones `prototype`.
+pub fn clones_of(prototype: impl MapTask + Clone + Sync + 'static) -> MapperFactory {
+    Box::new(move || Box::new(prototype.clone()))
+}
+
+/// Makes mappers that pass every line on as it is.
+pub fn forwarding(_: &Setup) -> Result<MapperFactory> {
+    Ok(clones_of(Forward))
+}
+
+#[derive(Clone)]
+struct Forward;
+
+impl MapTask for Forward {
+    fn map_block(&mut self, _: Origin<'_>, block: &[u8], out: &mut Output<'_>) -> Result<()> {
+        let [mut writer] = out.writers();
+        Records::new(block).encoded().try_for_each(|line| writer.push_encoded(line))
+    }
+}

@@ -1,0 +1,21 @@
+use quadmill_rdf::Quad;
+use quadmill_stages::rank::jobs::rank_quads::{Entries, Join, Out, Probes};
+use quadmill_stages::rank::{Rank, RankedQuad, SourceRank};
+use quadmill_streaming::{Encoded, Id, Result};
+
+#[derive(Clone, Default)]
+pub struct Mapper;
+
+impl Join for Mapper {
+    fn entries(SourceRank { source, rank }: SourceRank, table: &mut Entries) -> Result<()> {
+        table.insert(Id::of(source), &rank)
+    }
+
+    fn quads(&mut self, quad: Encoded<Quad>, probes: &mut Probes) -> Result<()> {
+        probes.push(Id::of(quad.get()?.source), &quad)
+    }
+
+    fn joined(quad: Encoded<Quad>, rank: Option<Rank>, out: &mut Out) -> Result<()> {
+        out.ranked_quads.push(&RankedQuad::new(quad.get()?, rank)?)
+    }
+}
