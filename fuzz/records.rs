@@ -19,7 +19,7 @@ macro_rules! check {
 libfuzzer_sys::fuzz_target!(|line: &[u8]| {
     check!(
         line, Quad, Triple, components::Around, components::Edge, identity::Usage, identity::evidence::Evidence,
-        identity::claims::Claim, identity::network::ErrorDegree, link::Link, rank::SourceRank, topics::Fact,
+        identity::claims::Claim, identity::network::ErrorDegree, link::Link, rank::SourceRank, topics::graph::IriFact,
         concepts::said::Said, concepts::Parcel, report::Finding
     );
     Literal::of(line).map(|literal| literal.text());

@@ -1,8 +1,18 @@
-//! The mappers of the stage `topics`.
+//! The mappers of `topics`.
 
-pub mod graph;
-pub mod instances;
-pub mod matches;
+mod annotations;
+mod components;
+mod degrees;
+mod domains;
+mod entities;
+mod grow;
+mod matches;
+mod members;
+mod pair_counter;
+mod random;
+mod terms;
+mod type_cache;
 
-#[allow(missing_docs)]
-pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];
+use quadmill_stages::topics::jobs;
+
+jobs::mappers!();

@@ -11,7 +11,7 @@ pub mod reason;
 pub mod repair;
 pub mod report;
 pub mod schema;
-pub mod topics;
+mod topics;
 
 use quadmill_streaming::untyped::ReduceSide;
 

@@ -1,8 +1,17 @@
-//! The reducers and combiners of the stage `topics`.
+//! The reducers of `topics`.
 
-pub mod graph;
-pub mod instances;
-pub mod patterns;
+mod adjacency;
+mod annotations;
+mod degrees;
+mod domains;
+mod entities;
+mod grow;
+mod instances;
+mod random;
+mod score;
+mod select;
+mod summarise;
 
-#[allow(missing_docs)]
-pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];
+use quadmill_stages::topics::jobs;
+
+jobs::reducers!();

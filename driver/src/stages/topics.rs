@@ -1,196 +1,198 @@
 //! From the entity graph to patterns, and from those to topics.
 
-#[allow(unused_imports)]
-use crate::old::*;
-use anyhow::{Result, ensure};
+use anyhow::Result;
+use quadmill_engine::scheduler::{Context, Limit};
 use quadmill_engine::wording::{count, number};
-use quadmill_reducers::topics::graph::{ENDS, STARS};
-use quadmill_stages::topics::graph::Graph;
-use quadmill_stages::topics::selection::{RANDOM_GRAPHS, SELECTED_MATCHES};
-use quadmill_stages::topics::summary::LEFT_OUT;
-use quadmill_stages::topics::{self, Patterns, Settings};
-use quadmill_streaming::old::Counters;
-use serde_json::json;
+use quadmill_stages::topics::classes::ClassDefinition;
+use quadmill_stages::topics::graph::Node;
+use quadmill_stages::topics::selection::{PatternCount, RANDOM_GRAPHS};
+use quadmill_stages::topics::{self, Hub, Patterns, Settings, jobs};
+use quadmill_stages::{consolidate, ingest};
+use quadmill_streaming::{Dataset, Job, counters};
+
+use super::{Declaration, Request, Step, Steps, components};
+
+pub const STEPS: Steps = &[("patterns", patterns), ("topics", percolate)];
 
 /// So many matches for each edge are always allowed, so that no crawl is refused for its size alone.
 const MATCHES_PER_EDGE: u64 = 100;
 /// A match that percolates costs as much as this many that are counted.
-const PERCOLATION_COST: u64 = 10;
+const PERCOLATION_COST: f64 = 10.0;
+/// About so many bytes of the graph's lines are one edge.
+const BYTES_PER_EDGE: u64 = 50;
 
-pub static PATTERNS: Step = Step {
-    name: "patterns",
-    stage: "topics",
-    inputs: |_| &["consolidated", "trusted-quads"],
-    outputs: &["patterns", "hubs", "selected-patterns", "entity-graph", "classes"],
-    depends_on: |request| {
-        let settings = &request.settings;
-        json!([Settings { max_topics: 0, max_matches: 0, ..settings.topics }, settings.seed, settings.reason.blacklist])
-    },
-    run: patterns,
-    summary: patterns_summary,
-};
-
-pub static TOPICS: Step = Step {
-    name: "topics",
-    stage: "topics",
-    inputs: |_| &["selected-patterns", "entity-graph", "classes"],
-    outputs: &["topics", "topic-instances", "void"],
-    depends_on: |request| json!(request.settings.topics.max_topics),
-    run: percolate,
-    summary,
-};
-
-fn with_table(job: Job, name: &'static str, table: &Dataset) -> Job {
-    job.side(name, table, 3 * table.bytes)
+counters! {
+    struct PatternFigures { entities, hubs, patterns, selected, selected_matches }
+    struct TopicFigures { topics, instances, instances_left_out, component_rounds }
 }
 
-fn patterns(step: &mut Context<'_>) -> Result<()> {
-    let job = Job::new(&jobs::TOPICS_ENTITIES, [&step.input("consolidated"), &step.input("trusted-quads")]);
-    let found = step.submit(&job.params(&step.settings().reason.blacklist))?;
-    let classes = found.output("classes");
-    step.note("entities", found.output("entities").lines);
-    let [graph, hubs] =
-        if found.output("neighbours").lines > 0 { entity_graph(step, &found)? } else { Default::default() };
-    let [patterns, selected] = if graph.lines > 0 { select(step, &graph, &classes)? } else { Default::default() };
-    step.note("hubs", hubs.lines);
-    step.note("patterns", patterns.lines);
-    step.note("selected", selected.lines);
-    for (name, dataset) in PATTERNS.outputs.iter().zip([patterns, hubs, selected, graph, classes]) {
-        step.provide(name, dataset);
-    }
-    Ok(())
+fn patterns(mut declare: Declaration) -> Step {
+    let settings = declare.setting(|it| Settings { max_topics: 0, max_matches: 0, ..it.settings.topics });
+    let seed = declare.setting(|it| it.settings.seed);
+    let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
+    let max_matches = declare.limit(|it| it.settings.topics.max_matches);
+    let (quads, trusted_quads) = (declare.read(consolidate::CONSOLIDATED), declare.read(ingest::TRUSTED_QUADS));
+    let (patterns, hubs) = (declare.write(topics::PATTERNS), declare.write(topics::HUBS));
+    let (selected, graph) = (declare.write(topics::SELECTED_PATTERNS), declare.write(topics::ENTITY_GRAPH));
+    let classes = declare.write(topics::CLASSES);
+    declare.run_with_summary(patterns_summary, move |step| {
+        let found =
+            step.run(jobs::Entities { blacklist: blacklist.clone(), quads: &quads, trusted_quads: &trusted_quads })?;
+        let (nodes, left_out) = entity_graph(step, &settings, max_matches, &found)?;
+        step.provide(&classes, &found.classes);
+        step.provide(&graph, &nodes);
+        step.provide(&hubs, &left_out);
+        let mut figures =
+            PatternFigures { entities: found.entities.lines(), hubs: left_out.lines(), ..PatternFigures::default() };
+        if let Some(done) = select(step, &settings, seed, &nodes, &found.classes)? {
+            figures.selected_matches = done.counters.selected_matches;
+            if step.is_wanted(topics::TOPICS) || step.is_wanted(topics::TOPIC_INSTANCES) || step.is_wanted(topics::VOID)
+            {
+                check_percolation(max_matches, figures.selected_matches, &nodes)?;
+            }
+            (figures.patterns, figures.selected) = (done.patterns.lines(), done.selected.lines());
+            step.provide(&patterns, &done.patterns);
+            step.provide(&selected, &done.selected);
+        }
+        step.provide_rest_empty();
+        Ok(figures)
+    })
 }
 
 /// The graph and the hubs. Fails if the graph has too many matches.
-fn entity_graph(step: &mut Context<'_>, found: &Done) -> Result<[Dataset; 2]> {
-    let (params, entities, classes) = (step.settings().topics, found.output("entities"), found.output("classes"));
-    let sums = step
-        .submit(&with_table(Job::new(&jobs::TOPICS_DOMAINS, [&entities]), topics::CLASSES, &classes))?
-        .output("sums");
-    let job = Job::new(&jobs::TOPICS_DEGREES, [&entities.and(found.output("neighbours"))]).params(params);
-    let typed = step.submit(&with_table(with_table(job, topics::CLASSES, &classes), topics::SUMS, &sums))?;
-    let ends = typed.counters.get(ENDS);
-    if ends == 0 && !step.is_rehearsal() {
-        return Ok([Dataset::default(), typed.output("hubs")]);
-    }
-    // The stars, and the paths that there would be if each edge led on as the average one does.
-    let onward = 2.0 * typed.counters.get(STARS[0]) as f64 / ends.max(1) as f64;
-    let paths = if params.size > 3 { ends as f64 / 2.0 * onward.powi(params.size as i32 - 2) } else { 0.0 };
-    let graphs = if params.patterns == Patterns::Motif { 1 + RANDOM_GRAPHS } else { 1 };
-    let estimate = (typed.counters.get(STARS[params.size - 3]) as f64 + paths) * f64::from(graphs);
-    ensure!(
-        estimate <= params.max_matches as f64 + (MATCHES_PER_EDGE * ends / 2) as f64,
-        "topics would have to count about {estimate:.1e} matches of {} nodes; lower topics.max_degree or topics.size, or raise \
-         topics.max_matches",
-        params.size
-    );
-    Ok([step.submit(&Job::new(&jobs::TOPICS_GRAPH, [&typed.output("typed")]))?.output("graph"), typed.output("hubs")])
-}
-
-/// All patterns, and the selected ones.
-fn select(step: &mut Context<'_>, graph: &Dataset, classes: &Dataset) -> Result<[Dataset; 2]> {
-    let params = step.settings().topics;
-    let mut counts = grow(step, graph, None)?.output("results");
-    if counts.lines == 0 {
+fn entity_graph(
+    step: &mut Context,
+    settings: &Settings,
+    max_matches: Limit,
+    jobs::entities::Done { entities, neighbours, classes, .. }: &jobs::entities::Done,
+) -> Result<(Dataset<Node<'static>>, Dataset<Hub<'static>>)> {
+    if neighbours.is_empty() {
         return Ok(Default::default());
     }
-    let sums = step.submit(&Job::new(&jobs::TOPICS_ANNOTATIONS, [graph]))?.output("sums");
-    if params.patterns == Patterns::Motif {
-        let job = Job::new(&jobs::TOPICS_RANDOM, [graph]).params((params.size, step.settings().seed));
-        counts = counts.and(step.submit(&with_graph(job, graph))?.output("results"));
+    let Settings { type_selection, max_degree, .. } = *settings;
+    let sums = &step.run(jobs::Domains { entities, classes })?.sums;
+    let done = step.run(jobs::Degrees { type_selection, max_degree, entities, neighbours, classes, sums })?;
+    if done.counters.ends == 0 && !step.is_dry_run() {
+        return Ok((Dataset::default(), done.hubs));
     }
-    let scored = step
-        .submit(&with_table(Job::new(&jobs::TOPICS_COUNT, [&counts]).params(params), topics::SUMS, &sums))?
-        .output("scored");
-    let done =
-        step.submit(&with_table(Job::new(&jobs::TOPICS_SELECT, [&scored]).params(params), topics::CLASSES, classes))?;
-    let (matches, request) = (done.counters.get(SELECTED_MATCHES), step.request());
-    // The graph's lines have about 50 bytes for each edge.
-    let allowed = params.max_matches / PERCOLATION_COST + MATCHES_PER_EDGE * graph.bytes / 50;
-    ensure!(
-        matches <= allowed || !TOPICS.outputs.iter().any(|name| request.wanted.contains(name)),
-        "topics would have to join {} matches; lower topics.max_degree or topics.top_k, or raise topics.max_matches",
-        number(matches)
-    );
-    step.note(SELECTED_MATCHES, matches);
-    Ok([done.output("patterns"), done.output("selected")])
+    check_counting(max_matches, settings, &done.counters)?;
+    Ok((step.run(jobs::Adjacency { typed: &done.typed })?.graph, done.hubs))
 }
 
-fn with_graph(job: Job, graph: &Dataset) -> Job {
-    job.side(topics::GRAPH, graph, graph.bytes * Graph::BYTES_PER_BYTE)
+/// Estimates the matches as the stars, and the paths that there would be if each edge led on as the average one does.
+fn check_counting(max_matches: Limit, settings: &Settings, counters: &jobs::degrees::Counters) -> Result<()> {
+    let (size, ends) = (settings.size, counters.ends);
+    let stars = [counters.stars_3, counters.stars_4, counters.stars_5][size - 3];
+    let onward = 2.0 * counters.stars_3 as f64 / ends.max(1) as f64;
+    let paths = if size > 3 { ends as f64 / 2.0 * onward.powi(size as i32 - 2) } else { 0.0 };
+    let graphs = if settings.patterns == Patterns::Motif { 1 + RANDOM_GRAPHS } else { 1 };
+    let estimate = (stars as f64 + paths) * f64::from(graphs);
+    max_matches.check(estimate - (MATCHES_PER_EDGE * ends / 2) as f64, || {
+        format!(
+            "topics would have to count about {estimate:.1e} matches of {size} nodes; lower topics.max_degree or \
+             topics.size, or raise topics.max_matches"
+        )
+    })
 }
 
-/// MRAPF. Counts the matches, or joins those of the selected patterns. A graph that does not fit takes a round for each
-/// node between the first and the last.
-fn grow(step: &mut Context<'_>, graph: &Dataset, selected: Option<&Dataset>) -> Result<Done> {
-    let params = step.settings().topics;
-    let finished = |job: Job| {
-        selected.into_iter().fold(job.params(params), |job, selected| with_table(job, topics::SELECTED, selected))
-    };
-    if step.fits(graph.bytes * Graph::BYTES_PER_BYTE) {
-        return step.submit(&finished(with_graph(Job::new(&jobs::TOPICS_MATCH, [graph]), graph)));
-    }
-    let mut done = step.submit(&finished(Job::new(&jobs::TOPICS_GROW, [graph, graph])).round(1))?;
-    for round in 2..params.size as u32 - 1 {
-        let sets = done.output("growing");
-        done =
-            step.submit(&finished(Job::new(&jobs::TOPICS_GROW, [graph, &Dataset::default(), &sets])).round(round))?;
-        step.discard(&sets)?;
-    }
-    Ok(done)
+fn check_percolation(max_matches: Limit, matches: u64, graph: &Dataset<Node>) -> Result<()> {
+    let excess = matches.saturating_sub(MATCHES_PER_EDGE * graph.bytes() / BYTES_PER_EDGE);
+    max_matches.check(excess as f64 * PERCOLATION_COST, || {
+        format!(
+            "topics would have to join {} matches; lower topics.max_degree or topics.top_k, or raise topics.max_matches",
+            number(matches)
+        )
+    })
 }
 
-fn percolate(step: &mut Context<'_>) -> Result<()> {
-    let (selected, graph) = (step.input("selected-patterns"), step.input("entity-graph"));
-    if selected.lines == 0 {
-        TOPICS.outputs.iter().for_each(|name| step.provide(name, Dataset::default()));
-        return Ok(());
+/// Lists and selects the patterns, if the graph has any.
+fn select(
+    step: &mut Context,
+    &Settings { size, patterns, top_k, .. }: &Settings,
+    seed: u64,
+    graph: &Dataset<Node>,
+    classes: &Dataset<ClassDefinition>,
+) -> Result<Option<jobs::select::Done>> {
+    let mut counts = if graph.is_empty() { Dataset::default() } else { grow(step, size, graph, None)?.counts };
+    if counts.is_empty() {
+        return Ok(None);
     }
-    let matched = grow(step, &graph, Some(&selected))?;
-    let parts = components::find(step, matched.output("results"))?;
-    let touches = step
-        .submit(&join::job(step, &jobs::TOPICS_COMPONENTS, (&parts, 1), [&matched.output("touches")]))?
-        .output("touches");
-    let touches = step.submit(&join::job(step, &jobs::TOPICS_TERMS, (&graph, 1), [&touches]))?.output("touches");
-    let instances = step.submit(&Job::new(&jobs::TOPICS_INSTANCES, [&touches]))?;
-    let job = Job::new(&jobs::TOPICS, [&instances.output("mixtures")]).params(step.settings().topics);
-    let done = step.submit(&with_table(job, topics::CLASSES, &step.input("classes")))?;
-    let job =
-        join::job(step, &jobs::TOPICS_MEMBERS, (&done.output("assignments"), 1), [&instances.output("memberships")]);
-    let members = step.submit(&job)?.output("topic-instances");
-    step.note("topics", done.output("topics").lines);
-    ["instances", LEFT_OUT].iter().for_each(|name| step.note(name, done.counters.get(name)));
-    step.provide("topics", done.output("topics"));
-    step.provide("void", done.output("void"));
-    step.provide("topic-instances", members);
-    Ok(())
+    let sums = &step.run(jobs::Annotations { graph })?.sums;
+    if patterns == Patterns::Motif {
+        counts = counts.and(&step.run(jobs::Random { size, seed, nodes: graph, graph })?.counts);
+    }
+    let scored = &step.run(jobs::Score { patterns, counts: &counts, sums })?.scored;
+    let top_k = if patterns == Patterns::Mi { top_k } else { 0 };
+    step.run(jobs::Select { top_k, scored, classes }).map(Some)
 }
 
-fn patterns_summary(figures: &Counters, request: &Request) -> Vec<String> {
-    let size = request.settings.topics.size;
-    let mut lines = vec![match ["entities", "patterns", "selected"].map(|name| figures.get(name)) {
-        [0, ..] => "none: no IRI has an rdf:type, other than classes".to_owned(),
-        [_, 0, _] => format!("none: no {size} typed entities are joined by links"),
-        [_, patterns, 0] => format!("none: of {}, topics.patterns selects none", count(patterns, "pattern")),
-        [_, patterns, selected] => {
-            format!(
-                "{} of {size} nodes; {} selected, which match {} times",
-                count(patterns, "pattern"),
-                number(selected),
-                number(figures.get(SELECTED_MATCHES))
-            )
+/// Böhm's MRAPF. Counts the matches, or joins those of the selected patterns. A graph that does not fit takes a round
+/// for each node between the first and the last.
+fn grow(
+    step: &mut Context,
+    size: usize,
+    graph: &Dataset<Node>,
+    selected: Option<&Dataset<PatternCount>>,
+) -> Result<jobs::matches::Done> {
+    let in_memory = jobs::Matches { size, roots: graph, graph, selected };
+    if step.fits(in_memory.memory()) {
+        return step.run(in_memory);
+    }
+    let mut done =
+        step.run(jobs::Grow { size, graph, roots: graph, growing: &Dataset::default(), selected }.round(1))?;
+    for round in 2..size as u32 - 1 {
+        let job = jobs::Grow { size, graph, roots: &Dataset::default(), growing: &done.growing, selected };
+        done = step.run(job.round(round))?;
+    }
+    let jobs::grow::Done { counts, edges, touches, .. } = done;
+    Ok(jobs::matches::Done { counts, edges, touches, counters: jobs::matches::Counters {} })
+}
+
+fn percolate(mut declare: Declaration) -> Step {
+    let (size, max_topics) = declare.setting(|it| (it.settings.topics.size, it.settings.topics.max_topics));
+    let (selected, graph) = (declare.read(topics::SELECTED_PATTERNS), declare.read(topics::ENTITY_GRAPH));
+    let (classes, topics) = (declare.read(topics::CLASSES), declare.write(topics::TOPICS));
+    let (topic_instances, void) = (declare.write(topics::TOPIC_INSTANCES), declare.write(topics::VOID));
+    declare.run_with_summary(topics_summary, move |step| {
+        if selected.is_empty() {
+            step.provide_rest_empty();
+            return Ok(TopicFigures::default());
+        }
+        let matched = grow(step, size, &graph, Some(&selected))?;
+        let found = components::find(step, &matched.edges)?;
+        let touches = step.run(jobs::Components { touches: &matched.touches, members: &found.members })?.touches;
+        let touches = step.run(jobs::Terms { touches: &touches, graph: &graph })?.touches;
+        let jobs::instances::Done { memberships, mixtures, .. } = &step.run(jobs::Instances { touches: &touches })?;
+        let done = step.run(jobs::Summarise { max_topics, mixtures, classes: &classes })?;
+        let members = step.run(jobs::Members { memberships, assignments: &done.assignments })?;
+        step.provide(&topics, &done.topics);
+        step.provide(&void, &done.void);
+        step.provide(&topic_instances, &members.topic_instances);
+        let jobs::summarise::Counters { instances, instances_left_out } = done.counters;
+        Ok(TopicFigures { topics: done.topics.lines(), instances, instances_left_out, component_rounds: found.rounds })
+    })
+}
+
+fn patterns_summary(figures: &PatternFigures, request: &Request) -> Vec<String> {
+    let (size, patterns) = (request.settings.topics.size, count(figures.patterns, "pattern"));
+    let mut lines = vec![match figures {
+        PatternFigures { entities: 0, .. } => "none: no IRI has an rdf:type, other than classes".to_owned(),
+        PatternFigures { patterns: 0, .. } => format!("none: no {size} typed entities are joined by links"),
+        PatternFigures { selected: 0, .. } => format!("none: of {patterns}, topics.patterns selects none"),
+        _ => {
+            let (selected, matches) = (number(figures.selected), number(figures.selected_matches));
+            format!("{patterns} of {size} nodes; {selected} selected, which match {matches} times")
         }
     }];
-    if let hubs @ 1.. = figures.get("hubs") {
-        lines.push(format!("{} past topics.max_degree left out", count(hubs, "hub")));
+    if figures.hubs > 0 {
+        lines.push(format!("{} past topics.max_degree left out", count(figures.hubs, "hub")));
     }
     lines
 }
 
-fn summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let topics =
-        format!("{} with {}", count(figures.get("topics"), "topic"), count(figures.get("instances"), "instance"));
-    match (figures.get("topics"), figures.get(LEFT_OUT)) {
+fn topics_summary(figures: &TopicFigures, _: &Request) -> Vec<String> {
+    let topics = format!("{} with {}", count(figures.topics, "topic"), count(figures.instances, "instance"));
+    match (figures.topics, figures.instances_left_out) {
         (0, _) => vec![],
         (_, 0) => vec![topics],
         (_, more) => {
@@ -198,6 +200,3 @@ fn summary(figures: &Counters, _: &Request) -> Vec<String> {
         }
     }
 }
-
-pub const STEPS: super::Steps =
-    &[("patterns", |declare| step(declare, &PATTERNS)), ("topics", |declare| crate::old::step(declare, &TOPICS))];

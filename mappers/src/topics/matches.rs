@@ -1,81 +1,30 @@
-//! Growing matches from each node.
-
 use std::sync::Arc;
 
-use quadmill_stages::topics::Settings;
-use quadmill_stages::topics::graph::{Graph, Neighbours, Node};
-use quadmill_stages::topics::growth::Growing;
-use quadmill_stages::topics::harvest::{Growth, Harvest};
-use quadmill_stages::topics::selection::RANDOM_GRAPHS;
-use quadmill_streaming::old::{Mapper, Output, Record, Result, Setup, binary};
+use quadmill_stages::topics::graph::{Graph, Node};
+use quadmill_stages::topics::jobs::matches::{Map, Out, Setup};
+use quadmill_stages::topics::match_sink::{MatchSink, Writers};
+use quadmill_streaming::{FromSetup, Result};
 
-/// Grows all matches of each node at once, in the graph of its side file.
 #[derive(Clone)]
-pub struct InMemory {
+pub struct Mapper {
     size: usize,
     graph: Arc<Graph>,
-    harvest: Harvest,
+    sink: MatchSink,
 }
 
-impl Mapper for InMemory {
-    fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self {
-            size: setup.params::<Settings>()?.size,
-            graph: Graph::of_job(setup)?,
-            harvest: Harvest::of_job(setup)?,
-        })
-    }
-
-    fn map(&mut self, _: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        let id = |node: u32| self.graph.ids()[node as usize];
-        self.graph.grow(Node::decode(line)?.id, self.size - 1, &mut |set| self.harvest.add(set, id, out))
-    }
-
-    fn finish(&mut self, out: &mut Output<'_>) -> Result<()> {
-        self.harvest.flush(out)
+impl FromSetup<Setup> for Mapper {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        Ok(Self { size: setup.size, graph: Graph::load(&setup.graph)?, sink: MatchSink::new(setup.selected.as_ref())? })
     }
 }
 
-/// Sends each set to each node that it can grow by, where that node's neighbours (input 0) wait. The sets are single
-/// nodes (input 1) or what the last round made (input 2).
-#[derive(Clone)]
-pub struct ToNext;
-
-impl Mapper for ToNext {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
+impl Map for Mapper {
+    fn roots(&mut self, root: Node, Out { counts, edges, touches, .. }: &mut Out) -> Result<()> {
+        let (id, out) = (|node: u32| self.graph.ids()[node as usize], &mut Writers { counts, edges, touches });
+        self.graph.grow(root.id, self.size, &mut |set| self.sink.add(set, id, out))
     }
 
-    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        let set = match input {
-            0 => {
-                return Node::decode(line)
-                    .and_then(|node| out.emit(&Growth::Node { node: node.id, neighbours: node.neighbours }));
-            }
-            1 => Node::decode(line).and_then(|node| {
-                Ok(Growing::new(node.id, node.kind, &binary::unpack::<Neighbours>(node.neighbours)?))
-            })?,
-            _ => binary::unpack(line)?,
-        };
-        let packed = &binary::pack(&set)?;
-        set.open().try_for_each(|next| out.emit(&Growth::Set { node: next.node, set: packed }))
-    }
-}
-
-/// Writes the number of each random graph, whatever it reads.
-#[derive(Clone)]
-pub struct Numbers;
-
-impl Mapper for Numbers {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn map(&mut self, _: usize, _: &[u8], _: &mut Output<'_>) -> Result<()> {
-        Ok(())
-    }
-
-    fn finish(&mut self, out: &mut Output<'_>) -> Result<()> {
-        (1..=RANDOM_GRAPHS).try_for_each(|number| out.emit(&number.to_string().as_bytes()))
+    fn finish(&mut self, Out { counts, edges, touches, .. }: &mut Out) -> Result<()> {
+        self.sink.flush(&mut Writers { counts, edges, touches })
     }
 }

@@ -1,9 +1,9 @@
-//! The entity graph in memory, and random graphs like it.
+//! The entity graph: the records that it is built from, its form in memory, and random graphs like it.
 
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use quadmill_streaming::old::{Id, IdIndex, Record, Result, Setup, binary, record};
+use quadmill_streaming::{Id, IdIndex, Packed, PerByte, Result, Table, records};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -13,9 +13,39 @@ use super::growth::Growing;
 /// How many swaps are tried for each edge.
 const SWAPS_PER_EDGE: usize = 5;
 
-record! {
-    /// An entity with its [`Neighbours`], packed.
-    pub struct Node<'a> { id: Id, kind: Type, degree: u32, term: &'a [u8], neighbours: &'a [u8] }
+records! {
+    /// What the crawl says of an IRI.
+    #[sort]
+    pub enum IriFact<'a> by node: Id {
+        /// It is a class, perhaps under another.
+        Class { iri: &'a [u8], parent: Option<&'a [u8]> },
+        /// It is in this class.
+        Type { class: Id, term: &'a [u8] },
+        /// It has a label. One in English, or in no language, comes first.
+        Label { is_foreign: bool, literal: &'a [u8] },
+        /// It has a neighbour by this predicate and direction.
+        Edge { relation: u32, other: Id },
+    }
+
+    /// An entity with what its type is chosen by.
+    pub struct UntypedEntity<'a> { id: Id, term: &'a [u8], classes: Packed<'a, Vec<Id>>, relations: Packed<'a, Vec<u32>> }
+
+    /// What a node learns while the graph is built.
+    pub enum NodeFact<'a> by node: Id {
+        /// It is an entity of this type.
+        Typed { term: &'a [u8], kind: Type },
+        /// Another entity is its neighbour. That one's type comes with it once it is chosen.
+        Neighbour { #[sort] other: Id, kind: Option<Type> },
+    }
+
+    /// What a topic tells of a node.
+    pub struct Entity<'a> { kind: Type, degree: u32, term: &'a [u8] }
+
+    /// A line of the graph.
+    pub struct Node<'a> { id: Id, entity: Entity<'a>, neighbours: Packed<'a, Neighbours> }
+
+    /// Asks a reducer for the random graph with this number, from 1.
+    pub struct RandomGraph { #[group] number: u32 }
 }
 
 /// With their types, in order.
@@ -29,29 +59,25 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// The most memory that it takes for each byte of its lines.
-    pub const BYTES_PER_BYTE: u64 = 3;
-
-    /// That of a job's side file, without the nodes that have no edge.
-    pub fn of_job(setup: &Setup) -> Result<Arc<Self>> {
-        setup.shared(|| {
-            let mut nodes: Vec<(Id, Type, Neighbours)> = Vec::new();
-            setup.side(super::GRAPH)?.for_each(|line| {
-                let node = Node::decode(line)?;
-                nodes.extend((node.degree > 0).then_some((node.id, node.kind, binary::unpack(node.neighbours)?)));
+    /// Loads it, without the nodes that have no edge.
+    pub fn load(table: &Table<Node, PerByte<3>>) -> Result<Arc<Self>> {
+        table.shared(|| {
+            let mut nodes = Vec::new();
+            table.for_each(|Node { id, entity, neighbours }| {
+                if entity.degree > 0 {
+                    nodes.push((id, entity.kind, neighbours.get()?));
+                }
                 Ok(())
             })?;
-            nodes.sort_unstable_by_key(|node| node.0);
-            let mut numbers = IdIndex::with_capacity(nodes.len());
-            let kinds = nodes.iter().inspect(|node| _ = numbers.insert(node.0)).map(|node| node.1).collect();
-            let numbered = |around: Neighbours| {
-                around.into_iter().filter_map(|(id, kind)| Some((numbers.get(id)?, kind))).collect()
-            };
-            Ok(Self {
-                kinds,
-                neighbours: nodes.into_iter().map(|node| numbered(node.2)).collect(),
-                numbers: Arc::new(numbers),
-            })
+            nodes.sort_unstable_by_key(|&(id, ..)| id);
+            let (mut numbers, mut kinds) = (IdIndex::with_capacity(nodes.len()), Vec::with_capacity(nodes.len()));
+            for &(id, kind, _) in &nodes {
+                numbers.insert(id);
+                kinds.push(kind);
+            }
+            let numbered = |(id, kind)| Some((numbers.get(id)?, kind));
+            let neighbours = nodes.into_iter().map(|(.., around)| around.into_iter().filter_map(numbered).collect());
+            Ok(Self { kinds, neighbours: neighbours.collect(), numbers: Arc::new(numbers) })
         })
     }
 
@@ -60,7 +86,7 @@ impl Graph {
         self.numbers.ids()
     }
 
-    /// Gives each set of `size` nodes whose smallest is this one.
+    /// Gives each set that is one node short of `size`, and whose smallest node is this one.
     pub fn grow<E>(
         &self,
         root: Id,
@@ -77,7 +103,7 @@ impl Graph {
         size: usize,
         visit: &mut impl FnMut(&Growing<u32>) -> Result<(), E>,
     ) -> Result<(), E> {
-        if set.nodes.len() == size {
+        if set.lacks_only_one(size) {
             return visit(set);
         }
         set.open()
@@ -88,8 +114,8 @@ impl Graph {
     pub fn shuffled(&self, seed: u64) -> Self {
         let halves = (0..).zip(&self.neighbours).flat_map(|(a, around)| around.iter().map(move |&(b, _)| [a, b]));
         let mut edges: Vec<[u32; 2]> = halves.filter(|[a, b]| a < b).collect();
-        let (mut present, mut random): (HashSet<[u32; 2]>, _) =
-            (edges.iter().copied().collect(), ChaCha8Rng::seed_from_u64(seed));
+        let mut present: HashSet<[u32; 2]> = edges.iter().copied().collect();
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
         for _ in 0..SWAPS_PER_EDGE * edges.len() {
             let places = [0; 2].map(|_| random.random_range(0..edges.len() as u32) as usize);
             let (old, end) = (places.map(|place| edges[place]), usize::from(random.random::<bool>()));

@@ -3,11 +3,23 @@
 //! A set grows from its smallest node. It carries its frontier, so a step needs the neighbours of the new node alone,
 //! and the last step needs none.
 
+use quadmill_streaming::{Id, Packed, records};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::Type;
+use super::graph::Neighbours;
 use super::pattern::{LARGEST, Pattern};
+
+records! {
+    /// Where a set meets the neighbours of the node that it grows by.
+    pub enum GrowthRow<'a> by node: Id {
+        /// The node's neighbours.
+        Node { neighbours: Packed<'a, Neighbours> },
+        /// A set that can grow by the node.
+        Set { set: Packed<'a, Growing<Id>> },
+    }
+}
 
 /// A node beside a set.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -36,6 +48,12 @@ impl<N: Copy + Ord> Growing<N> {
     pub fn new(node: N, kind: Type, neighbours: &[(N, Type)]) -> Self {
         let empty = Self { nodes: SmallVec::new(), pattern: Pattern::default(), frontier: Vec::new() };
         empty.with(Next { node, kind, touching: 0 }, neighbours)
+    }
+
+    /// Whether one more node makes it a match of this size.
+    #[inline]
+    pub fn lacks_only_one(&self, size: usize) -> bool {
+        self.nodes.len() + 1 >= size
     }
 
     /// The nodes that it can grow by.

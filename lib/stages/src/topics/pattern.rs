@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use quadmill_streaming::old::{Field, Fields};
+use itertools::Itertools;
+use quadmill_streaming::{Field, Fields, SortKey};
 
 use super::Type;
 
@@ -24,15 +25,8 @@ pub fn pairs(edges: Edges) -> impl Iterator<Item = [usize; 2]> + Clone {
 }
 
 /// For each size, all orders of that many nodes.
-static ORDERS: LazyLock<Vec<Vec<Vec<usize>>>> = LazyLock::new(|| {
-    let longer = |orders: &Vec<Vec<usize>>| {
-        let insertions = |order: &Vec<usize>| {
-            Vec::from_iter((0..=order.len()).map(|at| [&order[..at], &[order.len()], &order[at..]].concat()))
-        };
-        Some(orders.iter().flat_map(insertions).collect())
-    };
-    std::iter::successors(Some(vec![Vec::new()]), longer).take(LARGEST + 1).collect()
-});
+static ORDERS: LazyLock<Vec<Vec<Vec<usize>>>> =
+    LazyLock::new(|| (0..=LARGEST).map(|size| (0..size).permutations(size).collect()).collect());
 
 /// Typed nodes and the edges between them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
@@ -77,6 +71,14 @@ impl Pattern {
         Self { edges, ..self }
     }
 
+    fn is_connected(&self) -> bool {
+        let spread = |reached: u8, [a, b]: [usize; 2]| {
+            let ends = 1 << a | 1 << b;
+            if reached & ends != 0 { reached | ends } else { reached }
+        };
+        (1..self.size).fold(1, |reached, _| pairs(self.edges).fold(reached, spread)) == (1 << self.size) - 1
+    }
+
     /// Whether each two nodes have an edge.
     pub fn is_complete(&self) -> bool {
         self.edges.count_ones() == u32::from(self.size * (self.size - 1) / 2)
@@ -86,13 +88,7 @@ impl Pattern {
     pub fn spanning(self) -> impl Iterator<Item = Self> {
         let subsets =
             std::iter::successors(Some(self.edges), move |&edges| (edges != 0).then(|| (edges - 1) & self.edges));
-        let is_connected = move |&edges: &Edges| {
-            let spread = |reached: u8, [a, b]: [usize; 2]| {
-                if reached & (1 << a | 1 << b) != 0 { reached | 1 << a | 1 << b } else { reached }
-            };
-            (1..self.size).fold(1, |reached, _| pairs(edges).fold(reached, spread)) == (1 << self.size) - 1
-        };
-        subsets.filter(is_connected).map(move |edges| self.with_edges(edges))
+        subsets.map(move |edges| self.with_edges(edges)).filter(Self::is_connected)
     }
 }
 
@@ -112,6 +108,9 @@ impl Field<'_> for Pattern {
         numbers.take(LARGEST).try_fold(empty, |pattern, kind| Some(pattern.with(kind?, 0)))
     }
 }
+
+/// The order of that text breaks the ties between patterns with one score.
+impl SortKey<'_> for Pattern {}
 
 #[cfg(test)]
 mod tests {

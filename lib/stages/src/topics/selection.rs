@@ -1,11 +1,14 @@
 //! Scoring patterns, to select those that percolate.
 
+use std::sync::Arc;
+
 use foldhash::{HashMap, HashSet};
-use quadmill_streaming::old::record;
+use quadmill_streaming::records;
 use serde::Serialize;
 
+use super::Type;
+use super::pair_counts::PairCounts;
 use super::pattern::Pattern;
-use super::{Sums, Type};
 
 /// How many random graphs a motif is tested against.
 pub const RANDOM_GRAPHS: u32 = 30;
@@ -21,20 +24,26 @@ const MAIN_SHARE: f64 = 0.2;
 /// unless each has this much of what it has with its commonest partner.
 const NEAR_THE_TOP: f64 = 0.6;
 
-/// Counts the matches of the selected patterns.
-pub const SELECTED_MATCHES: &str = "selected-matches";
+records! {
+    /// Matches of a pattern, or a part of them, in the graph with this number: 0 for the crawl's, or a random one.
+    pub struct PatternCount { #[group] pattern: Pattern, #[sort] graph: u32, matches: u64 }
 
-record! {
-    /// A pattern on its way to the one reducer that selects. `weakness` sorts the best first, and those that cannot be
-    /// selected last. `score` is the bits of a float.
-    pub struct Scored<'a> { is_unfit: bool, weakness: &'a [u8], pattern: Pattern, matches: u64, score: u64 }
+    /// A pattern on its way to the one reducer that selects. The best come first, and those that cannot be selected last.
+    pub struct ScoredPattern {
+        #[sort(desc)] is_fit: bool,
+        /// The score, but never −0, which would not tie with 0.
+        #[sort(desc)] merit: f64,
+        #[sort] pattern: Pattern,
+        matches: u64,
+        score: f64,
+    }
 }
 
 /// A line of `patterns`.
 #[derive(Serialize)]
 #[allow(missing_docs)]
-pub struct Listed<'a> {
-    pub types: Vec<&'a str>,
+pub struct ListedPattern {
+    pub types: Vec<String>,
     pub edges: Vec<[usize; 2]>,
     pub matches: u64,
     pub score: f64,
@@ -42,40 +51,41 @@ pub struct Listed<'a> {
 }
 
 /// The mutual information of types (Böhm, Definition 3.8), from the counts of nodes and of edges in both directions.
-pub struct Information {
-    sums: std::sync::Arc<Sums>,
+pub struct MutualInformation {
+    counts: Arc<PairCounts>,
     ends: f64,
-    bar: f64,
+    /// What a telling pair of types must have.
+    least_weight: f64,
 }
 
-impl Information {
+impl MutualInformation {
     /// That of these counts.
-    pub fn new(sums: std::sync::Arc<Sums>) -> Self {
-        let pairs = sums.pairs();
-        let mut this = Self { sums, ends: pairs.iter().map(|pair| pair.1).sum::<u64>() as f64, bar: 0.0 };
+    pub fn new(counts: Arc<PairCounts>) -> Self {
+        let pairs = counts.pairs();
+        let mut this = Self { counts, ends: pairs.iter().map(|pair| pair.1).sum::<u64>() as f64, least_weight: 0.0 };
         let mean = pairs.iter().map(|&(types, count)| this.weight(types) * count as f64).sum::<f64>() / this.ends;
-        this.bar = (mean / 2.0).max(0.0);
+        this.least_weight = (mean / 2.0).max(0.0);
         this
     }
 
     /// The logarithm of how much more often two types are neighbours than their numbers would have it.
     pub fn weight(&self, [a, b]: [Type; 2]) -> f64 {
-        let share = |kind| self.sums.get(Some(kind), None) / self.sums.get(None, None);
-        libm::log(self.sums.get(Some(a), Some(b)) / self.ends / (share(a) * share(b)))
+        let share = |kind| self.counts.get(Some(kind), None) / self.counts.get(None, None);
+        libm::log(self.counts.get(Some(a), Some(b)) / self.ends / (share(a) * share(b)))
     }
 
     /// The pairs of types that a pattern may be made of. Mutual information alone puts the rarest first, and lets a
     /// type that is near everything, such as a person or a place, fuse all topics.
     pub fn telling(&self) -> HashSet<[Type; 2]> {
         // For each type: the ends of its edges, and the most that lead to one type.
-        let (pairs, mut ends) = (self.sums.pairs(), HashMap::<Type, [f64; 2]>::default());
+        let (pairs, mut ends) = (self.counts.pairs(), HashMap::<Type, [f64; 2]>::default());
         for &([kind, _], count) in &pairs {
             let [all, most] = ends.entry(kind).or_default();
             (*all, *most) = (*all + count as f64, most.max(count as f64));
         }
         let is_telling = |&(types, count): &([Type; 2], u64)| {
             let (count, ends) = (count as f64, types.map(|kind| ends[&kind]));
-            self.weight(types) >= self.bar
+            self.weight(types) >= self.least_weight
                 && count >= LEAST_SUPPORT * self.ends
                 && ends.iter().all(|[all, _]| count >= LEAST_SHARE * all)
                 && (ends.iter().any(|[all, _]| count >= MAIN_SHARE * all)

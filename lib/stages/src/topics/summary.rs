@@ -4,15 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use quadmill_rdf::vocab;
-use quadmill_streaming::old::Id;
+use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
 
 use super::Type;
 use super::classes::Classes;
 use crate::string;
-
-/// Counts the instances whose topic is past `topics.max_topics`.
-pub const LEFT_OUT: &str = "instances-left-out";
 
 const MOST_EXAMPLES: usize = 5;
 const TYPES_IN_A_LABEL: usize = 3;
@@ -60,7 +57,7 @@ impl Mixture {
     }
 
     /// Stands for its set of types.
-    pub fn kinds(&self) -> Id {
+    pub fn type_set(&self) -> Id {
         self.types.keys().fold(Id::default(), |id, &kind| id.salted(kind.into()))
     }
 
@@ -93,49 +90,52 @@ pub struct Topic {
     pub examples: Vec<String>,
     /// The sets of types whose instances it has.
     #[serde(skip)]
-    pub kinds: Vec<Id>,
+    pub type_sets: Vec<Id>,
 }
 
-/// The topics of mixtures with distinct sets of types, the largest first.
-pub fn topics(mut mixtures: Vec<Mixture>, most: usize, classes: &Classes) -> Vec<Topic> {
-    mixtures.sort_by_cached_key(|mixture| (Reverse(mixture.entities()), Vec::from_iter(mixture.types.keys().copied())));
-    let (is_crowded, mut groups) = (most > 0 && mixtures.len() > most, Vec::<(Mixture, Vec<Id>)>::new());
-    for mixture in mixtures {
-        let homes = groups
-            .iter_mut()
-            .take(TRIES * most)
-            .filter(|(home, _)| is_crowded || MINOR * mixture.entities() <= home.entities());
-        let nearest = homes
-            .map(|home| (mixture.cosine(&home.0), home))
-            .filter(|home| home.0 >= NEAR)
-            .min_by(|a, b| b.0.total_cmp(&a.0));
-        match (mixture.kinds(), nearest) {
-            (kinds, Some((_, (home, all_kinds)))) => {
-                home.absorb(mixture);
-                all_kinds.push(kinds);
-            }
-            (kinds, None) => groups.push((mixture, vec![kinds])),
-        }
-    }
+/// The topics of mixtures with distinct sets of types, the largest first. `most` is 0 for one topic for each set.
+pub fn topics(mixtures: Vec<Mixture>, most: usize, classes: &Classes) -> Vec<Topic> {
+    let mut groups = merge_near_copies(mixtures, most);
     groups.sort_by_cached_key(|(mixture, _)| Reverse(mixture.entities()));
     groups.truncate(if most == 0 { usize::MAX } else { most });
     let mut topics: Vec<_> =
-        (1..).zip(groups).map(|(number, (mixture, kinds))| topic(number, mixture, kinds, classes)).collect();
+        (1..).zip(groups).map(|(number, (mixture, type_sets))| topic(number, mixture, type_sets, classes)).collect();
     for place in 0..topics.len() {
         let own = &topics[place].types;
-        let wider = topics
-            .iter()
-            .filter(|other| other.types.len() > own.len() && own.iter().all(|kind| other.types.contains(kind)));
-        topics[place].parent = wider.min_by_key(|other| other.types.len()).map(|parent| parent.id.clone());
+        let is_wider = |other: &&Topic| other.types.len() > own.len() && own.iter().all(|it| other.types.contains(it));
+        let parent = topics.iter().filter(is_wider).min_by_key(|other| other.types.len());
+        topics[place].parent = parent.map(|parent| parent.id.clone());
     }
     topics
 }
 
-fn topic(number: usize, mixture: Mixture, kinds: Vec<Id>, classes: &Classes) -> Topic {
+/// Adds each mixture to the nearest larger one, if one is near. Gives those that are left, with their sets of types.
+fn merge_near_copies(mut mixtures: Vec<Mixture>, most: usize) -> Vec<(Mixture, Vec<Id>)> {
+    mixtures.sort_by_cached_key(|mixture| (Reverse(mixture.entities()), Vec::from_iter(mixture.types.keys().copied())));
+    let is_crowded = most > 0 && mixtures.len() > most;
+    let mut groups = Vec::<(Mixture, Vec<Id>)>::new();
+    for mixture in mixtures {
+        let nearest = (groups.iter_mut().take(TRIES * most))
+            .filter(|(home, _)| is_crowded || MINOR * mixture.entities() <= home.entities())
+            .map(|group| (mixture.cosine(&group.0), group))
+            .filter(|(cosine, _)| *cosine >= NEAR)
+            .min_by(|(a, _), (b, _)| b.total_cmp(a));
+        let type_set = mixture.type_set();
+        if let Some((_, (home, type_sets))) = nearest {
+            home.absorb(mixture);
+            type_sets.push(type_set);
+        } else {
+            groups.push((mixture, vec![type_set]));
+        }
+    }
+    groups
+}
+
+fn topic(number: usize, mixture: Mixture, type_sets: Vec<Id>, classes: &Classes) -> Topic {
     let (entities, mut types) = (mixture.entities(), Vec::from_iter(mixture.types));
     types.sort_by_key(|&(_, count)| Reverse(count));
     let commonest = types.first().map_or(0, |kind| kind.1);
-    types.retain(|&(_, count)| kinds.len() == 1 || STRAY * count >= entities || count == commonest);
+    types.retain(|&(_, count)| type_sets.len() == 1 || STRAY * count >= entities || count == commonest);
     let mut labels: Vec<_> = types.iter().map(|&(kind, _)| classes.label(kind)).collect();
     labels.dedup();
     Topic {
@@ -147,35 +147,29 @@ fn topic(number: usize, mixture: Mixture, kinds: Vec<Id>, classes: &Classes) -> 
         entities,
         entities_by_type: types.iter().map(|&(_, count)| count).collect(),
         examples: mixture.examples.into_iter().map(|(_, term)| term).collect(),
-        kinds,
+        type_sets,
     }
 }
 
 impl Topic {
-    /// Its description in VoID, as lines of N-Triples: a subset of the crawl, or of its parent.
-    pub fn void(&self) -> Vec<String> {
-        let (void, dcterms) = (
-            |name: &str| format!("<http://rdfs.org/ns/void#{name}>"),
-            |name: &str| format!("<http://purl.org/dc/terms/{name}>"),
-        );
-        let (this, crawl, a) =
-            (format!("<urn:quadmill:topic:{}>", self.id), "<urn:quadmill:crawl>".to_owned(), string(vocab::RDF_TYPE));
+    /// Its description in VoID: a subset of the crawl, or of its parent.
+    pub fn void_triples(&self) -> Vec<[String; 3]> {
+        let void = |name: &str| format!("<http://rdfs.org/ns/void#{name}>");
+        let dcterms = |name: &str| format!("<http://purl.org/dc/terms/{name}>");
+        let topic = |id: &str| format!("<urn:quadmill:topic:{id}>");
+        let (this, crawl, a) = (topic(&self.id), "<urn:quadmill:crawl>".to_owned(), string(vocab::RDF_TYPE));
         let number = |count: u64| format!("\"{count}\"^^<{}integer>", vocab::PREFIXES[3].1);
         let title = self.label.replace(char::is_control, " ").replace('\\', "\\\\").replace('"', "\\\"");
         let mut triples = vec![
             [crawl.clone(), a.clone(), void("Dataset")],
-            [
-                self.parent.as_ref().map_or(crawl, |parent| format!("<urn:quadmill:topic:{parent}>")),
-                void("subset"),
-                this.clone(),
-            ],
+            [self.parent.as_deref().map_or(crawl, topic), void("subset"), this.clone()],
             [this.clone(), a, void("Dataset")],
             [this.clone(), dcterms("title"), format!("\"{title}\"")],
             [this.clone(), void("entities"), number(self.entities)],
         ];
         triples.extend(self.examples.iter().map(|example| [this.clone(), void("exampleResource"), example.clone()]));
         for (place, (class, &count)) in self.types.iter().zip(&self.entities_by_type).enumerate() {
-            let (partition, class) = (format!("<urn:quadmill:topic:{}:{place}>", self.id), format!("<{class}>"));
+            let (partition, class) = (topic(&format!("{}:{place}", self.id)), format!("<{class}>"));
             triples.extend([
                 [this.clone(), dcterms("subject"), class.clone()],
                 [this.clone(), void("classPartition"), partition.clone()],
@@ -183,6 +177,6 @@ impl Topic {
                 [partition, void("entities"), number(count)],
             ]);
         }
-        triples.iter().map(|triple| triple.join(" ") + " .").collect()
+        triples
     }
 }
