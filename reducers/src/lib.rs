@@ -10,7 +10,7 @@ mod rank;
 pub mod reason;
 pub mod repair;
 pub mod report;
-pub mod schema;
+mod schema;
 mod topics;
 
 use quadmill_streaming::untyped::ReduceSide;

@@ -1,104 +1,100 @@
 //! Finding the axioms, and deciding which count.
 
-#[allow(unused_imports)]
-use crate::old::*;
 use anyhow::Result;
+use itertools::Itertools;
+use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
 use quadmill_stages::reason::Rules;
-use quadmill_stages::schema::{Params, Refusal};
-use quadmill_streaming::old::{Counters, Footprint, TextTable, lines_counter};
-use serde_json::json;
+use quadmill_stages::schema::{self, Refusal, jobs};
+use quadmill_stages::{ingest, rank};
+use quadmill_streaming::{CountsBy, Footprint, TextTable, counters};
 
-use crate::settings::Settings;
+use super::{Declaration, Request, Step, Steps};
 
-/// The figure of the bytes by which the rules outgrow the memory for tables.
-const OVER_BUDGET: &str = "rules-over-budget";
+pub const STEPS: Steps = &[("schema", all_axioms), ("property-axioms", property_axioms)];
 
-pub static SCHEMA: Step = Step {
-    name: "schema",
-    stage: "schema",
-    inputs: |_| &["quads", "trusted-quads", "documents"],
-    outputs: &["schema", "axioms"],
-    depends_on: |request| json!(params(&request.settings)),
-    run: schema,
-    summary,
-};
+counters! {
+    struct Figures {
+        verdicts = "lines.schema",
+        accepted = "lines.axioms",
+        refused: CountsBy<Refusal>,
+        /// The bytes by which the rules outgrow the memory for tables.
+        rules_over_budget,
+    }
+}
+
+fn all_axioms(mut declare: Declaration) -> Step {
+    let decide = deciding(&mut declare, false);
+    let (verdicts, axioms) = (declare.write(schema::SCHEMA), declare.write(schema::AXIOMS));
+    declare.run_with_summary(summary, move |step| {
+        let done = decide(step)?;
+        step.provide(&verdicts, &done.schema);
+        step.provide(&axioms, &done.axioms);
+        Ok(Figures {
+            verdicts: done.schema.lines(),
+            accepted: done.axioms.lines(),
+            refused: done.counters.refused,
+            rules_over_budget: Rules::memory_for(&done.axioms).saturating_sub(step.table_budget()),
+        })
+    })
+}
 
 /// All that merging by owl:sameAs alone needs of the schema, at a fraction of its cost.
-pub static PROPERTY_AXIOMS: Step = Step {
-    name: "property-axioms",
-    outputs: &["property-axioms"],
-    run: property_axioms,
-    summary: no_summary,
-    ..SCHEMA
-};
-
-fn params(settings: &Settings) -> Params {
-    let (authority, max_statements) = (settings.schema.authority, settings.schema.max_statements);
-    Params { authority, max_statements, blacklist: settings.reason.blacklist.clone(), properties_only: false }
+fn property_axioms(mut declare: Declaration) -> Step {
+    let (decide, axioms) = (deciding(&mut declare, true), declare.write(schema::PROPERTY_AXIOMS));
+    declare.run(move |step| {
+        let done = decide(step)?;
+        step.provide(&axioms, &done.axioms);
+        Ok(())
+    })
 }
 
-fn schema(step: &mut Context<'_>) -> Result<()> {
-    let done = decide(step, params(step.settings()))?;
-    step.note_all(&done.counters);
-    let axioms = done.output("axioms");
-    step.note(OVER_BUDGET, Rules::memory(axioms.lines, axioms.bytes).saturating_sub(step.table_budget()));
-    step.provide("schema", done.output("schema"));
-    step.provide("axioms", axioms);
-    Ok(())
-}
-
-fn property_axioms(step: &mut Context<'_>) -> Result<()> {
-    let done = decide(step, Params { properties_only: true, ..params(step.settings()) })?;
-    step.provide("property-axioms", done.output("axioms"));
-    Ok(())
-}
-
-fn decide(step: &mut Context<'_>, params: Params) -> Result<Done> {
-    let (quads, mut documents) = (extract(step, "schema-quads"), step.input("documents"));
-    let memory = |documents: &Dataset| documents.lines * TextTable::BYTES_PER_ENTRY + documents.bytes;
-    if !step.fits(memory(&documents)) {
-        let job = join::by_key(&jobs::SCHEMA_DOCUMENTS, &documents, [&quads]);
-        documents = step.submit(&job)?.output("documents");
+/// Takes what both steps need, and gives the function that runs their jobs.
+fn deciding(
+    declare: &mut Declaration,
+    properties_only: bool,
+) -> impl Fn(&mut Context) -> Result<jobs::decide::Done> + use<> {
+    let (settings, blacklist) =
+        declare.setting(|it| (it.settings.schema.clone(), it.settings.reason.blacklist.clone()));
+    let (all_quads, trusted_quads) = (declare.read(ingest::QUADS), declare.read(ingest::TRUSTED_QUADS));
+    let all_documents = declare.read(rank::DOCUMENTS);
+    move |step| {
+        let quads = &step.if_there(ingest::SCHEMA_QUADS).unwrap_or_else(|| all_quads.clone());
+        let documents = &if step.fits(TextTable::memory_for(&all_documents)) {
+            all_documents.clone()
+        } else {
+            step.run(jobs::Documents { quads, documents: &all_documents })?.documents
+        };
+        let (settings, blacklist) = (settings.clone(), blacklist.clone());
+        step.run(jobs::Decide { settings, blacklist, properties_only, quads, trusted_quads: &trusted_quads, documents })
     }
-    let job = Job::new(&jobs::SCHEMA, [&quads, &step.input("trusted-quads")]).params(params);
-    step.submit(&job.side("documents", &documents, memory(&documents)))
 }
 
-fn summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let (all, accepted) = (figures.get(&lines_counter("schema")), figures.get(&lines_counter("axioms")));
-    let reasons = [
-        (Refusal::Foreign, "on terms of others"),
-        (Refusal::Core, "on RDF, RDFS or OWL"),
-        (Refusal::Malformed, "malformed"),
-        (Refusal::Blacklisted, "blacklisted"),
-    ];
-    let refused = reasons.map(|(refusal, words)| (figures.get(refusal.counter()), words));
-    let refused: Vec<_> = refused
-        .iter()
-        .filter(|(times, _)| *times > 0)
-        .map(|(times, words)| format!("{} {words}", number(*times)))
-        .collect();
-    let mut lines = vec![match &refused[..] {
-        _ if all == 0 => "no axiom; --schema FILE adds a vocabulary".to_owned(),
-        [] => format!("{} accepted, none refused", count(accepted, "axiom")),
-        _ => format!("{} accepted; refused: {}", count(accepted, "axiom"), refused.join(", ")),
+fn summary(figures: &Figures, _: &Request) -> Vec<String> {
+    let mut refused = figures.refused.iter().filter_map(|(refusal, times)| {
+        let words = match refusal {
+            Refusal::Foreign => "on terms of others",
+            Refusal::Core => "on RDF, RDFS or OWL",
+            Refusal::Malformed => "malformed",
+            Refusal::Blacklisted => "blacklisted",
+            Refusal::Oversized => return None,
+        };
+        Some(format!("{} {words}", number(times)))
+    });
+    let (accepted, refused) = (count(figures.accepted, "axiom"), refused.join(", "));
+    let mut lines = vec![match &*refused {
+        _ if figures.verdicts == 0 => "no axiom; --schema FILE adds a vocabulary".to_owned(),
+        "" => format!("{accepted} accepted, none refused"),
+        _ => format!("{accepted} accepted; refused: {refused}"),
     }];
-    if let sources @ 1.. = figures.get(Refusal::Oversized.counter()) {
-        lines.push(format!(
-            "warning: the lists and restrictions of {} are past schema.max_statements",
-            count(sources, "source")
-        ));
+    if let sources @ 1.. = figures.refused.get(Refusal::Oversized) {
+        let sources = count(sources, "source");
+        lines.push(format!("warning: the lists and restrictions of {sources} are past schema.max_statements"));
     }
-    if let excess @ 1.. = figures.get(OVER_BUDGET) >> 20 {
+    if let excess @ 1.. = figures.rules_over_budget >> 20 {
         lines.push(format!(
             "warning: tasks hold all rules, which may take {excess}M more than --memory or hadoop.container_memory allows"
         ));
     }
     lines
 }
-
-pub const STEPS: super::Steps = &[
-    ("schema", |declare| step(declare, &SCHEMA)),
-    ("property-axioms", |declare| crate::old::step(declare, &PROPERTY_AXIOMS)),
-];

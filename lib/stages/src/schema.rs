@@ -1,55 +1,34 @@
 //! Finding the axioms of each source, and deciding which of them become rules (Bonatti et al., §3.2 and §7).
+//!
+//! The job in brackets runs first where the documents do not fit in memory, and keeps only those that are needed.
+//!
+//! ```text
+//! quads, trusted-quads, documents ── schema ── schema, axioms
+//!                     (schema-documents-join)
+//! ```
 
 mod assemble;
-mod judge;
+mod authority;
+pub mod jobs;
 mod rule;
 mod settings;
 
 use quadmill_rdf::{Triple, vocab};
-use quadmill_streaming::old::{Channel, Id, Record, Rest, Result, record};
+use quadmill_streaming::{DatasetName, Encoded, Field, Fields, Id, Json, Record, Rest, Result, SerializedBuf};
+use quadmill_streaming::{SortKey, records};
 use serde::{Deserialize, Serialize};
 
-pub use self::assemble::{Compounds, simple_claims};
-pub use self::judge::{Claim, Judge, Refusal};
+pub use self::assemble::{CompoundAxioms, heads_list, simple_proposals};
+pub use self::authority::{Authority, ProposedRule, Refusal};
 pub use self::rule::Rule;
 pub use self::settings::Settings;
-use crate::reason::Blacklist;
-use quadmill_streaming::DatasetName;
 
 /// Every axiom of the crawl, accepted or refused.
-pub const SCHEMA: DatasetName<quadmill_streaming::Json<Verdict>> = DatasetName::new("schema");
+pub const SCHEMA: DatasetName<Json<Verdict>> = DatasetName::new("schema");
 /// The accepted axioms.
 pub const AXIOMS: DatasetName<Axiom> = DatasetName::new("axioms");
 /// Those of them that merging by owl:sameAs alone needs.
 pub const PROPERTY_AXIOMS: DatasetName<Axiom> = DatasetName::new("property-axioms");
-
-/// The datasets that the job `schema` writes.
-pub const OUTPUTS: &[&str] = &["schema", "axioms"];
-/// Every [`Verdict`], in JSON.
-pub const VERDICTS: Channel = Channel(0);
-/// The accepted ones, as [`Axiom`]s.
-pub const AXIOMS_CHANNEL: Channel = Channel(1);
-
-/// The parameters of the job `schema`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Params {
-    /// Without it, every source may define every term.
-    pub authority: bool,
-    /// The most statements of one source that its lists and restrictions may have.
-    pub max_statements: u64,
-    /// Sources whose axioms are all refused.
-    pub blacklist: Blacklist,
-    /// Look only at the axioms by which one property follows from another.
-    pub properties_only: bool,
-}
-
-impl Default for Params {
-    fn default() -> Self {
-        let Settings { authority, max_statements } = Settings::default();
-        Self { authority, max_statements, blacklist: Blacklist::default(), properties_only: false }
-    }
-}
 
 /// What a triple can be in an axiom. A source's triples reach the reducer in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,30 +55,33 @@ impl Part {
             | (OWL_SOURCE_INDIVIDUAL | OWL_ASSERTION_PROPERTY | OWL_TARGET_INDIVIDUAL | OWL_TARGET_VALUE, _) => {
                 Some(Self::Piece)
             }
-            (predicate, _) if assemble::heads_list(predicate) => Some(Self::Piece),
+            (predicate, _) if heads_list(predicate) => Some(Self::Piece),
             _ => (!Rule::of_triple(triple).is_empty()).then_some(Self::Whole),
         }
     }
 }
 
-record! {
-    /// A triple that can be a [`Part`], with the documents of its subject and object where they have one.
-    pub struct Statement<'a> {
-        source: &'a [u8],
-        is_trusted: bool,
-        part: u32,
-        subject: &'a [u8],
-        predicate: &'a [u8],
-        object: &'a [u8],
-        subject_document: Option<&'a [u8]>,
-        object_document: Option<&'a [u8]>,
+impl Field<'_> for Part {
+    fn write(&self, line: &mut Vec<u8>) {
+        (*self as u32).write(line);
+    }
+
+    fn read(fields: &mut Fields<'_>) -> Option<Self> {
+        [Self::Whole, Self::Piece, Self::Cell].get(u32::read(fields)? as usize).copied()
     }
 }
 
-impl<'a> Statement<'a> {
-    /// Its triple.
-    pub fn triple(&self) -> Triple<'a> {
-        Triple::new(self.subject, self.predicate, self.object)
+impl SortKey<'_> for Part {}
+
+records! {
+    /// A triple that can be a [`Part`], with the documents of its subject and object where they have one.
+    pub struct SchemaStatement<'a> {
+        #[group] source: &'a [u8],
+        #[group] is_trusted: bool,
+        #[sort] part: Part,
+        #[sort] triple: Triple<'a>,
+        subject_document: Option<&'a [u8]>,
+        object_document: Option<&'a [u8]>,
     }
 }
 
@@ -128,9 +110,12 @@ pub struct Verdict {
     pub trusted: bool,
 }
 
+/// An [`Axiom`] that owns its text.
+pub type AxiomBuf = SerializedBuf<Encoded<'static, Axiom<'static>>>;
+
 impl Verdict {
-    /// The line of its [`Axiom`], if it is accepted.
-    pub fn axiom_line(&self) -> Result<Option<Vec<u8>>> {
+    /// Its axiom, if it is accepted.
+    pub fn to_axiom(&self) -> Result<Option<AxiomBuf>> {
         let Some(rule) = self.rule.filter(|_| self.accepted) else { return Ok(None) };
         let mut triples = Vec::new();
         for line in self.axiom.lines() {
@@ -138,14 +123,14 @@ impl Verdict {
         }
         let foreign: foldhash::HashSet<_> = self.foreign.iter().collect();
         let foreign: Vec<u8> = self.terms.iter().map(|term| b'0' + u8::from(foreign.contains(term))).collect();
-        let (mut line, terms) = (Vec::new(), self.terms.join("\t"));
+        let terms = self.terms.join("\t");
         let (source, is_trusted, terms) = (self.source.as_bytes(), self.trusted, Rest(terms.as_bytes()));
-        Axiom { rule, source, is_trusted, triples: &triples, foreign: &foreign, terms }.encode(&mut line);
-        Ok(Some(line))
+        let axiom = Axiom { rule, source, is_trusted, triples: &triples, foreign: &foreign, terms };
+        Ok(Some(Encoded::of(&axiom, &mut Vec::new()).to_buf()))
     }
 }
 
-record! {
+records! {
     /// An accepted [`Verdict`], quick to load. `triples` are identifiers, and `foreign` has a digit for each term.
     pub struct Axiom<'a> {
         rule: Rule,

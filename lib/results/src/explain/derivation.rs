@@ -95,7 +95,7 @@ impl<'r> Reasoner<'r> {
             let verdict: Verdict = json::parse(line)?;
             let accepted =
                 verdict.accepted || (as_if_accepted && verdict.refusal.is_some_and(Refusal::is_for_its_source));
-            let line = Verdict { accepted, ..verdict.clone() }.axiom_line()?;
+            let line = Verdict { accepted, ..verdict.clone() }.to_axiom()?.map(|axiom| axiom.field().text().to_owned());
             axioms.extend(line.map(|line| (verdict, line)));
             Ok(())
         };

@@ -1,4 +1,4 @@
-//! From the statements of one source to the rules that it claims.
+//! From the statements of one source to the rules that it proposes.
 
 use std::ops::ControlFlow;
 
@@ -6,8 +6,8 @@ use quadmill_rdf::literal::Literal;
 use quadmill_rdf::vocab::*;
 use quadmill_rdf::xsd::Decimal;
 
-use super::judge::{Claim, Term};
-use super::{Rule, Statement};
+use super::authority::{AxiomTerm, ProposedRule};
+use super::{Rule, SchemaStatement};
 use crate::string;
 
 /// Whether the object of this predicate is a list that belongs to an axiom.
@@ -19,49 +19,46 @@ pub fn heads_list(predicate: &[u8]) -> bool {
     )
 }
 
-fn subject<'a>(statement: &Statement<'a>) -> Term<'a> {
-    Term { text: statement.subject, document: statement.subject_document }
+fn subject<'a>(statement: &SchemaStatement<'a>) -> AxiomTerm<'a> {
+    AxiomTerm { text: statement.triple.subject, document: statement.subject_document }
 }
 
-fn object<'a>(statement: &Statement<'a>) -> Term<'a> {
-    Term { text: statement.object, document: statement.object_document }
+fn object<'a>(statement: &SchemaStatement<'a>) -> AxiomTerm<'a> {
+    AxiomTerm { text: statement.triple.object, document: statement.object_document }
 }
 
-/// What a statement claims by itself.
-pub fn simple_claims(statement: Statement<'_>) -> impl Iterator<Item = Claim<'_>> {
-    Rule::of_triple(&statement.triple()).iter().enumerate().map(move |(index, &rule)| {
-        let terms = match (statement.predicate, index) {
+/// What a statement proposes by itself.
+pub fn simple_proposals(statement: SchemaStatement<'_>) -> impl Iterator<Item = ProposedRule<'_>> {
+    Rule::of_triple(&statement.triple).iter().enumerate().map(move |(index, &rule)| {
+        let terms = match (statement.triple.predicate, index) {
             (RDF_TYPE, _) => vec![subject(&statement)],
             (_, 0) => vec![subject(&statement), object(&statement)],
             _ => vec![object(&statement), subject(&statement)],
         };
-        Claim::new(rule, &[&statement], terms)
+        ProposedRule::new(rule, &[&statement], terms)
     })
 }
 
 /// The statements that a source's axioms of several triples are made of.
-pub struct Compounds<'a> {
+pub struct CompoundAxioms<'a> {
     /// Distinct, by subject and predicate.
-    statements: Vec<Statement<'a>>,
+    statements: Vec<SchemaStatement<'a>>,
 }
 
-type Visit<'v, 'a, B> = &'v mut dyn FnMut(Claim<'a>) -> ControlFlow<B>;
+type Visit<'v, 'a, B> = &'v mut dyn FnMut(ProposedRule<'a>) -> ControlFlow<B>;
 
-impl<'a> Compounds<'a> {
+impl<'a> CompoundAxioms<'a> {
     /// Takes distinct statements in any order.
-    pub fn new(mut statements: Vec<Statement<'a>>) -> Self {
-        statements.sort_unstable_by_key(|statement| (statement.subject, statement.predicate, statement.object));
+    pub fn new(mut statements: Vec<SchemaStatement<'a>>) -> Self {
+        statements.sort_unstable_by_key(|statement| {
+            (statement.triple.subject, statement.triple.predicate, statement.triple.object)
+        });
         Self { statements }
     }
 
-    /// Whether a source with this statement needs its lists.
-    pub fn need_lists(statement: &Statement<'_>) -> bool {
-        heads_list(statement.predicate)
-    }
-
-    /// Gives every claim, in an order that depends only on the statements.
-    pub fn claims<B>(&self, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
-        self.statements.iter().try_for_each(|head| match head.predicate {
+    /// Gives every proposal, in an order that depends only on the statements.
+    pub fn proposals<B>(&self, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
+        self.statements.iter().try_for_each(|head| match head.triple.predicate {
             OWL_INTERSECTION_OF => visit(self.listing(Rule::Intersection, &[head], &[subject(head)])),
             OWL_UNION_OF => visit(self.listing(Rule::Union, &[head], &[subject(head)])),
             OWL_ONE_OF => visit(self.listing(Rule::OneOf, &[head], &[subject(head)])),
@@ -83,38 +80,38 @@ impl<'a> Compounds<'a> {
         })
     }
 
-    fn of(&self, subject: &[u8], predicate: &[u8]) -> &[Statement<'a>] {
-        let key = |statement: &Statement<'a>| (statement.subject, statement.predicate);
+    fn of(&self, subject: &[u8], predicate: &[u8]) -> &[SchemaStatement<'a>] {
+        let key = |statement: &SchemaStatement<'a>| (statement.triple.subject, statement.triple.predicate);
         let rest =
             &self.statements[self.statements.partition_point(|statement| key(statement) < (subject, predicate))..];
         &rest[..rest.partition_point(|statement| key(statement) == (subject, predicate))]
     }
 
-    /// The claim of `heads`, with the members of the first one's list after `terms`.
-    fn listing(&self, rule: Rule, heads: &[&Statement<'a>], terms: &[Term<'a>]) -> Claim<'a> {
-        let mut claim = Claim::new(rule, heads, terms.to_vec());
-        let (mut cell, mut visited) = (heads[0].object, foldhash::HashSet::default());
+    /// The proposal of `heads`, with the members of the first one's list after `terms`.
+    fn listing(&self, rule: Rule, heads: &[&SchemaStatement<'a>], terms: &[AxiomTerm<'a>]) -> ProposedRule<'a> {
+        let mut proposal = ProposedRule::new(rule, heads, terms.to_vec());
+        let (mut cell, mut visited) = (heads[0].triple.object, foldhash::HashSet::default());
         while cell != RDF_NIL {
             let fault = match (self.of(cell, RDF_FIRST), self.of(cell, RDF_REST)) {
                 _ if !visited.insert(cell) => "runs in a circle",
                 ([first], [rest]) => {
-                    claim.triples.extend([first.triple(), rest.triple()]);
-                    claim.terms.push(object(first));
-                    cell = rest.object;
+                    proposal.triples.extend([first.triple, rest.triple]);
+                    proposal.terms.push(object(first));
+                    cell = rest.triple.object;
                     continue;
                 }
                 ([], _) | (_, []) => "breaks off",
                 _ => "branches",
             };
-            return claim.broken(format!("its list {fault} at {}", string(cell)));
+            return proposal.broken(format!("its list {fault} at {}", string(cell)));
         }
-        if visited.is_empty() { claim.broken("its list is empty".to_owned()) } else { claim }
+        if visited.is_empty() { proposal.broken("its list is empty".to_owned()) } else { proposal }
     }
 
-    fn members<B>(&self, head: &Statement<'a>, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
-        self.of(head.subject, RDF_TYPE).iter().try_for_each(|kind| {
+    fn members<B>(&self, head: &SchemaStatement<'a>, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
+        self.of(head.triple.subject, RDF_TYPE).iter().try_for_each(|kind| {
             let node_and_list = [subject(head), object(head)];
-            let (rule, terms): (_, &[_]) = match (kind.object, head.predicate) {
+            let (rule, terms): (_, &[_]) = match (kind.triple.object, head.triple.predicate) {
                 (OWL_ALL_DIFFERENT, OWL_MEMBERS) => (Rule::AllDifferent, &node_and_list),
                 (OWL_ALL_DIFFERENT, _) => (Rule::AllDistinct, &node_and_list),
                 (OWL_ALL_DISJOINT_CLASSES, OWL_MEMBERS) => (Rule::AllDisjointClasses, &[]),
@@ -128,23 +125,23 @@ impl<'a> Compounds<'a> {
     fn restriction<B>(
         &self,
         rule: Rule,
-        heads: &[&Statement<'a>],
-        filler: Option<Term<'a>>,
+        heads: &[&SchemaStatement<'a>],
+        filler: Option<AxiomTerm<'a>>,
         visit: Visit<'_, 'a, B>,
     ) -> ControlFlow<B> {
-        let properties = self.of(heads[0].subject, OWL_ON_PROPERTY);
+        let properties = self.of(heads[0].triple.subject, OWL_ON_PROPERTY);
         if properties.is_empty() {
-            let claim = Claim::new(rule, heads, vec![subject(heads[0])]);
-            return visit(claim.broken("this source gives the restriction no owl:onProperty".to_owned()));
+            let proposal = ProposedRule::new(rule, heads, vec![subject(heads[0])]);
+            return visit(proposal.broken("this source gives the restriction no owl:onProperty".to_owned()));
         }
         properties.iter().try_for_each(|on| {
             let terms = [subject(on), object(on)].into_iter().chain(filler).collect();
-            visit(Claim::new(rule, &[heads, &[on]].concat(), terms))
+            visit(ProposedRule::new(rule, &[heads, &[on]].concat(), terms))
         })
     }
 
-    fn qualified<B>(&self, head: &Statement<'a>, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
-        self.of(head.subject, OWL_ON_CLASS).iter().try_for_each(|on| match (limit(head), on.object) {
+    fn qualified<B>(&self, head: &SchemaStatement<'a>, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
+        self.of(head.triple.subject, OWL_ON_CLASS).iter().try_for_each(|on| match (limit(head), on.triple.object) {
             (Some(0), OWL_THING) => self.restriction(Rule::NoThing, &[head, on], None, visit),
             (Some(0), _) => self.restriction(Rule::NoneOfClass, &[head, on], Some(object(on)), visit),
             (Some(_), OWL_THING) => self.restriction(Rule::AtMostOneThing, &[head, on], None, visit),
@@ -152,25 +149,25 @@ impl<'a> Compounds<'a> {
         })
     }
 
-    fn denial<B>(&self, rule: Rule, target: &Statement<'a>, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
-        let (node, properties) = (subject(target), self.of(target.subject, OWL_ASSERTION_PROPERTY));
-        let sources = self.of(target.subject, OWL_SOURCE_INDIVIDUAL);
+    fn denial<B>(&self, rule: Rule, target: &SchemaStatement<'a>, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
+        let (node, properties) = (subject(target), self.of(target.triple.subject, OWL_ASSERTION_PROPERTY));
+        let sources = self.of(target.triple.subject, OWL_SOURCE_INDIVIDUAL);
         if sources.is_empty() || properties.is_empty() {
             let fault = "this source gives the assertion no owl:sourceIndividual or no owl:assertionProperty";
-            return visit(Claim::new(rule, &[target], vec![node]).broken(fault.to_owned()));
+            return visit(ProposedRule::new(rule, &[target], vec![node]).broken(fault.to_owned()));
         }
         sources.iter().try_for_each(|source| {
             properties.iter().try_for_each(|property| {
                 let terms = vec![node, object(source), object(property), object(target)];
-                visit(Claim::new(rule, &[target, source, property], terms))
+                visit(ProposedRule::new(rule, &[target, source, property], terms))
             })
         })
     }
 }
 
 /// The cardinality, if it is 0 or 1. Vocabularies write it in any numeric datatype, or in none.
-fn limit(statement: &Statement<'_>) -> Option<usize> {
-    let text = Literal::of(statement.object)?.text();
+fn limit(statement: &SchemaStatement<'_>) -> Option<usize> {
+    let text = Literal::of(statement.triple.object)?.text();
     let number = Decimal::parse(&text).filter(|number| !number.is_negative && number.fraction.is_empty())?;
     ["", "1"].iter().position(|&digits| digits == number.whole)
 }

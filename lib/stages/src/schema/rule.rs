@@ -1,7 +1,7 @@
 //! The rules of OWL 2 RL that quadmill applies.
 
 use quadmill_rdf::{Triple, vocab};
-use quadmill_streaming::old::{Field, Fields};
+use quadmill_streaming::{Field, Fields};
 use serde::{Deserialize, Serialize};
 
 macro_rules! rules {

@@ -1,0 +1,33 @@
+//! The jobs of the stage.
+
+use quadmill_rdf::Quad;
+use quadmill_streaming::{CountsBy, Json, TextTable, jobs};
+
+use super::{Axiom, Refusal, SchemaStatement, Settings, Verdict};
+use crate::rank::documents::Document;
+use crate::reason::Blacklist;
+
+jobs! {
+    /// Keeps the documents of the terms that axioms may be about.
+    Documents = "schema-documents-join" {
+        inputs: { quads: Quad<'_> },
+        #[in_reducers] join: { documents: Document<'_> => Document<'_> },
+        probe: (),
+        outputs: { documents: Document<'_> },
+    }
+
+    /// Assembles the axioms of each source, and accepts those that are triggered by its own terms.
+    Decide = "schema" {
+        params: {
+            settings: Settings,
+            blacklist: Blacklist,
+            /// Look only at the axioms by which one property follows from another.
+            properties_only: bool,
+        },
+        inputs: { quads: Quad<'_>, trusted_quads: Quad<'_> },
+        tables: { documents: Document<'_> => TextTable },
+        shuffle: SchemaStatement<'_>,
+        outputs: { schema: Json<'_, Verdict>, axioms: Axiom<'_> },
+        counters: { refused: CountsBy<Refusal> },
+    }
+}

@@ -1,0 +1,114 @@
+use std::ops::ControlFlow;
+
+use quadmill_stages::reason::Blacklist;
+use quadmill_stages::schema::jobs::decide::{Out, Reduce, Setup};
+use quadmill_stages::schema::{self, Authority, CompoundAxioms, Part, ProposedRule, SchemaStatement};
+use quadmill_stages::schema::{Settings, Verdict};
+use quadmill_streaming::{Encoded, FromSetup, Group, Record, Records, Result};
+
+/// Axioms of one triple pass straight through. The parts of the others are held, up to `schema.max_statements`.
+pub struct Reducer {
+    settings: Settings,
+    blacklist: Blacklist,
+    held: Vec<u8>,
+}
+
+impl FromSetup<Setup> for Reducer {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        Ok(Self { settings: setup.settings.clone(), blacklist: setup.blacklist.clone(), held: Vec::new() })
+    }
+}
+
+impl Reduce for Reducer {
+    fn reduce(&mut self, statements: &mut Group<SchemaStatement>, out: &mut Out) -> Result<()> {
+        let (source, is_trusted) = statements.key()?;
+        let authority = Authority::new(source, is_trusted, &self.settings, &self.blacklist);
+        let (mut last, mut count, mut needs_lists) = (None, 0, false);
+        self.held.clear();
+        while let Some(statement) = statements.next_record()? {
+            let id = statement.triple.id();
+            match statement.part {
+                _ if last.replace(id) == Some(id) => {}
+                Part::Whole => schema::simple_proposals(statement).try_for_each(|it| decide(&authority, &it, out))?,
+                // The lists of a source without such an axiom are data, of any size.
+                Part::Cell if !needs_lists => break,
+                _ if count == self.settings.max_statements => return write(&authority.oversized(count), out),
+                Part::Piece | Part::Cell => {
+                    count += 1;
+                    needs_lists |= schema::heads_list(statement.triple.predicate);
+                    SchemaStatement { source: b"", ..statement }.encode(&mut self.held);
+                    self.held.push(b'\n');
+                }
+            }
+        }
+        self.decide_held(&authority, out)
+    }
+}
+
+impl Reducer {
+    fn decide_held(&self, authority: &Authority, out: &mut Out) -> Result<()> {
+        let held = Records::new(&self.held).encoded().map(Encoded::get).collect::<Result<_>>()?;
+        // Axioms can share a list, so together they can have many more triples than the source.
+        let (limit, mut used) = (self.settings.max_statements, 0);
+        let ending = CompoundAxioms::new(held).proposals(&mut |proposal| {
+            used += proposal.size();
+            if used > limit {
+                return ControlFlow::Break(write(&authority.oversized(limit), out));
+            }
+            match decide(authority, &proposal, out) {
+                Ok(()) => ControlFlow::Continue(()),
+                failure => ControlFlow::Break(failure),
+            }
+        });
+        ending.break_value().unwrap_or(Ok(()))
+    }
+}
+
+fn decide(authority: &Authority, proposal: &ProposedRule, out: &mut Out) -> Result<()> {
+    authority.decide(proposal).iter().try_for_each(|verdict| write(verdict, out))
+}
+
+fn write(verdict: &Verdict, out: &mut Out) -> Result<()> {
+    if let Some(refusal) = verdict.refusal {
+        out.counters.refused.add(refusal, 1);
+    }
+    out.schema.push_value(verdict)?;
+    verdict.to_axiom()?.map_or(Ok(()), |axiom| out.axioms.push_encoded(axiom.field()))
+}
+
+#[cfg(test)]
+mod tests {
+    use quadmill_stages::schema::jobs::{Decide, decide::Done};
+    use quadmill_stages::schema::{Refusal, Rule};
+
+    use super::*;
+    use crate::testing::{parse, records, run};
+
+    fn decide(quads: &str, trusted: &str, max_statements: u64) -> Done {
+        let quads = quads.replace("<rdf:", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#");
+        let [quads, trusted_quads] =
+            &[&quads, trusted].map(|text| parse(&text.replace("<owl:", "<http://www.w3.org/2002/07/owl#")));
+        let (settings, blacklist) = (Settings { authority: true, max_statements }, Blacklist::default());
+        let documents = &parse("<http://a/>\n<http://b/>");
+        run(&Decide { settings, blacklist, properties_only: false, quads, trusted_quads, documents })
+    }
+
+    #[test]
+    fn an_equivalence_counts_only_from_the_own_term_unless_its_source_is_trusted() {
+        let axiom = "<http://a/#C> <owl:equivalentClass> <http://b/#D> <http://a/> .";
+        let rules = |done: &Done| Vec::from_iter(records(&done.axioms).iter().map(|axiom| axiom.rule));
+        let crawled = decide(&[axiom, axiom].join("\n"), "", 9);
+        assert_eq!((rules(&crawled), crawled.counters.refused.get(Refusal::Foreign)), (vec![Rule::EquivalentClass], 1));
+        assert_eq!(rules(&decide("", axiom, 9)), [Rule::EquivalentClass, Rule::EquivalentClassBack]);
+    }
+
+    #[test]
+    fn a_list_counts_towards_the_limit_only_in_a_source_with_an_axiom_that_has_one() {
+        let list = "_:l <rdf:first> <http://a/#D> <http://a/> .\n_:l <rdf:rest> <rdf:nil> <http://a/> .";
+        assert!(decide(list, "", 1).schema.is_empty());
+        let union = format!("<http://a/#C> <owl:unionOf> _:l <http://a/> .\n{list}");
+        assert_eq!(decide(&union, "", 3).axioms.lines(), 1);
+        let oversized = decide(&union, "", 2);
+        assert_eq!((oversized.axioms.lines(), oversized.counters.refused.get(Refusal::Oversized)), (0, 1));
+    }
+}
