@@ -1,97 +1,24 @@
 //! The ranked closure.
 
-#[allow(unused_imports)]
-use crate::old::*;
-use anyhow::Result;
 use quadmill_engine::wording::{count, number};
-use quadmill_stages::rank::Rank;
-use quadmill_stages::reason::{self, Params};
-use quadmill_streaming::old::{Counters, IdMap, JobType};
-use serde_json::json;
+use quadmill_stages::rank::{self, Voting};
+use quadmill_stages::reason::{self, jobs};
+use quadmill_stages::{ingest, schema};
+use quadmill_streaming::counters;
 
-pub static AXIOM_RANKS: Step = Step {
-    name: "axiom-ranks",
-    stage: "reason",
-    inputs: |_| &["premises", "axioms"],
-    outputs: &["axiom-ranks"],
-    depends_on: nothing_else,
-    run: axiom_ranks,
-    summary: no_summary,
-};
+use super::{Declaration, Request, Step, Steps};
 
-pub static CLOSURE: Step = Step {
-    name: "closure",
-    stage: "reason",
-    inputs: |_| &["premises", "axioms", "axiom-ranks"],
-    outputs: &["closure", "cutoff"],
-    depends_on: |request| json!(request.settings.reason),
-    run: closure,
-    summary,
-};
+pub const STEPS: Steps = &[("premises", premises), ("axiom-ranks", axiom_ranks), ("closure", closure)];
 
-fn axiom_ranks(step: &mut Context<'_>) -> Result<()> {
-    let (axioms, mut ranks) = (step.input("axioms"), Dataset::default());
-    if axioms.lines > 0 {
-        let job = Job::new(&jobs::REASON_AXIOMS, [&step.input("premises")]).side(reason::AXIOMS, &axioms, axioms.bytes);
-        ranks = step.submit(&job)?.output("axiom-ranks");
-    }
-    step.provide("axiom-ranks", ranks);
-    Ok(())
-}
-
-/// The lines that hold premises: asserted triples, and the enumerations among the axioms.
-pub fn all_premises(step: &Context<'_>) -> Dataset {
-    step.input("premises").and(step.input("axioms"))
-}
-
-/// Gives a job the rules with their ranks.
-pub fn with_rules(step: &Context<'_>, job: Job) -> Job {
-    let ranks = step.input("axiom-ranks");
-    with_axioms(job, &step.input("axioms")).side(
-        reason::AXIOM_RANKS,
-        &ranks,
-        ranks.lines * IdMap::<Rank>::BYTES_PER_ENTRY,
-    )
-}
-
-/// A job that writes the closure of `inputs`.
-pub fn closing<'a>(step: &Context<'_>, kind: &'static JobType, inputs: impl IntoIterator<Item = &'a Dataset>) -> Job {
-    with_rules(step, Job::new(kind, inputs)).params(Params { min_rank: step.settings().reason.min_rank })
-}
-
-fn closure(step: &mut Context<'_>) -> Result<()> {
-    let job = closing(step, &jobs::REASON, [&all_premises(step)]);
-    let (mut done, mut cutoff) = (step.submit(&job)?, Dataset::default());
-    if let k @ 1.. = step.settings().reason.top_k {
-        done = step.submit(&Job::new(&jobs::REASON_TOP, [&done.output("closure")]).params(k))?;
-        cutoff = done.output("cutoff");
-    }
-    step.note("triples", done.output("closure").lines);
-    step.note(reason::INFERRED, done.counters.get(reason::INFERRED));
-    step.provide("closure", done.output("closure"));
-    step.provide("cutoff", cutoff);
-    Ok(())
-}
-
-fn summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let (all, inferred) = (figures.get("triples"), figures.get(reason::INFERRED));
-    vec![format!(
-        "{}: {} asserted, {} inferred",
-        count(all, "triple"),
-        number(all.saturating_sub(inferred)),
-        number(inferred)
-    )]
-}
-
-quadmill_streaming::counters! {
+counters! {
     struct PremiseFigures { blacklisted_statements }
+    struct ClosureFigures { triples, inferred }
 }
 
-/// The asserted triples with the ranks that count in reasoning.
-fn premises(mut declare: super::Declaration) -> super::Step {
-    use quadmill_stages::{ingest, rank};
+/// The premises are the ranked triples, unless a blacklist takes the votes of some sources away.
+fn premises(mut declare: Declaration) -> Step {
+    let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
     let premises = declare.write(reason::PREMISES);
-    let blacklist = declare.setting(|request| request.settings.reason.blacklist.clone());
     if blacklist.is_empty() {
         let triple_ranks = declare.read(rank::TRIPLE_RANKS);
         return declare.run(move |step| {
@@ -99,12 +26,45 @@ fn premises(mut declare: super::Declaration) -> super::Step {
             Ok(())
         });
     }
-    let voting = rank::Voting { level: declare.setting(|request| request.settings.rank.level), blacklist };
+    let voting = Voting { level: declare.setting(|it| it.settings.rank.level), blacklist };
     let (quads, ranks) = (declare.read(ingest::QUADS), declare.read(rank::RANKS));
     declare.run_with_summary(premises_summary, move |step| {
         let done = super::rank::vote(step, &voting, &quads, &ranks)?;
         step.provide(&premises, &done.triple_ranks);
         Ok(PremiseFigures { blacklisted_statements: done.counters.blacklisted_statements })
+    })
+}
+
+fn axiom_ranks(mut declare: Declaration) -> Step {
+    let (premises, axioms) = (declare.read(reason::PREMISES), declare.read(schema::AXIOMS));
+    let axiom_ranks = declare.write(reason::AXIOM_RANKS);
+    declare.run(move |step| {
+        if !axioms.is_empty() {
+            let done = step.run(jobs::AxiomRanks { premises: &premises, axioms: &axioms })?;
+            step.provide(&axiom_ranks, &done.axiom_ranks);
+        }
+        step.provide_rest_empty();
+        Ok(())
+    })
+}
+
+fn closure(mut declare: Declaration) -> Step {
+    let (min_rank, top_k) = declare.setting(|it| (it.settings.reason.min_rank, it.settings.reason.top_k));
+    let (premises, axioms) = (declare.read(reason::PREMISES), declare.read(schema::AXIOMS));
+    let axiom_ranks = declare.read(reason::AXIOM_RANKS);
+    let (closure, cutoff) = (declare.write(reason::CLOSURE), declare.write(reason::CUTOFF));
+    declare.run_with_summary(closure_summary, move |step| {
+        let (premises, axioms, axiom_ranks) = (&*premises, &*axioms, &*axiom_ranks);
+        let all = step.run(jobs::Closure { min_rank, premises, enumerations: axioms, axioms, axiom_ranks })?;
+        let (mut triples, mut inferred) = (all.closure, all.counters.inferred);
+        if top_k > 0 {
+            let top = step.run(jobs::Top { top_k, closure: &triples })?;
+            step.provide(&cutoff, &top.cutoff);
+            (triples, inferred) = (top.closure, top.counters.inferred);
+        }
+        step.provide(&closure, &triples);
+        step.provide_rest_empty();
+        Ok(ClosureFigures { triples: triples.lines(), inferred })
     })
 }
 
@@ -115,8 +75,7 @@ fn premises_summary(figures: &PremiseFigures, _: &Request) -> Vec<String> {
     }]
 }
 
-pub const STEPS: super::Steps = &[
-    ("premises", premises),
-    ("axiom-ranks", |declare| step(declare, &AXIOM_RANKS)),
-    ("closure", |declare| crate::old::step(declare, &CLOSURE)),
-];
+fn closure_summary(&ClosureFigures { triples, inferred }: &ClosureFigures, _: &Request) -> Vec<String> {
+    let asserted = triples.saturating_sub(inferred);
+    vec![format!("{}: {} asserted, {} inferred", count(triples, "triple"), number(asserted), number(inferred))]
+}

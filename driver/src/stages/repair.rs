@@ -1,129 +1,112 @@
 //! Finding the violations, choosing what to remove, and reasoning again without it.
 
-#[allow(unused_imports)]
-use crate::old::*;
+use std::cmp::Reverse;
+
 use anyhow::Result;
+use itertools::Itertools;
+use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
-use quadmill_stages::reason::{self, ASSERTED_LOST};
-use quadmill_stages::repair::{Diagnosis, VIOLATIONS_OF};
-use quadmill_streaming::old::{Counters, IdMap};
-use serde_json::json;
+use quadmill_stages::repair::{self, ConflictPart, Diagnosis, ViolatedRule, Violation, jobs};
+use quadmill_stages::{reason, schema};
+use quadmill_streaming::{CountsBy, Dataset, Footprint, Id, IdMap, Job, Json, counters};
 
-use super::reason::{all_premises, closing, with_rules};
+use super::{Declaration, Request, Step, Steps, components};
 
-/// The most triples in a violation.
-const MOST_PARTIES: u64 = 4;
+pub const STEPS: Steps = &[("violations", violations), ("repaired", repaired)];
+
+counters! {
+    struct ViolationFigures { violations: CountsBy<ViolatedRule>, component_rounds }
+    struct RepairFigures { lost, asserted_lost }
+}
 
 /// It sees the whole closure, whatever is pruned from the output: a pruned triple follows again from what stays.
-pub static VIOLATIONS: Step = Step {
-    name: "violations",
-    stage: "repair",
-    inputs: |_| &["premises", "axioms", "axiom-ranks"],
-    outputs: &["violations", "removed"],
-    depends_on: nothing_else,
-    run: violations,
-    summary: violations_summary,
-};
-
-pub static REPAIRED: Step = Step {
-    name: "repaired",
-    stage: "repair",
-    inputs: |settings| match settings.reason.top_k {
-        0 => &["premises", "axioms", "axiom-ranks", "removed"],
-        _ => &["premises", "axioms", "axiom-ranks", "removed", "cutoff"],
-    },
-    outputs: &["repaired", "diagnosis"],
-    depends_on: |request| json!(request.settings.reason),
-    run: repaired,
-    summary: repaired_summary,
-};
-
-fn violations(step: &mut Context<'_>) -> Result<()> {
-    let (premises, conflicts) = (all_premises(step), conflicts(step)?);
-    let (mut violations, mut removed) = (Dataset::default(), Dataset::default());
-    if conflicts.lines > 0 {
-        let job = with_rules(step, join::job(step, &jobs::REPAIR_SUPPORTS, (&conflicts, MOST_PARTIES), [&premises]));
-        let knots = step.submit(&job)?.output("supports").and(conflicts);
-        let done = diagnose(step, &knots)?;
-        (violations, removed) = (done.output("violations"), done.output("removed"));
-    }
-    step.provide("violations", violations);
-    step.provide("removed", removed);
-    Ok(())
+fn violations(mut declare: Declaration) -> Step {
+    let (premises, axioms) = (declare.read(reason::PREMISES), declare.read(schema::AXIOMS));
+    let axiom_ranks = declare.read(reason::AXIOM_RANKS);
+    let (violations, removed) = (declare.write(repair::VIOLATIONS), declare.write(repair::REMOVED));
+    declare.run_with_summary(violations_summary, move |step| {
+        let (premises, enumerations, axioms, axiom_ranks) = (&*premises, &*axioms, &*axioms, &*axiom_ranks);
+        let jobs::detect::Done { mut conflicts, suspicions, fillers, counters } =
+            step.run(jobs::Detect { premises, enumerations, axioms, axiom_ranks })?;
+        let mut figures = ViolationFigures { violations: counters.violations, component_rounds: 0 };
+        // Few vocabularies have a constraint that needs this job, so `plan` leaves it out.
+        if !suspicions.is_empty() && !fillers.is_empty() && !step.is_dry_run() {
+            let confirmed = step.run(jobs::Confirm { fillers: &fillers, suspicions: &suspicions })?;
+            confirmed.counters.violations.iter().for_each(|(rule, times)| figures.violations.add(rule, times));
+            conflicts = conflicts.and(&confirmed.conflicts);
+        }
+        if !conflicts.is_empty() {
+            let found =
+                step.run(jobs::Supports { premises, enumerations, axioms, axiom_ranks, conflicts: &conflicts })?;
+            let (solved, supports) = diagnose(step, &found.supports.and(&conflicts), &mut figures)?;
+            step.provide(&violations, &solved);
+            step.provide(&removed, &supports);
+        }
+        step.provide_rest_empty();
+        Ok(figures)
+    })
 }
 
-fn conflicts(step: &mut Context<'_>) -> Result<Dataset> {
-    let detected = step.submit(&with_rules(step, Job::new(&jobs::REPAIR_DETECT, [&all_premises(step)])))?;
-    step.note_all(&detected.counters);
-    let (suspicions, fillers) = (detected.output("suspicions"), detected.output("fillers"));
-    // Few vocabularies have a constraint that needs this job, so `plan` leaves it out.
-    if suspicions.lines == 0 || fillers.lines == 0 || step.is_rehearsal() {
-        return Ok(detected.output("conflicts"));
-    }
-    let confirmed = step.submit(&Job::new(&jobs::REPAIR_CONFIRM, [&fillers, &suspicions]))?;
-    step.note_all(&confirmed.counters);
-    Ok(detected.output("conflicts").and(confirmed.output("conflicts")))
-}
-
-/// Violations that share neither a triple nor a support cannot solve each other, so reducers can take them apart.
-fn diagnose(step: &mut Context<'_>, knots: &Dataset) -> Result<Done> {
-    let memory = knots.bytes * Diagnosis::BYTES_PER_BYTE;
+/// Gives the violations with their outcomes, and the asserted triples to remove.
+fn diagnose(
+    step: &mut Context,
+    parts: &Dataset<ConflictPart>,
+    figures: &mut ViolationFigures,
+) -> Result<(Dataset<Json<'static, Violation>>, Dataset<Id>)> {
+    let memory = parts.bytes() * Diagnosis::BYTES_PER_BYTE;
     if step.fits(memory) {
-        return step.submit(&Job::new(&jobs::REPAIR_DIAGNOSE, [knots]).holding(memory));
+        let done = step.run(jobs::Diagnose { parts }.holding(memory))?;
+        return Ok((done.violations, done.removed));
     }
-    let ties = step.submit(&Job::new(&jobs::REPAIR_TIES, [knots]))?.output("edges");
-    let members = components::find(step, ties)?;
-    let grouped = step.submit(&join::job(step, &jobs::REPAIR_GROUP, (&members, 1), [knots]))?.output("knots");
-    step.submit(&Job::new(&jobs::REPAIR_DIAGNOSE_GROUPS, [&grouped]))
+    let edges = step.run(jobs::Edges { parts })?.edges;
+    let groups = components::find(step, &edges)?;
+    figures.component_rounds = groups.rounds;
+    let grouped = step.run(jobs::Regroup { parts, members: &groups.members })?.grouped;
+    let done = step.run(jobs::DiagnoseGroups { grouped: &grouped })?;
+    Ok((done.violations, done.removed))
 }
 
-fn repaired(step: &mut Context<'_>) -> Result<()> {
-    let (premises, removed) = (all_premises(step), step.input("removed"));
-    if let Some(closure) = step.if_there("closure").filter(|_| removed.lines == 0) {
-        step.provide("repaired", closure);
-        step.provide("diagnosis", Dataset::default());
-        return Ok(());
-    }
-    let memory = removed.lines * IdMap::<()>::BYTES_PER_ENTRY;
-    let mut job = if step.fits(memory) {
-        closing(step, &jobs::REPAIR, [&premises]).side(reason::REMOVED, &removed, memory)
-    } else {
-        let sifted = step.submit(&with_rules(step, join::by_key(&jobs::REPAIR_SIFT, &removed, [&premises])))?;
-        closing(step, &jobs::REPAIR, [&sifted.output("staying"), &sifted.output("going")])
-    };
-    if step.settings().reason.top_k > 0 {
-        job = job.side(reason::CUTOFF, &step.input("cutoff"), 0);
-    }
-    let done = step.submit(&job)?;
-    step.note("lost", done.output("diagnosis").lines);
-    step.note(ASSERTED_LOST, done.counters.get(ASSERTED_LOST));
-    step.provide("repaired", done.output("repaired"));
-    step.provide("diagnosis", done.output("diagnosis"));
-    Ok(())
+fn repaired(mut declare: Declaration) -> Step {
+    let (min_rank, top_k) = declare.setting(|it| (it.settings.reason.min_rank, it.settings.reason.top_k));
+    let (premises, axioms) = (declare.read(reason::PREMISES), declare.read(schema::AXIOMS));
+    let (axiom_ranks, removed) = (declare.read(reason::AXIOM_RANKS), declare.read(repair::REMOVED));
+    let cutoff = (top_k > 0).then(|| declare.read(reason::CUTOFF));
+    let (repaired, diagnosis) = (declare.write(repair::REPAIRED), declare.write(repair::DIAGNOSIS));
+    declare.run_with_summary(repaired_summary, move |step| {
+        if let Some(closure) = step.if_there(reason::CLOSURE).filter(|_| removed.is_empty()) {
+            step.provide(&repaired, &closure);
+            step.provide_rest_empty();
+            return Ok(RepairFigures::default());
+        }
+        let (premises, enumerations, axioms, axiom_ranks) = (&*premises, &*axioms, &*axioms, &*axiom_ranks);
+        let (removed, cutoff, staying, going) =
+            (&*removed, cutoff.as_deref(), &Dataset::default(), &Dataset::default());
+        let job =
+            jobs::Reclose { min_rank, premises, enumerations, staying, going, axioms, axiom_ranks, removed, cutoff };
+        let done = if step.fits(IdMap::<()>::memory_for(removed)) {
+            step.run(job)?
+        } else {
+            let jobs::sift::Done { staying, going, .. } =
+                &step.run(jobs::Sift { premises, enumerations, axioms, axiom_ranks, removed })?;
+            let (premises, enumerations, removed) = &Default::default();
+            step.run(jobs::Reclose { premises, enumerations, staying, going, removed, ..job })?
+        };
+        step.provide(&repaired, &done.repaired);
+        step.provide(&diagnosis, &done.diagnosis);
+        Ok(RepairFigures { lost: done.diagnosis.lines(), asserted_lost: done.counters.asserted_lost })
+    })
 }
 
-fn violations_summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let by_rule = figures.iter().filter_map(|(name, _)| Some((figures.get(name), name.strip_prefix(VIOLATIONS_OF)?)));
-    let mut by_rule: Vec<_> = by_rule.collect();
-    by_rule.sort_by_key(|&(times, _)| std::cmp::Reverse(times));
-    let each: Vec<_> = by_rule.iter().map(|(times, rule)| format!("{} {rule}", number(*times))).collect();
-    vec![match by_rule.iter().map(|(times, _)| times).sum() {
+fn violations_summary(figures: &ViolationFigures, _: &Request) -> Vec<String> {
+    let by_rule = figures.violations.iter().map(|(ViolatedRule(rule), times)| (Reverse(times), rule.name()));
+    let each = by_rule.sorted().map(|(Reverse(times), rule)| format!("{} {rule}", number(times))).join(", ");
+    vec![match figures.violations.iter().map(|(_, times)| times).sum() {
         0 => "no violation".to_owned(),
-        all => format!("{}: {}", count(all, "violation"), each.join(", ")),
+        all => format!("{}: {each}", count(all, "violation")),
     }]
 }
 
-fn repaired_summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let (lost, asserted) = (figures.get("lost"), figures.get(ASSERTED_LOST));
-    let line = format!(
-        "removed {} and {} inferred",
-        count(asserted, "asserted triple"),
-        number(lost.saturating_sub(asserted))
-    );
-    Vec::from_iter((lost > 0).then_some(line))
+fn repaired_summary(&RepairFigures { lost, asserted_lost }: &RepairFigures, _: &Request) -> Vec<String> {
+    let (asserted, inferred) = (count(asserted_lost, "asserted triple"), number(lost.saturating_sub(asserted_lost)));
+    Vec::from_iter((lost > 0).then(|| format!("removed {asserted} and {inferred} inferred")))
 }
-
-pub const STEPS: super::Steps = &[
-    ("violations", |declare| step(declare, &VIOLATIONS)),
-    ("repaired", |declare| crate::old::step(declare, &REPAIRED)),
-];

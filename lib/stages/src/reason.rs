@@ -2,54 +2,40 @@
 //!
 //! [`Rules`] holds the accepted axioms as steps from one triple to the next. [`Plans`] follows them once for each
 //! property and class, to all consequences with their best rank. A mapper then needs one look-up for each triple.
+//!
+//! ```text
+//! triple-ranks ── premises                                 (ranked again if there is a blacklist)
+//! premises, axioms ── reason-axioms ── axiom-ranks
+//! premises, axioms, axiom-ranks ── reason ── closure ── reason-top ── closure, cutoff     (with reason.top_k)
+//! ```
 
 mod blacklist;
+pub mod jobs;
 mod plans;
 mod premises;
 mod rules;
 mod settings;
 
+use std::cmp::Reverse;
+
 use quadmill_rdf::{Triple, term, vocab};
-use quadmill_streaming::old::{Channel, Field, Fields, Id, record};
-use serde::{Deserialize, Serialize};
+use quadmill_streaming::{DatasetName, Field, Fields, Id, records};
 
 pub use self::blacklist::Blacklist;
 pub use self::plans::{End, Focus, Memberships, Pattern, Plan, Plans, Reached, Slot, reach};
-pub use self::premises::{Premise, for_each_premise};
-pub use self::rules::{Condition, Rules, Step, Term, UNLIMITED};
+pub use self::premises::Premise;
+pub use self::rules::{Condition, RuleStep, Rules, Term, UNLIMITED};
 pub use self::settings::Settings;
-use crate::rank::Rank;
+use crate::rank::{Rank, TripleRank};
 
 /// The asserted triples with the ranks that count in reasoning.
-pub const PREMISES: quadmill_streaming::DatasetName<crate::rank::TripleRank> =
-    quadmill_streaming::DatasetName::new("premises");
-
-/// The side file of accepted [`Axiom`](crate::schema::Axiom)s.
-pub const AXIOMS: &str = "axioms";
-/// The side file of [`AxiomRank`]s. Without it no axiom limits a rank.
-pub const AXIOM_RANKS: &str = "axiom-ranks";
-/// The side file with the last [`Fact`] of the top k, if there are that many.
-pub const CUTOFF: &str = "cutoff";
-/// The side file of the identifiers of removed triples.
-pub const REMOVED: &str = "removed";
-
-/// The triples that still follow.
-pub const KEPT: Channel = Channel(0);
-/// Those that followed only before the removals.
-pub const LOST: Channel = Channel(1);
-
-/// Counts the inferred triples that were written to [`KEPT`].
-pub const INFERRED: &str = "inferred";
-/// Counts the asserted triples that were written to [`LOST`].
-pub const ASSERTED_LOST: &str = "asserted-lost";
-
-/// The parameters of the jobs that write a closure.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Params {
-    /// Weaker triples are not written.
-    pub min_rank: f64,
-}
+pub const PREMISES: DatasetName<TripleRank> = DatasetName::new("premises");
+/// The ranks of the triples that the accepted axioms are made of.
+pub const AXIOM_RANKS: DatasetName<AxiomRank> = DatasetName::new("axiom-ranks");
+/// The premises and all that follows from them.
+pub const CLOSURE: DatasetName<ClosureTriple> = DatasetName::new("closure");
+/// The last triple of the top k, if there are that many.
+pub const CUTOFF: DatasetName<ClosureTriple> = DatasetName::new("cutoff");
 
 /// Whether a source states a triple.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,42 +65,38 @@ impl Field<'_> for Origin {
     }
 }
 
-record! {
+records! {
     /// A line of `closure`, `repaired` or `diagnosis`.
-    pub struct Fact<'a> { subject: &'a [u8], predicate: &'a [u8], object: &'a [u8], rank: Rank, origin: Origin }
-}
+    pub struct ClosureTriple<'a> { triple: Triple<'a>, rank: Rank, origin: Origin }
 
-impl<'a> Fact<'a> {
-    /// Its triple.
-    pub fn triple(&self) -> Triple<'a> {
-        Triple::new(self.subject, self.predicate, self.object)
-    }
-
-    /// The top k are those with the smallest of these.
-    pub fn place(&self) -> impl Ord + use<'a> {
-        (std::cmp::Reverse(self.rank), self.subject, self.predicate, self.object)
-    }
-}
-
-record! {
     /// The rank of a triple that an axiom may be made of.
     pub struct AxiomRank { triple: Id, rank: Rank }
-}
 
-record! {
     /// One way in which triples about a subject follow. Ranks are in units. `is_removed` tells of the premise.
     pub enum Derivation<'a> by subject: &'a [u8] {
         /// It is in the classes that the plan of `start` gives this end. They are most of all inferences, so they
-        /// cross the shuffle as one short line.
-        Classes = b'a' { start: Pattern, end: End, rank: u64, is_removed: bool },
+        /// cross the shuffle as one short line, whose small fields fill the key's columns.
+        Classes { #[sort] end: End, #[sort] is_removed: bool, start: Pattern, rank: u64 },
         /// Any other triple.
-        Triple = b'b' { predicate: &'a [u8], object: &'a [u8], rank: u64, is_removed: bool, is_asserted: bool },
+        Triple {
+            #[sort] predicate: &'a [u8],
+            #[sort] object: &'a [u8],
+            rank: u64,
+            is_removed: bool,
+            is_asserted: bool,
+        },
     }
+
+    /// A triple of the closure that may be among the top k, which come first.
+    pub struct TopCandidate<'a> { #[sort(desc)] rank: Rank, #[sort] triple: Triple<'a>, origin: Origin }
 }
 
-record! {
-    /// A line of `closure` on its way to the one reducer that takes the top k. `weakness` has a fixed width.
-    pub struct Contender<'a> { all: &'a [u8], weakness: &'a [u8], fact: quadmill_streaming::Rest<'a> }
+impl ClosureTriple<'_> {
+    /// Whether it comes no later than `other` in the order of [`TopCandidate`].
+    #[inline]
+    pub fn precedes_or_is(&self, other: &ClosureTriple<'_>) -> bool {
+        (Reverse(self.rank), self.triple) <= (Reverse(other.rank), other.triple)
+    }
 }
 
 /// Whether a triple is RDF. Others take part in reasoning, but no source states them and none is written.

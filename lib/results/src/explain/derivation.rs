@@ -5,19 +5,19 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use quadmill_rdf::{Quad, Triple, vocab};
-use quadmill_stages::rank::{Level, Nodes, Rank, SourceRank};
-use quadmill_stages::reason::{Blacklist, Focus, Plans, Rules, UNLIMITED, for_each_premise, reach};
-use quadmill_stages::schema::{Axiom, Part, Refusal, Rule, Verdict};
-use quadmill_stages::string;
+use quadmill_stages::rank::{self, Level, Nodes, Rank, SourceRank};
+use quadmill_stages::reason::{Blacklist, Focus, Plans, Premise, Rules, UNLIMITED, reach};
+use quadmill_stages::schema::{self, AxiomBuf, Part, Refusal, Rule, Verdict};
+use quadmill_stages::{ingest, string};
 use quadmill_streaming::{Id, IdMap, Record, json};
 
 use crate::results::{Results, keys};
 
 /// A triple that owns its terms.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Statement([Vec<u8>; 3]);
+pub struct OwnedTriple([Vec<u8>; 3]);
 
-impl Statement {
+impl OwnedTriple {
     pub fn of(triple: Triple<'_>) -> Self {
         Self([triple.subject, triple.predicate, triple.object].map(<[u8]>::to_owned))
     }
@@ -27,8 +27,9 @@ impl Statement {
     }
 }
 
-/// Where a derivation starts.
-pub enum Ground<'a> {
+/// Why a premise holds.
+#[derive(Clone)]
+pub enum Basis<'a> {
     /// The sources that state it, strongest first.
     Asserted(Vec<(String, Rank)>),
     Enumerated(&'a Verdict),
@@ -38,12 +39,13 @@ pub enum Ground<'a> {
 pub struct Inference<'a> {
     /// With its rank. owl:sameAs is symmetric without one.
     pub axiom: Option<(&'a Verdict, Rank)>,
-    pub result: Statement,
+    pub result: OwnedTriple,
 }
 
-pub struct Derivation<'a> {
-    pub premise: Statement,
-    pub ground: Ground<'a>,
+/// How a triple follows from one premise.
+pub struct Proof<'a> {
+    pub premise: OwnedTriple,
+    pub basis: Basis<'a>,
     pub premise_rank: Rank,
     pub inferences: Vec<Inference<'a>>,
     pub rank: Rank,
@@ -52,8 +54,8 @@ pub struct Derivation<'a> {
 /// The axioms of a run.
 pub struct Reasoner<'r> {
     results: &'r Results,
-    /// In the order in which they are added to the rules, each with the line of its [`Axiom`].
-    axioms: Vec<(Verdict, Vec<u8>)>,
+    /// In the order in which they are added to the rules.
+    axioms: Vec<(Verdict, AxiomBuf)>,
     rules: Arc<Rules>,
     /// The keys of the quads that matter, unless all may.
     scope: Option<Vec<Id>>,
@@ -62,22 +64,23 @@ pub struct Reasoner<'r> {
 /// The lines of `schema` that statements about these terms can set off, by one step after another.
 fn axioms_near(results: &Results, terms: &[Id], with_refused: bool) -> Result<Vec<Vec<u8>>> {
     let (mut seen, mut lines) = (HashSet::<Id>::from_iter(terms.iter().copied()), BTreeSet::new());
-    results.about("quads", terms.iter().copied(), |line| {
+    results.about(ingest::QUADS.name(), terms.iter().copied(), |line| {
         let Quad { predicate, object, .. } = Quad::decode(line)?;
-        seen.extend(
-            [Some(predicate), (predicate == vocab::RDF_TYPE).then_some(object)].into_iter().flatten().map(Id::of),
-        );
+        seen.insert(Id::of(predicate));
+        seen.extend((predicate == vocab::RDF_TYPE).then(|| Id::of(object)));
         Ok(())
     })?;
     let mut new = Vec::from_iter(seen.iter().copied());
     while !new.is_empty() {
-        results.about("schema", std::mem::take(&mut new), |line| {
+        results.about(schema::SCHEMA.name(), std::mem::take(&mut new), |line| {
             let Verdict { rule, mut terms, accepted, .. } = json::parse(line)?;
             if !accepted && !with_refused {
                 return Ok(());
             }
             // These lead only to their class.
-            matches!(rule, Some(Rule::Union | Rule::OneOf | Rule::HasValueBack)).then(|| terms.truncate(1));
+            if matches!(rule, Some(Rule::Union | Rule::OneOf | Rule::HasValueBack)) {
+                terms.truncate(1);
+            }
             new.extend(terms.iter().map(|term| Id::of(term.as_bytes())).filter(|&term| seen.insert(term)));
             lines.insert(line.to_owned());
             Ok(())
@@ -95,14 +98,14 @@ impl<'r> Reasoner<'r> {
             let verdict: Verdict = json::parse(line)?;
             let accepted =
                 verdict.accepted || (as_if_accepted && verdict.refusal.is_some_and(Refusal::is_for_its_source));
-            let line = Verdict { accepted, ..verdict.clone() }.to_axiom()?.map(|axiom| axiom.field().text().to_owned());
-            axioms.extend(line.map(|line| (verdict, line)));
+            let axiom = Verdict { accepted, ..verdict.clone() }.to_axiom()?;
+            axioms.extend(axiom.map(|axiom| (verdict, axiom)));
             Ok(())
         };
         let mut scope = near.map(|triples| Vec::from_iter(triples.iter().map(|triple| Id::of(triple.subject))));
         match &scope {
             Some(subjects) => axioms_near(results, subjects, as_if_accepted)?.iter().try_for_each(|line| add(line))?,
-            None => results.for_each("schema", add)?,
+            None => results.for_each(schema::SCHEMA.name(), add)?,
         }
         if let Some(scope) = &mut scope {
             let subjects = axioms
@@ -112,24 +115,28 @@ impl<'r> Reasoner<'r> {
             scope.extend(subjects.map(|subject| keys::as_subject(Id::of(subject.as_bytes()))));
         }
         // Of equally strong derivations the same is shown, however the lines lie.
-        axioms.sort_by(|a, b| (!a.0.accepted, &a.1).cmp(&(!b.0.accepted, &b.1)));
+        axioms.sort_by(|a, b| (!a.0.accepted, a.1.field().text()).cmp(&(!b.0.accepted, b.1.field().text())));
         let rules = Self::rules(&axioms, None)?;
         Ok(Self { results, axioms, rules, scope })
     }
 
-    fn rules(axioms: &[(Verdict, Vec<u8>)], ranks: Option<IdMap<Rank>>) -> Result<Arc<Rules>> {
-        Ok(Arc::new(Rules::build(ranks, |add| axioms.iter().try_for_each(|(_, line)| add(line)))?))
+    fn rules(axioms: &[(Verdict, AxiomBuf)], ranks: Option<IdMap<Rank>>) -> Result<Arc<Rules>> {
+        Ok(Arc::new(Rules::build(ranks, |add| axioms.iter().try_for_each(|(_, axiom)| add(&axiom.field().get()?)))?))
     }
 
     /// The premise and all that follows from it.
-    pub fn consequences(&self, premise: Triple<'_>) -> Vec<Statement> {
+    pub fn consequences(&self, premise: Triple<'_>) -> Vec<OwnedTriple> {
         let mut plans = Plans::new(&self.rules, Focus::Inferences);
         let inferred = plans.of(&premise).into_iter().flat_map(|(_, plan)| plan.all());
-        inferred.map(|(pattern, _)| pattern.triple(&premise, &self.rules)).chain([premise]).map(Statement::of).collect()
+        inferred
+            .map(|(pattern, _)| pattern.triple(&premise, &self.rules))
+            .chain([premise])
+            .map(OwnedTriple::of)
+            .collect()
     }
 
     /// For each target, a derivation from each of its premises, the strongest first.
-    pub fn derivations(&self, targets: &[Triple<'_>]) -> Result<Vec<Vec<Derivation<'_>>>> {
+    pub fn derivations(&self, targets: &[Triple<'_>]) -> Result<Vec<Vec<Proof<'_>>>> {
         let mut plans = Plans::new(&self.rules, Focus::Inferences);
         let mut leads_to_target = |premise: &Triple<'_>| {
             let mut inferred = plans.of(premise).into_iter().flat_map(|(_, plan)| plan.all());
@@ -140,33 +147,29 @@ impl<'r> Reasoner<'r> {
         let rules = Self::rules(&self.axioms, Some(assertions.axiom_ranks()))?;
 
         let mut premises = Vec::new();
-        for (statement, sources) in &assertions.premises {
-            premises.push((statement.clone(), assertions.rank(sources), Err(sources)));
+        for (triple, sources) in &assertions.premises {
+            premises.push((triple.clone(), assertions.rank(sources), Basis::Asserted(assertions.ranked(sources))));
         }
-        for (verdict, line) in &self.axioms {
-            for_each_premise(line, &rules, |premise| {
-                premises.extend(
-                    leads_to_target(&premise.triple)
-                        .then(|| (Statement::of(premise.triple), premise.rank, Ok(verdict))),
-                );
-                Ok(())
-            })?;
+        for (verdict, axiom) in &self.axioms {
+            for Premise { triple, rank, .. } in Premise::enumerated(&axiom.field().get()?, &rules) {
+                if leads_to_target(&triple) {
+                    premises.push((OwnedTriple::of(triple), rank, Basis::Enumerated(verdict)));
+                }
+            }
         }
         let mut plans = Plans::new(&rules, Focus::Inferences);
-        let mut derive = |target: &Triple<'_>| {
+        let derive = |target: &Triple<'_>| {
             let mut found = Vec::new();
-            for (premise, premise_rank, ground) in &premises {
+            for (premise, premise_rank, basis) in &premises {
                 if let Some((inferences, limit)) = self.path(&rules, &mut plans, premise.triple(), target)? {
-                    let ground =
-                        ground.map_or_else(|sources| Ground::Asserted(assertions.ranked(sources)), Ground::Enumerated);
-                    let (premise, premise_rank) = (premise.clone(), *premise_rank);
-                    found.push(Derivation { premise, ground, premise_rank, inferences, rank: premise_rank.min(limit) });
+                    let (premise, premise_rank, basis) = (premise.clone(), *premise_rank, basis.clone());
+                    found.push(Proof { premise, basis, premise_rank, inferences, rank: premise_rank.min(limit) });
                 }
             }
             found.sort_by_key(|derivation| (std::cmp::Reverse(derivation.rank), derivation.inferences.len()));
             Ok(found)
         };
-        targets.iter().map(&mut derive).collect()
+        targets.iter().map(derive).collect()
     }
 
     /// The strongest way from a premise to the target, and the rank of its weakest axiom.
@@ -188,10 +191,10 @@ impl<'r> Reasoner<'r> {
         let (mut inferences, mut at) = (Vec::new(), end);
         while let Some((before, axiom)) = at.via {
             let axiom = match axiom.map(|place| &self.axioms[place as usize]) {
-                Some((verdict, line)) => Some((verdict, rules.rank_of(&Axiom::decode(line)?))),
+                Some((verdict, axiom)) => Some((verdict, rules.rank_of(&axiom.field().get()?))),
                 None => None,
             };
-            inferences.push(Inference { axiom, result: Statement::of(at.pattern.triple(&premise, rules)) });
+            inferences.push(Inference { axiom, result: OwnedTriple::of(at.pattern.triple(&premise, rules)) });
             at = &reached[before];
         }
         inferences.reverse();
@@ -203,7 +206,7 @@ type Sources = BTreeSet<Arc<[u8]>>;
 
 /// Who states the premises of interest, and the triples of axioms.
 struct Assertions {
-    premises: BTreeMap<Statement, Sources>,
+    premises: BTreeMap<OwnedTriple, Sources>,
     of_axioms: HashMap<Id, Sources>,
     ranks: HashMap<Arc<[u8]>, Rank>,
     level: Level,
@@ -228,7 +231,7 @@ impl Assertions {
                     .map_or_else(|| quad.source.into(), |(known, _)| known.clone());
                 this.ranks.insert(source.clone(), Rank::default());
                 if is_premise {
-                    this.premises.entry(Statement::of(quad.triple())).or_default().insert(source.clone());
+                    this.premises.entry(OwnedTriple::of(quad.triple())).or_default().insert(source.clone());
                 }
                 if is_part {
                     this.of_axioms.entry(quad.triple().id()).or_default().insert(source);
@@ -237,10 +240,10 @@ impl Assertions {
             Ok(())
         };
         match scope {
-            Some(keys) => results.about("quads", keys.iter().copied(), note)?,
-            None => results.for_each("quads", note)?,
+            Some(keys) => results.about(ingest::QUADS.name(), keys.iter().copied(), note)?,
+            None => results.for_each(ingest::QUADS.name(), note)?,
         }
-        results.about("ranks", Vec::from_iter(this.ranks.keys().map(|source| Id::of(source))), |line| {
+        results.about(rank::RANKS.name(), Vec::from_iter(this.ranks.keys().map(|source| Id::of(source))), |line| {
             let SourceRank { source, rank } = SourceRank::decode(line)?;
             this.ranks.get_mut(source).into_iter().for_each(|known| *known = rank);
             Ok(())

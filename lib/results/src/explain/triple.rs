@@ -4,14 +4,15 @@ use anyhow::Result;
 use quadmill_engine::progress;
 use quadmill_engine::wording::count;
 use quadmill_rdf::Triple;
-use quadmill_stages::rank::Rank;
-use quadmill_stages::reason::{self, Fact, Origin, UNLIMITED};
-use quadmill_stages::repair::Violation;
-use quadmill_stages::schema::Verdict;
+use quadmill_stages::ingest;
+use quadmill_stages::rank::{self, Rank};
+use quadmill_stages::reason::{self, ClosureTriple, Origin, UNLIMITED};
+use quadmill_stages::repair::{self, Violation};
+use quadmill_stages::schema::{self, Verdict};
 use quadmill_streaming::{Id, Record, json};
 
 use super::Page;
-use super::derivation::{Derivation, Ground, Reasoner, Statement};
+use super::derivation::{Basis, OwnedTriple, Proof, Reasoner};
 use crate::results::Results;
 
 const MOST_SOURCES: usize = 5;
@@ -19,7 +20,8 @@ const MOST_AXIOM_LINES: usize = 8;
 const MOST_VIOLATIONS: usize = 3;
 
 pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> {
-    let [closure, repaired, diagnosis] = ["closure", "repaired", "diagnosis"].map(|name| find(results, name, triple));
+    let [closure, repaired, diagnosis] =
+        [reason::CLOSURE, repair::REPAIRED, repair::DIAGNOSIS].map(|it| find(results, it.name(), triple));
     let (repaired, diagnosis) = (repaired?, diagnosis?);
     let listed = closure?.or(diagnosis).or(repaired);
     page.heading(triple);
@@ -30,7 +32,7 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
     if let Some((rank, _)) = repaired.filter(|_| repaired != listed) {
         page.line(0, format!("The repair removed its strongest premise, which leaves it rank {rank}."));
     }
-    match results.need(&["quads", "ranks", "schema"], "find derivations") {
+    match results.need(&[ingest::QUADS.name(), rank::RANKS.name(), schema::SCHEMA.name()], "find derivations") {
         Err(missing) if listed.is_some() => {
             progress::say(&format!("warning: {missing}"));
             return Ok(());
@@ -41,7 +43,7 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
     // Nearly every triple follows from statements about its subject. The rank tells if one does not.
     let mut reasoner = Reasoner::new(results, false, Some(&[triple]))?;
     let near = reasoner.derivations(&[triple])?[0].first().map(|strongest| strongest.rank);
-    if listed.map_or(near.is_none() && !results.has("closure"), |(rank, _)| near != Some(rank)) {
+    if listed.map_or(near.is_none() && !results.has(reason::CLOSURE.name()), |(rank, _)| near != Some(rank)) {
         reasoner = Reasoner::new(results, false, None)?;
     }
     let derivations = reasoner.derivations(&[triple])?.remove(0);
@@ -49,7 +51,7 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
     if listed.is_none() {
         let remark = match reason::is_rdf(&triple) && reason::says_something(&triple) {
             false => ", but is not written: it is not RDF, says nothing, or is of a blank class",
-            true if results.has("closure") => ", but is left out by reason.min_rank or reason.top_k",
+            true if results.has(reason::CLOSURE.name()) => ", but is left out by reason.min_rank or reason.top_k",
             true => "",
         };
         page.line(0, format!("follows with rank {}{remark}.", strongest.rank));
@@ -60,7 +62,7 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
     });
     derivation(strongest, 1, page);
     if diagnosis.is_some() || (repaired.is_some() && repaired != listed) {
-        results.need(&["violations"], "find the reason for a removal")?;
+        results.need(&[repair::VIOLATIONS.name()], "find the reason for a removal")?;
         removal(results, &reasoner, &strongest.premise, page)?;
     }
     Ok(())
@@ -70,8 +72,8 @@ fn find(results: &Results, name: &str, triple: Triple<'_>) -> Result<Option<(Ran
     let mut found = None;
     if results.has(name) {
         results.about(name, [Id::of(triple.subject)], |line| {
-            let fact = line.starts_with(triple.subject).then(|| Fact::decode(line)).transpose()?;
-            found = fact.filter(|fact| fact.triple() == triple).map(|fact| (fact.rank, fact.origin)).or(found);
+            let fact = line.starts_with(triple.subject).then(|| ClosureTriple::decode(line)).transpose()?;
+            found = fact.filter(|fact| fact.triple == triple).map(|fact| (fact.rank, fact.origin)).or(found);
             Ok(())
         })?;
     }
@@ -88,10 +90,10 @@ fn absent(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> 
     Ok(())
 }
 
-fn derivation(derivation: &Derivation<'_>, depth: usize, page: &mut Page) {
+fn derivation(derivation: &Proof<'_>, depth: usize, page: &mut Page) {
     page.line(depth, derivation.premise.triple());
-    match &derivation.ground {
-        Ground::Asserted(sources) => {
+    match &derivation.basis {
+        Basis::Asserted(sources) => {
             page.line(depth + 2, format!("asserted with rank {}, by", derivation.premise_rank));
             sources
                 .iter()
@@ -101,7 +103,7 @@ fn derivation(derivation: &Derivation<'_>, depth: usize, page: &mut Page) {
                 page.line(depth + 3, format!("and {}", count(more as u64, "weaker source")));
             }
         }
-        Ground::Enumerated(verdict) => axiom(verdict, derivation.premise_rank, depth + 2, page),
+        Basis::Enumerated(verdict) => axiom(verdict, derivation.premise_rank, depth + 2, page),
     }
     for inference in &derivation.inferences {
         page.line(depth, inference.result.triple());
@@ -129,16 +131,20 @@ fn axiom(verdict: &Verdict, rank: Rank, depth: usize, page: &mut Page) {
 }
 
 /// Shows the violations whose weakest triple follows from the premise.
-fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &Statement, page: &mut Page) -> Result<()> {
+fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &OwnedTriple, page: &mut Page) -> Result<()> {
     let (consequences, mut causes) = (reasoner.consequences(premise.triple()), Vec::new());
-    results.about("violations", consequences.iter().map(|known| Id::of(known.triple().subject)), |line| {
-        let violation: Violation = json::parse(line)?;
-        let loser = violation.triples.first().filter(|_| violation.removed);
-        if loser.is_some_and(|loser| consequences.iter().any(|known| known.triple() == loser.triple())) {
-            causes.push((line.to_owned(), violation));
-        }
-        Ok(())
-    })?;
+    results.about(
+        repair::VIOLATIONS.name(),
+        consequences.iter().map(|known| Id::of(known.triple().subject)),
+        |line| {
+            let violation: Violation = json::parse(line)?;
+            let loser = violation.triples.first().filter(|_| violation.removed);
+            if loser.is_some_and(|loser| consequences.iter().any(|known| known.triple() == loser.triple())) {
+                causes.push((line.to_owned(), violation));
+            }
+            Ok(())
+        },
+    )?;
     causes.sort_by(|a, b| a.0.cmp(&b.0));
     causes.truncate(MOST_VIOLATIONS);
     if causes.is_empty() {
@@ -147,25 +153,25 @@ fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &Statement, page
         );
         return Ok(());
     }
-    let parties: Vec<_> =
-        causes.iter().flat_map(|(_, violation)| &violation.triples).map(|party| party.triple()).collect();
-    let mut reasoner = Reasoner::new(results, false, Some(&[&parties[..], &[premise.triple()]].concat()))?;
-    if reasoner.derivations(&parties)?.iter().any(Vec::is_empty) {
+    let sides: Vec<_> =
+        causes.iter().flat_map(|(_, violation)| &violation.triples).map(|violating| violating.triple()).collect();
+    let mut reasoner = Reasoner::new(results, false, Some(&[&sides[..], &[premise.triple()]].concat()))?;
+    if reasoner.derivations(&sides)?.iter().any(Vec::is_empty) {
         reasoner = Reasoner::new(results, false, None)?;
     }
-    let mut derivations = reasoner.derivations(&parties)?.into_iter();
+    let mut derivations = reasoner.derivations(&sides)?.into_iter();
     for (_, violation) in &causes {
         page.heading(format!("Its premise was removed for this violation of {}:", violation.rule.name()));
         if let (Some(axiom), Some(source)) = (&violation.axiom, &violation.source) {
             page.line(1, format!("{source} says that {axiom}"));
         }
-        for ((place, party), found) in violation.triples.iter().enumerate().zip(&mut derivations) {
+        for ((place, violating), found) in violation.triples.iter().enumerate().zip(&mut derivations) {
             let fate = match (place, violation.triples.len()) {
                 (0, 1) => "Impossible by itself",
                 (0, _) => "The weaker side",
                 _ => "Against it",
             };
-            page.line(1, format!("{fate}, with rank {}: {}", Rank::nearest(party.rank), party.triple()));
+            page.line(1, format!("{fate}, with rank {}: {}", Rank::nearest(violating.rank), violating.triple()));
             let own = found.iter().find(|derivation| place == 0 && derivation.premise == *premise);
             own.or(found.first()).into_iter().for_each(|found| derivation(found, 2, page));
         }

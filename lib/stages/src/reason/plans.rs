@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use quadmill_rdf::Triple;
-use quadmill_streaming::old::{Error, ErrorKind, Field, Fields, Result};
+use quadmill_streaming::{Error, ErrorKind, Field, Fields, Id, Result, SortKey};
 
 use super::rules::{Rules, Term, UNLIMITED};
 use crate::rank::Rank;
@@ -77,6 +77,8 @@ impl Field<'_> for End {
     }
 }
 
+impl SortKey<'_> for End {}
+
 /// A triple that is made from a premise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[allow(missing_docs)]
@@ -102,6 +104,15 @@ impl Pattern {
     #[inline]
     pub fn class(&self) -> Option<Term> {
         self.object.fixed().filter(|_| self.predicate == Rules::TYPE)
+    }
+
+    /// Stands for the memberships that the plan of this start gives an entity at a rank, so that a mapper can drop
+    /// their repeats.
+    #[inline]
+    pub fn classes_id(self, end: End, entity: Id, rank: Rank) -> Id {
+        let [subject, object] =
+            [self.subject, self.object].map(|slot| slot.fixed().map_or(0, |term| u64::from(term) + 1));
+        entity.salted(rank.0).salted(subject << 32 | object).salted(u64::from(self.predicate) << 1 | end as u64)
     }
 
     /// What this pattern makes of the triples of `premise`.
@@ -137,7 +148,7 @@ pub struct Reached {
     pub pattern: Pattern,
     /// The rank of the weakest axiom on the strongest way to it.
     pub rank: Rank,
-    /// The place of the pattern before it on that way, and the [axiom](super::Step::axiom) in between.
+    /// The place of the pattern before it on that way, and the [axiom](super::RuleStep::axiom) in between.
     pub via: Option<(usize, Option<u32>)>,
 }
 

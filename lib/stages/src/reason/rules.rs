@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use quadmill_rdf::vocab;
-use quadmill_streaming::old::{Error, Id, IdIndex, IdMap, Record, Result, Setup};
-use quadmill_streaming::{Encoded, Footprint, Table};
+use quadmill_streaming::{Encoded, Error, Footprint, Id, IdIndex, IdMap, Result, Table};
 
+use super::AxiomRank;
 use super::plans::{Pattern, Slot};
-use super::{AXIOM_RANKS, AXIOMS, AxiomRank};
 use crate::rank::Rank;
 use crate::schema::{Axiom, Rule};
 
@@ -24,7 +23,7 @@ type Trigger = (Term, Option<Term>);
 
 /// What a rule makes of a triple.
 #[derive(Clone, Copy, Debug)]
-pub struct Step {
+pub struct RuleStep {
     /// In terms of that triple's subject and object.
     pub result: Pattern,
     /// That of the axiom.
@@ -51,7 +50,7 @@ pub struct Rules {
     texts: Vec<u8>,
     /// Where each term's text starts, and where the last ends.
     bounds: Vec<usize>,
-    steps: Vec<(Trigger, Step)>,
+    steps: Vec<(Trigger, RuleStep)>,
     triggers: HashMap<Trigger, Range<usize>>,
     /// For each term, whether it is a predicate of which some rule asks for the object.
     asks_object: Vec<bool>,
@@ -84,28 +83,28 @@ impl Rules {
     ) -> Result<Arc<Self>> {
         axioms.shared(|| {
             let ranks = ranks.map(|ranks| ranks.id_map(|it| (it.triple, it.rank)).map(Arc::unwrap_or_clone));
-            let line = &mut Vec::new();
-            Self::build(ranks.transpose()?, |add| axioms.for_each(|axiom| add(Encoded::of(&axiom, line).text())))
+            Self::build(ranks.transpose()?, |add| axioms.for_each(|axiom| add(&axiom)))
         })
     }
 
     #[doc(hidden)]
-    pub fn of_job(setup: &Setup) -> Result<Arc<Self>> {
+    pub fn of_job(setup: &quadmill_streaming::old::Setup) -> Result<Arc<Self>> {
+        use quadmill_streaming::Record;
         setup.shared(|| {
-            let ranks = setup.sides.get(AXIOM_RANKS).map(|side| {
+            let ranks = setup.sides.get("axiom-ranks").map(|side| {
                 IdMap::build(side.capacity(), |insert| {
                     side.for_each(|line| AxiomRank::decode(line).map(|ranked| insert(ranked.triple, ranked.rank)))
                 })
             });
-            let axioms = setup.side(AXIOMS)?;
-            Self::build(ranks.transpose()?, |add| axioms.for_each(add))
+            let axioms = setup.side("axioms")?;
+            Self::build(ranks.transpose()?, |add| axioms.for_each(|line| add(&Axiom::decode(line)?)))
         })
     }
 
-    /// The rules of the [`Axiom`] lines that `fill` passes to its argument, given the ranks of their triples.
+    /// The rules of the axioms that `fill` passes to its argument, given the ranks of their triples.
     pub fn build(
         triple_ranks: Option<IdMap<Rank>>,
-        fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
+        fill: impl FnOnce(&mut dyn FnMut(&Axiom<'_>) -> Result<()>) -> Result<()>,
     ) -> Result<Self> {
         let mut rules = Self {
             numbers: IdIndex::with_capacity(1 << 10),
@@ -122,8 +121,9 @@ impl Rules {
             rules.number(term);
         }
         let mirror = Pattern::new(Slot::Object, Self::SAME_AS, Slot::Subject);
-        rules.steps.push(((Self::SAME_AS, None), Step { result: mirror, rank: UNLIMITED, axiom: None }));
-        fill(&mut |line| rules.add(&Axiom::decode(line)?).ok_or_else(|| Error::record("Axiom", line)))?;
+        rules.steps.push(((Self::SAME_AS, None), RuleStep { result: mirror, rank: UNLIMITED, axiom: None }));
+        let malformed = |axiom: &Axiom<'_>| Error::record("Axiom", Encoded::of(axiom, &mut Vec::new()).text());
+        fill(&mut |axiom| rules.add(axiom).ok_or_else(|| malformed(axiom)))?;
 
         rules.steps.sort_by_key(|(trigger, _)| *trigger);
         rules.asks_object = vec![false; rules.len()];
@@ -141,7 +141,7 @@ impl Rules {
         let (rank, place) = (self.rank_of(axiom), Some(self.axioms));
         self.axioms += 1;
         let terms: Vec<Term> = axiom.terms.fields().map(|term| self.number(term)).collect();
-        let mut step = |trigger, result| self.steps.push((trigger, Step { result, rank, axiom: place }));
+        let mut step = |trigger, result| self.steps.push((trigger, RuleStep { result, rank, axiom: place }));
         let (any, member_of) = (|property| (property, None), |class| (Self::TYPE, Some(class)));
         let is_a = |slot, class| Pattern::new(slot, Self::TYPE, Fixed(class));
         match (axiom.rule, &terms[..]) {
@@ -223,7 +223,7 @@ impl Rules {
     }
 
     /// The steps that apply to every triple of a pattern.
-    pub fn steps(&self, pattern: Pattern) -> impl Iterator<Item = &Step> {
+    pub fn steps(&self, pattern: Pattern) -> impl Iterator<Item = &RuleStep> {
         let with_object = pattern.object.fixed().map(|object| (pattern.predicate, Some(object)));
         let ranges =
             [Some((pattern.predicate, None)), with_object].into_iter().filter_map(|key| self.triggers.get(&key?));

@@ -5,20 +5,20 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use quadmill_rdf::{Triple, vocab};
-use quadmill_streaming::old::{Result, Setup};
+use quadmill_streaming::{IdMap, Result, Table};
 
-use super::{Party, Violation};
+use super::{ViolatingTriple, Violation};
 use crate::rank::Rank;
-use crate::reason::{Condition, Focus, Memberships, Rules, Term};
-use crate::schema::Rule;
+use crate::reason::{AxiomRank, Condition, Focus, Memberships, Rules, Term};
+use crate::schema::{Axiom, Rule};
 use crate::string;
 
 /// A place in [`Rules::conditions`].
 type Place = usize;
 
-/// A term's part in an axiom that keeps its members apart.
+/// An axiom that keeps its members apart has the term among them.
 #[derive(Clone, Copy)]
-struct Seat {
+struct Mention {
     axiom: Place,
     is_own: bool,
 }
@@ -26,15 +26,15 @@ struct Seat {
 /// A triple between the two entities of a pair.
 #[derive(Clone, Copy)]
 #[allow(missing_docs)]
-pub struct Link<'a> {
+pub struct PairTriple<'a> {
     pub property: Term,
     pub triple: Triple<'a>,
     pub rank: Rank,
 }
 
-impl Link<'_> {
-    fn party(&self) -> Party {
-        Party::new(self.triple, self.rank)
+impl PairTriple<'_> {
+    fn violating(&self) -> ViolatingTriple {
+        ViolatingTriple::new(self.triple, self.rank)
     }
 }
 
@@ -43,9 +43,9 @@ pub struct Constraints {
     /// The rules that they are from.
     pub rules: Arc<Rules>,
     marks: Arc<Vec<bool>>,
-    disjoint_classes: HashMap<Term, Vec<Seat>>,
-    disjoint_properties: HashMap<Term, Vec<Seat>>,
-    different_individuals: HashMap<Term, Vec<Seat>>,
+    disjoint_classes: HashMap<Term, Vec<Mention>>,
+    disjoint_properties: HashMap<Term, Vec<Mention>>,
+    different_individuals: HashMap<Term, Vec<Mention>>,
     irreflexive: HashMap<Term, Place>,
     asymmetric: HashMap<Term, Place>,
     /// By property: the restrictions that allow it no value.
@@ -57,9 +57,9 @@ pub struct Constraints {
 
 impl Constraints {
     /// The constraints of a job's side files.
-    pub fn of_job(setup: &Setup) -> Result<Arc<Self>> {
-        let rules = Rules::of_job(setup)?;
-        setup.shared(|| Ok(Self::new(&rules)))
+    pub fn load(axioms: &Table<Axiom<'static>, Rules>, ranks: &Table<AxiomRank, IdMap<Rank>>) -> Result<Arc<Self>> {
+        let rules = Rules::load(axioms, Some(ranks))?;
+        axioms.shared(|| Ok(Self::new(&rules)))
     }
 
     fn new(rules: &Arc<Rules>) -> Self {
@@ -85,15 +85,19 @@ impl Constraints {
 
     /// Gives the classes and properties that the constraint is about.
     fn add<'c>(&mut self, axiom: Place, condition: &'c Condition) -> &'c [(Term, bool)] {
-        let seat = |seats: &mut HashMap<Term, Vec<Seat>>, members: &[(Term, bool)]| {
-            members.iter().for_each(|&(term, is_own)| seats.entry(term).or_default().push(Seat { axiom, is_own }));
+        let mention = |mentions: &mut HashMap<Term, Vec<Mention>>, members: &[(Term, bool)]| {
+            members
+                .iter()
+                .for_each(|&(term, is_own)| mentions.entry(term).or_default().push(Mention { axiom, is_own }));
         };
         let terms = &condition.terms[..];
         match (condition.rule, terms) {
             (Rule::DisjointClasses | Rule::Complement | Rule::AllDisjointClasses, _) => {
-                seat(&mut self.disjoint_classes, terms)
+                mention(&mut self.disjoint_classes, terms)
             }
-            (Rule::DisjointProperties | Rule::AllDisjointProperties, _) => seat(&mut self.disjoint_properties, terms),
+            (Rule::DisjointProperties | Rule::AllDisjointProperties, _) => {
+                mention(&mut self.disjoint_properties, terms)
+            }
             (Rule::Irreflexive, &[(property, _)]) => drop(self.irreflexive.insert(property, axiom)),
             (Rule::Asymmetric, &[(property, _)]) => drop(self.asymmetric.insert(property, axiom)),
             (Rule::None | Rule::NoThing | Rule::NoneOfClass, [_, (property, _), filler @ ..]) => {
@@ -101,7 +105,7 @@ impl Constraints {
                 self.fillers.extend(filler.iter().map(|(class, _)| class));
             }
             (Rule::AllDifferent | Rule::AllDistinct, [_, _, members @ ..]) => {
-                seat(&mut self.different_individuals, members);
+                mention(&mut self.different_individuals, members);
                 return &[];
             }
             (Rule::DeniedIndividual | Rule::DeniedValue, [_, subject, property, object]) => {
@@ -142,63 +146,68 @@ impl Constraints {
 
     /// The violations among the classes of an entity.
     pub fn among(&self, entity: &[u8], classes: &Memberships<Rank>) -> Vec<Violation> {
-        let party = |&(class, rank): &(Term, Rank)| Party::new(self.membership(entity, class), rank);
+        let violating = |&(class, rank): &(Term, Rank)| ViolatingTriple::new(self.membership(entity, class), rank);
         let nothing = classes.held().iter().filter(|(class, _)| *class == Rules::NOTHING);
-        let mut violations: Vec<_> = nothing.map(|held| Violation::new(Rule::Nothing, [party(held)])).collect();
+        let mut violations: Vec<_> = nothing.map(|held| Violation::new(Rule::Nothing, [violating(held)])).collect();
         for (axiom, pair) in clashes(&self.disjoint_classes, classes.held(), |held| held.0) {
-            violations.push(self.violation(axiom, pair.map(|held| held.0), pair.map(party)));
+            violations.push(self.violation(axiom, pair.map(|held| held.0), pair.map(violating)));
         }
         violations
     }
 
     /// The violations by a value of an entity. Those with a filler are ones only if the value is in that class, which
     /// their last triple says.
-    pub fn by_value(&self, value: Link<'_>, classes: &Memberships<Rank>) -> impl Iterator<Item = Violation> {
+    pub fn by_value(&self, value: PairTriple<'_>, classes: &Memberships<Rank>) -> impl Iterator<Item = Violation> {
         self.forbidden.get(&value.property).into_iter().flatten().filter_map(move |&axiom| {
             let terms = &self.rules.conditions()[axiom].terms;
-            let restriction = Party::new(self.membership(value.triple.subject, terms[0].0), *classes.get(terms[0].0)?);
-            let filler = terms.get(2).map(|class| Party::new(self.membership(value.triple.object, class.0), Rank(0)));
-            Some(self.violation(axiom, [], [restriction, value.party()].into_iter().chain(filler)))
+            let restriction =
+                ViolatingTriple::new(self.membership(value.triple.subject, terms[0].0), *classes.get(terms[0].0)?);
+            let filler =
+                terms.get(2).map(|class| ViolatingTriple::new(self.membership(value.triple.object, class.0), Rank(0)));
+            Some(self.violation(axiom, [], [restriction, value.violating()].into_iter().chain(filler)))
         })
     }
 
     /// The violations among the distinct triples between two entities, or between one and itself.
-    pub fn between(&self, links: &[Link<'_>]) -> Vec<Violation> {
-        let mut violations = Vec::new();
-        let find =
-            |property, subject| links.iter().find(|link| link.property == property && link.triple.subject == subject);
-        for link in links {
-            let Triple { subject, object, .. } = link.triple;
-            let mut add = |axiom: Option<&Place>, other: Option<&Link<'_>>| {
-                let found =
-                    axiom.zip(other).map(|(&axiom, other)| self.violation(axiom, [], [link.party(), other.party()]));
-                violations.extend(found);
-            };
-            if subject == object {
-                add(self.irreflexive.get(&link.property), Some(link));
-            }
-            if let Some(axiom) = self.asymmetric.get(&link.property).filter(|_| subject <= object) {
-                add(Some(axiom), find(link.property, object));
-            }
-            if link.property == Rules::DIFFERENT_FROM {
-                let same = find(Rules::SAME_AS, subject);
-                violations.extend(same.map(|same| Violation::new(Rule::Different, [same.party(), link.party()])));
-                violations
-                    .extend((subject == object).then(|| Violation::new(Rule::DifferentFromItself, [link.party()])));
-            }
-            // owl:sameAs holds both ways, and one violation is enough.
-            let different =
-                (link.property == Rules::SAME_AS && subject <= object).then(|| self.all_different(subject, object));
-            let denials = different.iter().flatten().chain(self.denials(link.property, &link.triple));
-            violations.extend(denials.map(|&axiom| self.denial(axiom, link)));
-        }
+    pub fn between(&self, links: &[PairTriple<'_>]) -> Vec<Violation> {
+        let mut violations = Vec::from_iter(links.iter().flat_map(|link| self.by_link(link, links)));
         let mut by_direction = links.to_vec();
         by_direction.sort_by_key(|link| link.triple.subject);
         for links in by_direction.chunk_by(|a, b| a.triple.subject == b.triple.subject) {
             for (axiom, pair) in clashes(&self.disjoint_properties, links, |link| link.property) {
-                violations.push(self.violation(axiom, pair.map(|link| link.property), pair.map(Link::party)));
+                violations.push(self.violation(axiom, pair.map(|link| link.property), pair.map(PairTriple::violating)));
             }
         }
+        violations
+    }
+
+    /// Those that one of these triples leads to, apart from disjoint properties.
+    fn by_link(&self, link: &PairTriple<'_>, links: &[PairTriple<'_>]) -> Vec<Violation> {
+        let (Triple { subject, object, .. }, mut violations) = (link.triple, Vec::new());
+        let find = |property, subject| links.iter().find(|it| it.property == property && it.triple.subject == subject);
+        if subject == object
+            && let Some(&axiom) = self.irreflexive.get(&link.property)
+        {
+            violations.push(self.violation(axiom, [], [link.violating()]));
+        }
+        if subject <= object
+            && let Some(&axiom) = self.asymmetric.get(&link.property)
+            && let Some(back) = find(link.property, object)
+        {
+            violations.push(self.violation(axiom, [], [link.violating(), back.violating()]));
+        }
+        if link.property == Rules::DIFFERENT_FROM {
+            let same = find(Rules::SAME_AS, subject);
+            violations.extend(same.map(|same| Violation::new(Rule::Different, [same.violating(), link.violating()])));
+            if subject == object {
+                violations.push(Violation::new(Rule::DifferentFromItself, [link.violating()]));
+            }
+        }
+        // owl:sameAs holds both ways, and one violation is enough.
+        if link.property == Rules::SAME_AS && subject <= object {
+            violations.extend(self.all_different(subject, object).into_iter().map(|axiom| self.denial(axiom, link)));
+        }
+        violations.extend(self.denials(link.property, &link.triple).iter().map(|&axiom| self.denial(axiom, link)));
         violations
     }
 
@@ -219,7 +228,7 @@ impl Constraints {
     }
 
     /// Anyone may deny a triple, so a denial is data like the triple, and its statements can lose.
-    fn denial(&self, axiom: Place, link: &Link<'_>) -> Violation {
+    fn denial(&self, axiom: Place, link: &PairTriple<'_>) -> Violation {
         let Condition { rule, terms, is_trusted, .. } = &self.rules.conditions()[axiom];
         let text = |place: usize| self.rules.text(terms[place].0);
         let target = if *rule == Rule::DeniedValue { vocab::OWL_TARGET_VALUE } else { vocab::OWL_TARGET_INDIVIDUAL };
@@ -236,9 +245,9 @@ impl Constraints {
             ],
         };
         let triples = statements.into_iter().map(|(predicate, object)| Triple::new(text(0), predicate, object));
-        let parties = triples.map(|triple| Party::new(triple, self.rules.triple_rank(triple.id())));
+        let violating_triples = triples.map(|triple| ViolatingTriple::new(triple, self.rules.triple_rank(triple.id())));
         let pair = [link.triple.subject, link.triple.object].map(|term| self.rules.term(term).unwrap_or_default());
-        self.violation(axiom, pair, parties.chain([link.party()]))
+        self.violation(axiom, pair, violating_triples.chain([link.violating()]))
     }
 
     fn membership<'a>(&'a self, entity: &'a [u8], class: Term) -> Triple<'a> {
@@ -250,7 +259,7 @@ impl Constraints {
         &self,
         axiom: Place,
         members: [Term; N],
-        parties: impl IntoIterator<Item = Party>,
+        violating_triples: impl IntoIterator<Item = ViolatingTriple>,
     ) -> Violation {
         let Condition { rule, terms, source, .. } = &self.rules.conditions()[axiom];
         let term = |place: usize| string(self.rules.text(terms[place].0));
@@ -273,7 +282,7 @@ impl Constraints {
             _ => format!("{} a owl:NegativePropertyAssertion", term(0)),
         };
         let source = Some(string(self.rules.text(*source)));
-        Violation { axiom: Some(axiom), source, ..Violation::new(*rule, parties) }
+        Violation { axiom: Some(axiom), source, ..Violation::new(*rule, violating_triples) }
     }
 }
 
@@ -297,23 +306,25 @@ fn distinct(rules: &Rules) -> impl Iterator<Item = Place> + use<> {
     best.into_values()
 }
 
-/// The pairs of items whose terms have two seats in one axiom, of which one is its source's own.
+/// The pairs of items whose terms have two mentions in one axiom, of which one is its source's own.
 fn clashes<'i, I>(
-    seats: &HashMap<Term, Vec<Seat>>,
+    mentions: &HashMap<Term, Vec<Mention>>,
     items: &'i [I],
     term: impl Fn(&I) -> Term,
 ) -> Vec<(Place, [&'i I; 2])> {
     let mut taken = Vec::new();
     for (index, item) in items.iter().enumerate() {
-        taken.extend(seats.get(&term(item)).into_iter().flatten().map(|seat| (seat.axiom, index, seat.is_own)));
+        taken.extend(
+            mentions.get(&term(item)).into_iter().flatten().map(|mention| (mention.axiom, index, mention.is_own)),
+        );
     }
-    // Each item's seats are in order already, which the stable sort makes use of.
+    // Each item's mentions are in order already, which the stable sort makes use of.
     taken.sort_by_key(|&(axiom, _, _)| axiom);
     let mut pairs = Vec::new();
-    for seats in taken.chunk_by(|a, b| a.0 == b.0).filter(|seats| seats.len() > 1) {
-        for (place, &(axiom, first, is_own)) in seats.iter().enumerate() {
+    for mentions in taken.chunk_by(|a, b| a.0 == b.0).filter(|mentions| mentions.len() > 1) {
+        for (place, &(axiom, first, is_own)) in mentions.iter().enumerate() {
             pairs.extend(
-                seats[place + 1..].iter().filter(|other| is_own || other.2).map(|other| (axiom, first, other.1)),
+                mentions[place + 1..].iter().filter(|other| is_own || other.2).map(|other| (axiom, first, other.1)),
             );
         }
     }

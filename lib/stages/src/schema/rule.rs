@@ -11,6 +11,9 @@ macro_rules! rules {
         pub enum Rule { $($(#[$doc])* #[serde(rename = $name)] $variant,)+ }
 
         impl Rule {
+            /// Every rule.
+            pub const ALL: &[Self] = &[$(Self::$variant,)+];
+
             /// Such as `cax-sco`.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name,)+ }

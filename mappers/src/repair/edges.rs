@@ -1,0 +1,19 @@
+use quadmill_stages::components::Edge;
+use quadmill_stages::repair::ConflictPart;
+use quadmill_stages::repair::jobs::edges::{Map, Out};
+use quadmill_streaming::{Id, Result};
+
+#[derive(Clone, Default)]
+pub struct Mapper;
+
+impl Map for Mapper {
+    fn parts(&mut self, part: ConflictPart, out: &mut Out) -> Result<()> {
+        let mut connect = |a, b| if a == b { Ok(()) } else { out.edges.push(&Edge { a, b }) };
+        match part {
+            ConflictPart::Violation { group, triples, .. } => {
+                Id::parse_all(triples).try_for_each(|it| connect(group, it))
+            }
+            ConflictPart::Support { triple, support, .. } => connect(triple, support),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+use std::sync::Arc;
+
+use quadmill_stages::rank::TripleRank;
+use quadmill_stages::reason::{Premise, Rules};
+use quadmill_stages::repair::jobs::sift::{Entries, Join, Out, Probes, Setup};
+use quadmill_stages::schema::Axiom;
+use quadmill_streaming::{Encoded, FromSetup, Id, Result};
+
+#[derive(Clone)]
+pub struct Mapper {
+    rules: Arc<Rules>,
+    line: Vec<u8>,
+}
+
+impl FromSetup<Setup> for Mapper {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        Ok(Self { rules: Rules::load(&setup.axioms, Some(&setup.axiom_ranks))?, line: Vec::new() })
+    }
+}
+
+impl Mapper {
+    fn probe(&mut self, premise: &Premise, probes: &mut Probes) -> Result<()> {
+        probes.push(premise.support(), &Encoded::of(premise, &mut self.line))
+    }
+}
+
+impl Join for Mapper {
+    fn entries(removed: Id, table: &mut Entries) -> Result<()> {
+        table.insert(removed, &())
+    }
+
+    fn premises(&mut self, triple: TripleRank, probes: &mut Probes) -> Result<()> {
+        self.probe(&Premise::asserted(triple), probes)
+    }
+
+    fn enumerations(&mut self, axiom: Axiom, probes: &mut Probes) -> Result<()> {
+        Premise::enumerated(&axiom, &self.rules).iter().try_for_each(|premise| self.probe(premise, probes))
+    }
+
+    fn joined(premise: Encoded<Premise>, removed: Option<()>, out: &mut Out) -> Result<()> {
+        if removed.is_some() { out.going.push_encoded(premise) } else { out.staying.push_encoded(premise) }
+    }
+}

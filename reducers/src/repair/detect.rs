@@ -1,0 +1,203 @@
+use std::sync::Arc;
+
+use quadmill_rdf::{Triple, vocab};
+use quadmill_stages::rank::Rank;
+use quadmill_stages::reason::{Memberships, Plans, Term};
+use quadmill_stages::repair::jobs::detect::{Out, Reduce, Setup};
+use quadmill_stages::repair::{ConflictPart, ConstrainedFact, Constraints, FillerCheck, PairTriple};
+use quadmill_stages::repair::{ViolatedRule, ViolatingTriple, Violation};
+use quadmill_stages::schema::Rule;
+use quadmill_streaming::{Error, FromSetup, Group, Id, Json, Result, Writer};
+
+/// Checks one entity or one pair. It holds the entity's classes or the pair's properties, which the axioms bound.
+pub struct Reducer {
+    constraints: Arc<Constraints>,
+    plans: Plans,
+    /// The entity, or the subject of the pair's first triple.
+    first: Vec<u8>,
+    /// The value that is being read, or the object of that triple.
+    second: Vec<u8>,
+    classes: Memberships<Rank>,
+    /// The property and the rank of that value.
+    value: Option<(Term, Rank)>,
+    /// Of each triple between the pair: its property, whether it runs from `first` to `second`, and its rank.
+    between: Vec<(Term, bool, Rank)>,
+}
+
+impl FromSetup<Setup> for Reducer {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        let constraints = Constraints::load(&setup.axioms, &setup.axiom_ranks)?;
+        let plans = Plans::new(&constraints.rules, constraints.focus());
+        let classes = Memberships::new(&constraints.rules);
+        Ok(Self {
+            constraints,
+            plans,
+            first: Vec::new(),
+            second: Vec::new(),
+            classes,
+            value: None,
+            between: Vec::new(),
+        })
+    }
+}
+
+impl Reduce for Reducer {
+    fn reduce(&mut self, facts: &mut Group<ConstrainedFact>, out: &mut Out) -> Result<()> {
+        self.classes.clear();
+        self.between.clear();
+        while let Some(fact) = facts.next_record()? {
+            match fact {
+                ConstrainedFact::Classes { start, end, rank, entity, .. } => {
+                    entity.clone_into(&mut self.first);
+                    for &(class, limit) in self.plans.from(start)?.classes(end) {
+                        raise(self.classes.entry(class), limit.min(Rank(rank)));
+                    }
+                }
+                ConstrainedFact::Class { class, rank, entity, .. } => {
+                    entity.clone_into(&mut self.first);
+                    raise(self.classes.entry(self.known(class)?), Rank(rank));
+                }
+                ConstrainedFact::Value { property, object, rank, .. } => {
+                    if self.value.is_none_or(|(last, _)| last != property) || object != self.second {
+                        self.check_value(out)?;
+                        object.clone_into(&mut self.second);
+                    }
+                    let unranked = (self.known(property)?, Rank(0));
+                    raise(&mut self.value.get_or_insert(unranked).1, Rank(rank));
+                }
+                ConstrainedFact::Between { property, rank, subject, object, .. } => {
+                    if self.between.is_empty() {
+                        subject.clone_into(&mut self.first);
+                        object.clone_into(&mut self.second);
+                    }
+                    self.between.push((self.known(property)?, subject == self.first, Rank(rank)));
+                }
+                ConstrainedFact::IllTyped { rank, triple, .. } => {
+                    return report(Violation::new(Rule::IllTyped, [ViolatingTriple::new(triple, Rank(rank))]), out);
+                }
+            }
+        }
+        if self.between.is_empty() { self.check_entity(out) } else { self.check_pair(out) }
+    }
+}
+
+impl Reducer {
+    fn pair_triple(&self, property: Term, is_forward: bool, rank: Rank) -> PairTriple<'_> {
+        let (subject, object) = if is_forward { (&self.first, &self.second) } else { (&self.second, &self.first) };
+        PairTriple { property, triple: Triple::new(subject, self.constraints.rules.text(property), object), rank }
+    }
+
+    fn check_value(&mut self, out: &mut Out) -> Result<()> {
+        let Some((property, rank)) = self.value.take() else { return Ok(()) };
+        self.constraints.by_value(self.pair_triple(property, true, rank), &self.classes).try_for_each(|violation| {
+            let filler = violation.triples.last().filter(|_| violation.rule == Rule::NoneOfClass);
+            match filler.map(|filler| filler.triple().id()) {
+                Some(membership) => {
+                    out.suspicions.push(&FillerCheck::Needed { membership, violation: Json::of(&violation)?.field() })
+                }
+                None => report(violation, out),
+            }
+        })
+    }
+
+    fn check_entity(&mut self, out: &mut Out) -> Result<()> {
+        self.check_value(out)?;
+        let (entity, constraints) = (&self.first, &self.constraints);
+        for &(class, rank) in self.classes.held().iter().filter(|(class, _)| constraints.is_filler(*class)) {
+            let membership = Triple::new(entity, vocab::RDF_TYPE, constraints.rules.text(class)).id();
+            out.fillers.push(&FillerCheck::Holds { membership, rank })?;
+        }
+        constraints.among(entity, &self.classes).into_iter().try_for_each(|violation| report(violation, out))
+    }
+
+    fn check_pair(&mut self, out: &mut Out) -> Result<()> {
+        self.between.sort_unstable_by(|a, b| b.cmp(a));
+        self.between.dedup_by_key(|&mut (property, is_forward, _)| (property, is_forward));
+        let triples =
+            self.between.iter().map(|&(property, is_forward, rank)| self.pair_triple(property, is_forward, rank));
+        self.constraints.between(&Vec::from_iter(triples)).into_iter().try_for_each(|violation| report(violation, out))
+    }
+
+    fn known(&self, term: Term) -> Result<Term> {
+        let is_known = (term as usize) < self.constraints.rules.len();
+        is_known.then_some(term).ok_or_else(|| Error::record("ConstrainedFact", term.to_string().as_bytes()))
+    }
+}
+
+fn raise(best: &mut Rank, rank: Rank) {
+    *best = rank.max(*best);
+}
+
+fn report(violation: Violation, out: &mut Out) -> Result<()> {
+    out.counters.violations.add(ViolatedRule(violation.rule), 1);
+    write(violation, &mut out.conflicts)
+}
+
+/// Writes a violation with its distinct triples in order.
+pub fn write(mut violation: Violation, conflicts: &mut Writer<ConflictPart>) -> Result<()> {
+    violation.triples.sort_by(|a, b| a.triple().cmp(&b.triple()));
+    violation.triples.dedup_by(|a, b| a.triple() == b.triple());
+    let ids: Vec<Id> = violation.triples.iter().map(|violating| violating.triple().id()).collect();
+    let triples = &Vec::from_iter(ids.iter().flat_map(|id| id.spelling()));
+    conflicts.push(&ConflictPart::Violation { group: ids[0], triples, violation: Json::of(&violation)?.field() })
+}
+
+#[cfg(test)]
+mod tests {
+    use quadmill_stages::repair::jobs::{Confirm, Detect, detect::Done};
+    use quadmill_streaming::Dataset;
+
+    use super::*;
+    use crate::reason::testing::Crawl;
+    use crate::testing::{records, run};
+
+    fn detect(triples: &str) -> Done {
+        let Crawl { premises, axioms, axiom_ranks } = &Crawl::of(triples);
+        run(&Detect { premises, enumerations: axioms, axioms, axiom_ranks })
+    }
+
+    /// The rule of each violation, and the ranks of its triples.
+    fn ranks(conflicts: &Dataset<ConflictPart<'static>>) -> Vec<(Rule, Vec<f64>)> {
+        let each = records(conflicts).into_iter().map(|part| {
+            let ConflictPart::Violation { violation, .. } = part else { panic!("a support") };
+            let Violation { rule, triples, .. } = violation.get().unwrap();
+            (rule, triples.iter().map(|violating| violating.rank).collect())
+        });
+        each.collect()
+    }
+
+    #[test]
+    fn an_inferred_class_violates_disjointness_at_its_best_rank() {
+        let done = detect(
+            ":C owl:disjointWith :D 0.01
+             :p rdfs:range :D 0.5
+             :x rdf:type :C 0.75
+             :y :p :x 0.125
+             :z :p :x 0.25
+             :y rdf:type :C 0.75",
+        );
+        assert_eq!(ranks(&done.conflicts), [(Rule::DisjointClasses, vec![0.75, 0.25])]);
+    }
+
+    #[test]
+    fn an_asymmetric_property_is_violated_once_by_a_pair_that_has_it_both_ways() {
+        let done = detect(":p rdf:type owl:AsymmetricProperty 0.5\n:x :p :y 0.5\n:y :p :x 0.25\n:x :p :z 0.5");
+        assert_eq!(ranks(&done.conflicts), [(Rule::Asymmetric, vec![0.5, 0.25])]);
+    }
+
+    #[test]
+    fn a_qualified_restriction_is_violated_only_by_a_value_in_its_class() {
+        let Done { conflicts, suspicions, fillers, .. } = &detect(
+            ":R owl:maxQualifiedCardinality \"0\" 0.5
+             :R owl:onProperty :p 0.5
+             :R owl:onClass :C 0.5
+             :x rdf:type :R 0.75
+             :x :p :y 0.5
+             :x :p :z 0.25
+             :y rdf:type :C 0.125",
+        );
+        assert_eq!((conflicts.lines(), suspicions.lines()), (0, 2));
+        let confirmed = run(&Confirm { fillers, suspicions }).conflicts;
+        assert_eq!(ranks(&confirmed), [(Rule::NoneOfClass, vec![0.5, 0.75, 0.125])]);
+    }
+}
