@@ -12,7 +12,7 @@ pub mod old;
 mod rank;
 mod reason;
 mod repair;
-pub mod report;
+mod report;
 mod schema;
 mod topics;
 

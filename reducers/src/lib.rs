@@ -9,7 +9,7 @@ pub mod link;
 mod rank;
 mod reason;
 mod repair;
-pub mod report;
+mod report;
 mod schema;
 mod topics;
 

@@ -1,47 +1,39 @@
 //! From all results to the few figures that the report shows.
 
-#[allow(unused_imports)]
-use crate::old::*;
-use anyhow::Result;
-use quadmill_mappers::report::SURVEYED;
-use quadmill_stages::report::SECTIONS;
+use quadmill_stages::report::{self, jobs};
+use quadmill_stages::{concepts, disambiguate, identity, ingest, link, rank, repair, schema, topics};
 
-pub static REPORT: Step = Step {
-    name: "report",
-    stage: "report",
-    inputs: |_| {
-        &[
-            "ranks",
-            "rejects",
-            "schema",
-            "violations",
-            "void-values",
-            "links",
-            "concept-links",
-            "topics",
-            "identity-sets",
-            "splits",
-            "evidence",
-            "refused-links",
-            "quads",
-        ]
-    },
-    outputs: &["report"],
-    depends_on: nothing_else,
-    run: report,
-    summary: no_summary,
-};
+use super::{Declaration, Step, Steps};
 
-fn report(step: &mut Context<'_>) -> Result<()> {
-    let ties = ["identity-sets", "evidence", "refused-links"].map(|name| step.input(name));
-    let links = step.submit(&Job::new(&jobs::REPORT_LINKS, &ties))?.output("findings");
-    let surveyed = SURVEYED.map(|name| step.input(name));
-    let rows = step.submit(&Job::new(&jobs::REPORT_FINDINGS, surveyed.iter().chain([&links])))?.output("rows");
-    let sections = step.submit(&Job::new(&jobs::REPORT_SECTIONS, [&rows]))?.output("sections");
-    let job = Job::new(&jobs::REPORT, [&sections, &step.input("quads")]).side(SECTIONS, &sections, sections.bytes);
-    let report = step.submit(&job)?.output("report");
-    step.provide("report", report);
-    Ok(())
+pub const STEPS: Steps = &[("report", report)];
+
+fn report(mut declare: Declaration) -> Step {
+    let (ranks, rejects) = (declare.read(rank::RANKS), declare.read(ingest::REJECTS));
+    let (schema, violations) = (declare.read(schema::SCHEMA), declare.read(repair::VIOLATIONS));
+    let (void_values, links) = (declare.read(identity::VOID_VALUES), declare.read(link::LINKS));
+    let (concept_links, topics) = (declare.read(concepts::CONCEPT_LINKS), declare.read(topics::TOPICS));
+    let (identity_sets, splits) = (declare.read(identity::IDENTITY_SETS), declare.read(disambiguate::SPLITS));
+    let (evidence, refused_links) = (declare.read(identity::EVIDENCE), declare.read(identity::REFUSED_LINKS));
+    let (quads, report) = (declare.read(ingest::QUADS), declare.write(report::REPORT));
+    declare.run(move |step| {
+        let identity_sets = &*identity_sets;
+        let sent = step.run(jobs::SetLinks { identity_sets, evidence: &evidence, refused_links: &refused_links })?;
+        let found = step.run(jobs::Findings {
+            ranks: &ranks,
+            rejects: &rejects,
+            schema: &schema,
+            violations: &violations,
+            void_values: &void_values,
+            links: &links,
+            concept_links: &concept_links,
+            topics: &topics,
+            identity_sets,
+            splits: &splits,
+            set_links: &sent.findings,
+        })?;
+        let sections = &step.run(jobs::Sections { rows: &found.rows })?.sections;
+        let done = step.run(jobs::Labels { unlabelled: sections, quads: &quads, sections })?;
+        step.provide(&report, &done.report);
+        Ok(())
+    })
 }
-
-pub const STEPS: super::Steps = &[("report", |declare| step(declare, &REPORT))];

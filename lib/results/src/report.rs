@@ -10,7 +10,7 @@ use minijinja::value::Serde;
 use minijinja::{Environment, Value};
 use quadmill_engine::run_dir::{Manifest, Places};
 use quadmill_engine::{storage, wording};
-use quadmill_stages::report::{Row, Section};
+use quadmill_stages::report::{REPORT, Row, Section};
 use quadmill_streaming::json;
 use quadmill_streaming::untyped::lines_counter;
 use serde::Serialize;
@@ -41,20 +41,18 @@ struct JobTotal<'a> {
 fn job_totals(manifest: &Manifest) -> Vec<JobTotal<'_>> {
     let mut totals: Vec<JobTotal<'_>> = Vec::new();
     for job in &manifest.jobs {
-        let at = totals
-            .iter()
-            .position(|total| (total.name, total.stage) == (&job.name, &job.stage))
-            .unwrap_or(totals.len());
-        totals.extend((at == totals.len()).then(|| JobTotal {
-            name: &job.name,
-            stage: &job.stage,
-            ..JobTotal::default()
-        }));
+        let (name, stage) = (&*job.name, &*job.stage);
+        let at = totals.iter().position(|total| (total.name, total.stage) == (name, stage)).unwrap_or_else(|| {
+            totals.push(JobTotal { name, stage, ..JobTotal::default() });
+            totals.len() - 1
+        });
         let lines: i64 =
             job.counters.iter().filter(|(name, _)| name.starts_with("lines.")).map(|(_, lines)| lines).sum();
         let (total, shuffled) = (&mut totals[at], job.counters.get(&lines_counter("shuffle")));
-        (total.runs, total.seconds) = (total.runs + 1, total.seconds + job.seconds);
-        (total.shuffled, total.written) = (total.shuffled + shuffled, total.written + lines as u64 - shuffled);
+        total.runs += 1;
+        total.seconds += job.seconds;
+        total.shuffled += shuffled;
+        total.written += lines as u64 - shuffled;
     }
     totals
 }
@@ -89,7 +87,7 @@ fn render(
 /// Writes the page if the run has the dataset `report`, and else removes any that an earlier run has left.
 pub fn write(places: &Places, manifest: &Manifest, findings: &[(&str, String)]) -> Result<()> {
     let (path, new) = (places.root.join(FILE), places.root.join(".report.html.new"));
-    let Some(stored) = manifest.published("report") else {
+    let Some(stored) = manifest.published(REPORT.name()) else {
         let is_ours =
             storage::read(&path).is_ok_and(|page| memchr::memmem::find(&page, b"content=\"quadmill ").is_some());
         return Ok(is_ours.then(|| storage::remove(&path)).transpose().map(drop)?);

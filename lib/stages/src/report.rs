@@ -1,17 +1,25 @@
 //! The figures of the report: of each kind of finding, the count and the weightiest few.
+//!
+//! ```text
+//! identity-sets, evidence, refused-links ── report-links ── findings
+//! ranks, rejects, schema, violations …, findings ── report-findings ── rows ── report-sections ── sections
+//! sections, quads ── report ── report
+//! ```
 
 pub mod drawing;
+pub mod jobs;
 
 use std::collections::BTreeMap;
 
-use quadmill_streaming::old::{Id, record};
+use quadmill_streaming::{DatasetName, Id, Json, Result, records};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::rank::Rank;
 
-/// The side file of the job `report`: the sections, without labels.
-pub const SECTIONS: &str = "sections";
+/// What the page shows.
+pub const REPORT: DatasetName<Json<Section>> = DatasetName::new("report");
+
 /// Longer text is cut, so that the report stays small whatever the crawl holds.
 const LONGEST_TEXT: usize = 240;
 
@@ -63,10 +71,6 @@ pub struct Section {
     pub rows: Vec<Row>,
 }
 
-/// The sections, as they fill.
-#[derive(Clone, Default)]
-pub struct Digest(BTreeMap<String, Vec<Row>>);
-
 fn most_rows(section: &str) -> usize {
     match section {
         "largest" | "doubtful" => 6,
@@ -85,56 +89,84 @@ fn trim(section: &str, rows: &mut Vec<Row>) {
     rows.truncate(most_rows(section));
 }
 
-impl Digest {
+/// The weightiest rows of each section so far.
+#[derive(Clone, Default)]
+pub struct TopRows {
+    rows: BTreeMap<String, Vec<Row>>,
+    /// How many identity sets there are of each size.
+    pub sets_by_size: BTreeMap<u64, u64>,
+}
+
+impl TopRows {
     /// Whether a row of this weight might stay.
     pub fn has_room(&self, section: &str, weight: u64) -> bool {
-        let heavier = self.0.get(section).into_iter().flatten().filter(|row| row.weight > weight);
+        let heavier = self.rows.get(section).into_iter().flatten().filter(|row| row.weight > weight);
         heavier.count() < most_rows(section)
     }
 
     /// Takes a row that is complete.
     pub fn add(&mut self, section: &str, row: Row) {
-        let rows = self.0.entry(section.to_owned()).or_default();
+        let rows = self.rows.entry(section.to_owned()).or_default();
         rows.push(row);
-        (rows.len() > 2 * most_rows(section)).then(|| trim(section, rows));
+        if rows.len() > 2 * most_rows(section) {
+            trim(section, rows);
+        }
     }
 
-    /// Empties it.
+    /// Takes a row, or counts sets.
+    pub fn add_entry(&mut self, entry: SectionEntry<'_>) -> Result<()> {
+        match entry {
+            SectionEntry::Row { section, row } => self.add(&crate::string(section), row.get()?),
+            SectionEntry::Sets { size, count } => *self.sets_by_size.entry(size).or_default() += count,
+        }
+        Ok(())
+    }
+
+    /// Takes the rows out.
     pub fn take(&mut self) -> impl Iterator<Item = Section> + use<> {
-        std::mem::take(&mut self.0).into_iter().map(|(section, mut rows)| {
+        std::mem::take(&mut self.rows).into_iter().map(|(section, mut rows)| {
             trim(&section, &mut rows);
             Section { section, rows }
         })
     }
 }
 
-record! {
-    /// Where the links of a term meet its set.
-    pub enum Tie<'a> by term: Id {
+records! {
+    /// The join of the links of a term with its identity set.
+    pub enum MemberOrLink<'a> by term: Id {
         /// The term is in the set of `pivot`.
-        Member = b'a' { pivot: &'a [u8] },
+        Member { pivot: &'a [u8] },
         /// It is `own`, and has a link to `other`. Only a refused link comes to both of its ends.
-        Link = b'b' { own: &'a [u8], other: &'a [u8], is_refused: bool, error: Option<Rank> },
+        Link { own: &'a [u8], other: &'a [u8], is_refused: bool, error: Option<Rank> },
     }
-}
 
-record! {
     /// A finding on its way to those of its key, or to its identity set.
     pub enum Finding<'a> by key: Id {
-        /// A [`Row`] in JSON.
-        Row = b'a' { section: &'a [u8], row: &'a [u8] },
+        /// A row that those of its key add to.
+        Row { section: &'a [u8], row: Json<'a, Row> },
         /// So many members of the set.
-        Members = b'b' { pivot: &'a [u8], count: u64 },
+        Members { pivot: &'a [u8], count: u64 },
         /// The set was split into so many parts.
-        Split = b'c' { parts: u64 },
+        Split { parts: u64 },
         /// A member is in this part, from 0.
-        Part = b'd' { term: &'a [u8], part: u32 },
-        /// A link of a member. Those that were refused sort first.
-        Link = b'e' { is_kept: bool, own: &'a [u8], other: &'a [u8], error: Option<Rank> },
+        Part { #[sort] term: &'a [u8], #[sort] part: u32 },
+        /// A link of a member. Those that were refused come first.
+        Link { #[sort(desc)] is_refused: bool, #[sort] own: &'a [u8], #[sort] other: &'a [u8], error: Option<Rank> },
     }
-}
 
-record! {
-    /// A name of a term in the report. The least sorts first, and is the best.
-    pub struct Label<'a> { term: &'a [u8], flaws: u32, text: &'a [u8] }
+    /// What the sections are chosen from.
+    pub enum SectionEntry<'a> {
+        /// A row that is complete.
+        Row { section: &'a [u8], row: Json<'a, Row> },
+        /// So many identity sets have this size.
+        Sets { size: u64, count: u64 },
+    }
+
+    /// What the report is put together from.
+    pub enum SectionOrLabel<'a> {
+        /// A section that is complete.
+        Section { #[sort] name: &'a [u8], section: Json<'a, Section> },
+        /// A literal that names a term of some section. The first is the best.
+        Label { #[sort] term: &'a [u8], #[sort] flaws: u32, #[sort] literal: &'a [u8] },
+    }
 }

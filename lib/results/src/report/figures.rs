@@ -38,6 +38,10 @@ fn layout(drawing: &Drawing) -> Vec<[f64; 2]> {
             *place = [0, 1].map(|axis| place[axis] + force[axis] * scale);
         }
     }
+    fit_to_canvas(&places)
+}
+
+fn fit_to_canvas(places: &[[f64; 2]]) -> Vec<[f64; 2]> {
     let [low, high] = [f64::min, f64::max]
         .map(|pick| [0, 1].map(|axis| places.iter().map(|place| place[axis]).reduce(pick).unwrap_or(0.0)));
     let scale = [0, 1].map(|axis| (CANVAS[axis] - 2.0 * MARGIN) / (high[axis] - low[axis]).max(3.0));

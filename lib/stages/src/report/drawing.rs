@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use foldhash::HashMap;
-use quadmill_streaming::old::{Id, IdIndex};
+use itertools::Itertools;
+use quadmill_streaming::{Id, IdIndex};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
@@ -42,14 +43,14 @@ pub struct Drawing {
 
 /// The links of a set, as they come.
 #[derive(Default)]
-pub struct Sketch {
+pub struct DrawingBuilder {
     /// The figures so far.
     pub drawing: Drawing,
     links: Vec<([String; 2], bool)>,
     parts: HashMap<String, u32>,
 }
 
-impl Sketch {
+impl DrawingBuilder {
     /// Notes the part of a split set that a member is in.
     pub fn add_part(&mut self, term: &[u8], part: u32) {
         self.parts.insert(clip(term), part);
@@ -60,7 +61,9 @@ impl Sketch {
         self.drawing.refused += u64::from(is_refused);
         self.drawing.error = self.drawing.error.max(if is_refused { 0.0 } else { error });
         let room = if is_refused { MOST_NODES / 4 } else { MOST_LINKS };
-        self.links.extend((self.links.len() < room).then(|| (ends.map(clip), is_refused)));
+        if self.links.len() < room {
+            self.links.push((ends.map(clip), is_refused));
+        }
     }
 
     /// How much it deserves a look: for a contradiction or refused links, and else for a link that is all but alone.
@@ -75,57 +78,82 @@ impl Sketch {
     }
 
     /// Finds the communities, and chooses what to draw.
-    pub fn finish(mut self) -> Drawing {
-        let (mut index, mut terms) = (IdIndex::with_capacity(self.links.len()), Vec::new());
-        let mut number = |term: &String| {
+    pub fn finish(self) -> Drawing {
+        let graph = SetGraph::new(&self.links);
+        let communities = graph.communities();
+        let members = (0..graph.terms.len()).filter(|&node| graph.is_member[node]);
+        let of_members = members.map(|node| communities[node]).sorted().dedup().collect_vec();
+        let start = match self.drawing.refused {
+            0 => (0..graph.terms.len()).max_by_key(|&node| graph.neighbours[node].len()),
+            _ => Some(0),
+        };
+        let drawn = graph.nodes_around(start);
+        let nodes = drawn.iter().map(|&node| {
+            let term = graph.terms[node];
+            let community = of_members.binary_search(&communities[node]).ok().map(|at| at as u32);
+            let group = if self.parts.is_empty() { community } else { self.parts.get(term).copied() };
+            Node { term: term.to_owned(), group: group.filter(|_| graph.is_member[node]) }
+        });
+        let place = |node: u32| drawn.iter().position(|&other| other == node as usize);
+        let edges = graph.links.iter().filter_map(|&([a, b], is_refused)| Some((place(a)?, place(b)?, is_refused)));
+        let (nodes, edges) = (nodes.collect(), edges.take(MOST_EDGES).collect());
+        Drawing { communities: of_members.len() as u32, nodes, edges, ..self.drawing }
+    }
+}
+
+/// The distinct links of a set, over terms that are numbered as they come.
+struct SetGraph<'a> {
+    terms: Vec<&'a str>,
+    /// Each with whether it was refused.
+    links: Vec<([u32; 2], bool)>,
+    neighbours: Vec<Vec<usize>>,
+    /// The far end of a refused link may be outside the set.
+    is_member: Vec<bool>,
+}
+
+impl<'a> SetGraph<'a> {
+    fn new(links: &'a [([String; 2], bool)]) -> Self {
+        let (mut index, mut terms) = (IdIndex::with_capacity(links.len()), Vec::new());
+        let mut number = |term: &'a String| {
             let number = index.insert(Id::of(term.as_bytes()));
-            terms.extend((number as usize == terms.len()).then(|| term.clone()));
+            terms.extend((number as usize == terms.len()).then_some(term.as_str()));
             number
         };
-        let mut links =
-            Vec::from_iter(self.links.iter().map(|(ends, is_refused)| (ends.each_ref().map(&mut number), *is_refused)));
-        let mut seen = foldhash::HashSet::default();
-        links.retain(|&([a, b], _)| a != b && seen.insert([a.min(b), a.max(b)]));
-        let kept = Vec::from_iter(
-            links.iter().filter(|(_, is_refused)| !is_refused).map(|&(ends, _)| Link { ends, weight: 1 }),
-        );
-        let groups = if kept.is_empty() {
-            vec![0; terms.len()]
-        } else {
-            communities::find(terms.len(), &kept, 2, &mut ChaCha8Rng::seed_from_u64(0))
-        };
-        let (mut around, mut is_member) = (vec![Vec::new(); terms.len()], vec![false; terms.len()]);
-        for &([a, b], is_refused) in &links {
-            around[a as usize].push(b as usize);
-            around[b as usize].push(a as usize);
-            is_member[a as usize] = true;
-            is_member[b as usize] |= !is_refused;
+        let numbered = links.iter().map(|(ends, is_refused)| (ends.each_ref().map(&mut number), *is_refused));
+        let links = numbered.filter(|([a, b], _)| a != b).unique_by(|&([a, b], _)| [a.min(b), a.max(b)]).collect_vec();
+        let (mut neighbours, mut is_member) = (vec![Vec::new(); terms.len()], vec![false; terms.len()]);
+        for &(ends, is_refused) in &links {
+            let [a, b] = ends.map(|end| end as usize);
+            neighbours[a].push(b);
+            neighbours[b].push(a);
+            is_member[a] = true;
+            is_member[b] |= !is_refused;
         }
-        let mut of_members = Vec::from_iter((0..terms.len()).filter(|&node| is_member[node]).map(|node| groups[node]));
-        of_members.sort_unstable();
-        of_members.dedup();
-        self.drawing.communities = of_members.len() as u32;
+        Self { terms, links, neighbours, is_member }
+    }
 
-        let start =
-            if self.drawing.refused > 0 { Some(0) } else { (0..terms.len()).max_by_key(|&node| around[node].len()) };
-        let (mut places, mut queue) = (vec![None; terms.len()], VecDeque::from_iter(start));
-        while let Some(node) = queue.pop_front().filter(|_| self.drawing.nodes.len() < MOST_NODES) {
-            if places[node].is_none() {
-                places[node] = Some(self.drawing.nodes.len());
-                let community = of_members.binary_search(&groups[node]).ok().map(|at| at as u32);
-                let group = if self.parts.is_empty() { community } else { self.parts.get(&terms[node]).copied() };
-                self.drawing.nodes.push(Node { term: terms[node].clone(), group: group.filter(|_| is_member[node]) });
-                // Those that lead on come first, or a star would hide all that hangs on it.
-                let (inner, leaves): (Vec<usize>, Vec<usize>) =
-                    around[node].iter().partition(|&&next| around[next].len() > 1);
-                queue.extend(
-                    inner.into_iter().chain(leaves).filter(|&next| places[next].is_none()).take(MOST_NODES * 2 / 3),
-                );
-            }
+    /// The community of each node, by the links that were kept.
+    fn communities(&self) -> Vec<u32> {
+        let kept = self.links.iter().filter(|(_, is_refused)| !is_refused);
+        match &kept.map(|&(ends, _)| Link { ends, weight: 1 }).collect_vec()[..] {
+            [] => vec![0; self.terms.len()],
+            kept => communities::find(self.terms.len(), kept, 2, &mut ChaCha8Rng::seed_from_u64(0)),
         }
-        let drawn = links
-            .iter()
-            .filter_map(|&([a, b], is_refused)| Some((places[a as usize]?, places[b as usize]?, is_refused)));
-        Drawing { edges: drawn.take(MOST_EDGES).collect(), ..self.drawing }
+    }
+
+    /// As many nodes as are drawn, breadth first.
+    fn nodes_around(&self, start: Option<usize>) -> Vec<usize> {
+        let (mut drawn, mut queue) = (Vec::new(), VecDeque::from_iter(start));
+        while let Some(node) = queue.pop_front().filter(|_| drawn.len() < MOST_NODES) {
+            if drawn.contains(&node) {
+                continue;
+            }
+            drawn.push(node);
+            // Those that lead on come first, or a star would hide all that hangs on it.
+            let (inner, leaves): (Vec<usize>, Vec<usize>) =
+                self.neighbours[node].iter().partition(|&&next| self.neighbours[next].len() > 1);
+            queue.extend(inner.into_iter().chain(leaves).filter(|next| !drawn.contains(next)).take(MOST_NODES * 2 / 3));
+        }
+        drawn
     }
 }

@@ -1,0 +1,193 @@
+use foldhash::HashMap;
+use itertools::Itertools;
+use quadmill_rdf::domain;
+use quadmill_stages::concepts::{self, ConceptLink, vocabulary};
+use quadmill_stages::disambiguate::Split;
+use quadmill_stages::identity::void::Placeholder;
+use quadmill_stages::identity::{self, Identity};
+use quadmill_stages::ingest::{self, Reject};
+use quadmill_stages::link::{self, Link};
+use quadmill_stages::rank::{self, Rank, SourceRank};
+use quadmill_stages::repair::{self, Violation};
+use quadmill_stages::report::jobs::findings::{Map, MapOut};
+use quadmill_stages::report::{Finding, Row, Section, TopRows, clip};
+use quadmill_stages::schema::{self, Refusal, Verdict};
+use quadmill_stages::topics::{self, summary::Topic};
+use quadmill_streaming::{DatasetName, Id, Json, Result, json};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+const MOST_SUMS: usize = 1 << 14;
+
+/// Adds up the rows of one key as far as it can, and keeps the best of those that are complete.
+#[derive(Clone, Default)]
+pub struct Mapper {
+    sums: HashMap<Id, (&'static str, Row)>,
+    best: TopRows,
+    /// The pivot of the last members, and how many of them came in a row.
+    members: Option<(Vec<u8>, u64)>,
+    lines_by_dataset: HashMap<&'static str, u64>,
+}
+
+/// What the report shows of a [`Topic`].
+#[derive(Deserialize)]
+struct ShownTopic {
+    id: String,
+    label: String,
+    instances: u64,
+    entities: u64,
+    examples: Vec<String>,
+}
+
+pub fn domain_of(term: &[u8]) -> Vec<u8> {
+    domain::of(term, &mut Vec::new()).to_owned()
+}
+
+/// A reason without what differs from line to line.
+fn cause(reason: &str) -> String {
+    let general = reason.split([':', '<', '"', '\'']).next().filter(|start| start.len() > 8).unwrap_or(reason);
+    general.split(|letter: char| letter.is_ascii_digit()).filter(|piece| !piece.is_empty()).join("N")
+}
+
+fn clipped<'a>(texts: impl IntoIterator<Item = &'a String>) -> Value {
+    texts.into_iter().map(|text| clip(text.as_bytes())).collect()
+}
+
+fn send(key: Id, section: &str, row: &Row, out: &mut MapOut) -> Result<()> {
+    out.shuffle.push(&Finding::Row { key, section: section.as_bytes(), row: Json::of(row)?.field() })
+}
+
+impl Mapper {
+    fn count_line<R>(&mut self, dataset: DatasetName<R>) {
+        *self.lines_by_dataset.entry(dataset.name()).or_default() += 1;
+    }
+
+    fn sum(&mut self, section: &'static str, row: Row, out: &mut MapOut) -> Result<()> {
+        let key = row.key.iter().fold(Id::of(section.as_bytes()), |key, part| key.and(Id::of(part.as_bytes())));
+        match self.sums.get_mut(&key) {
+            Some((_, known)) => known.absorb(row),
+            None => _ = self.sums.insert(key, (section, row)),
+        }
+        if self.sums.len() > MOST_SUMS { self.flush_sums(out) } else { Ok(()) }
+    }
+
+    fn flush_sums(&mut self, out: &mut MapOut) -> Result<()> {
+        self.sums.drain().try_for_each(|(key, (section, row))| send(key, section, &row, out))
+    }
+
+    fn flush_members(&mut self, out: &mut MapOut) -> Result<()> {
+        let Some((pivot, count)) = self.members.take() else { return Ok(()) };
+        out.shuffle.push(&Finding::Members { key: Id::of(&pivot), pivot: &pivot, count })
+    }
+}
+
+impl Map for Mapper {
+    fn ranks(&mut self, SourceRank { source, rank }: SourceRank, out: &mut MapOut) -> Result<()> {
+        self.count_line(rank::RANKS);
+        self.best.add("sources", Row::new(&[source], rank.0, Value::Null));
+        self.sum("domains", Row::new(&[&domain_of(source)], rank.0, Value::Null), out)
+    }
+
+    fn rejects(&mut self, reject: Json<Reject>, out: &mut MapOut) -> Result<()> {
+        self.count_line(ingest::REJECTS);
+        let Reject { file, reason, text, .. } = reject.get()?;
+        self.sum("rejects", Row::new(&[cause(&reason).as_bytes()], 1, clipped([&file, &text])), out)
+    }
+
+    fn schema(&mut self, verdict: Json<Verdict>, out: &mut MapOut) -> Result<()> {
+        self.count_line(schema::SCHEMA);
+        // This spares parsing the axioms that were accepted.
+        if !str::from_utf8(verdict.text()).is_ok_and(|line| line.contains(r#""refusal":"foreign""#)) {
+            return Ok(());
+        }
+        let Verdict { source, terms, refusal, rule, .. } = verdict.get()?;
+        let Some(term) = terms.first().filter(|_| refusal == Some(Refusal::Foreign)) else { return Ok(()) };
+        let (source, term, example) =
+            (source.as_bytes(), term.as_bytes(), json!([rule, clipped(terms.iter().take(2))]));
+        let section = if domain_of(source) == domain_of(term) { "unclaimed" } else { "redefinitions" };
+        self.sum(section, Row::new(&[source, vocabulary(term)], 1, example), out)
+    }
+
+    fn violations(&mut self, violation: Json<Violation>, out: &mut MapOut) -> Result<()> {
+        self.count_line(repair::VIOLATIONS);
+        let Violation { rule, axiom, triples, .. } = violation.get()?;
+        let sides =
+            triples.iter().take(2).map(|it| json!([clipped([&it.subject, &it.predicate, &it.object]), it.rank]));
+        let row = Row::new(&[rule.name().as_bytes(), axiom.unwrap_or_default().as_bytes()], 1, sides.collect());
+        self.sum("violations", row, out)
+    }
+
+    fn void_values(&mut self, placeholder: Json<Placeholder>, _: &mut MapOut) -> Result<()> {
+        self.count_line(identity::VOID_VALUES);
+        let Placeholder { value, property, holders, reason, .. } = placeholder.get()?;
+        let example = json!(clip(reason.as_bytes()));
+        self.best.add("voids", Row::new(&[value.as_bytes(), property.as_bytes()], holders, example));
+        Ok(())
+    }
+
+    fn links(&mut self, Link { a, b, .. }: Link, out: &mut MapOut) -> Result<()> {
+        self.count_line(link::LINKS);
+        let mut domains = [a, b].map(domain_of);
+        domains.sort();
+        self.sum("links", Row::new(&[&domains[0], &domains[1]], 1, json!([clip(a), clip(b)])), out)
+    }
+
+    fn concept_links(&mut self, link: ConceptLink, out: &mut MapOut) -> Result<()> {
+        self.count_line(concepts::CONCEPT_LINKS);
+        let ConceptLink { a, b, relation, confidence } = link;
+        if self.best.has_room("concepts", confidence.0) {
+            self.best.add("concepts", Row::new(&[a, relation, b], confidence.0, Value::Null));
+        }
+        let example = json!([Rank::ONE - confidence.0, clip(a), clip(relation), clip(b)]);
+        self.sum("vocabularies", Row::new(&[vocabulary(a), vocabulary(b)], 1, example), out)
+    }
+
+    fn topics(&mut self, topic: Json<Topic>, _: &mut MapOut) -> Result<()> {
+        self.count_line(topics::TOPICS);
+        let ShownTopic { id, label, instances, entities, examples } = json::parse(topic.text())?;
+        let example = json!([instances, clipped(examples.iter().take(3))]);
+        self.best.add("topics", Row::new(&[id.as_bytes(), label.as_bytes()], entities, example));
+        Ok(())
+    }
+
+    fn identity_sets(&mut self, Identity { pivot, .. }: Identity, out: &mut MapOut) -> Result<()> {
+        if self.members.as_ref().is_some_and(|(last, _)| last != pivot) {
+            self.flush_members(out)?;
+        }
+        self.members.get_or_insert_with(|| (pivot.to_owned(), 0)).1 += 1;
+        Ok(())
+    }
+
+    fn splits(&mut self, split: Json<Split>, out: &mut MapOut) -> Result<()> {
+        let Split { set, parts, .. } = split.get()?;
+        let key = Id::of(set.as_bytes());
+        for (part, terms) in (0..).zip(&parts) {
+            terms.iter().try_for_each(|term| out.shuffle.push(&Finding::Part { key, term: term.as_bytes(), part }))?;
+        }
+        out.shuffle.push(&Finding::Split { key, parts: parts.len() as u64 })
+    }
+
+    fn finish(&mut self, out: &mut MapOut) -> Result<()> {
+        for (dataset, count) in std::mem::take(&mut self.lines_by_dataset) {
+            self.sum("totals", Row { count, ..Row::new(&[dataset.as_bytes()], count, Value::Null) }, out)?;
+        }
+        for Section { section, rows } in self.best.take() {
+            for row in &rows {
+                send(Id::of(&json::line(row)?).and(Id::of(section.as_bytes())), &section, row, out)?;
+            }
+        }
+        self.flush_sums(out)?;
+        self.flush_members(out)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reasons_that_differ_in_a_number_or_a_term_have_one_cause() {
+        assert_eq!(cause("byte 12 is not UTF-8: in <a:b>"), cause("byte 7 is not UTF-8: in <a:c>"));
+        assert_eq!(cause("byte 12 is wrong"), "byte N is wrong");
+    }
+}
