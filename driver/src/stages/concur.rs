@@ -1,41 +1,33 @@
 //! Scoring what pairs of entities have in common.
 
-#[allow(unused_imports)]
-use crate::old::*;
-use anyhow::Result;
 use quadmill_engine::wording::{count, number};
-use quadmill_stages::concur::{LIMIT, TUPLES, WEIGHTS};
-use quadmill_streaming::old::{Counters, IdMap};
-use serde_json::json;
+use quadmill_stages::concur::{self, jobs};
+use quadmill_stages::consolidate;
+use quadmill_streaming::counters;
 
-pub static CONCURRENCE: Step = Step {
-    name: "concurrence",
-    stage: "concur",
-    inputs: |_| &["consolidated"],
-    outputs: &["concurrence"],
-    depends_on: |request| json!(request.settings.concur),
-    run: concurrence,
-    summary,
-};
+use super::{Declaration, Request, Step, Steps};
 
-fn concurrence(step: &mut Context<'_>) -> Result<()> {
-    let limits = step.settings().concur;
-    let found = step.submit(&Job::new(&jobs::CONCUR_CLASSES, [&step.input("consolidated")]).params(limits))?;
-    let weighed = step.submit(&Job::new(&jobs::CONCUR_WEIGHTS, [&found.output("counts")]).params(limits))?;
-    let (weights, limit) = (weighed.output("weights"), weighed.counters.get(LIMIT));
-    let job = Job::new(&jobs::CONCUR, [&found.output("classes")]).params(limit);
-    let pairs =
-        step.submit(&job.side(WEIGHTS, &weights, weights.lines * IdMap::<f64>::BYTES_PER_ENTRY))?.output("concurrence");
-    step.note("pairs", pairs.lines);
-    step.note(TUPLES, weighed.counters.get(TUPLES));
-    step.note(LIMIT, limit);
-    step.provide("concurrence", pairs);
-    Ok(())
+pub const STEPS: Steps = &[("concurrence", concurrence)];
+
+counters! {
+    struct Figures { pairs, tuples, max_class }
 }
 
-fn summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let (pairs, tuples) = (count(figures.get("pairs"), "pair"), count(figures.get(TUPLES), "tuple"));
-    vec![format!("{pairs} from {tuples}, in classes of up to {}", number(figures.get(LIMIT)))]
+fn concurrence(mut declare: Declaration) -> Step {
+    let limits = declare.setting(|it| it.settings.concur);
+    let (quads, concurrence) = (declare.read(consolidate::CONSOLIDATED), declare.write(concur::CONCURRENCE));
+    declare.run_with_summary(summary, move |step| {
+        let found = step.run(jobs::Classes { limits, quads: &quads })?;
+        let weighed = step.run(jobs::Weights { limits, counts: &found.counts })?;
+        let jobs::weights::Counters { max_class, tuples } = weighed.counters;
+        let (classes, weights) = (&found.classes, &weighed.weights);
+        let pairs = step.run(jobs::Pairs { max_class: Some(max_class.try_into()?), classes, weights })?.concurrence;
+        step.provide(&concurrence, &pairs);
+        Ok(Figures { pairs: pairs.lines(), tuples, max_class })
+    })
 }
 
-pub const STEPS: super::Steps = &[("concurrence", |declare| step(declare, &CONCURRENCE))];
+fn summary(figures: &Figures, _: &Request) -> Vec<String> {
+    let (pairs, tuples) = (count(figures.pairs, "pair"), count(figures.tuples, "tuple"));
+    vec![format!("{pairs} from {tuples}, in classes of up to {}", number(figures.max_class))]
+}

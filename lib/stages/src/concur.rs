@@ -1,29 +1,27 @@
 //! How much two entities have in common that few others have (Hogan et al. 2012, §6).
+//!
+//! The terms that share a value under one predicate are a class, and each two of them a tuple. A tuple counts more if
+//! its class is small, and if the classes of its predicate usually are.
+//!
+//! ```text
+//! consolidated ── concur-classes ─┬─ classes ──────────────────────────────┬─ concur ── concurrence
+//!                                 └─ counts ── concur-weights ── weights ──┘
+//! ```
 
+pub mod jobs;
 mod settings;
 
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_streaming::old::{Channel, Id, Rest, record};
+use quadmill_streaming::{DatasetName, Id, Rest, records};
 
 pub use self::settings::Settings;
 use crate::rank::Rank;
 
-/// The datasets that the job `concur-classes` writes.
-pub const CLASS_OUTPUTS: &[&str] = &["classes", "counts"];
-/// The [`Class`]es that may be small enough.
-pub const CLASSES: Channel = Channel(0);
-/// [`Count`]s.
-pub const COUNTS: Channel = Channel(1);
-
-/// The side file of [`Weight`]s.
-pub const WEIGHTS: &str = "weights";
-/// The counter that gives the size of the largest class to use.
-pub const LIMIT: &str = "max-class";
-/// Counts the tuples of the classes up to that size.
-pub const TUPLES: &str = "tuples";
+/// The score of each pair that has something rare in common.
+pub const CONCURRENCE: DatasetName<Concurrence> = DatasetName::new("concurrence");
 
 /// Whether a statement counts.
 #[inline]
@@ -31,44 +29,35 @@ pub fn counts(quad: &Quad<'_>) -> bool {
     !matches!(quad.predicate, vocab::RDF_TYPE | vocab::OWL_SAME_AS)
 }
 
-record! {
-    /// What the reducer of a bucket gets. It takes many classes as one group, to sum their counts.
-    pub enum Sharing<'a> by bucket: &'a [u8] {
+records! {
+    /// What classes are made of. A bucket holds many classes, so that a reducer can sum their counts.
+    #[sort]
+    pub enum ClassPart<'a> by bucket: &'a [u8] {
         /// A member of a class. A literal is a quote and its identifier.
-        Member = b'a' { value: Id, is_subject: bool, predicate: Id, member: &'a [u8] },
+        Member { value: Id, is_subject: bool, predicate: Id, member: &'a [u8] },
         /// A predicate's spelling.
-        Name = b'b' { predicate: &'a [u8] },
+        Name { predicate: &'a [u8] },
     }
-}
 
-record! {
     /// The terms that share a value, which is their object or their subject. `size` counts literals too.
-    pub struct Class<'a> { value: Id, is_subject: bool, predicate: Id, size: u32, members: Rest<'a> }
-}
+    pub struct ValueClass<'a> { value: Id, is_subject: bool, predicate: Id, size: u32, members: Rest<'a> }
 
-record! {
     /// A part of a sum over all classes.
-    pub enum Count<'a> by predicate: Option<Id> {
+    pub enum ClassCount<'a> {
         /// Of those of one predicate and direction.
-        Classes = b'a' { is_subject: bool, classes: u64, triples: u64 },
-        /// The predicate's spelling.
-        Name = b'b' { text: &'a [u8] },
+        Classes { predicate: Id, is_subject: bool, classes: u64, triples: u64 },
+        /// A predicate's spelling.
+        Name { predicate: &'a [u8] },
         /// Of those of one size, under any predicate.
-        Tuples = b'c' { size: u32, tuples: u64 },
+        Tuples { size: u32, tuples: u64 },
     }
-}
 
-record! {
     /// A predicate and direction, with the bits of its AAIC, or AAC. Of two, that with the smaller `order` counts.
     pub struct Weight { predicate: Id, is_subject: bool, order: u32, adjusted: u64 }
-}
 
-record! {
     /// Two terms share a value with `size` terms in all, under the [`Weight`] of this order.
-    pub struct Tuple<'a> { a: &'a [u8], b: &'a [u8], value: Id, order: u32, size: u32 }
-}
+    pub struct Tuple<'a> { #[group] a: &'a [u8], #[group] b: &'a [u8], #[sort] value: Id, order: u32, size: u32 }
 
-record! {
     /// A line of `concurrence`.
     pub struct Concurrence<'a> { a: &'a [u8], b: &'a [u8], score: Rank }
 }
