@@ -1,10 +1,21 @@
-//! The reducers and the combiner of the stage `link`.
+//! The reducers and the combiner of `link`.
 
 mod block;
-pub mod candidates;
-pub mod describe;
-pub mod learn;
-pub mod rounds;
+mod candidates;
+mod compare;
+mod cutoff;
+mod describe;
+mod features;
+mod finish;
+#[cfg(test)]
+mod fixtures;
+mod learn;
+mod levels;
+mod messages;
+mod mirrors;
+mod round_phase;
+mod seeds;
 
-#[allow(missing_docs)]
-pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];
+use quadmill_stages::link::jobs;
+
+jobs::reducers!();

@@ -3,128 +3,118 @@
 mod apply;
 mod rounds;
 
-#[allow(unused_imports)]
-use crate::old::*;
 use anyhow::Result;
+use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::count;
-use quadmill_reducers::link::learn::DATASETS;
-use quadmill_stages::link::datasets::Level;
-use quadmill_stages::link::rounds::{CUT_SHORT, ROUNDS};
-use quadmill_stages::link::{MODEL, Params, Scoring, Source};
-use quadmill_streaming::old::Counters;
-use serde_json::json;
+use quadmill_stages::link::datasets::DatasetLevel;
+use quadmill_stages::link::records::{ComparisonRow, TrainingExample};
+use quadmill_stages::link::rounds::RoundCounts;
+use quadmill_stages::link::{self, Scoring, Settings, Source, jobs};
+use quadmill_stages::{consolidate, disambiguate, ingest};
+use quadmill_streaming::{CountsBy, Dataset, counters};
 
-use crate::settings::Settings;
+use super::{Declaration, Request, Step, Steps};
 
-/// About this many entities teach which relations correspond.
+pub const STEPS: Steps = &[
+    ("quads-by-file", super::ingest::quads_by_file),
+    ("quads-to-link", super::consolidate::quads_to_link),
+    ("missing-links", missing_links),
+    ("linked-identities", apply::linked_identities),
+];
+
+/// About this many entities show which relations correspond.
 const MIRRORED_ENTITIES: u64 = 20_000;
 
-pub static LINKS: Step = Step {
-    name: "missing-links",
-    stage: "link",
-    inputs: |settings| match reads_consolidated(settings) {
-        true => &["consolidated", "sources", "splits"],
-        false => &["quads-to-link", "sources", "splits"],
-    },
-    outputs: &["links"],
-    depends_on: |request| {
-        json!([
-            quadmill_stages::link::Settings { apply: false, ..request.settings.link },
-            request.settings.reason.blacklist
-        ])
-    },
-    run: links,
-    summary,
-};
+counters! {
+    struct Figures { level: CountsBy<DatasetLevel>, entities, datasets, links, rounds: RoundCounts }
+}
+
+fn missing_links(mut declare: Declaration) -> Step {
+    // Earlier releases sorted its numeric keys as text, which decided the values and edges that a profile keeps.
+    declare.changed_in(1);
+    let settings = declare.setting(|it| Settings { apply: false, ..it.settings.link });
+    let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
+    let quads = match declare.setting(|it| reads_consolidated(&it.settings.link)) {
+        true => declare.read(consolidate::CONSOLIDATED),
+        false => declare.read(link::QUADS_TO_LINK),
+    };
+    let (sources, splits) = (declare.read(ingest::SOURCES), declare.read(disambiguate::SPLITS));
+    let missing_links = declare.write(link::LINKS);
+    declare.run_with_summary(summary, move |step| {
+        let (level, scoring) = (dataset_level(step, settings.source, &sources)?, settings.scoring);
+        let describe = jobs::Describe { level, scoring, blacklist: blacklist.clone(), quads: &quads, splits: &splits };
+        let jobs::describe::Done { profiles, notes, mut lessons, .. } = step.run(describe)?;
+        let mut figures = Figures { entities: profiles.lines(), ..Figures::default() };
+        figures.level.add(level, 1);
+
+        let of_features = step.run(jobs::Features { scoring, profiles: &profiles })?.notes;
+        let chosen = step.run(jobs::Candidates { profiles: &profiles, notes: &notes.and(&of_features) })?;
+        drop((profiles, notes, of_features));
+        let jobs::candidates::Done { profiles, favourites, requests, .. } = chosen;
+        if favourites.is_empty() && requests.is_empty() {
+            step.provide_rest_empty();
+            return Ok(figures);
+        }
+        if scoring == Scoring::Auto {
+            lessons = lessons.and(&examples_of_seeds(step, &profiles.and(&favourites), figures.entities)?);
+        }
+        let learned = step.run(jobs::Learn { lessons: &lessons })?;
+        let model = &learned.model;
+        let state =
+            step.run(jobs::Compare { scoring, profiles: &profiles.and(&favourites).and(&requests), model })?.state;
+        drop((profiles, favourites, requests));
+
+        let (links, rounds) = rounds::run(step, &settings, state, model)?;
+        step.provide(&missing_links, &links);
+        Ok(Figures { datasets: learned.counters.datasets, links: links.lines(), rounds, ..figures })
+    })
+}
 
 /// Whether `consolidated` is the crawl as it is to be linked: merged by the identities alone, and under its own sources.
 fn reads_consolidated(settings: &Settings) -> bool {
-    !settings.link.apply && settings.link.source != Source::File
+    !settings.apply && settings.source != Source::File
 }
 
 /// What a dataset is: for `auto`, the coarsest thing that tells sources apart.
-fn level(step: &mut Context<'_>) -> Result<Level> {
-    Ok(match step.settings().link.source {
-        Source::Domain => Level::Domain,
-        Source::Host => Level::Host,
-        Source::Graph | Source::File => Level::Graph,
+fn dataset_level(step: &mut Context, setting: Source, sources: &Dataset<ingest::Source>) -> Result<DatasetLevel> {
+    Ok(match setting {
+        Source::Domain => DatasetLevel::Domain,
+        Source::Host => DatasetLevel::Host,
+        Source::Graph | Source::File => DatasetLevel::Graph,
         Source::Auto => {
-            let counters = step.submit(&Job::new(&jobs::LINK_LEVELS, [&step.input("sources")]))?.counters;
-            Level::OF_SOURCES.into_iter().find(|level| counters.get(level.name()) > 0).unwrap_or(Level::Subject)
+            let separating = step.run(jobs::Levels { sources })?.counters.separating;
+            separating.iter().next().map_or(DatasetLevel::Subject, |(level, _)| level)
         }
     })
 }
 
-fn links(step: &mut Context<'_>) -> Result<()> {
-    let settings = step.settings();
-    let (level, blacklist) = (level(step)?, settings.reason.blacklist.clone());
-    let mut params = Params { level, scoring: settings.link.scoring, blacklist, mirror_one_in: 1 };
-    step.note(level.name(), 1);
-
-    let quads = step.input(if reads_consolidated(settings) { "consolidated" } else { "quads-to-link" });
-    let described = step.submit(&Job::new(&jobs::LINK_DESCRIBE, [&quads, &step.input("splits")]).params(&params))?;
-    let (profiles, mut lessons) = (described.output("profiles"), described.output("lessons"));
-    let notes = step.submit(&Job::new(&jobs::LINK_FEATURES, [&profiles]).params(&params))?.output("notes");
-    let notes = profiles.clone().and(described.output("notes")).and(notes);
-    let chosen = step.submit(&Job::new(&jobs::LINK_CANDIDATES, [&notes]))?;
-    step.discard(&notes)?;
-    let (favourites, requests) = (chosen.output("favourites"), chosen.output("requests"));
-    step.note("entities", profiles.lines);
-
-    let mut links = Dataset::default();
-    if favourites.lines + requests.lines > 0 {
-        let meetings = chosen.output("profiles").and(favourites);
-        params.mirror_one_in = profiles.lines.div_ceil(MIRRORED_ENTITIES);
-        if params.scoring == Scoring::Auto {
-            lessons = lessons.and(lessons_of_seeds(step, &meetings, &params)?);
-        }
-        let learned = step.submit(&Job::new(&jobs::LINK_LEARN, [&lessons]))?;
-        step.note(DATASETS, learned.counters.get(DATASETS));
-        let (model, meetings) = (learned.output("model"), meetings.and(requests));
-        let state = step
-            .submit(&with_model(Job::new(&jobs::LINK_COMPARE, [&meetings]).params(&params), &model))?
-            .output("state");
-        step.discard(&meetings)?;
-        links = rounds::run(step, state, &model)?;
+/// The training examples of the seeds, and of the edges between seeds.
+fn examples_of_seeds(
+    step: &mut Context,
+    profiles: &Dataset<ComparisonRow>,
+    entities: u64,
+) -> Result<Dataset<TrainingExample<'static>>> {
+    let seeds = step.run(jobs::Seeds { mirror_one_in: entities.div_ceil(MIRRORED_ENTITIES), profiles })?;
+    if seeds.probes.is_empty() {
+        return Ok(seeds.lessons);
     }
-    step.note("links", links.lines);
-    step.provide("links", links);
-    Ok(())
+    Ok(seeds.lessons.and(&step.run(jobs::Mirrors { probes: &seeds.probes })?.lessons))
 }
 
-fn lessons_of_seeds(step: &mut Context<'_>, meetings: &Dataset, params: &Params) -> Result<Dataset> {
-    let seeds = step.submit(&Job::new(&jobs::LINK_SEEDS, [meetings]).params(params))?;
-    let (lessons, probes) = (seeds.output("lessons"), seeds.output("probes"));
-    if probes.lines == 0 {
-        return Ok(lessons);
-    }
-    Ok(lessons.and(step.submit(&Job::new(&jobs::LINK_MIRRORS, [&probes]))?.output("lessons")))
-}
-
-fn with_model(job: Job, model: &Dataset) -> Job {
-    job.side(MODEL, model, 4 * model.bytes)
-}
-
-fn summary(figures: &Counters, request: &Request) -> Vec<String> {
-    let level =
-        [Level::Subject].into_iter().chain(Level::OF_SOURCES).map(Level::name).find(|name| figures.get(name) > 0);
-    let level = if request.settings.link.source == Source::File { "file" } else { level.unwrap_or_default() };
-    let mut lines = vec![match figures.get(DATASETS) {
+fn summary(figures: &Figures, request: &Request) -> Vec<String> {
+    let level = match request.settings.link.source {
+        Source::File => "file",
+        _ => figures.level.iter().next().map_or("", |(level, _)| level.name()),
+    };
+    let mut lines = vec![match figures.datasets {
         0 => format!("no two datasets, by {level}, have a value in common; link.source says what a dataset is"),
         datasets => {
-            let (links, rounds) = (count(figures.get("links"), "link"), count(figures.get(ROUNDS), "round"));
+            let (links, rounds) = (count(figures.links, "link"), count(figures.rounds.rounds, "round"));
             format!("{links} in {rounds}, between {} by {level}", count(datasets, "dataset"))
         }
     }];
-    if figures.get(CUT_SHORT) > 0 {
+    if figures.rounds.cut_short > 0 {
         lines.push("stopped at link.max_rounds, with pairs left that would pass".to_owned());
     }
     lines
 }
-
-pub const STEPS: super::Steps = &[
-    ("quads-by-file", super::ingest::quads_by_file),
-    ("quads-to-link", super::consolidate::quads_to_link),
-    ("missing-links", |declare| step(declare, &LINKS)),
-    ("linked-identities", apply::linked_identities),
-];

@@ -1,9 +1,10 @@
 //! The entities that share a feature.
 
 use foldhash::HashMap;
-use quadmill_stages::link::profile::{LARGEST_BLOCK, Note};
-use quadmill_stages::link::{Token, hits, values};
-use quadmill_streaming::old::{Channel, Id, Output, Result};
+use quadmill_stages::link::profile::LARGEST_BLOCK;
+use quadmill_stages::link::records::CandidateEvidence;
+use quadmill_stages::link::{Token, candidates, values};
+use quadmill_streaming::{Id, Result, Writer};
 
 #[derive(Default)]
 pub struct Block {
@@ -38,21 +39,23 @@ impl Block {
     }
 
     /// Tells each member of those of the other datasets, unless there are too many.
-    pub fn introduce(&mut self, channel: Channel, out: &mut Output<'_>) -> Result<()> {
+    pub fn introduce(&mut self, notes: &mut Writer<CandidateEvidence>) -> Result<()> {
         if self.size > LARGEST_BLOCK as u64 || !self.spans_datasets() {
             return Ok(());
         }
-        let weight = self.rarity().to_bits();
+        let weight = self.rarity();
         self.members.sort_unstable();
         self.members.dedup();
         let datasets = Vec::from_iter(self.members.chunk_by(|a, b| a.0 == b.0));
-        let mut spelled =
-            Vec::from_iter(datasets.iter().map(|same| hits::holders(same[0].0, same.iter().map(|member| member.1))));
-        for (place, same) in datasets.iter().enumerate() {
-            let own = std::mem::take(&mut spelled[place]);
-            let others = &spelled.concat();
-            spelled[place] = own;
-            same.iter().try_for_each(|&(_, node)| out.emit_to(channel, &Note::Hits { node, weight, others }))?;
+        let spell = |members: &&[(Token, Id)]| candidates::holders(members[0].0, members.iter().map(|it| it.1));
+        let mut holders = Vec::from_iter(datasets.iter().map(spell));
+        for (place, members) in datasets.iter().enumerate() {
+            let own = std::mem::take(&mut holders[place]);
+            let others = &holders.concat();
+            holders[place] = own;
+            members
+                .iter()
+                .try_for_each(|&(_, node)| notes.push(&CandidateEvidence::Holders { node, weight, others }))?;
         }
         Ok(())
     }

@@ -1,79 +1,92 @@
-//! Scheduling the rounds of MR-LINDA.
+//! The order of the jobs in the rounds of MR-LINDA.
 
-#[allow(unused_imports)]
-use crate::old::*;
 use anyhow::Result;
-use quadmill_stages::link::Algorithm;
+use quadmill_engine::scheduler::Context;
 use quadmill_stages::link::memory::Queue;
-use quadmill_stages::link::rounds::{self, Accept, Phase, Schedule};
-
-use super::with_model;
+use quadmill_stages::link::model::ModelEntry;
+use quadmill_stages::link::records::Message;
+use quadmill_stages::link::rounds::{Accept, Phase, Round, RoundCounts, Threshold};
+use quadmill_stages::link::vertex::ScoredPair;
+use quadmill_stages::link::{Algorithm, Link, Settings, jobs};
+use quadmill_streaming::{Dataset, Job, Packed};
 
 /// From the vertices and their first evidence to the links.
-pub fn run(step: &mut Context<'_>, state: Dataset, model: &Dataset) -> Result<Dataset> {
-    let link = step.settings().link;
-    let is_greedy = link.algorithm == Algorithm::Greedy;
-    let (accept, max_rounds) = if is_greedy { (Accept::Best(1), u32::MAX) } else { (link.accept, link.max_rounds) };
-    let schedule =
-        Schedule { scoring: link.scoring, accept, min_score: link.min_score, max_rounds, ..Schedule::default() };
-    let (mut rounds, mut links) = (Rounds { step, schedule, state, model }, Dataset::default());
+pub fn run(
+    step: &mut Context,
+    settings: &Settings,
+    state: Dataset<Message<'static>>,
+    model: &Dataset<Packed<'static, ModelEntry>>,
+) -> Result<(Dataset<Link<'static>>, RoundCounts)> {
+    let (links, counts) = Default::default();
+    let mut rounds = Rounds { round: Round::first(settings), state, model, links, counts };
     loop {
-        let memory = rounds.state.bytes * Queue::BYTES_PER_BYTE;
-        if is_greedy || rounds.step.fits(memory) {
-            return Ok(links.and(rounds.finish(memory)?));
+        let memory = rounds.state.bytes() * Queue::BYTES_PER_BYTE;
+        if settings.algorithm == Algorithm::Greedy || step.fits(memory) {
+            rounds.finish(step, memory)?;
+            break;
         }
-        let Some(accepted) = rounds.round()? else { return Ok(links) };
-        links = links.and(accepted.output("links"));
-        if rounds.step.is_rehearsal() || !rounds.schedule.advance(accepted.counters.get(rounds::DECIDED)) {
-            return Ok(links);
+        if !rounds.run_one(step)? || step.is_dry_run() {
+            break;
         }
     }
+    Ok((rounds.links, rounds.counts))
 }
 
-struct Rounds<'s, 'a> {
-    step: &'s mut Context<'a>,
-    schedule: Schedule,
-    state: Dataset,
-    model: &'s Dataset,
+struct Rounds<'a> {
+    round: Round,
+    state: Dataset<Message<'static>>,
+    model: &'a Dataset<Packed<'static, ModelEntry>>,
+    links: Dataset<Link<'static>>,
+    counts: RoundCounts,
 }
 
-impl Rounds<'_, '_> {
-    fn finish(self, memory: u64) -> Result<Dataset> {
-        let job = Job::new(&jobs::LINK_FINISH, [&self.state]).params(self.schedule).holding(memory);
-        let done = self.step.submit(&with_model(job, self.model))?;
-        [rounds::ROUNDS, rounds::CUT_SHORT].iter().for_each(|name| self.step.note(name, done.counters.get(name)));
-        Ok(done.output("links"))
+impl Rounds<'_> {
+    fn finish(&mut self, step: &mut Context, memory: u64) -> Result<()> {
+        let done =
+            step.run(jobs::Finish { round: self.round, state: &self.state, model: self.model }.holding(memory))?;
+        self.links = self.links.and(&done.links);
+        self.counts.rounds += done.counters.rounds.rounds;
+        self.counts.cut_short = done.counters.rounds.cut_short;
+        Ok(())
     }
 
-    /// Gives the job that accepted, unless no pair is left or allowed.
-    fn round(&mut self) -> Result<Option<Done>> {
-        self.phase(Phase::Score, None)?;
-        let offered = self.phase(Phase::Offer, None)?;
-        let best_level = self.schedule.level_counters().position(|name| offered.counters.get(&name) > 0);
-        let Some(level) = best_level.or(self.step.is_rehearsal().then_some(0)) else { return Ok(None) };
-        if self.schedule.round > self.schedule.max_rounds {
-            self.step.note(rounds::CUT_SHORT, 1);
-            return Ok(None);
+    /// Runs a round with a job for each phase. Gives whether another is to follow.
+    fn run_one(&mut self, step: &mut Context) -> Result<bool> {
+        self.phase(step, Phase::Score, None)?;
+        let offered = self.phase(step, Phase::Offer, None)?;
+        let best_offer = match offered.counters.offers.iter().next() {
+            Some((threshold, _)) => threshold,
+            None if step.is_dry_run() => Threshold::HIGHEST,
+            None => return Ok(false),
+        };
+        if self.round.is_past_limit() {
+            self.counts.cut_short = 1;
+            return Ok(false);
         }
-        self.schedule.lower_to(level);
-        let mut cutoff = None;
-        if !self.schedule.accepts_all() {
-            let job = Job::new(&jobs::LINK_CUTOFF, [&offered.output("choices")]).params(self.schedule);
-            cutoff = Some(self.step.submit(&job.round(self.schedule.round))?.output("cutoff"));
-        }
-        let accepted = self.phase(Phase::Accept, cutoff.as_ref())?;
-        self.phase(Phase::Rename, None)?;
-        self.phase(Phase::Merge, None)?;
-        self.step.note(rounds::ROUNDS, 1);
-        Ok(Some(accepted))
+        self.round.lower_to(best_offer);
+        let Round { accept, number, .. } = self.round;
+        let cutoff = match accept {
+            Accept::ALL => None,
+            _ => Some(step.run(jobs::Cutoff { accept, choices: &offered.choices }.round(number))?.cutoff),
+        };
+        let accepted = self.phase(step, Phase::Accept, cutoff.as_ref())?;
+        self.phase(step, Phase::Rename, None)?;
+        self.phase(step, Phase::Merge, None)?;
+        self.links = self.links.and(&accepted.links);
+        self.counts.rounds += 1;
+        Ok(self.round.advance(accepted.counters.decided))
     }
 
-    fn phase(&mut self, phase: Phase, cutoff: Option<&Dataset>) -> Result<Done> {
-        let job = Job::new(&jobs::LINK_ROUND, [&self.state]).params(Schedule { phase, ..self.schedule });
-        let job =
-            cutoff.into_iter().fold(job.round(self.schedule.round), |job, cutoff| job.side(rounds::CUTOFF, cutoff, 0));
-        let done = self.step.submit(&with_model(job, self.model))?;
-        self.step.discard(&std::mem::replace(&mut self.state, done.output("state")))?;
+    /// Replaces the state, and gives the other results.
+    fn phase(
+        &mut self,
+        step: &mut Context,
+        phase: Phase,
+        cutoff: Option<&Dataset<ScoredPair>>,
+    ) -> Result<jobs::round_phase::Done> {
+        let job = jobs::RoundPhase { round: self.round, phase, state: &self.state, model: self.model, cutoff };
+        let mut done = step.run(job.round(self.round.number))?;
+        self.state = std::mem::take(&mut done.state);
         Ok(done)
     }
 }

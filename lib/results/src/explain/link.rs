@@ -21,19 +21,50 @@ const MOST_STATEMENTS: usize = 2000;
 
 /// The links that lead from one pivot to another. They form a forest, so there is one way at most.
 pub fn way<'a>(links: &'a [AcceptedLink], [from, to]: [&[u8]; 2]) -> Option<Vec<&'a AcceptedLink>> {
-    let mut around: HashMap<&[u8], Vec<(&[u8], &AcceptedLink)>> = HashMap::new();
+    let mut steps_from: HashMap<&[u8], Vec<(&[u8], &AcceptedLink)>> = HashMap::new();
     for link in links {
-        (0..2).for_each(|end| around.entry(&link.ends[end]).or_default().push((&link.ends[1 - end], link)));
+        let [a, b] = &link.ends;
+        steps_from.entry(a).or_default().push((b, link));
+        steps_from.entry(b).or_default().push((a, link));
     }
     let (mut queue, mut seen) = (VecDeque::from([(from, Vec::new())]), HashSet::from([from]));
     while let Some((at, way)) = queue.pop_front() {
         if at == to {
             return Some(way);
         }
-        let steps = around.get(at).into_iter().flatten().filter(|(next, _)| seen.insert(next));
+        let steps = steps_from.get(at).into_iter().flatten().filter(|(next, _)| seen.insert(next));
         queue.extend(steps.map(|&(next, link)| (next, [&way[..], &[link]].concat())));
     }
     None
+}
+
+/// Adds the pivot of each member of the known sets that these terms are in.
+fn read_pivots(results: &Results, terms: &[Id], pivots: &mut HashMap<Id, Id>) -> Result<()> {
+    if !results.has("identities") {
+        return Ok(());
+    }
+    results.about("identities", terms.iter().copied(), |line| {
+        Identity::decode(line).map(|member| _ = pivots.insert(Id::of(member.term), Id::of(member.pivot)))
+    })
+}
+
+/// The subjects and the objects, other than literals, of the statements about these terms.
+fn read_neighbours(results: &Results, terms: &[Id]) -> Result<Vec<Id>> {
+    let mut neighbours = Vec::new();
+    results.about("quads", terms.iter().copied(), |line| {
+        let Quad { subject, object, .. } = Quad::decode(line)?;
+        neighbours.extend([subject, object].into_iter().filter(|it| !term::is_literal(it)).map(Id::of));
+        Ok(())
+    })?;
+    Ok(neighbours)
+}
+
+/// Keeps only the smallest, so that the order in which they are read does not matter.
+fn insert_bounded<T: Ord>(statements: &mut BTreeSet<T>, statement: T) {
+    statements.insert(statement);
+    if statements.len() > MOST_STATEMENTS {
+        statements.pop_last();
+    }
 }
 
 /// The statements of the two sides of a link, each with what stands for its other end.
@@ -51,38 +82,26 @@ impl Sides {
         let is_in_a_side = |pivot: &Id| own.iter().any(|&end| earlier.of(end) == earlier.of(*pivot));
         let mut members = Vec::from_iter(earlier.pivots().iter().copied().filter(is_in_a_side).chain(own));
         let mut pivots = HashMap::new();
-        let learn = |pivots: &mut HashMap<Id, Id>, terms: &[Id]| match results.has("identities") {
-            true => results.about("identities", terms.iter().copied(), |line| {
-                Identity::decode(line).map(|member| _ = pivots.insert(Id::of(member.term), Id::of(member.pivot)))
-            }),
-            false => Ok(()),
-        };
-        learn(&mut pivots, &members)?;
+        read_pivots(results, &members, &mut pivots)?;
         members.extend(pivots.keys());
-        let mut neighbours = Vec::new();
-        results.about("quads", members.iter().copied(), |line| {
-            Quad::decode(line).map(|quad| {
-                neighbours
-                    .extend([quad.subject, quad.object].into_iter().filter(|it| !term::is_literal(it)).map(Id::of))
-            })
-        })?;
-        learn(&mut pivots, &neighbours)?;
+        read_pivots(results, &read_neighbours(results, &members)?, &mut pivots)?;
+
         let group = |term: &[u8]| earlier.of(pivots.get(&Id::of(term)).copied().unwrap_or(Id::of(term)));
         let (ends, mut sides) = (link.ends.each_ref().map(|end| group(end)), Self::default());
         results.about("quads", members, |line| {
             let quad = Quad::decode(line)?;
-            let (subject, object, statement) =
-                (group(quad.subject), group(quad.object), || Statement::of(quad.triple(), quad.source));
-            for side in (0..2).filter(|_| quad.predicate != vocab::RDF_TYPE && !identity::is_same_as(&quad)) {
-                let (literals, edges) = (&mut sides.literals[side], &mut sides.edges[side]);
-                match (subject == ends[side], object == ends[side]) {
-                    (true, _) if term::is_literal(quad.object) => _ = literals.insert(statement()),
-                    (true, false) => _ = edges.insert((object, statement())),
-                    (false, true) => _ = edges.insert((subject, statement())),
-                    _ => continue,
+            if quad.predicate == vocab::RDF_TYPE || identity::is_same_as(&quad) {
+                return Ok(());
+            }
+            let (subject, object) = (group(quad.subject), group(quad.object));
+            let statement = || Statement::of(quad.triple(), quad.source);
+            for ((end, literals), edges) in ends.into_iter().zip(&mut sides.literals).zip(&mut sides.edges) {
+                match (subject == end, object == end) {
+                    (true, _) if term::is_literal(quad.object) => insert_bounded(literals, statement()),
+                    (true, false) => insert_bounded(edges, (object, statement())),
+                    (false, true) => insert_bounded(edges, (subject, statement())),
+                    _ => {}
                 }
-                (literals.len() > MOST_STATEMENTS).then(|| literals.pop_last());
-                (edges.len() > MOST_STATEMENTS).then(|| edges.pop_last());
             }
             Ok(())
         })?;
@@ -134,14 +153,10 @@ pub fn explain(
     let sides = Sides::read(results, links, link)?;
     let (values, neighbours) = (sides.values(), sides.neighbours());
     for (similarity, pair) in values.iter().take(MOST_SHOWN) {
-        page.line(
-            1,
-            if *similarity >= 0.999 {
-                "a shared value:".to_owned()
-            } else {
-                format!("values of similarity {similarity:.2}:")
-            },
-        );
+        match *similarity >= 0.999 {
+            true => page.line(1, "a shared value:"),
+            false => page.line(1, format!("values of similarity {similarity:.2}:")),
+        }
         pair.iter().for_each(|statement| page.statement(2, statement));
     }
     for pair in neighbours.iter().take(MOST_SHOWN) {

@@ -1,6 +1,7 @@
 //! Which dataset a statement is of.
 
 use quadmill_rdf::{Quad, domain, term};
+use quadmill_streaming::CounterKey;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
@@ -12,7 +13,7 @@ pub const MOST_DATASETS: usize = 256;
 /// What makes a dataset, from the coarsest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Level {
+pub enum DatasetLevel {
     /// The domain of the source.
     #[default]
     Domain,
@@ -24,11 +25,11 @@ pub enum Level {
     Subject,
 }
 
-impl Level {
+impl DatasetLevel {
     /// Those that the sources alone decide.
     pub const OF_SOURCES: [Self; 3] = [Self::Domain, Self::Host, Self::Graph];
 
-    /// In words, and as the counter that says that it tells the sources apart.
+    /// In words.
     pub fn name(self) -> &'static str {
         ["domain", "host", "graph", "host of the subject"][self as usize]
     }
@@ -52,6 +53,16 @@ impl Level {
     }
 }
 
+impl CounterKey for DatasetLevel {
+    fn all() -> impl IntoIterator<Item = Self> {
+        [Self::Domain, Self::Host, Self::Graph, Self::Subject]
+    }
+
+    fn counter(self) -> impl AsRef<str> {
+        self.name()
+    }
+}
+
 /// The datasets of an entity or a set, in order. Entities that are known to differ share one of their own.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Datasets(SmallVec<[Token; 4]>);
@@ -71,7 +82,7 @@ impl Datasets {
 
     /// Whether both have one, so that their entities must not be linked.
     #[inline]
-    pub fn meet(&self, other: &Self) -> bool {
+    pub fn overlap(&self, other: &Self) -> bool {
         self.0.iter().any(|dataset| other.0.binary_search(dataset).is_ok())
     }
 

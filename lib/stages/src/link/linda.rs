@@ -5,7 +5,7 @@ use rust_stemmers::{Algorithm, Stemmer};
 
 use super::Token;
 use super::model::Model;
-use super::profile::{Profile, Relation};
+use super::profile::{EntityProfile, Relation};
 use super::values::{Form, Value, Word};
 use crate::words;
 
@@ -44,7 +44,7 @@ pub fn value(attribute: Token, literal: &[u8], is_label: bool) -> Option<Value> 
 }
 
 /// The n-grams of an entity, in order.
-pub fn bag(profile: &Profile) -> Vec<&str> {
+pub fn bag(profile: &EntityProfile) -> Vec<&str> {
     let texts =
         profile.values.iter().filter_map(|value| if let Form::Text(words) = &value.form { Some(words) } else { None });
     let mut bag: Vec<_> = texts.flatten().filter(|gram| gram.weight > 0.0).map(|gram| &gram.text[..]).collect();
@@ -59,8 +59,8 @@ pub fn tuple_weight(frequency: u64) -> f32 {
 
 /// The score of two entities before any link, unless they share no n-gram. The resources that both refer to are their
 /// context so far.
-pub fn prior(mut profiles: [&Profile; 2], model: &Model) -> Option<f32> {
-    profiles.sort_by_key(|profile| (profile.look.degree, profile.id));
+pub fn prior(mut profiles: [&EntityProfile; 2], model: &Model) -> Option<f32> {
+    profiles.sort_by_key(|profile| (profile.traits.degree, profile.id));
     let [a, b] = profiles.map(bag);
     let common = |same: &[&str]| same.len().min(b.iter().filter(|gram| **gram == same[0]).count());
     let shared: usize = a.chunk_by(|x, y| x == y).map(common).sum();

@@ -4,93 +4,65 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_streaming::old::{Id, Result, Setup, binary, record};
+use quadmill_streaming::{Footprint, Packed, Result, Table};
 use serde::{Deserialize, Serialize};
 
-use super::profile::{Look, Relation};
+use super::profile::{Relation, Traits};
 use super::weights;
 use super::{Token, linda};
 
-/// How many seeds of a pair of datasets, and how many mirrored edges, teach more than their number.
-pub const MOST_LESSONS: u32 = 3000;
+/// How many seeds of two datasets are looked at, and a tenth of how many mirrors. The others are only counted.
+pub const MOST_EXAMPLES: u32 = 3000;
 
 /// Two tokens, that of the dataset with the smaller token first.
-pub type Pair = [Token; 2];
+pub type TokenPair = [Token; 2];
 
 /// Puts what is of two entities in the order of their homes.
-pub fn in_order<T>([a, b]: [&Look; 2], [x, y]: [T; 2]) -> [T; 2] {
+pub fn in_order<T>([a, b]: [&Traits; 2], [x, y]: [T; 2]) -> [T; 2] {
     if a.home <= b.home { [x, y] } else { [y, x] }
-}
-
-/// Where the lessons about these two datasets meet.
-pub fn topic(homes: Pair) -> Id {
-    Id::default().salted(u64::from(homes[0]) << 32 | u64::from(homes[1]))
-}
-
-record! {
-    /// What the model is learned from. `order` is random, so that the first lessons are a fair sample.
-    pub enum Lesson<'a> by topic: Id {
-        /// The name of a predicate.
-        Predicate = b'a' { relation: Relation, name: &'a [u8] },
-        /// One entity of a dataset.
-        Entity = b'b' { home: Token },
-        /// A packed [`Seed`].
-        Seed = b'c' { order: Id, seed: &'a [u8] },
-        /// A packed [`Mirror`].
-        Mirror = b'd' { order: Id, mirror: &'a [u8] },
-    }
-}
-
-record! {
-    /// Finding the neighbours of seeds that are seeds too.
-    pub enum Probe<'a> by pair: Id {
-        /// This pair is one.
-        Seed = b'a' {},
-        /// This [`Lesson`] holds if it is.
-        Lesson = b'b' { lesson: quadmill_streaming::Rest<'a> },
-    }
 }
 
 /// What one seed shows.
 #[derive(Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct Seed {
-    pub homes: Pair,
-    pub kinds: Pair,
+    pub homes: TokenPair,
+    pub kinds: TokenPair,
     /// Those that each has.
     pub attributes: [Vec<Token>; 2],
     /// The similarity of those that are alike.
-    pub agreements: Vec<(Pair, f32)>,
+    pub agreements: Vec<(TokenPair, f32)>,
     /// That by which alone it was found, if there is one. It would only confirm itself.
-    pub sole_reason: Option<Pair>,
+    pub sole_reason: Option<TokenPair>,
 }
 
 /// The relations by which the two sides of a seed lead to the two sides of another.
 #[derive(Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct Mirror {
-    pub homes: Pair,
+    pub homes: TokenPair,
     pub relations: [Vec<Relation>; 2],
 }
 
 /// How often each of two tokens was seen, and how often together.
 #[derive(Default, Serialize, Deserialize)]
-struct Counts {
+struct Cooccurrences {
     single: [BTreeMap<Token, u32>; 2],
-    together: BTreeMap<Pair, u32>,
+    together: BTreeMap<TokenPair, u32>,
 }
 
-impl Counts {
+impl Cooccurrences {
     fn add(&mut self, tokens: [&[Token]; 2]) {
-        (0..2)
-            .for_each(|side| tokens[side].iter().for_each(|&token| *self.single[side].entry(token).or_default() += 1));
+        for (counts, tokens) in self.single.iter_mut().zip(tokens) {
+            tokens.iter().for_each(|&token| *counts.entry(token).or_default() += 1);
+        }
         for pair in tokens[0].iter().flat_map(|&a| tokens[1].iter().map(move |&b| [a, b])) {
             *self.together.entry(pair).or_default() += 1;
         }
     }
 
     /// The count of each, and of both.
-    fn of(&self, pair: Pair) -> [f32; 3] {
+    fn of(&self, pair: TokenPair) -> [f32; 3] {
         [self.single[0].get(&pair[0]), self.single[1].get(&pair[1]), self.together.get(&pair)]
             .map(|count| count.map_or(0.0, |&count| count as f32))
     }
@@ -101,17 +73,17 @@ impl Counts {
 pub struct Correspondence {
     seeds: u32,
     mirrors: u32,
-    kinds: Counts,
-    relations: Counts,
+    kinds: Cooccurrences,
+    relations: Cooccurrences,
     /// The summed similarity of two attributes, and in how many seeds both occur.
-    attributes: BTreeMap<Pair, (f32, u32)>,
+    attributes: BTreeMap<TokenPair, (f32, u32)>,
 }
 
 impl Correspondence {
     /// Learns from a seed.
     pub fn add_seed(&mut self, seed: &Seed) {
         self.seeds = self.seeds.saturating_add(1);
-        if self.seeds > MOST_LESSONS {
+        if self.seeds > MOST_EXAMPLES {
             return;
         }
         self.kinds.add([&seed.kinds[..1], &seed.kinds[1..]]);
@@ -126,7 +98,7 @@ impl Correspondence {
     /// Learns from a mirrored edge.
     pub fn add_mirror(&mut self, mirror: &Mirror) {
         self.mirrors = self.mirrors.saturating_add(1);
-        if self.mirrors <= 10 * MOST_LESSONS {
+        if self.mirrors <= 10 * MOST_EXAMPLES {
             self.relations.add([&mirror.relations[0], &mirror.relations[1]]);
         }
     }
@@ -137,44 +109,50 @@ impl Correspondence {
     }
 }
 
-/// A line of the model, packed.
+/// A line of the model.
 #[derive(Serialize, Deserialize)]
-pub enum Finding {
+pub enum ModelEntry {
     /// The words in the name of a predicate.
     Predicate(Relation, Vec<String>),
     /// The number of a dataset's entities.
     Size(Token, u32),
     /// Of two datasets.
-    Correspondence(Pair, Box<Correspondence>),
+    Correspondence(TokenPair, Box<Correspondence>),
 }
 
-/// All findings.
+/// All that was learned.
 #[derive(Default)]
 pub struct Model {
     names: HashMap<Relation, Vec<String>>,
     naming: foldhash::HashSet<Relation>,
     sizes: HashMap<Token, u32>,
-    correspondences: HashMap<Pair, Box<Correspondence>>,
+    correspondences: HashMap<TokenPair, Box<Correspondence>>,
+}
+
+impl Footprint for Model {
+    fn memory(_: u64, bytes: u64) -> u64 {
+        4 * bytes
+    }
 }
 
 impl Model {
-    /// The model of a job's side file.
-    pub fn of_job(setup: &Setup) -> Result<Arc<Self>> {
-        setup.shared(|| {
+    /// Loads the one that a job's tasks share.
+    pub fn load(entries: &Table<Packed<'static, ModelEntry>, Self>) -> Result<Arc<Self>> {
+        entries.shared(|| {
             let mut model = Self::default();
-            setup.side(super::MODEL)?.for_each(|line| binary::unpack(line).map(|finding| model.add(finding)))?;
+            entries.for_each(|entry| entry.get().map(|entry| model.add(entry)))?;
             Ok(model)
         })
     }
 
-    fn add(&mut self, finding: Finding) {
-        match finding {
-            Finding::Predicate(relation, words) => {
+    fn add(&mut self, entry: ModelEntry) {
+        match entry {
+            ModelEntry::Predicate(relation, words) => {
                 self.naming.extend(crate::identity::void::is_naming(words.concat().as_bytes()).then_some(relation));
                 self.names.insert(relation, linda::stems(words));
             }
-            Finding::Size(home, size) => _ = self.sizes.insert(home, size),
-            Finding::Correspondence(homes, found) => _ = self.correspondences.insert(homes, found),
+            ModelEntry::Size(home, size) => _ = self.sizes.insert(home, size),
+            ModelEntry::Correspondence(homes, found) => _ = self.correspondences.insert(homes, found),
         }
     }
 
@@ -183,45 +161,45 @@ impl Model {
         self.names.get(&(relation & !1)).map_or(&[], Vec::as_slice)
     }
 
-    fn are_named_alike(&self, [a, b]: Pair) -> bool {
+    fn are_named_alike(&self, [a, b]: TokenPair) -> bool {
         a == b || (a & 1 == b & 1 && !self.name(a).is_empty() && self.name(a) == self.name(b))
     }
 
     /// What is known of the datasets of two entities. Its methods take tokens in the order of these two.
-    pub fn between(&self, looks: [&Look; 2]) -> Between<'_> {
-        let homes = in_order(looks, looks.map(|look| look.home));
-        Between {
+    pub fn between(&self, traits: [&Traits; 2]) -> PairModel<'_> {
+        let homes = in_order(traits, traits.map(|it| it.home));
+        PairModel {
             model: self,
-            looks: looks.map(|look| *look),
+            traits: traits.map(|it| *it),
             known: self.correspondences.get(&homes).map(Box::as_ref),
         }
     }
 }
 
 /// The model for two entities.
-pub struct Between<'a> {
+pub struct PairModel<'a> {
     model: &'a Model,
-    looks: [Look; 2],
+    traits: [Traits; 2],
     known: Option<&'a Correspondence>,
 }
 
-impl Between<'_> {
-    fn ordered(&self, pair: Pair) -> Pair {
-        in_order([&self.looks[0], &self.looks[1]], pair)
+impl PairModel<'_> {
+    fn ordered(&self, pair: TokenPair) -> TokenPair {
+        in_order([&self.traits[0], &self.traits[1]], pair)
     }
 
     /// What speaks for or against the two before a value is looked at, in log-odds: how much their datasets overlap,
     /// and whether seeds join their kinds as often as chance would.
     pub fn expectation(&self) -> f32 {
         let smaller =
-            self.looks.iter().map(|look| self.model.sizes.get(&look.home).copied().unwrap_or(1)).min().unwrap_or(1);
+            self.traits.iter().map(|it| self.model.sizes.get(&it.home).copied().unwrap_or(1)).min().unwrap_or(1);
         let seeds = self.known.map_or(0, |known| known.seeds) as f32;
         // Two datasets that are given alone are likely to overlap. Two of a thousand are not.
         let benefit = 2.0 / self.model.sizes.len().max(2) as f32;
         let overlap = ((seeds + benefit) / (smaller as f32 + 4.0)).clamp(weights::LEAST_OVERLAP, weights::MOST_OVERLAP);
         let kinds = self.known.filter(|_| seeds > 0.0).map_or(1.0, |known| {
-            let [a, b, together] = known.kinds.of(self.ordered(self.looks.map(|look| look.kind)));
-            let sample = seeds.min(MOST_LESSONS as f32);
+            let [a, b, together] = known.kinds.of(self.ordered(self.traits.map(|it| it.kind)));
+            let sample = seeds.min(MOST_EXAMPLES as f32);
             // A kind whose seeds are all with other kinds counts against it too.
             ((together + 1.0) / ((a * b / sample).max(weights::KIND_TRIALS * a.max(b)) + 1.0)).min(1.0)
         });
@@ -229,7 +207,7 @@ impl Between<'_> {
     }
 
     /// How alike the values of two attributes are expected to be, for one entity.
-    pub fn agreement(&self, attributes: Pair) -> f32 {
+    pub fn agreement(&self, attributes: TokenPair) -> f32 {
         let guess = match attributes {
             _ if attributes.iter().all(|attribute| self.model.naming.contains(attribute)) => weights::NAMES_AGREE,
             _ if self.model.are_named_alike(attributes) => weights::NAMESAKES_AGREE,
@@ -241,7 +219,7 @@ impl Between<'_> {
     }
 
     /// How likely two relations are to lead to the same neighbour.
-    pub fn alignment(&self, relations: Pair) -> f32 {
+    pub fn alignment(&self, relations: TokenPair) -> f32 {
         let guess = match relations {
             _ if self.model.are_named_alike(relations) => weights::NAMESAKES_ALIGN,
             [a, b] if a & 1 == b & 1 => weights::PARALLELS_ALIGN,

@@ -1,28 +1,12 @@
-//! All that is compared of one entity, and the records by which it is put together.
+//! All that is compared of one entity.
 
 use quadmill_rdf::{Quad, vocab};
-use quadmill_streaming::old::{Channel, Id, record};
+use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
 
 use super::datasets::Datasets;
 use super::values::Value;
 use super::{Token, token};
-
-/// The datasets that the job `link-describe` writes.
-pub const DESCRIBE_OUTPUTS: &[&str] = &["profiles", "notes", "lessons"];
-/// [`Note::Profile`]s, and later [`Meeting::Own`]s.
-pub const PROFILES: Channel = Channel(0);
-/// Other [`Note`]s.
-pub const NOTES: Channel = Channel(1);
-/// [`Lesson`](super::model::Lesson)s.
-pub const LESSONS: Channel = Channel(2);
-
-/// The datasets that the job `link-candidates` writes.
-pub const CANDIDATE_OUTPUTS: &[&str] = &["profiles", "favourites", "requests"];
-/// The [`Meeting::Request`]s of entities to their favourites.
-pub const FAVOURITES: Channel = Channel(1);
-/// Those to their other candidates.
-pub const REQUESTS: Channel = Channel(2);
 
 /// The most literals of an entity, names first, and the most shared resources.
 pub const MOST_VALUES: usize = 48;
@@ -66,60 +50,9 @@ pub fn page<'a>(quad: &Quad<'a>) -> Option<&'a [u8]> {
     object.or(ends_in(&[b"/primaryTopic>"]).then_some(quad.subject))
 }
 
-record! {
-    /// What the crawl says of a term. It is sorted on all fields.
-    pub enum Fact<'a> by node: Id {
-        /// It is a predicate.
-        Predicate = b'a' { iri: &'a [u8] },
-        /// It is part of a vocabulary, or a web page.
-        Excluded = b'b' {},
-        /// This dataset describes it.
-        Described = b'c' { dataset: Token, term: &'a [u8] },
-        /// It differs from whatever else has this token.
-        Apart = b'd' { token: Token },
-        /// It is in this class.
-        Class = b'e' { class: Token },
-        /// It has this literal.
-        Literal = b'f' { is_other_than_name: bool, attribute: Token, literal: &'a [u8] },
-        /// This dataset gives it a neighbour.
-        Edge = b'g' { relation: Relation, other: Id, dataset: Token },
-    }
-}
-
-record! {
-    /// An entity has a feature.
-    pub struct Posting { key: Id, is_blank: bool, home: Token, node: Id, is_weighed: bool }
-}
-
-record! {
-    /// What an entity is told. Weights are the bits of floats. It is sorted on all fields.
-    pub enum Note<'a> by node: Id {
-        /// Its [`Profile`] so far, packed.
-        Profile = b'a' { profile: &'a [u8] },
-        /// The rarity of a feature, unless that is 1.
-        Weight = b'b' { feature: Token, weight: u32 },
-        /// It refers to a resource that another dataset refers to.
-        Shared = b'c' { relation: Relation, resource: Id, weight: u32 },
-        /// Its neighbour can be linked, and has this packed [`Look`] and [`Datasets`].
-        Neighbour = b'd' { relation: Relation, other: Id, about: &'a [u8] },
-        /// These entities of other datasets share a feature of this rarity with it: see [`holders`](super::hits::holders).
-        Hits = b'e' { weight: u32, others: &'a [u8] },
-    }
-}
-
-record! {
-    /// Where candidates are compared. Both hold a packed [`Profile`].
-    pub enum Meeting<'a> by node: Id {
-        /// The entity's own.
-        Own = b'a' { profile: &'a [u8] },
-        /// That of one who has chosen it.
-        Request = b'b' { profile: &'a [u8] },
-    }
-}
-
 /// What can be said of an entity before any comparing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Look {
+pub struct Traits {
     /// One of its datasets, by which it is counted.
     pub home: Token,
     /// Stands for its classes.
@@ -134,7 +67,7 @@ pub struct Look {
 
 /// The way to a neighbour that can be linked.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Edge {
+pub struct ProfileEdge {
     /// The neighbour, or its set.
     pub to: Id,
     /// How many neighbours the relation leads to.
@@ -144,13 +77,13 @@ pub struct Edge {
     /// Those of the neighbour.
     pub datasets: Datasets,
     /// Likewise.
-    pub look: Look,
+    pub traits: Traits,
     /// Whether it has told of a link.
     pub is_linked: bool,
 }
 
 /// Leaves the [`MOST_EDGES`] that say most, in order.
-pub fn trim_edges(edges: &mut Vec<Edge>) {
+pub fn trim_edges(edges: &mut Vec<ProfileEdge>) {
     if edges.len() > MOST_EDGES {
         edges.sort_unstable_by(|a, b| (a.fanout, a).cmp(&(b.fanout, b)));
         edges.truncate(MOST_EDGES);
@@ -162,15 +95,22 @@ pub fn trim_edges(edges: &mut Vec<Edge>) {
 /// An entity.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[allow(missing_docs)]
-pub struct Profile {
+pub struct EntityProfile {
     pub id: Id,
     pub term: String,
     pub datasets: Datasets,
-    pub look: Look,
+    pub traits: Traits,
     pub values: Vec<Value>,
-    pub edges: Vec<Edge>,
+    pub edges: Vec<ProfileEdge>,
     /// For each other dataset, the candidate that is well ahead of the rest, if one is.
     pub favourites: Vec<Id>,
     /// All candidates that it has chosen.
     pub chosen: Vec<Id>,
+}
+
+impl EntityProfile {
+    /// Whether the two may be linked at all.
+    pub fn may_link_to(&self, other: &Self) -> bool {
+        !self.datasets.overlap(&other.datasets) && self.traits.is_blank == other.traits.is_blank
+    }
 }

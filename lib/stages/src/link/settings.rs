@@ -4,7 +4,7 @@ use quadmill_engine::settings::first_fault;
 use serde::{Deserialize, Serialize};
 
 use super::Scoring;
-use super::rounds::{Accept, Schedule};
+use super::rounds::Accept;
 
 /// What users can set.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,8 +47,15 @@ pub enum Algorithm {
 
 impl Default for Settings {
     fn default() -> Self {
-        let Schedule { scoring, accept, max_rounds, min_score, .. } = Schedule::default();
-        Self { source: Source::Auto, scoring, algorithm: Algorithm::Bulk, accept, max_rounds, min_score, apply: false }
+        Self {
+            source: Source::Auto,
+            scoring: Scoring::Auto,
+            algorithm: Algorithm::Bulk,
+            accept: Accept::ALL,
+            max_rounds: 15,
+            min_score: 0.0,
+            apply: false,
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! What an entity says of itself, in a form to compare, and the features by which others with the like are found.
 
 use quadmill_rdf::literal::Literal;
-use quadmill_streaming::old::Id;
+use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
 
 use super::{Token, token};
@@ -113,40 +113,16 @@ impl Value {
     /// Adds its features.
     pub fn features(&self, features: &mut Vec<Feature>) {
         features.push(Feature { key: self.key(), is_weighed: true });
-        let mut finding = |key| features.push(Feature { key, is_weighed: false });
+        let mut add_unweighed = |key| features.push(Feature { key, is_weighed: false });
         match &self.form {
-            Form::Measure(numbers) => finding(rounded(numbers, 3)),
-            Form::Text(words) if words.len() <= MOST_WORDS_OF_A_NAME => {
-                let joined = Vec::from_iter(words.iter().flat_map(|word| word.text.bytes()));
-                if words.len() > 1 {
-                    finding(Id::of(&joined));
+            Form::Measure(numbers) => add_unweighed(rounded(numbers, 3)),
+            Form::Text(words) => {
+                if words.len() <= MOST_WORDS_OF_A_NAME {
+                    keys_of_name(words, add_unweighed);
                 }
-                // One typo leaves one of these, even in a code whose start and end are common.
-                if let Some((start, end)) =
-                    joined.first_chunk::<6>().zip(joined.last_chunk::<6>()).filter(|_| joined.len() <= 12)
-                {
-                    [&start[..], end, &[&start[..3], &end[3..]].concat()]
-                        .iter()
-                        .zip(4..)
-                        .for_each(|(part, salt)| finding(Id::of(part).salted(salt)));
-                }
-                for pair in words.windows(2).filter(|_| words.len() > 2) {
-                    let [a, b] = [0, 1].map(|place| word_key(&pair[place].text));
-                    finding(a.min(b).and(a.max(b)));
-                }
-                for Word { text, .. } in words {
-                    let bounds: Vec<_> = text.char_indices().map(|(place, _)| place).collect();
-                    if bounds.len() > AFFIX {
-                        let affix = AFFIX.max(bounds.len() / 2);
-                        finding(word_key(&text[..bounds[AFFIX]]).salted(2));
-                        finding(word_key(&text[bounds[bounds.len() - affix.min(AFFIX + 1)]..]).salted(3));
-                    }
-                }
+                features.extend(words.iter().map(|word| Feature { key: word_key(&word.text), is_weighed: true }));
             }
-            _ => {}
-        }
-        if let Form::Text(words) = &self.form {
-            features.extend(words.iter().map(|word| Feature { key: word_key(&word.text), is_weighed: true }));
+            Form::Resource(_) => {}
         }
     }
 
@@ -155,6 +131,34 @@ impl Value {
         self.weight = weight(self.digest);
         if let Form::Text(words) = &mut self.form {
             words.iter_mut().for_each(|word| word.weight = weight(token(word.text.as_bytes())));
+        }
+    }
+}
+
+/// The keys by which a name is found in spite of a typo, a missing space or another word.
+fn keys_of_name(words: &[Word], mut add: impl FnMut(Id)) {
+    let joined = Vec::from_iter(words.iter().flat_map(|word| word.text.bytes()));
+    if words.len() > 1 {
+        add(Id::of(&joined));
+    }
+    // One typo leaves one of these, even in a code whose start and end are common.
+    if joined.len() <= 12
+        && let Some((start, end)) = joined.first_chunk::<6>().zip(joined.last_chunk::<6>())
+    {
+        add(Id::of(start).salted(4));
+        add(Id::of(end).salted(5));
+        add(Id::of(&[&start[..3], &end[3..]].concat()).salted(6));
+    }
+    for pair in words.windows(2).filter(|_| words.len() > 2) {
+        let [a, b] = [0, 1].map(|place| word_key(&pair[place].text));
+        add(a.min(b).and(a.max(b)));
+    }
+    for Word { text, .. } in words {
+        let bounds: Vec<_> = text.char_indices().map(|(place, _)| place).collect();
+        if bounds.len() > AFFIX {
+            let ending = (bounds.len() / 2).clamp(AFFIX, AFFIX + 1);
+            add(word_key(&text[..bounds[AFFIX]]).salted(2));
+            add(word_key(&text[bounds[bounds.len() - ending]..]).salted(3));
         }
     }
 }

@@ -8,7 +8,7 @@
 /// A candidate has this share of the best one's sum.
 pub const LEAST_SHARE_OF_BEST: f32 = 0.3;
 /// And at least this sum.
-pub const LEAST_HITS: f32 = 0.45;
+pub const LEAST_SHARED: f32 = 0.45;
 /// A favourite has this many times the next one's.
 pub const FAVOURITE_LEAD: f32 = 1.3;
 
@@ -66,7 +66,7 @@ pub const SIMILARITY: f32 = 3.0;
 /// For the share of the poorer side that is matched.
 pub const COVERAGE: f32 = 3.0;
 /// Against, for the surprise at attributes that differ.
-pub const DISSENT: f32 = 0.8;
+pub const DISAGREEMENT: f32 = 0.8;
 /// No context would save a pair below this.
 pub const HOPELESS: f32 = -9.0;
 

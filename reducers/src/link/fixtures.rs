@@ -1,0 +1,51 @@
+//! Inputs for the tests of the later jobs.
+
+use itertools::Itertools;
+use quadmill_stages::link::datasets::DatasetLevel;
+use quadmill_stages::link::profile::EntityProfile;
+use quadmill_stages::link::records::Message;
+use quadmill_stages::link::rounds::Round;
+use quadmill_stages::link::vertex::{PairEvidence, Vertex};
+use quadmill_stages::link::{Scoring, Settings, jobs};
+use quadmill_streaming::{Dataset, Id, Packed};
+
+use crate::testing::{dataset, parse, run};
+
+/// The profiles of these quads, of which each source is a dataset.
+pub fn describe(quads: &str) -> jobs::describe::Done {
+    let (scoring, blacklist, splits) = Default::default();
+    run(&jobs::Describe { level: DatasetLevel::Graph, scoring, blacklist, quads: &parse(quads), splits: &splits })
+}
+
+/// Their candidates.
+pub fn choose(quads: &str) -> jobs::candidates::Done {
+    let jobs::describe::Done { profiles, notes, .. } = &describe(quads);
+    let notes = &notes.and(&run(&jobs::Features { scoring: Scoring::Auto, profiles }).notes);
+    run(&jobs::Candidates { profiles, notes })
+}
+
+/// The first round of a scoring in which a pair without neighbours scores its prior.
+pub fn linda_round(max_rounds: u32) -> Round {
+    Round::first(&Settings { scoring: Scoring::Linda, max_rounds, ..Settings::default() })
+}
+
+/// The vertices and the evidence of pairs with these priors. The first letter of a term is its dataset.
+pub fn state_of(pairs: &[(&str, &str, f32)]) -> Dataset<Message<'static>> {
+    let profile = |term: &str| {
+        let mut profile = EntityProfile { id: Id::of(term.as_bytes()), term: term.into(), ..EntityProfile::default() };
+        profile.datasets.insert(term.as_bytes()[0].into());
+        profile
+    };
+    let both_ways = pairs.iter().flat_map(|&(a, b, prior)| [(a, b, prior), (b, a, prior)]);
+    let mut state = Dataset::default();
+    for own in both_ways.clone().map(|(own, ..)| own).unique().map(profile) {
+        let (id, vertex) = (own.id, Packed::of(&Vertex::new(own)).unwrap());
+        state = state.and(&dataset([Message::Vertex { to: id, id, is_resting: false, vertex: vertex.field() }]));
+    }
+    for (own, other, prior) in both_ways {
+        let (to, other) = (profile(own).id, profile(other));
+        let evidence = Packed::of(&PairEvidence::of_values(&other, prior)).unwrap();
+        state = state.and(&dataset([Message::Evidence { to, other: other.id, evidence: evidence.field() }]));
+    }
+    state
+}
