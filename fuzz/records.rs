@@ -20,11 +20,11 @@ libfuzzer_sys::fuzz_target!(|line: &[u8]| {
     check!(
         line, Quad, Triple, components::Around, components::Edge, identity::Usage, identity::evidence::Evidence,
         identity::claims::Claim, identity::network::ErrorDegree, link::Link, rank::SourceRank, topics::graph::IriFact,
-        concepts::said::Said, concepts::Parcel, report::Finding
+        concepts::facts::TermFact, concepts::VocabularyRow, report::Finding
     );
     Literal::of(line).map(|literal| literal.text());
     concepts::names::Name::new(&String::from_utf8_lossy(line), false).map(|name| name.key());
-    concepts::profile::Profile::new(line).learn(concepts::said::Slot::Domain, line);
-    let _ = binary::unpack::<concepts::profile::Profile>(line);
+    concepts::profile::ConceptProfile::new(line).learn(concepts::facts::Slot::Domain, line);
+    let _ = binary::unpack::<concepts::profile::ConceptProfile>(line);
     let _ = FrameReader::new(line).read(&mut Block::default());
 });

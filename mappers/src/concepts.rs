@@ -1,8 +1,13 @@
-//! The mappers of the stage `concepts`.
+//! The mappers of `concepts`.
 
-pub mod background;
-pub mod candidates;
-pub mod terms;
+mod articles;
+mod candidates;
+mod climb;
+mod components;
+mod route;
+mod terms;
+mod tokens;
 
-#[allow(missing_docs)]
-pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];
+use quadmill_stages::concepts::jobs;
+
+jobs::mappers!();

@@ -1,7 +1,7 @@
 //! The mappers: a folder for each stage, and in it a file for each job that has more to do than to pass its input on.
 
 mod components;
-pub mod concepts;
+mod concepts;
 pub mod concur;
 pub mod consolidate;
 pub mod disambiguate;

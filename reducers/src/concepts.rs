@@ -1,9 +1,18 @@
-//! The reducers and combiners of the stage `concepts`.
+//! The reducers of `concepts`.
 
-pub mod background;
-pub mod candidates;
-pub mod matches;
-pub mod profiles;
+mod align;
+mod articles;
+mod candidates;
+mod decide;
+mod forests;
+mod profiles;
+mod roots;
+mod route;
+mod search;
+mod slot_limit;
+mod terms;
+mod tokens;
 
-#[allow(missing_docs)]
-pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];
+use quadmill_stages::concepts::jobs;
+
+jobs::reducers!();

@@ -1,7 +1,7 @@
 //! The reducers and combiners: a folder for each stage, and in it a file for each job that has them.
 
 mod components;
-pub mod concepts;
+mod concepts;
 pub mod concur;
 pub mod disambiguate;
 pub mod identity;

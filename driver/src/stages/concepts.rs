@@ -1,148 +1,134 @@
 //! From the classes and properties of a crawl to the matches between them.
 
-#[allow(unused_imports)]
-use crate::old::*;
-use anyhow::{Result, ensure};
+use anyhow::Result;
+use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
-use quadmill_reducers::concepts::matches::ACCEPTED;
-use quadmill_stages::concepts::forest::HEIGHT;
-use quadmill_stages::concepts::similar::{CROWDED, FREQUENCIES};
-use quadmill_stages::concepts::{LEFT_OUT, Params, VOCABULARIES};
-use quadmill_streaming::old::{Counters, lines_counter};
-use serde_json::json;
+use quadmill_stages::concepts::forest::{Category, ForestRow, HEIGHT, SearchRow};
+use quadmill_stages::concepts::{self, jobs};
+use quadmill_stages::ingest;
+use quadmill_streaming::{Dataset, Job, counters};
 
-const BYTES_PER_FREQUENCY: u64 = 48;
+use super::{Declaration, Request, Step, Steps, components};
 
-pub static BACKGROUND: Step = Step {
-    name: "background",
-    stage: "concepts",
-    inputs: |_| &[],
-    outputs: &["articles", "categories"],
-    depends_on: |request| {
-        json!([
-            request.settings.ingest,
-            Vec::from_iter(request.inputs.background.iter().map(|file| file.fingerprint()))
-        ])
-    },
-    run: background,
-    summary: |figures, _| match ["articles", "rejects"].map(|name| figures.get(name)) {
-        [0, _] => vec![],
-        [articles, 0] => vec![format!("the background has {}", count(articles, "article"))],
-        [articles, bad] => vec![format!(
-            "the background has {}, and {} that --strict would show",
-            count(articles, "article"),
-            count(bad, "bad statement")
-        )],
-    },
-};
+pub const STEPS: Steps = &[("background", background), ("concepts", concepts)];
 
-pub static CONCEPTS: Step = Step {
-    name: "concepts",
-    stage: "concepts",
-    inputs: |_| &["quads", "trusted-quads", "articles", "categories"],
-    outputs: &["concept-links", "concept-evidence"],
-    depends_on: |request| json!([params(request), request.settings.reason.blacklist]),
-    run: concepts,
-    summary,
-};
-
-fn params(request: &Request) -> Params {
-    let (own, has_background) = (&request.settings.concepts, !request.inputs.background.is_empty());
-    Params {
-        method: own.method,
-        min_confidence: own.min_confidence,
-        max_vocabulary: own.max_vocabulary,
-        has_background,
-        vocabularies: 0,
+counters! {
+    struct BackgroundFigures { articles, rejects }
+    struct Figures {
+        concepts, found: jobs::profiles::Counters, crowded, component_rounds, accepted: jobs::decide::Counters,
     }
 }
 
-fn background(step: &mut Context<'_>) -> Result<()> {
-    let files = &step.request().inputs.background;
-    if files.is_empty() {
-        BACKGROUND.outputs.iter().for_each(|name| step.provide(name, Dataset::default()));
-        return Ok(());
-    }
-    let (files, options) = (step.request().for_engine(files), step.settings().ingest.options());
-    let read = step.typed(|step| step.run_on_files(&files, quadmill_stages::ingest::jobs::Read { options }))?;
-    let done = step.submit(&Job::new(&jobs::CONCEPTS_ARTICLES, [&untyped(&read.quads)]))?;
-    // A check of the job, so that nothing of it is kept.
-    let articles = done.counters.get(&lines_counter("articles"));
-    ensure!(articles > 0, "concepts.background has no article: nothing has both an rdfs:label and a dct:subject");
-    step.note("articles", done.output("articles").lines);
-    step.note("rejects", read.rejects.lines());
-    BACKGROUND.outputs.iter().for_each(|name| step.provide(name, done.output(name)));
-    Ok(())
+fn background(mut declare: Declaration) -> Step {
+    let options = declare.setting(|it| it.settings.ingest.options());
+    let files = declare.files(|it| it.for_engine(&it.inputs.background));
+    let (articles, categories) = (declare.write(concepts::ARTICLES), declare.write(concepts::CATEGORIES));
+    declare.run_with_summary(background_summary, move |step| {
+        if files.is_empty() {
+            step.provide_rest_empty();
+            return Ok(BackgroundFigures::default());
+        }
+        let read = step.run_on_files(&files, ingest::jobs::Read { options: options.clone() })?;
+        let done = step.run(jobs::Articles { quads: &read.quads }.checked_by(has_articles))?;
+        step.provide(&articles, &done.articles);
+        step.provide(&categories, &done.categories);
+        Ok(BackgroundFigures { articles: done.articles.lines(), rejects: read.rejects.lines() })
+    })
+}
+
+fn has_articles(done: &jobs::articles::Done) -> Result<(), String> {
+    let fault = "concepts.background has no article: nothing has both an rdfs:label and a dct:subject";
+    if done.articles.is_empty() { Err(fault.to_owned()) } else { Ok(()) }
+}
+
+fn concepts(mut declare: Declaration) -> Step {
+    let method = declare.setting(|it| it.settings.concepts.method);
+    let min_confidence = declare.setting(|it| it.settings.concepts.min_confidence);
+    let max_vocabulary = declare.setting(|it| it.settings.concepts.max_vocabulary);
+    let has_background = declare.setting(|it| !it.inputs.background.is_empty());
+    let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
+    let (quads, trusted_quads) = (declare.read(ingest::QUADS), declare.read(ingest::TRUSTED_QUADS));
+    let (articles, categories) = (declare.read(concepts::ARTICLES), declare.read(concepts::CATEGORIES));
+    let (links, evidence) = (declare.write(concepts::CONCEPT_LINKS), declare.write(concepts::CONCEPT_EVIDENCE));
+    declare.run_with_summary(summary, move |step| {
+        let terms = jobs::Terms { blacklist: blacklist.clone(), quads: &quads, trusted_quads: &trusted_quads };
+        let described = &step.run(terms)?.described;
+        let jobs::profiles::Done { profiles, sets, queries, counters } =
+            &step.run(jobs::Profiles { method, max_vocabulary, has_background, described })?;
+        let figures = Figures { concepts: profiles.lines(), found: counters.clone(), ..Figures::default() };
+        let vocabularies = counters.vocabularies;
+        if vocabularies < 2 && !step.is_dry_run() {
+            step.provide_rest_empty();
+            return Ok(figures);
+        }
+
+        let forests =
+            &if has_background { forests(step, queries, &articles, &categories)? } else { Dataset::default() };
+        let frequencies = &step.run(jobs::Tokens { sets, forests })?.frequencies;
+        let similar = step.run(jobs::Candidates { forest_count: forests.lines(), sets, forests, frequencies })?;
+        let routed =
+            step.run(jobs::Route { method, vocabularies, profiles, forests, candidates: &similar.candidates })?;
+        let aligned = step.run(jobs::Align { method, min_confidence, vocabularies, meetings: &routed.meetings })?;
+        drop(routed);
+
+        let found = components::find(step, &aligned.edges)?;
+        let proposals =
+            &step.run(jobs::Components { proposals: &aligned.proposals, members: &found.members })?.proposals;
+        let done = step.run(jobs::Decide { min_confidence, proposals })?;
+        step.provide(&links, &done.concept_links);
+        step.provide(&evidence, &done.concept_evidence);
+        Ok(Figures {
+            crowded: similar.counters.crowded,
+            component_rounds: found.rounds,
+            accepted: done.counters,
+            ..figures
+        })
+    })
 }
 
 /// The category forests of the concepts with these queries.
-fn forests(step: &mut Context<'_>, queries: &Dataset) -> Result<Dataset> {
-    let hits = step.submit(&Job::new(&jobs::CONCEPTS_SEARCH, [&step.input("articles"), queries]))?.output("hits");
-    let found = step.submit(&Job::new(&jobs::CONCEPTS_ROOTS, [&hits]))?;
-    let (mut nodes, mut level, categories) =
-        (found.output("roots"), found.output("branches"), step.input("categories"));
+fn forests(
+    step: &mut Context,
+    queries: &Dataset<SearchRow>,
+    articles: &Dataset<SearchRow>,
+    categories: &Dataset<Category>,
+) -> Result<Dataset<ForestRow<'static>>> {
+    let hits = &step.run(jobs::Search { articles, queries })?.hits;
+    let found = step.run(jobs::Roots { hits })?;
+    let (mut nodes, mut level) = (found.roots.and(&found.branches), found.branches);
     for round in 1..HEIGHT - 1 {
-        let above = step.submit(&join::job(step, &jobs::CONCEPTS_CLIMB, (&categories, 1), [&level]).round(round))?;
-        (nodes, level) = (nodes.and(level), above.output("branches"));
+        level = step.run(jobs::Climb { branches: &level, categories }.round(round))?.branches;
+        nodes = nodes.and(&level);
     }
-    Ok(step.submit(&Job::new(&jobs::CONCEPTS_FORESTS, [&nodes.and(level)]))?.output("forests"))
+    Ok(step.run(jobs::Forests { nodes: &nodes })?.forests)
 }
 
-fn concepts(step: &mut Context<'_>) -> Result<()> {
-    let params = params(step.request());
-    let job = Job::new(&jobs::CONCEPTS_TERMS, [&step.input("quads"), &step.input("trusted-quads")]);
-    let described = step.submit(&job.params(&step.settings().reason.blacklist))?.output("described");
-    let found = step.submit(&Job::new(&jobs::CONCEPTS_PROFILES, [&described]).params(params))?;
-    let (profiles, sets) = (found.output("profiles"), found.output("sets"));
-    step.note("concepts", profiles.lines);
-    [VOCABULARIES, LEFT_OUT].iter().for_each(|name| step.note(name, found.counters.get(name)));
-    let params = Params { vocabularies: found.counters.get(VOCABULARIES), ..params };
-    if params.vocabularies < 2 && !step.is_rehearsal() {
-        CONCEPTS.outputs.iter().for_each(|name| step.provide(name, Dataset::default()));
-        return Ok(());
+fn background_summary(figures: &BackgroundFigures, _: &Request) -> Vec<String> {
+    let articles = format!("the background has {}", count(figures.articles, "article"));
+    match (figures.articles, figures.rejects) {
+        (0, _) => vec![],
+        (_, 0) => vec![articles],
+        (_, rejects) => vec![format!("{articles}, and {} that --strict would show", count(rejects, "bad statement"))],
     }
-    let forests = if params.has_background { forests(step, &found.output("queries"))? } else { Dataset::default() };
-    let frequencies = step.submit(&Job::new(&jobs::CONCEPTS_TOKENS, [&sets, &forests]))?.output("frequencies");
-    let job = Job::new(&jobs::CONCEPTS_JOIN, [&sets, &forests]).params(forests.lines);
-    let candidates = step.submit(&job.side(FREQUENCIES, &frequencies, frequencies.lines * BYTES_PER_FREQUENCY))?;
-    step.note(CROWDED, candidates.counters.get(CROWDED));
-    let parcels = profiles.and(forests).and(candidates.output("candidates"));
-    let meetings = step.submit(&Job::new(&jobs::CONCEPTS_ROUTE, [&parcels]).params(params))?.output("meetings");
-    let aligned = step.submit(&Job::new(&jobs::CONCEPTS_ALIGN, [&meetings]).params(params))?;
-    let members = components::find(step, aligned.output("edges"))?;
-    let job = join::job(step, &jobs::CONCEPTS_COMPONENTS, (&members, 1), [&aligned.output("proposals")]);
-    let proposals = step.submit(&job)?.output("proposals");
-    let done = step.submit(&Job::new(&jobs::CONCEPTS, [&proposals]).params(params))?;
-    ACCEPTED.iter().for_each(|name| step.note(name, done.counters.get(name)));
-    CONCEPTS.outputs.iter().for_each(|name| step.provide(name, done.output(name)));
-    Ok(())
 }
 
-fn summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let [same, narrower, broader] = ACCEPTED.map(|name| figures.get(name));
-    let mut lines = vec![match figures.get(VOCABULARIES) {
+fn summary(Figures { concepts, found, crowded, accepted, .. }: &Figures, _: &Request) -> Vec<String> {
+    let mut lines = vec![match found.vocabularies {
         0 | 1 => "none: there are no two vocabularies".to_owned(),
         vocabularies => format!(
             "{} and {} among {} of {} vocabularies",
-            count(same, "equivalence"),
-            count(narrower + broader, "subsumption"),
-            count(figures.get("concepts"), "concept"),
+            count(accepted.same, "equivalence"),
+            count(accepted.narrower + accepted.broader, "subsumption"),
+            count(*concepts, "concept"),
             number(vocabularies)
         ),
     }];
-    if let more @ 1.. = figures.get(LEFT_OUT) {
-        lines.push(format!("{} past concepts.max_vocabulary left out", count(more, "concept")));
+    if found.concepts_left_out > 0 {
+        lines.push(format!("{} past concepts.max_vocabulary left out", count(found.concepts_left_out, "concept")));
     }
-    if let times @ 1.. = figures.get(CROWDED) {
-        lines.push(format!(
-            "{} a name was so common that only its most used holders were compared",
-            count(times, "time")
-        ));
+    if *crowded > 0 {
+        let times = count(*crowded, "time");
+        lines.push(format!("{times} a name was so common that only its most used holders were compared"));
     }
     lines
 }
-
-pub const STEPS: super::Steps = &[
-    ("background", |declare| step(declare, &BACKGROUND)),
-    ("concepts", |declare| crate::old::step(declare, &CONCEPTS)),
-];

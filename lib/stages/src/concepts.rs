@@ -3,60 +3,54 @@
 //! Concepts get a [`profile`] and, with a background, a [`forest`]. A [`similar`]ity join finds candidates. Each two
 //! vocabularies with candidates are then [`compare`]d, the [`alignment`] keeps what their axioms allow, and the
 //! [`clusters`] keep what all vocabularies together allow.
+//!
+//! ```text
+//! quads ── concepts-terms ── concepts-profiles ── profiles, sets, queries
+//! background ── ingest ── concepts-articles ── articles, categories
+//! articles, queries ── concepts-search ── concepts-roots ── concepts-climb … ── concepts-forests ── forests
+//! sets, forests ── concepts-tokens ── concepts-join ── candidates
+//! profiles, forests, candidates ── concepts-route ── concepts-align ── proposals, edges
+//! proposals, edges ── components ── concepts-components ── concepts ── concept-links, concept-evidence
+//! ```
 
 pub mod alignment;
 pub mod clusters;
 pub mod compare;
+pub mod facts;
 pub mod forest;
+pub mod jobs;
 pub mod names;
 pub mod profile;
-pub mod said;
 mod settings;
 pub mod similar;
 
 use quadmill_rdf::{term, vocab};
-use quadmill_streaming::old::{Id, record};
+use quadmill_streaming::{DatasetName, Field, Fields, Id, Json, Packed, SortKey, records};
 use serde::{Deserialize, Serialize};
 
+use self::forest::{Category, Forest, SearchRow};
+use self::profile::ConceptProfile;
 pub use self::settings::Settings;
 use crate::rank::Rank;
-use quadmill_streaming::DatasetName;
 
+/// The articles of the background, by their labels.
+pub const ARTICLES: DatasetName<SearchRow> = DatasetName::new("articles");
+/// The categories of the background.
+pub const CATEGORIES: DatasetName<Category> = DatasetName::new("categories");
+/// Every pair that was weighed.
+pub const CONCEPT_EVIDENCE: DatasetName<Json<Verdict>> = DatasetName::new("concept-evidence");
 /// The accepted matches.
 pub const CONCEPT_LINKS: DatasetName<ConceptLink> = DatasetName::new("concept-links");
 
-/// Counts the concepts past `max_vocabulary`.
-pub const LEFT_OUT: &str = "concepts-left-out";
-/// Counts the vocabularies.
-pub const VOCABULARIES: &str = "vocabularies";
-
 /// Which evidence counts.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
     /// Names, structure, instances, and the background if there is one.
+    #[default]
     Auto,
     /// The thesis: category forests alone.
     Forests,
-}
-
-/// The parameters of the stage's jobs.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[allow(missing_docs)]
-pub struct Params {
-    pub method: Method,
-    pub min_confidence: f64,
-    pub max_vocabulary: usize,
-    pub has_background: bool,
-    /// How many the crawl has, once that is known.
-    pub vocabularies: u64,
-}
-
-impl Default for Params {
-    fn default() -> Self {
-        let Settings { method, min_confidence, max_vocabulary, .. } = Settings::default();
-        Self { method, min_confidence, max_vocabulary, has_background: false, vocabularies: 0 }
-    }
 }
 
 /// What a concept is.
@@ -107,32 +101,57 @@ pub struct Verdict {
     pub refusal: Option<String>,
 }
 
-record! {
+records! {
     /// A line of `concept-links`.
     pub struct ConceptLink<'a> { a: &'a [u8], b: &'a [u8], relation: &'a [u8], confidence: Rank }
-}
 
-record! {
     /// What a vocabulary needs to send its concepts to the vocabularies that they may match.
-    pub enum Parcel<'a> by vocabulary: Id {
-        /// `concept` has a candidate in the vocabulary `other`, of `size` concepts.
-        Candidate = b'a' { concept: Id, other: Id, size: u32, partner: Id, own_size: u32 },
-        /// The packed [`forest::Forest`] or [`profile::Profile`] of a concept; the forest sorts first.
-        Concept = b'b' { concept: Id, is_profile: bool, packed: &'a [u8] },
+    pub enum VocabularyRow<'a> by vocabulary: Id {
+        /// `concept` has the candidate `partner` in the vocabulary `other`.
+        Candidate { #[sort] concept: Id, #[sort] other: Id, #[sort] partner: Id, size: u32, other_size: u32 },
+        /// The forest of a concept, if it has one, and then its profile.
+        Concept { #[sort] concept: Id, #[sort] is_profile: bool, part: ConceptPart<'a> },
+    }
+
+    /// One of the two things that concepts are compared by.
+    pub enum ConceptPart<'a> {
+        /// What the background says of it.
+        Forest { forest: Packed<'a, Forest> },
+        /// What the crawl says of it.
+        Profile { profile: Packed<'a, ConceptProfile> },
+    }
+
+    /// What two vocabularies are compared by. The first is the one with the smaller identifier.
+    pub enum VocabularyPairRow<'a> by pair: Id {
+        /// Whether all concepts of one of them are here, and how many it has.
+        Side { is_second: bool, is_whole: bool, size: u32 },
+        /// A concept of one of them.
+        Concept {
+            #[sort] is_second: bool,
+            #[sort] concept: Id,
+            profile: Packed<'a, ConceptProfile>,
+            forest: Option<Packed<'a, Forest>>,
+        },
+        /// The similarity join has found these two.
+        Candidate { #[sort] first: Id, #[sort] second: Id },
     }
 }
 
-record! {
-    /// What two vocabularies are compared by. The first is the one with the smaller identifier.
-    pub enum Meeting<'a> by pair: Id {
-        /// Whether all concepts of one of them are here, and how many it has.
-        Side = b'a' { is_second: bool, is_whole: bool, size: u32 },
-        /// A concept of one of them.
-        Concept = b'b' { is_second: bool, concept: Id, profile: &'a [u8], forest: &'a [u8] },
-        /// The similarity join has found these two.
-        Candidate = b'c' { first: Id, second: Id },
+/// A field of one column whose text breaks ties, so that the order of the records does not depend on the engine.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TieBreaker<F>(pub F);
+
+impl<'a, F: Field<'a>> Field<'a> for TieBreaker<F> {
+    fn write(&self, line: &mut Vec<u8>) {
+        self.0.write(line);
+    }
+
+    fn read(fields: &mut Fields<'a>) -> Option<Self> {
+        F::read(fields).map(Self)
     }
 }
+
+impl<'a, F: Field<'a>> SortKey<'a> for TieBreaker<F> {}
 
 /// The key under which two vocabularies meet.
 pub fn pair_key(a: Id, b: Id) -> Id {

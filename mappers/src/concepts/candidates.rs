@@ -1,60 +1,43 @@
-//! The similarity join.
-
 use std::sync::Arc;
 
-use quadmill_stages::concepts::Parcel;
-use quadmill_stages::concepts::forest::Forest;
-use quadmill_stages::concepts::similar::{Frequencies, Frequency, Posting, Set, Space};
-use quadmill_streaming::old::{Error, Mapper, Output, Record, Result, Setup, binary};
+use quadmill_stages::concepts::TieBreaker;
+use quadmill_stages::concepts::forest::ForestRow;
+use quadmill_stages::concepts::jobs::candidates::{Map, MapOut, Setup};
+use quadmill_stages::concepts::similar::{BlockEntry, Frequencies, Space, TokenSet};
+use quadmill_streaming::{FromSetup, Packed, Result};
 
-fn forest(line: &[u8]) -> Result<Forest> {
-    let Parcel::Concept { packed, .. } = Parcel::decode(line)? else { return Err(Error::record("forest", line)) };
-    binary::unpack(packed)
-}
-
-/// Counts the tokens of sets (input 0) and forests (input 1).
+/// Sends each set to the blocks of its rarest tokens.
 #[derive(Clone)]
-pub struct Tokens;
-
-impl Mapper for Tokens {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        let mut tokens = match input {
-            0 => Some(binary::unpack::<Set>(line)?.tokens).filter(|tokens| tokens.len() > 1).unwrap_or_default(),
-            _ => forest(line)?.nodes(),
-        };
-        tokens.dedup();
-        tokens.into_iter().try_for_each(|token| out.emit(&Frequency { token, count: 1 }))
-    }
-}
-
-/// Sends sets (input 0) and the topics of forests (input 1) to their blocks. The parameter is the number of forests.
-#[derive(Clone)]
-pub struct Prefixes {
+pub struct Mapper {
     frequencies: Arc<Frequencies>,
-    forests: u64,
+    forest_count: u64,
 }
 
-impl Mapper for Prefixes {
-    fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { frequencies: Arc::new(Frequencies::load(setup)?), forests: setup.params()? })
+impl FromSetup<Setup> for Mapper {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        Ok(Self { frequencies: Arc::new(Frequencies::load(&setup.frequencies)?), forest_count: setup.forest_count })
+    }
+}
+
+impl Map for Mapper {
+    fn sets(&mut self, set: Packed<TokenSet>, out: &mut MapOut) -> Result<()> {
+        self.send(set.get()?, out)
     }
 
-    fn map(&mut self, input: usize, line: &[u8], out: &mut Output<'_>) -> Result<()> {
-        let topic = |forest: Forest| Set {
-            owner: forest.owner,
-            space: Space::Topic,
-            tokens: forest.topic(&self.frequencies, self.forests),
-        };
-        let mut set: Set = if input == 0 { binary::unpack(line)? } else { topic(forest(line)?) };
-        let (prefix, packed) = (set.prefix(&self.frequencies), binary::pack(&set)?);
-        // Three digits, so that it sorts.
-        let (obscurity, concept) = (100 + u32::from(set.owner.obscurity), set.owner.concept);
+    fn forests(&mut self, row: ForestRow, out: &mut MapOut) -> Result<()> {
+        let forest = row.forest.get()?;
+        let tokens = forest.topic(&self.frequencies, self.forest_count);
+        self.send(TokenSet { owner: forest.owner, space: Space::Topic, tokens }, out)
+    }
+}
+
+impl Mapper {
+    fn send(&self, mut set: TokenSet, out: &mut MapOut) -> Result<()> {
+        let prefix = set.prefix(&self.frequencies);
+        let (obscurity, concept, packed) = (set.owner.obscurity.into(), set.owner.concept, Packed::of(&set)?);
         prefix.into_iter().try_for_each(|token| {
-            out.emit(&Posting { block: set.block(token), obscurity, concept, set: &packed, token })
+            let block = set.block(token);
+            out.shuffle.push(&BlockEntry { block, obscurity, concept, set: TieBreaker(packed.field()), token })
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Why two classes or properties match, or do not.
 
 use anyhow::Result;
-use quadmill_stages::concepts::{Relation, Verdict, vocabulary};
+use quadmill_stages::concepts::{CONCEPT_EVIDENCE, Relation, Verdict, vocabulary};
 use quadmill_stages::string;
 use quadmill_streaming::{Id, json};
 
@@ -11,7 +11,7 @@ use crate::results::Results;
 /// Writes the verdict on a pair. Gives whether the run knows either as a concept with a candidate.
 pub fn explain(results: &Results, terms: [&[u8]; 2], page: &mut Page) -> Result<bool> {
     let (names, mut found) = (terms.map(string), Vec::new());
-    results.about("concept-evidence", terms.map(Id::of), |line| {
+    results.about(CONCEPT_EVIDENCE.name(), terms.map(Id::of), |line| {
         let verdict: Verdict = json::parse(line)?;
         found.extend((names.contains(&verdict.a) || names.contains(&verdict.b)).then_some(verdict));
         Ok(())

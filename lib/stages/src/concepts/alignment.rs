@@ -2,8 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::compare::{Pair, Scored, Side};
-use super::profile::{Key, Profile};
+use super::compare::{Pair, ScoredPair, Side};
+use super::profile::{ConceptProfile, Key};
 use super::{Kind, Relation, Verdict};
 
 /// Pairs from here on are written down, and may be accepted for what other vocabularies say.
@@ -14,22 +14,22 @@ const MOST_CHECKED: usize = 256;
 const NARROWER: f32 = 0.85;
 
 /// The accepted pairs.
-struct Graph<'a> {
+struct Alignment<'a> {
     sides: &'a [Side; 2],
     partners: [HashMap<Key, (usize, f32)>; 2],
     /// The pairs whose concept on that side has the key as an ancestor.
     below: [HashMap<Key, Vec<Pair>>; 2],
 }
 
-fn are_disjoint(a: &Profile, b: &Profile) -> bool {
-    let excludes = |a: &Profile, b: &Profile| {
+fn are_disjoint(a: &ConceptProfile, b: &ConceptProfile) -> bool {
+    let excludes = |a: &ConceptProfile, b: &ConceptProfile| {
         b.ancestors.iter().chain([&b.key()]).any(|key| a.excluded.binary_search(key).is_ok())
     };
     excludes(a, b) || excludes(b, a)
 }
 
-impl Graph<'_> {
-    fn concept(&self, side: usize, pair: Pair) -> &Profile {
+impl Alignment<'_> {
+    fn concept(&self, side: usize, pair: Pair) -> &ConceptProfile {
         &self.sides[side].concepts[pair[side]]
     }
 
@@ -98,7 +98,7 @@ impl Graph<'_> {
 }
 
 fn verdict(
-    [a, b]: [&Profile; 2],
+    [a, b]: [&ConceptProfile; 2],
     relation: Relation,
     score: f32,
     reasons: Vec<String>,
@@ -115,13 +115,15 @@ fn verdict(
 }
 
 /// Decides on each pair. Subsumptions need the confidence `least`, and are looked for only with it.
-pub fn align(sides: &[Side; 2], mut scored: Vec<Scored>, least: Option<f32>) -> Vec<Verdict> {
+pub fn align(sides: &[Side; 2], mut scored: Vec<ScoredPair>, least: Option<f32>) -> Vec<Verdict> {
     scored.sort_by(|a, b| b.score.total_cmp(&a.score).then(a.pair.cmp(&b.pair)));
-    let (mut graph, mut verdicts) =
-        (Graph { sides, partners: Default::default(), below: Default::default() }, Vec::new());
-    for Scored { pair, score, mut reasons } in scored {
+    let mut alignment = Alignment { sides, partners: Default::default(), below: Default::default() };
+    let mut verdicts = Vec::new();
+    for ScoredPair { pair, score, mut reasons } in scored {
         let [a, b] = [0, 1].map(|side| &sides[side].concepts[pair[side]]);
-        let is_under = |a: &Profile, b: &Profile| a.ancestors.contains(&b.key()) && !a.equivalents.contains(&b.key());
+        let is_under = |a: &ConceptProfile, b: &ConceptProfile| {
+            a.ancestors.contains(&b.key()) && !a.equivalents.contains(&b.key())
+        };
         let relation = match (is_under(a, b), is_under(b, a)) {
             (true, false) => Relation::Narrower,
             (false, true) => Relation::Broader,
@@ -129,22 +131,19 @@ pub fn align(sides: &[Side; 2], mut scored: Vec<Scored>, least: Option<f32>) -> 
         };
         let refusal = match relation {
             _ if are_disjoint(a, b) => Some("they are stated to be disjoint".to_owned()),
-            Relation::Same => graph.conflict(pair),
+            Relation::Same => alignment.conflict(pair),
             _ => None,
         };
         match relation {
-            Relation::Same if refusal.is_none() => graph.accept(pair, score),
+            Relation::Same if refusal.is_none() => alignment.accept(pair, score),
             Relation::Same => {}
             _ => reasons.push("one is stated to be under the other".to_owned()),
         }
         verdicts.push(verdict([a, b], relation, score, reasons, refusal));
     }
+    let Some(least) = least else { return verdicts };
     let mut places: HashMap<_, _> = verdicts.iter().map(|known| (known.a.clone(), known.b.clone())).zip(0..).collect();
-    for narrower in least
-        .into_iter()
-        .flat_map(|least| (0..2).map(move |side| (side, least)))
-        .flat_map(|(side, least)| graph.subsumptions(side, least))
-    {
+    for narrower in (0..2).flat_map(|side| alignment.subsumptions(side, least)) {
         // It takes the place of the equivalence that lost to the parent.
         let at = *places.entry((narrower.a.clone(), narrower.b.clone())).or_insert(verdicts.len());
         if at < verdicts.len() { verdicts[at] = narrower } else { verdicts.push(narrower) }

@@ -1,27 +1,27 @@
 //! The check across all vocabularies: equivalence is transitive, so no chain of it may join two concepts of one.
 
 use foldhash::HashMap;
-use quadmill_streaming::old::{Id, record};
+use quadmill_streaming::{Id, Json, records};
 
-use super::{Relation, Verdict, vocabulary};
+use super::{Relation, TieBreaker, Verdict, vocabulary};
 
 /// A pair that misses the least confidence by no more than this is accepted if other pairs imply it.
 const NEAR: f64 = 0.06;
 
-record! {
-    /// A [`Verdict`] in JSON, in its component. `doubt` falls with the confidence, and has four digits.
-    pub struct Proposal<'a> { component: Id, doubt: u32, verdict: &'a [u8] }
+records! {
+    /// A verdict on two vocabularies, in the component of its first concept.
+    pub struct Proposal<'a> {
+        #[group] component: Id,
+        /// Its confidence.
+        #[sort(desc)] thousandths: u32,
+        #[sort] verdict: TieBreaker<Json<'a, Verdict>>,
+    }
 }
 
 impl Verdict {
     /// Whether it joins two concepts, unless the clusters refuse.
     pub fn is_edge(&self, least: f64) -> bool {
         self.relation == Relation::Same && self.refusal.is_none() && self.confidence >= least
-    }
-
-    /// As in [`Proposal`].
-    pub fn doubt(&self) -> u32 {
-        2000 - (self.confidence * 1000.0).round() as u32
     }
 }
 
@@ -60,10 +60,10 @@ impl Clusters {
     fn join(&mut self, mut ends: [usize; 2]) -> Option<String> {
         ends.sort_by_key(|&end| self.members[end].len());
         let [small, large] = Some(ends).filter(|ends| ends[0] != ends[1])?;
-        let twins = self.members[small].iter().filter_map(|(vocabulary, own)| {
+        let clashes = self.members[small].iter().filter_map(|(vocabulary, own)| {
             self.members[large].get(vocabulary).map(|theirs| (own.min(theirs), own.max(theirs)))
         });
-        if let Some((a, b)) = twins.min() {
+        if let Some((a, b)) = clashes.min() {
             return Some(format!("with better matches it would make {a} and {b}, of one vocabulary, the same"));
         }
         for (vocabulary, iri) in std::mem::take(&mut self.members[small]) {

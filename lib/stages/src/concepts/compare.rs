@@ -7,12 +7,12 @@ mod properties;
 use foldhash::HashMap;
 
 use super::alignment::WORTH_A_LOOK;
+use super::facts::SAMPLE;
 use super::forest::Forest;
 use super::names::{Pairing, Word};
-use super::profile::{Key, Profile};
-use super::said::SAMPLE;
+use super::profile::{ConceptProfile, Key};
 use super::similar::FEWEST_INSTANCES;
-use super::{Kind, Method, Params};
+use super::{Kind, Method};
 use crate::link::Token;
 
 /// A pair from here on is evidence for others.
@@ -28,7 +28,7 @@ pub type Pair = [usize; 2];
 #[derive(Default)]
 #[allow(missing_docs)]
 pub struct Side {
-    pub concepts: Vec<Profile>,
+    pub concepts: Vec<ConceptProfile>,
     pub forests: Vec<Option<Forest>>,
     pub places: HashMap<Key, usize>,
     pub is_whole: bool,
@@ -39,7 +39,7 @@ pub struct Side {
 
 impl Side {
     /// Adds a concept.
-    pub fn push(&mut self, concept: Profile, forest: Option<Forest>) {
+    pub fn push(&mut self, concept: ConceptProfile, forest: Option<Forest>) {
         self.places.insert(concept.key(), self.concepts.len());
         concept.parents.iter().for_each(|&parent| self.children.entry(parent).or_default().push(concept.key()));
         self.concepts.push(concept);
@@ -49,7 +49,7 @@ impl Side {
 
 /// A pair with its confidence, and what that rests on.
 #[allow(missing_docs)]
-pub struct Scored {
+pub struct ScoredPair {
     pub pair: Pair,
     pub score: f32,
     pub reasons: Vec<String>,
@@ -118,7 +118,7 @@ fn shared_instances([a, b]: [&[Token]; 2]) -> Option<f32> {
 }
 
 impl<'a> Comparison<'a> {
-    fn concepts(&self, pair: Pair) -> [&'a Profile; 2] {
+    fn concepts(&self, pair: Pair) -> [&'a ConceptProfile; 2] {
         [0, 1].map(|side| &self.sides[side].concepts[pair[side]])
     }
 
@@ -168,12 +168,12 @@ impl<'a> Comparison<'a> {
         Some(best)
     }
 
-    fn score(&self, pair: Pair, is_last: bool) -> Scored {
+    fn score(&self, pair: Pair, is_last: bool) -> ScoredPair {
         let ([a, b], mut tally) = (self.concepts(pair), Tally { score: 0.0, reasons: is_last.then(Vec::new) });
         if let [Some(own), Some(theirs)] = [0, 1].map(|side| &self.sides[side].forests[pair[side]]) {
-            let kinship = own.kinship(theirs);
-            if kinship > 0.0 && a.kind == Kind::Class && a.names.first() != b.names.first() {
-                tally.at_least(0.5 + 0.2 * kinship, || format!("their articles share categories ({kinship:.2})"));
+            let shared = own.shared_categories(theirs);
+            if shared > 0.0 && a.kind == Kind::Class && a.names.first() != b.names.first() {
+                tally.at_least(0.5 + 0.2 * shared, || format!("their articles share categories ({shared:.2})"));
             }
         }
         let may_be_chance = if a.kind == Kind::Class {
@@ -208,7 +208,7 @@ impl<'a> Comparison<'a> {
             tally.score = tally.score.max(0.8);
             tally.support(0.5, "they are stated to be equivalent");
         }
-        Scored { pair, score: tally.score, reasons: tally.reasons.unwrap_or_default() }
+        ScoredPair { pair, score: tally.score, reasons: tally.reasons.unwrap_or_default() }
     }
 
     /// Two of a few vocabularies were chosen to be matched. Two of hundreds must show that they belong together.
@@ -223,11 +223,11 @@ impl<'a> Comparison<'a> {
     }
 
     /// Takes the best sure pairs, one to one, as partners.
-    fn learn(&mut self, scored: &mut [Scored]) {
+    fn learn(&mut self, scored: &mut [ScoredPair]) {
         scored.sort_by(|a, b| b.score.total_cmp(&a.score).then(a.pair.cmp(&b.pair)));
         self.partners = Default::default();
         for sure in scored.iter().take_while(|scored| scored.score >= SURE) {
-            let keys = self.concepts(sure.pair).map(Profile::key);
+            let keys = self.concepts(sure.pair).map(ConceptProfile::key);
             if (0..2).all(|side| !self.partners[side].contains_key(&keys[side])) {
                 (0..2).for_each(|side| _ = self.partners[side].insert(keys[side], keys[1 - side]));
             }
@@ -235,12 +235,13 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// The pairs that are worth a look, among `joined` and, if both sides are whole, among all.
-pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, params: &Params) -> Vec<Scored> {
-    if params.method == Method::Forests {
+/// The pairs that are worth a look, among `joined` and, if both sides are whole, among all. `vocabularies` is how
+/// many the crawl has.
+pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, vocabularies: u64) -> Vec<ScoredPair> {
+    if method == Method::Forests {
         let scored = joined.into_iter().filter_map(|pair| {
             let score = sides[0].forests[pair[0]].as_ref()?.overlap(sides[1].forests[pair[1]].as_ref()?);
-            Some(Scored {
+            Some(ScoredPair {
                 pair,
                 score,
                 reasons: vec!["their topics are alike, and their category forests overlap".to_owned()],
@@ -255,14 +256,14 @@ pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, params: &Params) -> Vec
     };
     let mut first = pass(&comparison, &joined, false);
     comparison.learn(&mut first);
-    comparison.learn_strangeness(params.vocabularies);
+    comparison.learn_strangeness(vocabularies);
     // Concepts with an all but certain partner need no more candidates, and pairs of two such no second look.
     let mut settled = sides.each_ref().map(|side| vec![false; side.concepts.len()]);
-    for &Scored { pair, .. } in first.iter().take_while(|scored| scored.score >= CERTAIN) {
+    for &ScoredPair { pair, .. } in first.iter().take_while(|scored| scored.score >= CERTAIN) {
         (0..2).for_each(|side| settled[side][pair[side]] = true);
     }
     let is_open =
-        |scored: &&Scored| scored.score >= CERTAIN - 0.1 || (0..2).any(|side| !settled[side][scored.pair[side]]);
+        |scored: &&ScoredPair| scored.score >= CERTAIN - 0.1 || (0..2).any(|side| !settled[side][scored.pair[side]]);
     joined = first.iter().filter(is_open).map(|scored| scored.pair).collect();
     if sides.iter().all(|side| side.is_whole) {
         joined = candidates::by_words(sides, &settled, joined);

@@ -1,6 +1,6 @@
 //! Category forests: the articles that a concept's keywords find in the background, each with the categories above it.
 
-use quadmill_streaming::old::{Id, record};
+use quadmill_streaming::{Id, Packed, records};
 use serde::{Deserialize, Serialize};
 
 use super::similar::{Frequencies, Owner};
@@ -14,38 +14,41 @@ pub const HEIGHT: u32 = 4;
 pub const MOST_PARENTS: usize = 12;
 const TOPIC_SIZE: usize = 10;
 
-record! {
+records! {
     /// A statement of the background, on its way to its subject.
-    pub enum Entry<'a> by node: Id {
+    #[sort]
+    pub enum BackgroundFact by node: Id {
         /// `dct:subject`
-        Subject = b'a' { category: Id },
+        Subject { category: Id },
         /// `skos:broader`
-        Broader = b'b' { category: Id },
+        Broader { category: Id },
         /// The key of a label; it is qualified if it ends in brackets.
-        Label = b'c' { key: u32, is_qualified: bool },
-        /// The category's own line, with the spellings of the identifiers above it.
-        Category = b'd' { parents: &'a [u8] },
+        Label { key: u32, is_qualified: bool },
     }
-}
 
-record! {
+    /// A category with the spellings of the identifiers above it.
+    pub struct Category<'a> { id: Id, parents: &'a [u8] }
+
     /// Where keywords meet articles.
-    pub enum Search<'a> by key: u32 {
+    pub enum SearchRow<'a> by key: u32 {
         /// An article with this label, and the spellings of its categories.
-        Article = b'a' { is_qualified: bool, article: Id, categories: &'a [u8] },
-        /// The `order`th query of a concept, with its packed [`Owner`].
-        Query = b'b' { concept: Id, order: u32, owner: &'a [u8] },
+        Article { #[sort] is_qualified: bool, #[sort] article: Id, categories: &'a [u8] },
+        /// The `order`th query of a concept, from 0.
+        Query { #[sort] concept: Id, #[sort] order: u32, owner: Packed<'a, Owner> },
     }
-}
 
-record! {
-    /// An article that a query has found. `order` is ten times the query's, plus its own, from 100.
-    pub struct Hit<'a> { concept: Id, order: u32, article: Id, categories: &'a [u8], owner: &'a [u8] }
-}
+    /// An article that a query has found. `order` is [`TREES`] times the query's, plus its own.
+    pub struct Hit<'a> {
+        #[group] concept: Id, #[sort] order: u32, article: Id, categories: &'a [u8], owner: Packed<'a, Owner>,
+    }
 
-record! {
-    /// A node of the tree `tree` of a concept. A root has the packed [`Owner`].
-    pub struct Branch<'a> { concept: Id, tree: u32, depth: u32, node: Id, owner: &'a [u8] }
+    /// A node of the tree whose root is the concept's hit with the order `tree`. Only the root has the owner.
+    pub struct TreeNode<'a> {
+        #[group] concept: Id, #[sort] tree: u32, #[sort] depth: u32, #[sort] node: Id, owner: Option<Packed<'a, Owner>>,
+    }
+
+    /// The forest of a concept.
+    pub struct ForestRow<'a> { vocabulary: Id, concept: Id, forest: Packed<'a, Forest> }
 }
 
 /// The nodes of a tree with their least depths, from 1.
@@ -108,7 +111,7 @@ impl Forest {
     }
 
     /// The largest share of their categories that two articles of the whole names have in common.
-    pub fn kinship(&self, other: &Self) -> f32 {
+    pub fn shared_categories(&self, other: &Self) -> f32 {
         let [own, theirs] = [self, other].map(|forest| forest.trees.iter().filter(|tree| tree.is_of_name));
         let dice = |a: &Tree, b: &Tree| {
             let shared = a.categories().filter(|&node| b.categories().any(|theirs| theirs == node)).count();

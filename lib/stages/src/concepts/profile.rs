@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 
 use foldhash::HashMap;
+use itertools::Itertools;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{term, vocab};
-use quadmill_streaming::old::Id;
+use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
 
+use super::facts::Slot;
 use super::names::{self, Name};
-use super::said::Slot;
 use super::{Kind, is_matchable, vocabulary};
 use crate::link::{Token, token};
 use crate::{string, words};
@@ -39,7 +40,7 @@ pub struct End {
 /// A class or a property.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[allow(missing_docs)]
-pub struct Profile {
+pub struct ConceptProfile {
     pub iri: String,
     key: Key,
     pub kind: Kind,
@@ -73,7 +74,7 @@ fn name_in(iri: &[u8]) -> Option<Name> {
     (digits < 4 && letters > digits.max(1)).then(|| Name::new(&name, false))?
 }
 
-impl Profile {
+impl ConceptProfile {
     /// A concept of which nothing is known yet.
     pub fn new(iri: &[u8]) -> Self {
         Self { iri: string(iri), key: key(iri), ..Self::default() }
@@ -165,10 +166,20 @@ pub fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 }
 
 /// Completes the concepts of one vocabulary from one another.
-pub fn complete(concepts: &mut Vec<Profile>) {
-    concepts.retain_mut(Profile::settle);
+pub fn complete(concepts: &mut Vec<ConceptProfile>) {
+    concepts.retain_mut(ConceptProfile::settle);
     weigh_words(concepts);
-    let places: HashMap<Key, usize> = concepts.iter().map(Profile::key).zip(0..).collect();
+    let places: HashMap<Key, usize> = concepts.iter().map(ConceptProfile::key).zip(0..).collect();
+    mirror_symmetric_axioms(concepts, &places);
+    let hierarchy = Hierarchy { concepts, places };
+    let inherited: Vec<_> = concepts.iter().map(|concept| hierarchy.inherited_by(concept)).collect();
+    for (concept, Inherited { ancestors, excluded, stems, ends }) in concepts.iter_mut().zip(inherited) {
+        (concept.ancestors, concept.excluded, concept.inherited, concept.ends) = (ancestors, excluded, stems, ends);
+    }
+}
+
+/// Disjointness and inverses hold both ways, and an inverse has the domain as its range.
+fn mirror_symmetric_axioms(concepts: &mut [ConceptProfile], places: &HashMap<Key, usize>) {
     let place = |key: &Key| places.get(key).copied();
     for at in 0..concepts.len() {
         let own = concepts[at].key();
@@ -183,38 +194,58 @@ pub fn complete(concepts: &mut Vec<Profile>) {
             }
         }
     }
-    let lineage = |concept: &Profile| {
+}
+
+/// The concepts of a vocabulary, by their keys.
+struct Hierarchy<'a> {
+    concepts: &'a [ConceptProfile],
+    places: HashMap<Key, usize>,
+}
+
+/// The fields of a profile that depend on its ancestors.
+struct Inherited {
+    ancestors: Vec<Key>,
+    excluded: Vec<Key>,
+    stems: Vec<Token>,
+    ends: [Vec<End>; 2],
+}
+
+impl Hierarchy<'_> {
+    fn get(&self, key: Key) -> Option<&ConceptProfile> {
+        self.places.get(&key).map(|&at| &self.concepts[at])
+    }
+
+    fn ancestors(&self, concept: &ConceptProfile) -> Vec<Key> {
         let (mut ancestors, mut queue) = (Vec::new(), VecDeque::from(concept.parents.clone()));
         while let Some(next) = queue.pop_front().filter(|_| ancestors.len() < MOST_ANCESTORS) {
             if !ancestors.contains(&next) {
                 ancestors.push(next);
-                queue.extend(place(&next).into_iter().flat_map(|at| &concepts[at].parents));
+                queue.extend(self.get(next).into_iter().flat_map(|ancestor| &ancestor.parents));
             }
         }
-        let known = || ancestors.iter().filter_map(place).map(|at| &concepts[at]);
-        let mut excluded = Vec::from_iter(known().chain([concept]).flat_map(|one| one.excluded.iter().copied()));
-        excluded.sort_unstable();
-        excluded.dedup();
-        excluded.truncate(MOST_EXCLUDED);
-        let inherited = distinct(known().take(6).flat_map(Profile::stems));
-        let mut ends = concept.ends.clone();
-        for (index, end) in ends.iter_mut().enumerate() {
-            if end.is_empty() {
-                *end = known().map(|one| one.ends[index].clone()).find(|end| !end.is_empty()).unwrap_or_default();
-            }
-            for end in end {
-                place(&end.class).into_iter().for_each(|at| end.stems = distinct(concepts[at].stems()));
+        ancestors
+    }
+
+    fn inherited_by(&self, concept: &ConceptProfile) -> Inherited {
+        let ancestors = self.ancestors(concept);
+        let known = || ancestors.iter().filter_map(|&key| self.get(key));
+        let excluded = known().chain([concept]).flat_map(|one| one.excluded.iter().copied());
+        let excluded = excluded.sorted_unstable().dedup().take(MOST_EXCLUDED).collect();
+        let stems = distinct(known().take(6).flat_map(ConceptProfile::stems));
+        let mut ends = [0, 1].map(|end| {
+            let mut nearest_first = [concept].into_iter().chain(known()).map(|one| &one.ends[end]);
+            nearest_first.find(|classes| !classes.is_empty()).cloned().unwrap_or_default()
+        });
+        for end in ends.iter_mut().flatten() {
+            if let Some(class) = self.get(end.class) {
+                end.stems = distinct(class.stems());
             }
         }
-        (ancestors, excluded, inherited, ends)
-    };
-    let lineages: Vec<_> = concepts.iter().map(lineage).collect();
-    for (concept, lineage) in concepts.iter_mut().zip(lineages) {
-        (concept.ancestors, concept.excluded, concept.inherited, concept.ends) = lineage;
+        Inherited { ancestors, excluded, stems, ends }
     }
 }
 
-fn weigh_words(concepts: &mut [Profile]) {
+fn weigh_words(concepts: &mut [ConceptProfile]) {
     let [mut in_names, mut in_comments]: [HashMap<Token, u32>; 2] = Default::default();
     let spelt = |word: &names::Word| token(word.form.as_bytes());
     for concept in concepts.iter() {

@@ -4,17 +4,13 @@
 //! goes only to the blocks of those, and the rarest tokens come first to keep the blocks small.
 
 use foldhash::HashMap;
-use quadmill_streaming::old::{Id, Record, Result, Setup, record};
+use quadmill_streaming::{Footprint, Id, Packed, Result, Table, records};
 use serde::{Deserialize, Serialize};
 
-use super::profile::{Profile, distinct};
-use super::{Kind, Method};
+use super::profile::{ConceptProfile, distinct};
+use super::{Kind, Method, TieBreaker};
 use crate::link::{Token, token};
 
-/// The side file of [`Frequency`]s.
-pub const FREQUENCIES: &str = "frequencies";
-/// Counts the sets that had more partners than are kept, or a larger block than is searched.
-pub const CROWDED: &str = "crowded";
 /// A set is compared with so many of its block, the most used first.
 const MOST_COMPARED: usize = 2000;
 /// A name that a thousand vocabularies have must not give half a million pairs.
@@ -43,7 +39,7 @@ impl Space {
 /// A set of tokens that stands for a concept.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[allow(missing_docs)]
-pub struct Set {
+pub struct TokenSet {
     pub owner: Owner,
     pub space: Space,
     pub tokens: Vec<Token>,
@@ -63,7 +59,7 @@ pub struct Owner {
 
 impl Owner {
     /// The concept of a profile.
-    pub fn new(profile: &Profile, vocabulary: Id, vocabulary_size: usize) -> Self {
+    pub fn new(profile: &ConceptProfile, vocabulary: Id, vocabulary_size: usize) -> Self {
         Self {
             concept: Id::of(profile.iri.as_bytes()),
             vocabulary,
@@ -74,7 +70,7 @@ impl Owner {
     }
 
     /// The sets that need no background.
-    pub fn sets(self, profile: &Profile, method: Method) -> Vec<Set> {
+    pub fn sets(self, profile: &ConceptProfile, method: Method) -> Vec<TokenSet> {
         let keys = profile.names.iter().map(|name| token(name.joined().as_bytes()));
         let stated = profile.equivalents.iter().copied().chain([profile.key()]).map(|key| key as Token);
         let keys = distinct(keys.chain(stated)).into_iter().map(|key| (Space::Key, vec![key]));
@@ -82,34 +78,45 @@ impl Owner {
         let instances =
             (profile.instances.len() >= FEWEST_INSTANCES).then(|| (Space::Instances, profile.instances.clone()));
         let sets = keys.chain(words).chain(instances).filter(|_| method == Method::Auto);
-        sets.map(|(space, tokens)| Set { owner: self, space, tokens }).collect()
+        sets.map(|(space, tokens)| TokenSet { owner: self, space, tokens }).collect()
     }
 }
 
 /// Fewer instances prove nothing.
 pub const FEWEST_INSTANCES: usize = 8;
 
-record! {
+records! {
     /// How many sets or forests have a token.
-    pub struct Frequency { token: u32, count: u64 }
-}
+    pub struct Frequency { #[group] token: Token, count: u64 }
 
-record! {
-    /// A packed [`Set`] in one of its blocks.
-    pub struct Posting<'a> { block: Id, obscurity: u32, concept: Id, set: &'a [u8], token: u32 }
+    /// A set in the block of one of its tokens. Those of the most used concepts come first.
+    pub struct BlockEntry<'a> {
+        #[group] block: Id,
+        #[sort] obscurity: u32,
+        #[sort] concept: Id,
+        #[sort] set: TieBreaker<Packed<'a, TokenSet>>,
+        token: Token,
+    }
 }
 
 /// How often tokens occur. Those that are missing occur once.
 #[derive(Default)]
 pub struct Frequencies(HashMap<Token, u64>);
 
+impl Footprint for Frequencies {
+    fn memory(lines: u64, _: u64) -> u64 {
+        48 * lines
+    }
+}
+
 impl Frequencies {
-    /// Reads the side file.
-    pub fn load(setup: &Setup) -> Result<Self> {
+    /// Loads them.
+    pub fn load(table: &Table<Frequency, Self>) -> Result<Self> {
         let mut counts = HashMap::default();
-        setup
-            .side(FREQUENCIES)?
-            .for_each(|line| Frequency::decode(line).map(|it| _ = counts.insert(it.token, it.count)))?;
+        table.for_each(|Frequency { token, count }| {
+            counts.insert(token, count);
+            Ok(())
+        })?;
         Ok(Self(counts))
     }
 
@@ -119,7 +126,7 @@ impl Frequencies {
     }
 }
 
-impl Set {
+impl TokenSet {
     /// Puts the rarest tokens first, and gives those whose blocks the set belongs in.
     pub fn prefix(&mut self, frequencies: &Frequencies) -> Vec<Token> {
         self.tokens.sort_by_key(|&token| (frequencies.of(token), token));
@@ -144,11 +151,11 @@ impl Set {
 
 /// The sets with one token in their prefix.
 #[derive(Default)]
-pub struct Block(Vec<Set>);
+pub struct PrefixBlock(Vec<TokenSet>);
 
-impl Block {
+impl PrefixBlock {
     /// Gives the earlier sets of other vocabularies that are like this one, and whether some may be missing.
-    pub fn add(&mut self, set: Set, token: Token) -> (Vec<Owner>, bool) {
+    pub fn add(&mut self, set: TokenSet, token: Token) -> (Vec<Owner>, bool) {
         let alike =
             self.0.iter().filter(|other| other.owner.vocabulary != set.owner.vocabulary && set.meets(other, token));
         let mut partners: Vec<_> = alike.map(|other| other.owner).take(MOST_PARTNERS + 1).collect();
@@ -178,10 +185,10 @@ mod tests {
         ) {
             let id = |number: usize| Id::of(&number.to_le_bytes());
             let frequencies = Frequencies((0..).zip(counts).collect());
-            let (mut blocks, mut found) = (BTreeMap::<Id, Block>::new(), Vec::new());
+            let (mut blocks, mut found) = (BTreeMap::<Id, PrefixBlock>::new(), Vec::new());
             for (number, tokens) in sets.iter().enumerate() {
                 let owner = Owner { concept: id(number), vocabulary: id(number % 7), vocabulary_size: 1, is_class: true, obscurity: 0 };
-                let mut set = Set { owner, space, tokens: tokens.iter().copied().collect() };
+                let mut set = TokenSet { owner, space, tokens: tokens.iter().copied().collect() };
                 for token in set.prefix(&frequencies) {
                     let (partners, _) = blocks.entry(set.block(token)).or_default().add(set.clone(), token);
                     found.extend(partners.iter().map(|other| (other.concept, id(number))));

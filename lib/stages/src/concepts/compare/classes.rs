@@ -5,13 +5,16 @@ use foldhash::{HashMap, HashSet};
 use super::{Comparison, Pair, Tally};
 use crate::concepts::Kind;
 use crate::concepts::names::Pairing;
-use crate::concepts::profile::{Key, Profile};
+use crate::concepts::profile::{ConceptProfile, Key};
 use crate::link::Token;
 
 const MOST_CHILDREN: usize = 32;
 
+/// For a word of each side, the classes of each side whose names differ only in those.
+type Swaps = HashMap<[Token; 2], [HashSet<usize>; 2]>;
+
 impl Comparison<'_> {
-    fn is_alone(&self, side: usize, concept: &Profile) -> bool {
+    fn is_alone(&self, side: usize, concept: &ConceptProfile) -> bool {
         !self.partners[side].contains_key(&concept.key())
     }
 
@@ -21,7 +24,7 @@ impl Comparison<'_> {
             let concepts = self.concepts(pair);
             concepts[0].kind == Kind::Class && (0..2).all(|side| self.is_alone(side, concepts[side]))
         };
-        let mut swaps: HashMap<[Token; 2], [HashSet<usize>; 2]> = HashMap::default();
+        let mut swaps = Swaps::default();
         // For the class with the shorter name, those whose names add to it.
         let mut longer: HashMap<(usize, usize), Vec<Pair>> = HashMap::default();
         for &pair in pairs.iter().filter(is_open) {
@@ -37,26 +40,34 @@ impl Comparison<'_> {
                 }
             }
         }
+        for ((short, _), rivals) in longer {
+            let concept = |pair: &Pair| self.concepts(*pair)[1 - short];
+            let is_top = |top: &&Pair| {
+                rivals.iter().all(|other| other == *top || concept(other).ancestors.contains(&concept(top).key()))
+            };
+            let top = rivals.iter().take(MOST_CHILDREN).find(is_top).copied();
+            self.sole.extend(top.map(|pair| (pair, 1 - short)));
+        }
+        self.learn_synonyms(swaps);
+    }
+
+    /// Two words are synonyms if each stands in the other's place more often than any other word does.
+    fn learn_synonyms(&mut self, swaps: Swaps) {
         let counts = self.sides.each_ref().map(|side| {
+            let classes = side.concepts.iter().filter(|concept| concept.kind == Kind::Class);
+            let words = classes.flat_map(|class| class.names.first()).flat_map(|name| &name.words);
             let mut counts: HashMap<Token, usize> = HashMap::default();
-            let names = side
-                .concepts
-                .iter()
-                .filter(|concept| concept.kind == Kind::Class)
-                .flat_map(|concept| concept.names.first());
-            names.flat_map(|name| &name.words).for_each(|word| *counts.entry(word.stem).or_default() += 1);
+            words.for_each(|word| *counts.entry(word.stem).or_default() += 1);
             counts
         });
         let count = |side: usize, stem: Token| counts[side].get(&stem).copied().unwrap_or(0);
         let times = |seen: &[HashSet<usize>; 2]| seen[0].len().min(seen[1].len());
         let mut most: HashMap<(usize, Token), usize> = HashMap::default();
         for (stems, seen) in &swaps {
-            (0..2).for_each(|side| {
-                _ = most
-                    .entry((side, stems[side]))
-                    .and_modify(|most| *most = times(seen).max(*most))
-                    .or_insert(times(seen))
-            });
+            for (side, &stem) in stems.iter().enumerate() {
+                let most = most.entry((side, stem)).or_default();
+                *most = times(seen).max(*most);
+            }
         }
         for (stems, seen) in swaps {
             // A vocabulary that uses both words throughout means two things by them.
@@ -66,14 +77,6 @@ impl Comparison<'_> {
             if times >= 2 && is_foreign && is_best && 4 * times >= count(0, stems[0]).min(count(1, stems[1])) {
                 self.synonyms.insert(stems, 0.8);
             }
-        }
-        for ((short, _), rivals) in longer {
-            let concept = |pair: &Pair| self.concepts(*pair)[1 - short];
-            let is_top = |top: &&Pair| {
-                rivals.iter().all(|other| other == *top || concept(other).ancestors.contains(&concept(top).key()))
-            };
-            let top = rivals.iter().take(MOST_CHILDREN).find(is_top).copied();
-            self.sole.extend(top.map(|pair| (pair, 1 - short)));
         }
     }
 
@@ -113,7 +116,7 @@ impl Comparison<'_> {
     }
 
     /// Whether one has an ancestor with a partner, while the other has ancestors of its own.
-    fn lies_elsewhere(&self, side: usize, concepts: [&Profile; 2]) -> bool {
+    fn lies_elsewhere(&self, side: usize, concepts: [&ConceptProfile; 2]) -> bool {
         let is_matched = |key: &Key| self.partners[side].contains_key(key);
         concepts[side].ancestors.iter().any(is_matched) && !concepts[1 - side].ancestors.is_empty()
     }

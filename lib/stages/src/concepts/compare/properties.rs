@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Comparison, Pair, Tally};
 use crate::concepts::Kind;
 use crate::concepts::names::Voice;
-use crate::concepts::profile::{End, Key, Profile};
+use crate::concepts::profile::{ConceptProfile, End, Key};
 
 /// How the domains of two properties agree, or their ranges.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -66,7 +66,8 @@ impl Comparison<'_> {
     pub(super) fn score_properties(&self, pair: Pair, tally: &mut Tally) -> bool {
         let concepts @ [a, b] = self.concepts(pair);
         let [domains, ranges] = [0, 1].map(|end| self.fit([&a.ends[end], &b.ends[end]]));
-        let names_an_end = |concept: &Profile, stem| concept.ends.iter().flatten().any(|end| end.stems.contains(&stem));
+        let names_an_end =
+            |concept: &ConceptProfile, stem| concept.ends.iter().flatten().any(|end| end.stems.contains(&stem));
         // "memberOfClub" from a person to a club is "memberOf".
         let best = self.by_names(pair, tally, |_, side, word| {
             if domains >= Fit::Nested && names_an_end(concepts[side], word.stem) { 0.15 } else { 1.2 }

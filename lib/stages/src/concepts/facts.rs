@@ -1,12 +1,12 @@
 //! What a crawl says of its concepts, sorted into slots.
 
 use quadmill_rdf::term;
-use quadmill_streaming::old::{Field, Fields, Id, record};
+use quadmill_streaming::{Field, Fields, Id, SortKey, records};
 
 macro_rules! slots {
     ($($(#[$doc:meta])* $name:ident = $most:expr,)+) => {
         /// A kind of fact about a term. Facts sort in this order.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[allow(missing_docs)]
         pub enum Slot { $($(#[$doc])* $name,)+ }
 
@@ -29,7 +29,7 @@ slots! {
     Property = 1,
     /// The term's label is a synonym of the value.
     SynonymOf = 4,
-    /// Statements with it as their class or predicate. The values add up.
+    /// Statements with it as their class or predicate. The values are decimal, and add up.
     Uses = usize::MAX,
     Label = 4,
     ForeignLabel = 6,
@@ -43,7 +43,7 @@ slots! {
     Range = 8,
     /// A class that its members are tied to by a restriction.
     Related = 8,
-    /// The hash of a member, or of a subject with its object. The smallest are a sample.
+    /// The hash of a member, or of a subject with its object, in eight hexadecimal digits. The smallest are a sample.
     Instance = SAMPLE,
     /// A blank node has the value as a part: in a union, an intersection or a list.
     Part = usize::MAX,
@@ -62,24 +62,26 @@ impl Field<'_> for Slot {
     }
 }
 
-record! {
+impl SortKey<'_> for Slot {}
+
+records! {
     /// A fact on its way to its term, or to its source if it has a blank node.
-    pub enum Said<'a> by key: Id {
+    #[sort]
+    pub enum TermFact<'a> by key: Id {
         /// About the term.
-        OfTerm = b'a' { slot: Slot, value: &'a [u8] },
+        OfTerm { slot: Slot, value: &'a [u8] },
         /// About a blank node.
-        OfBlank = b'b' { slot: Slot, value: &'a [u8], node: &'a [u8] },
+        OfBlank { slot: Slot, value: &'a [u8], node: &'a [u8] },
         /// The term has a blank node in a slot.
-        ToBlank = b'c' { slot: Slot, node: &'a [u8], term: &'a [u8] },
+        ToBlank { slot: Slot, node: &'a [u8], term: &'a [u8] },
     }
-}
 
-record! {
     /// A fact about a concept, on its way to the concept's vocabulary.
-    pub struct Described<'a> { vocabulary: Id, term: &'a [u8], slot: Slot, value: &'a [u8] }
+    #[sort]
+    pub struct ConceptFact<'a> { #[group] vocabulary: Id, term: &'a [u8], slot: Slot, value: &'a [u8] }
 }
 
-impl<'a> Described<'a> {
+impl<'a> ConceptFact<'a> {
     /// The record of a fact.
     pub fn new(term: &'a [u8], slot: Slot, value: &'a [u8]) -> Self {
         Self { vocabulary: Id::of(super::vocabulary(term)), term, slot, value }

@@ -1,0 +1,118 @@
+//! The jobs of the stage.
+
+use quadmill_rdf::Quad;
+use quadmill_streaming::{Encoded, Id, Json, Packed, jobs};
+
+use super::clusters::Proposal;
+use super::facts::{ConceptFact, TermFact};
+use super::forest::{BackgroundFact, Category, ForestRow, Hit, SearchRow, TreeNode};
+use super::similar::{BlockEntry, Frequencies, Frequency, TokenSet};
+use super::{ConceptLink, Method, Verdict, VocabularyPairRow, VocabularyRow};
+use crate::components::{Edge, Member};
+use crate::reason::Blacklist;
+
+jobs! {
+    /// Collects what is said of each class and property, and puts the classes within a blank node in its place.
+    Terms = "concepts-terms" {
+        params: { blacklist: Blacklist },
+        inputs: { quads: Quad<'_>, trusted_quads: Quad<'_> },
+        shuffle: TermFact<'_>,
+        outputs: { described: ConceptFact<'_> },
+    }
+
+    /// Gives each concept of a vocabulary its profile, its sets for the similarity join, and its queries of the
+    /// background.
+    Profiles = "concepts-profiles" {
+        params: { method: Method, max_vocabulary: usize, has_background: bool },
+        inputs: { #[forward] described: ConceptFact<'_> },
+        shuffle: ConceptFact<'_>,
+        outputs: { profiles: VocabularyRow<'_>, sets: Packed<'_, TokenSet>, queries: SearchRow<'_> },
+        counters: { vocabularies, concepts_left_out },
+    }
+
+    /// Lists each article of the background under each of its labels, and each category with those above it.
+    Articles = "concepts-articles" {
+        inputs: { quads: Quad<'_> },
+        shuffle: BackgroundFact,
+        outputs: { articles: SearchRow<'_>, categories: Category<'_> },
+    }
+
+    /// Answers each query with the first articles that have it as a label.
+    Search = "concepts-search" {
+        inputs: { #[forward] articles: SearchRow<'_>, #[forward] queries: SearchRow<'_> },
+        shuffle: SearchRow<'_>,
+        outputs: { hits: Hit<'_> },
+    }
+
+    /// Takes the first distinct hits of a concept as the roots of its trees, and their categories as the next level.
+    Roots = "concepts-roots" {
+        inputs: { #[forward] hits: Hit<'_> },
+        shuffle: Hit<'_>,
+        outputs: { roots: TreeNode<'_>, branches: TreeNode<'_> },
+    }
+
+    /// From the categories of one level to those above them.
+    Climb = "concepts-climb" {
+        inputs: { #[encoded] branches: TreeNode<'_> },
+        join: { categories: Category<'_> => &'_ [u8] },
+        probe: Encoded<'_, TreeNode<'_>>,
+        outputs: { branches: TreeNode<'_> },
+    }
+
+    /// Puts the trees of each concept together.
+    Forests = "concepts-forests" {
+        inputs: { #[forward] nodes: TreeNode<'_> },
+        shuffle: TreeNode<'_>,
+        outputs: { forests: ForestRow<'_> },
+    }
+
+    /// Counts the sets and forests that have each token, where there are several.
+    Tokens = "concepts-tokens" {
+        inputs: { sets: Packed<'_, TokenSet>, forests: ForestRow<'_> },
+        #[combine] shuffle: Frequency,
+        outputs: { frequencies: Frequency },
+    }
+
+    /// Finds the sets, and the topics of forests, that are alike. Each pair is written for both of its vocabularies.
+    Candidates = "concepts-join" {
+        params: { forest_count: u64 },
+        inputs: { sets: Packed<'_, TokenSet>, forests: ForestRow<'_> },
+        tables: { frequencies: Frequency => Frequencies },
+        shuffle: BlockEntry<'_>,
+        outputs: { candidates: VocabularyRow<'_> },
+        counters: { crowded },
+    }
+
+    /// Sends each concept to the vocabularies in which it has a candidate, and to those that are closest to its own.
+    Route = "concepts-route" {
+        params: { method: Method, vocabularies: u64 },
+        inputs: { #[forward] profiles: VocabularyRow<'_>, forests: ForestRow<'_>, #[forward] candidates: VocabularyRow<'_> },
+        shuffle: VocabularyRow<'_>,
+        outputs: { meetings: VocabularyPairRow<'_> },
+    }
+
+    /// Scores and aligns the concepts of each two vocabularies. The equivalences among the verdicts are also edges.
+    Align = "concepts-align" {
+        params: { method: Method, min_confidence: f64, vocabularies: u64 },
+        inputs: { #[forward] meetings: VocabularyPairRow<'_> },
+        shuffle: VocabularyPairRow<'_>,
+        outputs: { proposals: Proposal<'_>, edges: Edge },
+    }
+
+    /// Moves each proposal to the component of its first concept.
+    Components = "concepts-components" {
+        inputs: { #[encoded] proposals: Proposal<'_> },
+        join: { members: Member => Id },
+        probe: Encoded<'_, Proposal<'_>>,
+        outputs: { proposals: Proposal<'_> },
+    }
+
+    /// Accepts the proposals of each component, the most confident first, unless one joins two concepts of a vocabulary.
+    Decide = "concepts" {
+        params: { min_confidence: f64 },
+        inputs: { #[forward] proposals: Proposal<'_> },
+        shuffle: Proposal<'_>,
+        outputs: { concept_links: ConceptLink<'_>, concept_evidence: Json<'_, Verdict> },
+        counters: { same, narrower, broader },
+    }
+}

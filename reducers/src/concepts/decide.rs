@@ -1,0 +1,71 @@
+use quadmill_stages::concepts::clusters::{Clusters, Proposal};
+use quadmill_stages::concepts::jobs::decide::{Out, Reduce, Setup};
+use quadmill_stages::concepts::{ConceptLink, Relation};
+use quadmill_stages::rank::Rank;
+use quadmill_streaming::{FromSetup, Group, Result};
+
+pub struct Reducer {
+    min_confidence: f64,
+}
+
+impl FromSetup<Setup> for Reducer {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        Ok(Self { min_confidence: setup.min_confidence })
+    }
+}
+
+impl Reduce for Reducer {
+    fn reduce(&mut self, proposals: &mut Group<Proposal>, out: &mut Out) -> Result<()> {
+        let mut clusters = Clusters::default();
+        while let Some(proposal) = proposals.next_record()? {
+            let mut verdict = proposal.verdict.0.get()?;
+            clusters.decide(&mut verdict, self.min_confidence);
+            if verdict.refusal.is_none() {
+                let [a, b, relation] = [&*verdict.a, &*verdict.b, verdict.relation.sign()].map(str::as_bytes);
+                out.concept_links.push(&ConceptLink {
+                    a,
+                    b,
+                    relation,
+                    confidence: Rank::nearest(verdict.confidence),
+                })?;
+                match verdict.relation {
+                    Relation::Same => out.counters.same += 1,
+                    Relation::Narrower => out.counters.narrower += 1,
+                    Relation::Broader => out.counters.broader += 1,
+                }
+            }
+            out.concept_evidence.push_value(&verdict)?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use quadmill_stages::concepts::jobs::Decide;
+    use quadmill_stages::concepts::{TieBreaker, Verdict};
+    use quadmill_stages::string;
+    use quadmill_streaming::{Id, Json};
+
+    use super::*;
+    use crate::testing::{dataset, records, run};
+
+    #[test]
+    fn no_chain_joins_two_concepts_of_a_vocabulary_and_an_implied_near_miss_is_accepted() {
+        let pairs =
+            [("<a:1>", "<b:1>", 1000), ("<b:1>", "<c:1>", 900), ("<a:2>", "<c:1>", 800), ("<a:1>", "<c:1>", 650)];
+        let verdicts = pairs.map(|(a, b, thousandths)| {
+            let (a, b, relation, confidence) = (a.into(), b.into(), Relation::Same, f64::from(thousandths) / 1000.0);
+            let verdict = Verdict { a, b, relation, confidence, classes: true, reasons: Vec::new(), refusal: None };
+            (thousandths, Json::of(&verdict).unwrap())
+        });
+        let proposals = &dataset(verdicts.iter().map(|(thousandths, json)| Proposal {
+            component: Id::default(),
+            thousandths: *thousandths,
+            verdict: TieBreaker(json.field()),
+        }));
+        let links = records(&run(&Decide { min_confidence: 0.7, proposals }).concept_links);
+        let accepted = Vec::from_iter(links.iter().map(|link| [link.a, link.b].map(string)));
+        assert_eq!(accepted, [["<a:1>", "<b:1>"], ["<a:1>", "<c:1>"], ["<b:1>", "<c:1>"]]);
+    }
+}
