@@ -3,7 +3,7 @@
 mod components;
 mod concepts;
 pub mod concur;
-pub mod consolidate;
+mod consolidate;
 pub mod disambiguate;
 pub mod identity;
 mod ingest;

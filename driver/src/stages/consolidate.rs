@@ -1,129 +1,111 @@
 //! Rewriting the crawl to pivots.
 
-#[allow(unused_imports)]
-use crate::old::*;
 use anyhow::Result;
+use quadmill_engine::scheduler::{Context, Input};
 use quadmill_engine::wording::count;
-use quadmill_stages::consolidate::{LEFT_OUT, PIVOT_BYTES, REWRITTEN, Slice};
-use quadmill_stages::link::Source;
-use quadmill_streaming::old::{Counters, TextTable};
+use quadmill_rdf::Quad;
+use quadmill_stages::consolidate::{self, Changes, Slice, jobs};
+use quadmill_stages::identity::Identity;
+use quadmill_stages::{disambiguate, ingest, link};
+use quadmill_streaming::{Dataset, Footprint, Job, TextTable};
 
-pub static CONSOLIDATED: Step = Step {
-    name: "consolidated",
-    stage: "consolidate",
-    inputs: |settings| if settings.link.apply { &["quads", "linked-identities"] } else { &["quads", "identities"] },
-    outputs: &["consolidated"],
-    depends_on: nothing_else,
-    run: consolidated,
-    summary,
-};
+use super::{Declaration, Request, Step, Steps};
+
+pub const STEPS: Steps = &[("consolidated", consolidated), ("same-as", same_as)];
+
+/// The identities that users get applied.
+fn final_identities(declare: &mut Declaration) -> Input<Identity<'static>> {
+    let with_links = declare.setting(|it| it.settings.link.apply);
+    declare.read(if with_links { link::LINKED_IDENTITIES } else { disambiguate::IDENTITIES })
+}
+
+fn consolidated(mut declare: Declaration) -> Step {
+    let (quads, identities) = (declare.read(ingest::QUADS), final_identities(&mut declare));
+    let consolidated = declare.write(consolidate::CONSOLIDATED);
+    declare.run_with_summary(summary, move |step| {
+        let (rewritten, changes) = to_pivots(step, &quads, &identities)?;
+        step.provide(&consolidated, &rewritten);
+        Ok(changes)
+    })
+}
 
 /// What the stage `link` reads where `consolidated` will not do.
-pub static QUADS_TO_LINK: Step = Step {
-    name: "quads-to-link",
-    stage: "link",
-    inputs: |settings| match settings.link.source {
-        Source::File => &["quads-by-file", "identities"],
-        _ => &["quads", "identities"],
-    },
-    outputs: &["quads-to-link"],
-    depends_on: nothing_else,
-    run: |step| {
-        let quads = step.input(if step.settings().link.source == Source::File { "quads-by-file" } else { "quads" });
-        let rewritten = to_pivots(step, &quads, &step.input("identities"))?;
-        step.provide("quads-to-link", rewritten);
-        Ok(())
-    },
-    summary: no_summary,
-};
-
-pub static SAME_AS: Step = Step {
-    name: "same-as",
-    stage: "consolidate",
-    inputs: |settings| if settings.link.apply { &["linked-identities"] } else { &["identities"] },
-    outputs: &["same-as"],
-    depends_on: nothing_else,
-    run: same_as,
-    summary: no_summary,
-};
-
-fn identities(step: &Context<'_>) -> Dataset {
-    step.input(if step.settings().link.apply { "linked-identities" } else { "identities" })
+pub fn quads_to_link(mut declare: Declaration) -> Step {
+    let is_by_file = declare.setting(|it| it.settings.link.source == link::Source::File);
+    let quads = declare.read(if is_by_file { ingest::QUADS_BY_FILE } else { ingest::QUADS });
+    let (identities, to_link) = (declare.read(disambiguate::IDENTITIES), declare.write(link::QUADS_TO_LINK));
+    declare.run_with_summary(
+        |_, _| Vec::new(),
+        move |step| {
+            let (rewritten, changes) = to_pivots(step, &quads, &identities)?;
+            step.provide(&to_link, &rewritten);
+            Ok(changes)
+        },
+    )
 }
 
-fn consolidated(step: &mut Context<'_>) -> Result<()> {
-    let rewritten = to_pivots(step, &step.input("quads"), &identities(step))?;
-    step.provide("consolidated", rewritten);
-    Ok(())
-}
-
-fn to_pivots(step: &mut Context<'_>, quads: &Dataset, identities: &Dataset) -> Result<Dataset> {
-    let table = Table::of(step, identities)?;
+fn to_pivots(
+    step: &mut Context,
+    quads: &Dataset<Quad>,
+    identities: &Dataset<Identity>,
+) -> Result<(Dataset<Quad<'static>>, Changes)> {
+    let table = PivotTable::of(step, identities)?;
+    let (identities, mut changes) = (&table.identities, Changes::default());
     let Some(of) = step.slices(|slices| table.memory(slices)) else {
-        let subjects = rewrite(step, &Job::new(&jobs::CONSOLIDATE_SUBJECTS, [&table.identities, quads]))?;
-        let inputs = [&table.identities, &subjects.output("half-consolidated")];
-        return Ok(rewrite(step, &Job::new(&jobs::CONSOLIDATE_OBJECTS, inputs))?.output("consolidated"));
+        let subjects = step.run(jobs::Subjects { quads, identities })?;
+        let objects = step.run(jobs::Objects { quads: &subjects.half_consolidated, identities })?;
+        changes.add(&subjects.counters.changes);
+        changes.add(&objects.counters.changes);
+        return Ok((objects.consolidated, changes));
     };
-    let mut quads = quads.clone();
-    for number in (0..of.get()).rev() {
-        let kind = if number > 0 { &jobs::CONSOLIDATE_SLICE } else { &jobs::CONSOLIDATE };
-        let job = Job::new(kind, [&quads]).side("identities", &table.identities, table.memory(of.get()));
-        let done = rewrite(step, &job.params((of.get() > 1).then_some(Slice { number, of })))?;
-        step.discard(&std::mem::replace(&mut quads, done.output(kind.outputs[0])))?;
+    let (mut quads, memory) = (quads.clone(), table.memory(of.get()));
+    for number in (1..of.get()).rev() {
+        let job = jobs::RewriteSlice { slice: Slice { number, of }, quads: &quads, identities };
+        let done = step.run(job.holding(memory))?;
+        changes.add(&done.counters.changes);
+        quads = done.half_consolidated;
     }
-    Ok(quads)
+    let done = step.run(jobs::Rewrite { slice: Slice { number: 0, of }, quads: &quads, identities }.holding(memory))?;
+    changes.add(&done.counters.changes);
+    Ok((done.consolidated, changes))
 }
 
 /// The identities to apply.
-struct Table {
-    identities: Dataset,
+struct PivotTable {
+    identities: Dataset<Identity<'static>>,
     /// The text of the pivots, each taken once.
     pivot_bytes: u64,
 }
 
-impl Table {
+impl PivotTable {
     /// Sifts and measures the identities only if a guess says that they do not fit.
-    fn of(step: &mut Context<'_>, identities: &Dataset) -> Result<Self> {
+    fn of(step: &mut Context, identities: &Dataset<Identity>) -> Result<Self> {
         // A set has its pivot's text at least three times.
-        let guess = Self { identities: identities.clone(), pivot_bytes: identities.bytes / 3 };
+        let guess = Self { identities: identities.clone(), pivot_bytes: identities.bytes() / 3 };
         if step.fits(guess.memory(1)) {
             return Ok(guess);
         }
-        let done = step.submit(&Job::new(&jobs::CONSOLIDATE_TABLE, [identities]))?;
-        Ok(Self { identities: done.output("replaced"), pivot_bytes: done.counters.get(PIVOT_BYTES) })
+        let done = step.run(jobs::Replaced { identities })?;
+        Ok(Self { identities: done.replaced, pivot_bytes: done.counters.pivot_bytes })
     }
 
     /// What one slice takes. The pivot of a large set is in every slice.
     fn memory(&self, slices: u32) -> u64 {
-        let (lines, bytes) = (self.identities.lines / u64::from(slices), self.identities.bytes / u64::from(slices));
-        lines * TextTable::BYTES_PER_ENTRY + self.pivot_bytes.min(bytes / 2)
+        let [lines, bytes] = [self.identities.lines(), self.identities.bytes()].map(|all| all / u64::from(slices));
+        TextTable::memory(lines, self.pivot_bytes.min(bytes / 2))
     }
 }
 
-fn rewrite(step: &mut Context<'_>, job: &Job) -> Result<Done> {
-    let done = step.submit(job)?;
-    step.note(REWRITTEN, done.counters.get(REWRITTEN));
-    step.note(LEFT_OUT, done.counters.get(LEFT_OUT));
-    Ok(done)
+fn same_as(mut declare: Declaration) -> Step {
+    let (identities, same_as) = (final_identities(&mut declare), declare.write(consolidate::SAME_AS));
+    declare.run(move |step| {
+        let done = step.run(jobs::SameAs { identities: &identities })?;
+        step.provide(&same_as, &done.same_as);
+        Ok(())
+    })
 }
 
-fn same_as(step: &mut Context<'_>) -> Result<()> {
-    let done = step.submit(&Job::new(&jobs::CONSOLIDATE_SAME_AS, [&identities(step)]))?;
-    step.provide("same-as", done.output("same-as"));
-    Ok(())
-}
-
-fn summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let (rewritten, left_out) =
-        (count(figures.get(REWRITTEN), "term"), count(figures.get(LEFT_OUT), "owl:sameAs statement"));
-    vec![format!("{rewritten} replaced by pivots, {left_out} left out")]
-}
-
-pub const STEPS: super::Steps = &[
-    ("consolidated", |declare| step(declare, &CONSOLIDATED)),
-    ("same-as", |declare| crate::old::step(declare, &SAME_AS)),
-];
-
-pub fn quads_to_link(declare: super::Declaration) -> super::Step {
-    step(declare, &QUADS_TO_LINK)
+fn summary(changes: &Changes, _: &Request) -> Vec<String> {
+    let left_out = count(changes.same_as_left_out, "owl:sameAs statement");
+    vec![format!("{} replaced by pivots, {left_out} left out", count(changes.rewritten_terms, "term"))]
 }

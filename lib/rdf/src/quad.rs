@@ -22,16 +22,6 @@ pub struct Triple<'a> {
 }
 
 impl<'a> Quad<'a> {
-    /// All quads of a block of lines, each with its line.
-    pub fn all_in(block: &'a [u8]) -> Result<Vec<(&'a [u8], Self)>> {
-        let mut quads = Vec::with_capacity(block.len() / 128);
-        for line in lines::records(block) {
-            let line = line.strip_suffix(b"\t").unwrap_or(line);
-            quads.push((line, Self::decode(line)?));
-        }
-        Ok(quads)
-    }
-
     #[inline(always)]
     fn split(line: &'a [u8]) -> Option<Self> {
         let terms = terms_of(line)?;

@@ -1,21 +1,39 @@
 //! Rewriting statements to the pivots of their terms (Hogan et al. 2012, §4).
+//!
+//! Identities that do not fit in memory are applied in slices, or else by two joins.
+//!
+//! ```text
+//! quads, identities ── consolidate ── consolidated
+//!                     (consolidate-table, consolidate-slice …, consolidate)
+//!                     (consolidate-table, consolidate-subjects, consolidate-objects)
+//! identities ── consolidate-same-as ── same-as
+//! ```
+
+pub mod jobs;
 
 use std::num::NonZeroU32;
 
-use quadmill_rdf::{Quad, term, vocab};
-use quadmill_streaming::DatasetName;
-use quadmill_streaming::old::Id;
+use quadmill_rdf::{Quad, Triple, term, vocab};
+use quadmill_streaming::{DatasetName, Id, counters};
 use serde::{Deserialize, Serialize};
 
 /// The crawl with pivots in place of the members of their sets.
 pub const CONSOLIDATED: DatasetName<Quad> = DatasetName::new("consolidated");
+/// An owl:sameAs from each pivot to each other member of its set.
+pub const SAME_AS: DatasetName<Triple> = DatasetName::new("same-as");
 
-/// Counts the subjects and objects that were replaced.
-pub const REWRITTEN: &str = "rewritten-terms";
-/// Counts the owl:sameAs statements that were left out.
-pub const LEFT_OUT: &str = "same-as-left-out";
-/// Counts the bytes of the pivots in a table, which stores one only once for a row of lines.
-pub const PIVOT_BYTES: &str = "pivot-bytes";
+counters! {
+    /// How many subjects and objects were replaced, and how many owl:sameAs statements were left out.
+    pub struct Changes { rewritten_terms, same_as_left_out }
+}
+
+impl Changes {
+    /// Adds those of another job.
+    pub fn add(&mut self, other: &Self) {
+        self.rewritten_terms += other.rewritten_terms;
+        self.same_as_left_out += other.same_as_left_out;
+    }
+}
 
 /// The share of the identities that one scan of the quads applies. No pivot is replaced, so scans can follow each other.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
