@@ -56,8 +56,7 @@ fn trace_lineage(request: &mut Request) {
         return;
     };
     request.lineage = previous.manifest.lineage.clone();
-    let Some((name, stored)) = request::with_pivots(previous).and_then(|name| Some((name, previous.stored(name)?)))
-    else {
+    let Some((name, stored)) = request::with_pivots(previous) else {
         return request.lineage = "none".to_owned();
     };
     if !stages::graph(request).is_current(name, &stored) {

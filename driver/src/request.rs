@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 use quadmill_engine::failure::Usage;
+use quadmill_engine::run_dir::Stored;
 use quadmill_engine::scheduler::Previous;
 use quadmill_engine::settings::EngineKind;
 use quadmill_engine::submission::InputFile;
 use quadmill_engine::{run_dir, storage};
-use quadmill_stages::datasets;
+use quadmill_stages::{consolidate, datasets, disambiguate};
 
 use crate::cli::RunArgs;
 use crate::inputs::{FoundFile, Inputs};
@@ -63,7 +64,8 @@ impl Request {
     }
 }
 
-/// The dataset of a previous run that tells best which pivots its users saw.
-pub fn with_pivots(previous: &Previous) -> Option<&'static str> {
-    ["same-as", "identities"].into_iter().find(|name| previous.stored(name).is_some())
+/// The dataset of a previous run that tells best which pivots its users saw, with its name.
+pub fn with_pivots(previous: &Previous) -> Option<(&'static str, Stored)> {
+    let names = [consolidate::SAME_AS.name(), disambiguate::IDENTITIES.name()];
+    names.into_iter().find_map(|name| Some((name, previous.stored(name)?)))
 }

@@ -1,9 +1,18 @@
-//! The mappers of the stage `identity`.
+//! The mappers of `identity`.
 
-pub mod claims;
-pub mod links;
-pub mod pivots;
-pub mod void;
+mod assertions;
+mod claims;
+mod finish;
+mod holders;
+mod keys;
+mod links;
+mod previous;
+mod profiles;
+mod sets;
+mod usages;
+mod uses;
+mod values;
 
-#[allow(missing_docs)]
-pub static JOBS: &[quadmill_streaming::untyped::JobType] = &[];
+use quadmill_stages::identity::jobs;
+
+jobs::mappers!();

@@ -1,11 +1,16 @@
-//! The reducers of the stage `identity`.
+//! The reducers of `identity`.
 
-pub mod claims;
-pub mod groups;
-pub mod keys;
-pub mod network;
-pub mod pivots;
-pub mod void;
+mod claim_buffer;
+mod claims;
+mod finish;
+mod groups;
+mod keys;
+mod network;
+mod pivots;
+mod placeholders;
+mod profiles;
+mod sets;
 
-#[allow(missing_docs)]
-pub static JOBS: &[quadmill_streaming::untyped::ReduceSide] = &[];
+use quadmill_stages::identity::jobs;
+
+jobs::reducers!();

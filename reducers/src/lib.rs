@@ -3,8 +3,8 @@
 mod components;
 mod concepts;
 pub mod concur;
-pub mod disambiguate;
-pub mod identity;
+mod disambiguate;
+mod identity;
 pub mod link;
 mod rank;
 mod reason;
@@ -33,8 +33,15 @@ pub static STAGES: &[&[ReduceSide]] = &[
 
 #[cfg(test)]
 mod testing {
+    use quadmill_stages::schema::{Axiom, Rule};
     pub use quadmill_streaming::harness::{dataset, parse, records, text};
-    use quadmill_streaming::{Datasets, Job, harness, untyped};
+    use quadmill_streaming::{Dataset, Datasets, Id, Job, harness, untyped};
+
+    /// One accepted axiom, whose source owns all of `terms`. They have spaces between them.
+    pub fn axiom(rule: Rule, terms: &str) -> Dataset<Axiom<'static>> {
+        let (triple, foreign) = (Id::default(), "0".repeat(terms.split(' ').count()));
+        parse(&format!("{}\t<a:schema>\t0\t{triple}\t{foreign}\t{}", rule.name(), terms.replace(' ', "\t")))
+    }
 
     /// Runs a whole job: its mapper, its combiner and its reducer.
     pub fn run<J: Job<Reads = Datasets>>(job: &J) -> J::Done {

@@ -1,103 +1,108 @@
 //! From `identity-sets` to the `identities` that later stages use, by splitting the sets that contradict themselves.
 
-#[allow(unused_imports)]
-use crate::old::*;
 use anyhow::Result;
+use quadmill_engine::scheduler::{Context, Input};
 use quadmill_engine::wording::count;
-use quadmill_stages::disambiguate::{DISSOLVED, PARTS, Params};
-use quadmill_stages::identity::Pivot;
-use quadmill_streaming::old::Counters;
-use serde_json::json;
+use quadmill_stages::disambiguate::{self, Trait, jobs};
+use quadmill_stages::identity::evidence::Evidence;
+use quadmill_stages::identity::{self, Identity};
+use quadmill_stages::reason::Blacklist;
+use quadmill_stages::schema::{self, Axiom};
+use quadmill_streaming::{Dataset, Id, Job, counters};
 
-use super::identity::sets;
+use super::identity::PivotChoice;
+use super::{Declaration, Request, Step, Steps};
+
+pub const STEPS: Steps = &[("identities", identities)];
 
 /// About the most memory that a member takes while its set is rebuilt.
 const BYTES_PER_MEMBER: u64 = 300;
 
-pub static IDENTITIES: Step = Step {
-    name: "identities",
-    stage: "disambiguate",
-    inputs: |settings| match (settings.disambiguate.enabled, settings.identity.pivot) {
-        (false, _) => &["identity-sets"],
-        (true, Pivot::Rank) => &["identity-sets", "quads", "axioms", "evidence", "ranks"],
-        (true, Pivot::Stable) => &["identity-sets", "quads", "axioms", "evidence", "former-members"],
-        (true, _) => &["identity-sets", "quads", "axioms", "evidence"],
-    },
-    outputs: &["identities", "splits"],
-    depends_on: |request| json!(request.settings.disambiguate),
-    run: identities,
-    summary,
-};
+counters! {
+    struct Figures { splits, rebuilt: jobs::rebuild::Counters }
+}
 
-fn identities(step: &mut Context<'_>) -> Result<()> {
-    let (mut identities, mut splits) = (step.input("identity-sets"), Dataset::default());
-    let is_due = step.settings().disambiguate.enabled && identities.lines > 0;
-    let suspect_sets = if is_due { suspect(step, &identities)? } else { Dataset::default() };
-    if suspect_sets.lines > 0 {
-        let sifted = step.submit(&join::job(step, &jobs::DISAMBIGUATE_SIFT, (&suspect_sets, 1), [&identities]))?;
-        let suspects = sifted.output("suspect");
-        let job = Job::new(&jobs::DISAMBIGUATE_SPLIT, [&suspects, &traits(step, &suspects, true)?]);
-        let memory = (suspects.lines * BYTES_PER_MEMBER).min(step.table_budget());
-        let done = step.submit(&with_rules(step, job.params(params(step, true)).holding(memory)))?;
-        splits = done.output("splits");
-        if splits.lines > 0 {
-            identities =
-                sifted.output("sound").and(sets::with_pivots(step, &done.output("members"))?.output("identity-sets"));
+fn identities(mut declare: Declaration) -> Step {
+    let disambiguate::Settings { enabled, max_set } = declare.setting(|it| it.settings.disambiguate.clone());
+    let sets = declare.read(identity::IDENTITY_SETS);
+    let splitter = enabled.then(|| Splitter {
+        blacklist: declare.setting(|it| it.settings.reason.blacklist.clone()),
+        pivots: PivotChoice::declare(&mut declare),
+        axioms: declare.read(schema::AXIOMS),
+        evidence: declare.read(identity::EVIDENCE),
+    });
+    let (identities, splits) = (declare.write(disambiguate::IDENTITIES), declare.write(disambiguate::SPLITS));
+    declare.run_with_summary(summary, move |step| {
+        let suspect_sets = match &splitter {
+            Some(splitter) if !sets.is_empty() => splitter.suspect_sets(step, &sets)?,
+            _ => Dataset::default(),
+        };
+        let Some(splitter) = splitter.as_ref().filter(|_| !suspect_sets.is_empty()) else {
+            step.provide(&identities, &sets);
+            step.provide_rest_empty();
+            return Ok(Figures::default());
+        };
+        let sifted = step.run(jobs::Sift { sets: &sets, suspect_sets: &suspect_sets })?;
+        let (members, axioms) = (&sifted.suspect, &splitter.axioms);
+        let traits = &splitter.traits(step, &sets, members, true)?;
+        let memory = (members.lines() * BYTES_PER_MEMBER).min(step.table_budget());
+        let rebuilt = step.run(jobs::Rebuild { max_set: Some(max_set), members, traits, axioms }.holding(memory))?;
+        if rebuilt.splits.is_empty() {
+            step.provide(&identities, &sets);
+        } else {
+            let (parts, _) = splitter.pivots.choose(step, &rebuilt.members)?;
+            step.provide(&identities, &sifted.sound.and(&parts));
         }
-        step.note("splits", splits.lines);
-        step.note(PARTS, done.counters.get(PARTS));
-        step.note(DISSOLVED, done.counters.get(DISSOLVED));
+        step.provide(&splits, &rebuilt.splits);
+        Ok(Figures { splits: rebuilt.splits.lines(), rebuilt: rebuilt.counters })
+    })
+}
+
+/// What the step takes only if it is enabled.
+struct Splitter {
+    blacklist: Blacklist,
+    pivots: PivotChoice,
+    axioms: Input<Axiom<'static>>,
+    evidence: Input<Evidence<'static>>,
+}
+
+impl Splitter {
+    /// The sets that may hold a contradiction.
+    fn suspect_sets(&self, step: &mut Context, sets: &Dataset<Identity>) -> Result<Dataset<Id>> {
+        let traits = &self.traits(step, sets, sets, false)?;
+        if traits.is_empty() {
+            return Ok(Dataset::default());
+        }
+        Ok(step.run(jobs::Suspect { traits, axioms: &self.axioms })?.suspect_sets)
     }
-    step.provide("identities", identities);
-    step.provide("splits", splits);
-    Ok(())
-}
 
-fn with_rules(step: &Context<'_>, job: Job) -> Job {
-    with_axioms(job, &step.input("axioms"))
-}
-
-fn params(step: &Context<'_>, in_full: bool) -> Params {
-    Params {
-        in_full,
-        max_set: step.settings().disambiguate.max_set,
-        blacklist: step.settings().reason.blacklist.clone(),
+    /// The traits of `members`, whose neighbours may be in any of `sets`.
+    fn traits(
+        &self,
+        step: &mut Context,
+        sets: &Dataset<Identity>,
+        members: &Dataset<Identity>,
+        in_full: bool,
+    ) -> Result<Dataset<Trait<'static>>> {
+        let (blacklist, quads, axioms) = (self.blacklist.clone(), &self.pivots.quads, &self.axioms);
+        let evidence = if in_full { &*self.evidence } else { &Dataset::default() };
+        let done =
+            step.run(jobs::Traits { in_full, blacklist, quads, list_axioms: axioms, evidence, axioms, members })?;
+        if done.pending.is_empty() {
+            return Ok(done.traits);
+        }
+        Ok(done.traits.and(&step.run(jobs::Neighbours { pending: &done.pending, sets })?.traits))
     }
 }
 
-/// The sets that may hold a contradiction. They are few, and only for them is all else fetched.
-fn suspect(step: &mut Context<'_>, sets: &Dataset) -> Result<Dataset> {
-    let traits = traits(step, sets, false)?;
-    if traits.lines == 0 {
-        return Ok(traits);
-    }
-    let job = with_rules(step, Job::new(&jobs::DISAMBIGUATE_SUSPECT, [&traits]));
-    Ok(step.submit(&job)?.output("suspect-sets"))
-}
-
-fn traits(step: &mut Context<'_>, members: &Dataset, in_full: bool) -> Result<Dataset> {
-    let (statements, evidence) =
-        (step.input("quads").and(step.input("axioms")), in_full.then(|| step.input("evidence")));
-    let job = join::job(step, &jobs::DISAMBIGUATE_TRAITS, (members, 1), [&statements].into_iter().chain(&evidence));
-    let done = step.submit(&with_rules(step, job.params(params(step, in_full))))?;
-    let (traits, pending) = (done.output("traits"), done.output("pending"));
-    if pending.lines == 0 {
-        return Ok(traits);
-    }
-    let job = join::job(step, &jobs::DISAMBIGUATE_NEIGHBOURS, (&step.input("identity-sets"), 1), [&pending]);
-    Ok(traits.and(step.submit(&job)?.output("traits")))
-}
-
-fn summary(figures: &Counters, request: &Request) -> Vec<String> {
-    let mut lines = match figures.get("splits") {
+fn summary(Figures { splits, rebuilt }: &Figures, request: &Request) -> Vec<String> {
+    let mut lines = match *splits {
         _ if !request.settings.disambiguate.enabled => vec![],
         0 => vec!["no set contradicts itself".to_owned()],
-        sets => vec![format!("{} split into {}", count(sets, "set"), count(figures.get(PARTS), "part"))],
+        sets => vec![format!("{} split into {}", count(sets, "set"), count(rebuilt.parts, "part"))],
     };
-    if let sets @ 1.. = figures.get(DISSOLVED) {
-        lines.push(format!("warning: {} past disambiguate.max_set dissolved", count(sets, "set")));
+    if rebuilt.dissolved_sets > 0 {
+        lines.push(format!("warning: {} past disambiguate.max_set dissolved", count(rebuilt.dissolved_sets, "set")));
     }
     lines
 }
-
-pub const STEPS: super::Steps = &[("identities", |declare| step(declare, &IDENTITIES))];

@@ -1,11 +1,29 @@
 //! Sets of identifiers that name one thing, and the pivot that stands for each (Hogan et al. 2007, §4; 2012, §4 and §5).
 //!
 //! Asserted owl:sameAs links form a [`network`], which is filtered. Every other reason to merge is a [`claims::Claim`].
+//!
+//! The jobs in brackets take the place of the one above them where a table does not fit in memory.
+//!
+//! ```text
+//! quads ── identity-links ── edges ── components ── linked
+//! quads, linked ── identity-assertions ── identity-network ── kept-edges, error-degrees, link-evidence, refused-links
+//! quads, axioms ── identity-claims ── claims, key-parts, key-classes, cases, suspects
+//! quads, suspects ── identity-profiles ── cases ── identity-voids ── void-values, void-groups
+//! kept-edges, claims ── identity-finish ── members
+//!                      (identity-values, identity-holders, identity-groups, components …)
+//! key-parts, key-classes, members ── identity-values ── identity-holders ── identity-keys ── identity-groups
+//!                                    ── key-evidence, and more edges for the line above …
+//! claims, members ── identity-values ── identity-groups ── evidence, with link-evidence and key-evidence
+//! a previous run ── identity-previous ── former-members
+//! quads, members ── identity-sets ── identity-sets
+//!                  (identity-join, identity-pivots)
+//! ```
 
 pub mod claims;
 pub mod communities;
 pub mod evidence;
 pub mod fixpoint;
+pub mod jobs;
 pub mod network;
 mod settings;
 pub mod void;
@@ -14,26 +32,54 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_streaming::old::{Field, Fields, Id, record};
+use quadmill_streaming::{DatasetName, Field, Fields, Id, Json, counters, records};
 use serde::{Deserialize, Serialize};
 
+use self::claims::Claim;
+use self::evidence::Evidence;
+use self::network::ErrorDegree;
 pub use self::settings::Settings;
+use self::void::{Placeholder, SuspectHolder, SuspectValue};
+use crate::components::{Edge, Member};
 use crate::reason::Blacklist;
-use quadmill_streaming::DatasetName;
 
+/// The asserted owl:sameAs links, with repeats.
+pub const EDGES: DatasetName<Edge> = DatasetName::new("edges");
+/// The components of those.
+pub const LINKED: DatasetName<Member> = DatasetName::new("linked");
+/// The links that the filter kept.
+pub const KEPT_EDGES: DatasetName<Edge> = DatasetName::new("kept-edges");
+/// The same with the statements that they rest on.
+pub const LINK_EVIDENCE: DatasetName<Evidence> = DatasetName::new("link-evidence");
+/// The links that it refused.
+pub const REFUSED_LINKS: DatasetName<Evidence> = DatasetName::new("refused-links");
+/// The error degree of each link.
+pub const ERROR_DEGREES: DatasetName<ErrorDegree> = DatasetName::new("error-degrees");
+/// The claims of all rules but `key`.
+pub const CLAIMS: DatasetName<Claim> = DatasetName::new("claims");
+/// The claims on the values of the properties of keys.
+pub const KEY_PARTS: DatasetName<Claim> = DatasetName::new("key-parts");
+/// The claims of membership in the classes of keys.
+pub const KEY_CLASSES: DatasetName<Claim> = DatasetName::new("key-classes");
+/// The values that may be placeholders.
+pub const CASES: DatasetName<SuspectValue> = DatasetName::new("cases");
+/// A sample of the holders of each.
+pub const SUSPECTS: DatasetName<SuspectHolder> = DatasetName::new("suspects");
+/// The placeholders: values that many hold, and that identify nothing.
+pub const VOID_VALUES: DatasetName<Json<Placeholder>> = DatasetName::new("void-values");
+/// The [group](Claim::group) of the claims on each.
+pub const VOID_GROUPS: DatasetName<Id> = DatasetName::new("void-groups");
+/// The sets as compact identifiers.
+pub const MEMBERS: DatasetName<Member> = DatasetName::new("members");
+/// The reasons to merge that keys gave.
+pub const KEY_EVIDENCE: DatasetName<Evidence> = DatasetName::new("key-evidence");
+/// All reasons to merge.
+pub const EVIDENCE: DatasetName<Evidence> = DatasetName::new("evidence");
+/// The members of the previous run's sets other than their pivots.
+pub const FORMER_MEMBERS: DatasetName<Identity> = DatasetName::new("former-members");
 /// Every member of a set of two or more, with its pivot.
 pub const IDENTITY_SETS: DatasetName<Identity> = DatasetName::new("identity-sets");
-/// The reasons to merge.
-pub const EVIDENCE: DatasetName<evidence::Evidence> = DatasetName::new("evidence");
-/// The owl:sameAs links that a filter refused.
-pub const REFUSED_LINKS: DatasetName<evidence::Evidence> = DatasetName::new("refused-links");
-/// The placeholders: values that many hold, and that identify nothing.
-pub const VOID_VALUES: DatasetName<quadmill_streaming::Json<void::Placeholder>> = DatasetName::new("void-values");
 
-/// Counts the sets.
-pub const SETS: &str = "sets";
-/// Counts the sets of at least [`LARGE_SET`] members.
-pub const LARGE_SETS: &str = "large-sets";
 /// A size at which a set deserves a look.
 pub const LARGE_SET: u64 = 100;
 
@@ -136,14 +182,17 @@ pub fn preference(member: &[u8], weight: u64) -> impl Ord {
     (term::is_iri(member), weight, Reverse(term::text(member)))
 }
 
-record! {
+records! {
     /// A use of a member of `set`. The member's weight is the sum over its distinct witnesses.
-    pub struct Usage<'a> { set: Id, member: &'a [u8], witness: Option<Id>, weight: u64 }
-}
+    pub struct Usage<'a> { #[group] set: Id, #[sort] member: &'a [u8], #[sort] witness: Option<Id>, weight: u64 }
 
-record! {
     /// A line of `identity-sets` or `identities`.
     pub struct Identity<'a> { term: &'a [u8], pivot: &'a [u8] }
+}
+
+counters! {
+    /// How many sets there are, and how many of them have at least [`LARGE_SET`] members.
+    pub struct SetCounts { sets, large_sets }
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! The statements that results cite.
 
 use quadmill_rdf::{Quad, Triple, term, vocab};
-use quadmill_streaming::old::{Record, Result};
+use quadmill_streaming::{Record, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::schema::{Axiom, Rule};
@@ -36,25 +36,10 @@ impl Statement {
     }
 }
 
-/// Gives each quad, with its line, that a line of `quads` or of `axioms` states. An owl:oneOf states memberships.
-#[inline]
-pub fn for_each_quad(line: &[u8], mut visit: impl FnMut(&Quad<'_>, &[u8]) -> Result<()>) -> Result<()> {
-    if !is_axiom(line) {
-        return visit(&Quad::decode(line)?, line);
-    }
-    let axiom = Axiom::decode(line)?;
-    let mut terms = axiom.terms.fields();
-    let Some(class) = terms.next().filter(|_| axiom.rule == Rule::OneOf) else { return Ok(()) };
-    terms.filter(|member| !term::is_literal(member)).try_for_each(|subject| {
-        let (quad, mut line) =
-            (Quad { subject, predicate: vocab::RDF_TYPE, object: class, source: axiom.source }, vec![]);
-        quad.encode(&mut line);
-        visit(&quad, &line)
-    })
-}
-
-/// Whether a line is of `axioms` rather than of `quads`, where a job reads both as one input.
-#[inline]
-pub fn is_axiom(line: &[u8]) -> bool {
-    !term::is_iri(line) && !term::is_blank(line)
+/// The memberships that an axiom states, which only an owl:oneOf does.
+pub fn memberships<'a>(axiom: &Axiom<'a>) -> impl Iterator<Item = Quad<'a>> + use<'a> {
+    let (mut terms, source) = (axiom.terms.fields(), axiom.source);
+    let class = terms.next().filter(|_| axiom.rule == Rule::OneOf);
+    let members = terms.filter(|member| !term::is_literal(member));
+    members.map_while(move |subject| Some(Quad { subject, predicate: vocab::RDF_TYPE, object: class?, source }))
 }

@@ -1,135 +1,182 @@
-//! A first look at the claims on each value: dropping those that cannot matter, and noting the values that many hold.
-
 use std::collections::{BTreeMap, BTreeSet};
 
 use quadmill_rdf::{Quad, term};
-use quadmill_stages::identity::claims::{self, Claim, Params, Role};
+use quadmill_stages::identity::claims::{Claim, Role};
 use quadmill_stages::identity::evidence::MOST_STATEMENTS;
-use quadmill_stages::identity::void::{self, Case, Placeholder, Profile};
+use quadmill_stages::identity::jobs::claims::{Out, Reduce, Setup};
+use quadmill_stages::identity::void::{Placeholder, PlaceholderList, SAMPLE, SuspectHolder, SuspectValue};
 use quadmill_stages::string;
-use quadmill_streaming::old::{Channel, Group, Id, Output, Record, Reducer, Result, Setup, json, lines};
+use quadmill_streaming::{Encoded, FromSetup, Group, Id, Json, Record, Result};
 
-/// How many holders, and how many predicates, a void value is listed with.
+use super::claim_buffer::ClaimBuffer;
+
+/// How many holders, and how many predicates, a placeholder is listed with.
 const MOST_EXAMPLES: usize = 10;
 
-/// The claims of one role on one value.
+/// What is known of the claims of one role on one value.
 #[derive(Default)]
-struct Run {
-    first: Vec<u8>,
-    last: Vec<u8>,
+struct Tally {
+    first: ClaimBuffer,
+    last_line: Vec<u8>,
     is_listed: bool,
     holders: u64,
     /// Of the last holder.
     statements: usize,
-    /// The first holder's lines, until it is known whether they matter.
-    waiting: Vec<u8>,
+    /// The first holder's claims, until it is known whether they matter.
+    waiting: ClaimBuffer,
     /// The holders with the smallest identifiers, which is a fair sample.
     sample: BTreeMap<Id, String>,
     predicates: BTreeSet<String>,
 }
 
-/// Sifts the claims on a value.
-pub struct Sift {
-    params: Params,
-    run: Run,
-}
-
-fn channel(role: Role) -> Channel {
-    match role {
-        Role::KeyClass => claims::KEY_CLASSES,
-        Role::KeyPart | Role::SoleKeyPart => claims::KEY_PARTS,
-        _ => claims::CLAIMS,
+impl Tally {
+    fn add_holder(&mut self, claim: &Claim) {
+        (self.holders, self.statements) = (self.holders + 1, 0);
+        if self.sample.len() < SAMPLE || self.sample.last_key_value().is_some_and(|(&id, _)| claim.holder_set < id) {
+            self.sample.insert(claim.holder_set, string(claim.holder));
+        }
+        if self.sample.len() > SAMPLE {
+            self.sample.pop_last();
+        }
     }
 }
 
-impl Sift {
-    fn add(&mut self, line: &[u8], claim: &Claim<'_>, is_new_holder: bool, out: &mut Output<'_>) -> Result<()> {
-        let run = &mut self.run;
-        if run.holders == 0 {
-            line.clone_into(&mut run.first);
-            run.is_listed = self.params.void_values.has(claim.value);
+pub struct Reducer {
+    listed: PlaceholderList,
+    suspect_from: Option<u32>,
+    tally: Tally,
+}
+
+impl FromSetup<Setup> for Reducer {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        Ok(Self { listed: setup.void_values.clone(), suspect_from: setup.min_void_holders, tally: Tally::default() })
+    }
+}
+
+impl Reduce for Reducer {
+    fn reduce(&mut self, claims: &mut Group<Claim>, out: &mut Out) -> Result<()> {
+        let (mut last, mut is_restricted) = (None, false);
+        while let Some(line) = claims.next_encoded()? {
+            let claim = line.get()?;
+            let kind = (claim.role, claim.part);
+            let before = last.replace((kind, claim.holder_set));
+            if before.is_some_and(|(other, _)| other != kind) {
+                self.close_tally(is_restricted, out)?;
+            }
+            is_restricted |= claim.role == Role::Restricted;
+            if line.text() != self.tally.last_line {
+                self.add(line, &claim, before != last, out)?;
+            }
         }
-        line.clone_into(&mut run.last);
+        self.close_tally(is_restricted, out)
+    }
+}
+
+impl Reducer {
+    fn add(&mut self, line: Encoded<Claim>, claim: &Claim, is_new_holder: bool, out: &mut Out) -> Result<()> {
+        let tally = &mut self.tally;
+        if tally.holders == 0 {
+            tally.first.push(line);
+            tally.is_listed = self.listed.has(claim.value);
+        }
+        line.text().clone_into(&mut tally.last_line);
         if is_new_holder {
-            (run.holders, run.statements) = (run.holders + 1, 0);
-            if run.sample.len() < void::SAMPLE
-                || run.sample.last_key_value().is_some_and(|(&id, _)| claim.holder_set < id)
-            {
-                run.sample.insert(claim.holder_set, string(claim.holder));
-            }
-            if run.sample.len() > void::SAMPLE {
-                run.sample.pop_last();
-            }
+            tally.add_holder(claim);
         }
-        run.statements += 1;
+        tally.statements += 1;
         let is_class = matches!(claim.role, Role::Restricted | Role::KeyClass);
-        if run.statements > if is_class { 1 } else { MOST_STATEMENTS } {
+        if tally.statements > if is_class { 1 } else { MOST_STATEMENTS } {
             return Ok(());
         }
-        if run.predicates.len() < MOST_EXAMPLES {
-            run.predicates.insert(string(Quad::decode(claim.statements.0)?.predicate));
+        if tally.predicates.len() < MOST_EXAMPLES {
+            tally.predicates.insert(string(Quad::decode(claim.statement)?.predicate));
+        }
+        if !tally.is_listed {
+            tally.waiting.push(line);
         }
         // A resource may yet be merged with another's value, but a literal that has one holder merges nothing.
-        if !run.is_listed {
-            run.waiting.extend([line, b"\n"].into_iter().flatten());
-        }
-        if run.holders > 1 || !term::is_literal(claim.value) {
-            lines::records(&run.waiting).try_for_each(|line| out.emit_to(channel(claim.role), &line))?;
-            run.waiting.clear();
+        if tally.holders > 1 || !term::is_literal(claim.value) {
+            let output = match claim.role {
+                Role::KeyClass => &mut out.key_classes,
+                Role::KeyPart | Role::SoleKeyPart => &mut out.key_parts,
+                _ => &mut out.claims,
+            };
+            tally.waiting.iter().try_for_each(|line| output.push_encoded(line))?;
+            tally.waiting.clear();
         }
         Ok(())
     }
 
-    fn close_run(&mut self, is_restricted: bool, out: &mut Output<'_>) -> Result<()> {
-        let Run { first, is_listed, holders, sample, predicates, .. } = std::mem::take(&mut self.run);
+    /// Reports the value if it would merge its holders and may be a placeholder.
+    fn close_tally(&mut self, is_restricted: bool, out: &mut Out) -> Result<()> {
+        let Tally { first, is_listed, holders, sample, predicates, .. } = std::mem::take(&mut self.tally);
         if holders < 2 {
             return Ok(());
         }
-        let claim = Claim::decode(&first)?;
+        let claim = first.first()?;
         let identifies = claim.role != Role::Limited || is_restricted;
-        let is_suspect = self.params.min_void_holders.is_some_and(|fewest| holders >= fewest.into())
+        let is_suspect = self.suspect_from.is_some_and(|fewest| holders >= fewest.into())
             && !matches!(claim.role, Role::KeyPart | Role::Linked);
         if !identifies || !(is_listed || is_suspect) {
             return Ok(());
         }
         let group = claim.group();
         for &holder in sample.keys().filter(|_| !is_listed) {
-            out.emit_to(claims::SUSPECTS, &Profile::Suspect { holder, group })?;
+            out.suspects.push(&SuspectHolder { holder, group })?;
         }
-        let property = claim.properties.split(|&byte| byte == b' ').nth(claim.part as usize).unwrap_or_default();
-        let charge = Placeholder {
+        let placeholder = Json::of(&Placeholder {
             value: string(claim.value),
-            property: string(property),
+            property: string(claim.each_property().nth(claim.part as usize).unwrap_or_default()),
             rule: claim.role.rule(),
             holders,
             detected: !is_listed,
             reason: "it is in identity.void_values".to_owned(),
             examples: sample.into_values().take(MOST_EXAMPLES).collect(),
             predicates,
-        };
-        out.emit_to(claims::CASES, &Case::Charge { group, json: &json::line(&charge)? })
+        })?;
+        out.cases.push(&SuspectValue::Candidate { group, placeholder: placeholder.field() })
     }
 }
 
-impl Reducer for Sift {
-    fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { params: setup.params()?, run: Run::default() })
+#[cfg(test)]
+pub mod tests {
+    use quadmill_stages::identity::Grounds;
+    use quadmill_stages::identity::jobs::{Claims, claims};
+    use quadmill_stages::schema::Rule;
+
+    use super::*;
+    use crate::testing::{axiom, parse, records, run};
+
+    /// The claims in `quads` under one axiom. Four holders make a value suspect.
+    pub fn claims_under(rule: Rule, terms: &str, quads: &str) -> claims::Done {
+        let (grounds, void_values, axioms) = (Grounds::default(), PlaceholderList::default(), &axiom(rule, terms));
+        run(&Claims {
+            grounds,
+            void_values,
+            min_void_holders: Some(4),
+            quads: &parse(quads),
+            list_axioms: axioms,
+            axioms,
+        })
     }
 
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let (mut last, mut is_restricted) = (None, false);
-        while let Some(line) = group.next_record::<&[u8]>()? {
-            let claim = Claim::decode(line)?;
-            let (kind, holder) = ((claim.role, claim.part), claim.holder_set);
-            let before = last.replace((kind, holder));
-            if before.is_some_and(|(other, _)| other != kind) {
-                self.close_run(is_restricted, out)?;
-            }
-            is_restricted |= claim.role == Role::Restricted;
-            if line != self.run.last {
-                self.add(line, &claim, before != last, out)?;
-            }
-        }
-        self.close_run(is_restricted, out)
+    #[test]
+    fn a_literal_needs_two_holders_and_a_listed_value_claims_nothing() {
+        let quads = "<a:1> <a:id> \"shared\" <a:g> .
+             <a:1> <a:id> \"shared\" <a:g> .
+             <a:2> <a:id> \"shared\" <a:g> .
+             <a:3> <a:id> \"alone\" <a:g> .
+             <a:4> <a:id> <a:resource> <a:g> .
+             <a:5> <a:id> \"n/a\" <a:g> .
+             <a:6> <a:id> \"n/a\" <a:g> .";
+        let done = claims_under(Rule::InverseFunctional, "<a:id>", quads);
+        let mut holders = Vec::from_iter(records(&done.claims).iter().map(|claim| string(claim.holder)));
+        holders.sort();
+        assert_eq!(holders, ["<a:1>", "<a:2>", "<a:4>"]);
+
+        let [SuspectValue::Candidate { placeholder, .. }] = records(&done.cases)[..] else { panic!("not one case") };
+        let Placeholder { value, holders, detected, .. } = placeholder.get().unwrap();
+        assert_eq!((&*value, holders, detected), ("\"n/a\"", 2, false));
+        assert!(done.suspects.is_empty());
     }
 }

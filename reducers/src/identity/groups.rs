@@ -1,133 +1,142 @@
-//! Merging the holders of one value: in a round, with its evidence, or to the fixpoint in one task.
-
 use quadmill_stages::components::Edge;
-use quadmill_stages::identity::claims::{self, Claim, Role};
+use quadmill_stages::identity::claims::{Claim, Role};
 use quadmill_stages::identity::evidence::Details;
-use quadmill_stages::identity::fixpoint::Fixpoint;
+use quadmill_stages::identity::jobs::groups::{Out, Reduce, Setup};
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
-use quadmill_streaming::old::{Group, Id, Output, Record, Reducer, Result, Setup, json, lines};
+use quadmill_streaming::{FromSetup, Group, Id, Result};
 
-/// The claims of one holder on one value.
-#[derive(Clone, Default)]
-struct Side(Vec<u8>);
+use super::claim_buffer::ClaimBuffer;
 
-impl Side {
-    fn claims(&self) -> impl Iterator<Item = Result<Claim<'_>>> {
-        lines::records(&self.0).map(Claim::decode)
-    }
-
-    fn first(&self) -> Result<Claim<'_>> {
-        Claim::decode(lines::split_first(&self.0).0)
-    }
-
-    fn add(&mut self, line: &[u8]) {
-        self.0.extend([line, b"\n"].into_iter().flatten());
-    }
-}
-
-/// Ties each holder to the first of its very value, and each such first to the first of all. So evidence rests on the
-/// merge of two values only where it must.
-#[derive(Default)]
-pub struct Tie {
-    /// The parameter: whether the round needs only the edges.
+/// Joins each holder to the first of its very value, and each such first to the first of all. So evidence rests on the
+/// merge of two values only where it must. Each buffer has the claims of one holder on one value.
+pub struct Reducer {
     skips_evidence: bool,
     /// Why a cardinality applies.
-    restriction: Side,
-    first_of_all: Side,
-    first_of_value: Side,
-    current: Side,
+    restriction: ClaimBuffer,
+    first_of_all: ClaimBuffer,
+    first_of_value: ClaimBuffer,
+    current: ClaimBuffer,
 }
 
-impl Tie {
-    fn close_side(&mut self, out: &mut Output<'_>) -> Result<()> {
-        if self.first_of_all.0.is_empty() {
-            self.first_of_all.0.clone_from(&self.current.0);
-        } else if self.current.first()?.value == self.first_of_value.first()?.value {
-            return self.write(&self.first_of_value, out).map(|()| self.current.0.clear());
-        } else {
-            self.write(&self.first_of_all, out)?;
+impl FromSetup<Setup> for Reducer {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        let [restriction, first_of_all, first_of_value, current] = Default::default();
+        Ok(Self { skips_evidence: setup.skips_evidence, restriction, first_of_all, first_of_value, current })
+    }
+}
+
+impl Reduce for Reducer {
+    fn reduce(&mut self, claims: &mut Group<Claim>, out: &mut Out) -> Result<()> {
+        self.restriction.clear();
+        self.first_of_all.clear();
+        let mut last = None;
+        while let Some(line) = claims.next_encoded()? {
+            let claim = line.get()?;
+            match (claim.role, self.restriction.is_empty()) {
+                (Role::Restricted, true) => self.restriction.push(line),
+                (Role::Restricted, false) => {}
+                (Role::Limited, true) => break,
+                _ => {
+                    let holding = [claim.value, claim.holder].map(Id::of);
+                    if last.replace(holding).is_some_and(|last| last != holding) {
+                        self.close_holder(out)?;
+                    }
+                    self.current.push(line);
+                }
+            }
         }
-        std::mem::swap(&mut self.first_of_value, &mut self.current);
-        self.current.0.clear();
+        if last.is_some() { self.close_holder(out) } else { Ok(()) }
+    }
+}
+
+impl Reducer {
+    fn close_holder(&mut self, out: &mut Out) -> Result<()> {
+        if self.first_of_all.is_empty() {
+            self.first_of_all.copy_from(&self.current);
+            std::mem::swap(&mut self.first_of_value, &mut self.current);
+        } else if self.current.first()?.value == self.first_of_value.first()?.value {
+            self.join_to(&self.first_of_value, out)?;
+        } else {
+            self.join_to(&self.first_of_all, out)?;
+            std::mem::swap(&mut self.first_of_value, &mut self.current);
+        }
+        self.current.clear();
         Ok(())
     }
 
-    fn write(&self, earlier: &Side, out: &mut Output<'_>) -> Result<()> {
+    fn join_to(&self, earlier: &ClaimBuffer, out: &mut Out) -> Result<()> {
         let (a, b) = (earlier.first()?, self.current.first()?);
         if a.holder == b.holder {
             return Ok(());
         }
-        if a.holder_set != b.holder_set {
-            out.count(claims::NEWS, 1);
-        }
-        out.emit_to(claims::EDGES, &Edge { a: Id::of(a.holder), b: Id::of(b.holder) })?;
+        out.counters.new_merges += u64::from(a.holder_set != b.holder_set);
+        out.edges.push(&Edge { a: Id::of(a.holder), b: Id::of(b.holder) })?;
         if self.skips_evidence {
             return Ok(());
         }
-        let mut details = Details::default();
-        for claim in [earlier, &self.current, &self.restriction].into_iter().flat_map(Side::claims) {
-            for statement in claim?.statements.fields().map(Statement::of_line) {
-                let statement = Some(statement?).filter(|statement| !details.statements.contains(statement));
-                details.statements.extend(statement);
-            }
-        }
+        let mut details = Details { statements: self.statements(earlier)?, ..Details::default() };
         if a.role != Role::Linked {
-            details.properties = a.properties.split(|&byte| byte == b' ').map(string).collect();
-            details.group = Some(Details::group_name(Id::of(self.first_of_all.first()?.value), a.topic));
-            for value in [a.value, b.value].into_iter().take(if a.value == b.value { 1 } else { 2 }) {
-                details.values.extend(if a.role == Role::Key { json::parse(value)? } else { vec![string(value)] });
+            details.properties = a.each_property().map(string).collect();
+            details.group = Some(Details::group_name(Id::of(self.first_of_all.first()?.value), a.criterion));
+            details.values = a.values()?;
+            if a.value != b.value {
+                details.values.extend(b.values()?);
             }
         }
-        details.emit([a.holder, b.holder], a.role.rule(), claims::EVIDENCE, out)
-    }
-}
-
-impl Reducer for Tie {
-    fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { skips_evidence: setup.params()?, ..Self::default() })
+        details.write([a.holder, b.holder], a.role.rule(), &mut out.rule_evidence)
     }
 
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        self.restriction.0.clear();
-        self.first_of_all.0.clear();
-        let mut last = None;
-        while let Some(line) = group.next_record::<&[u8]>()? {
-            let claim = Claim::decode(line)?;
-            match (claim.role, self.restriction.0.is_empty()) {
-                (Role::Restricted, true) => self.restriction.add(line),
-                (Role::Restricted, false) => {}
-                (Role::Limited, true) => break,
-                _ => {
-                    let side = [claim.value, claim.holder].map(Id::of);
-                    if last.replace(side).is_some_and(|last| last != side) {
-                        self.close_side(out)?;
-                    }
-                    self.current.add(line);
+    /// The distinct statements by which the current holder is the same as an earlier one.
+    fn statements(&self, earlier: &ClaimBuffer) -> Result<Vec<Statement>> {
+        let mut statements = Vec::new();
+        for claim in [earlier, &self.current, &self.restriction].into_iter().flat_map(ClaimBuffer::iter) {
+            for line in claim.get()?.statements() {
+                let statement = Statement::of_line(line)?;
+                if !statements.contains(&statement) {
+                    statements.push(statement);
                 }
             }
         }
-        if last.is_some() { self.close_side(out) } else { Ok(()) }
+        Ok(statements)
     }
 }
 
-/// Takes all edges and claims, and gives each member its set.
-pub struct Finish;
+#[cfg(test)]
+mod tests {
+    use quadmill_stages::components::Member;
+    use quadmill_stages::identity::jobs::{Groups, Holders, Values};
+    use quadmill_stages::schema::Rule;
+    use quadmill_streaming::Dataset;
 
-impl Reducer for Finish {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
+    use super::*;
+    use crate::identity::claims::tests::claims_under;
+    use crate::testing::{dataset, records, run};
+
+    #[test]
+    fn only_the_first_holder_of_a_value_rests_on_the_merge_of_two_values() {
+        let quads = "<a:1> <a:id> <a:v> <a:g> .\n<a:2> <a:id> <a:w> <a:g> .\n<a:3> <a:id> <a:w> <a:g> .";
+        let claims = &claims_under(Rule::InverseFunctional, "<a:id>", quads).claims;
+        let member =
+            |(term, set): (&str, &str)| Member { id: Id::of(term.as_bytes()), component: Id::of(set.as_bytes()) };
+        let members = &dataset([("<a:v>", "x"), ("<a:w>", "x"), ("<a:2>", "y"), ("<a:3>", "y")].map(member));
+        let claims = &run(&Values { claims, void_groups: &Dataset::default(), members }).claims;
+        let done = run(&Groups { skips_evidence: false, claims: &run(&Holders { claims, members }).claims });
+
+        let lines = records(&done.rule_evidence).into_iter();
+        let lines =
+            lines.map(|it| format!("{} {}: {}", string(it.a), string(it.b), it.details().unwrap().values.join(" ")));
+        assert_eq!(Vec::from_iter(lines), ["<a:1> <a:2>: <a:v> <a:w>", "<a:2> <a:3>: <a:w>"]);
+        assert_eq!((done.edges.lines(), done.counters.new_merges), (2, 1));
     }
 
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let mut fixpoint = Fixpoint::default();
-        while let Some(line) = group.next_record::<&[u8]>()? {
-            if line.len() <= 2 * Id::LEN + 1 {
-                fixpoint.add_edge(Edge::decode(line)?);
-            } else {
-                fixpoint.add_claim(&Claim::decode(line)?);
-            }
-        }
-        fixpoint.members().try_for_each(|member| out.emit(&member))
+    #[test]
+    fn a_cardinality_merges_only_the_objects_of_a_subject_in_its_class() {
+        let quads = "<a:in> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <a:C> <a:g> .
+             <a:in> <a:p> <a:1> <a:g> .\n<a:in> <a:p> <a:2> <a:g> .
+             <a:out> <a:p> <a:3> <a:g> .\n<a:out> <a:p> <a:4> <a:g> .";
+        let claims = &claims_under(Rule::AtMostOne, "<a:C> <a:p>", quads).claims;
+        let edges = run(&Groups { skips_evidence: true, claims }).edges;
+        assert_eq!(records(&edges), [Edge { a: Id::of(b"<a:1>"), b: Id::of(b"<a:2>") }]);
     }
 }

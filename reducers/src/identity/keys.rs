@@ -1,10 +1,11 @@
-//! Putting the parts of a key together.
-
-use quadmill_stages::identity::claims::{self, Claim, MOST_KEY_TUPLES, Role};
+use itertools::Itertools;
+use quadmill_stages::identity::claims::{Claim, MOST_KEY_TUPLES, Role};
+use quadmill_stages::identity::jobs::keys::{Out, Reduce};
 use quadmill_stages::string;
-use quadmill_streaming::old::{Group, Id, Output, Reducer, Rest, Result, Setup, json};
+use quadmill_streaming::{Group, Id, Rest, Result, json};
 
-struct Value {
+/// A value for one of a key's properties.
+struct PartValue {
     set: Id,
     text: String,
     statement: Vec<u8>,
@@ -12,44 +13,68 @@ struct Value {
 
 /// Takes what the members of one set say for one key, with the two sets of each claim swapped. Makes a claim of each
 /// combination of values, for the first member that is in the key's class.
-pub struct Combine;
+#[derive(Default)]
+pub struct Reducer;
 
-impl Reducer for Combine {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn reduce(&mut self, group: &mut Group<'_>, out: &mut Output<'_>) -> Result<()> {
-        let Some(class @ Claim { role: Role::KeyClass, topic, value_set: holder_set, .. }) = group.next_record()?
-        else {
+impl Reduce for Reducer {
+    fn reduce(&mut self, claims: &mut Group<Claim>, out: &mut Out) -> Result<()> {
+        let Some(membership) = claims.next_encoded()?.map(|line| line.to_buf::<Claim<'static>>()) else {
             return Ok(());
         };
-        let [holder, properties, membership] = [class.holder, class.properties, class.statements.0].map(<[u8]>::to_vec);
-        let mut parts: Vec<Vec<Value>> = properties.split(|&byte| byte == b' ').map(|_| Vec::new()).collect();
-        while let Some(Claim { role, part, holder_set: set, value, statements, .. }) = group.next_record()? {
-            let Some(values) = parts.get_mut(part as usize).filter(|_| role != Role::KeyClass) else { continue };
-            if values.len() <= MOST_KEY_TUPLES && values.iter().all(|known| known.set != set) {
-                values.push(Value { set, text: string(value), statement: statements.0.to_vec() });
-            }
-        }
-        let count = parts.iter().fold(1, |count: usize, values| count.saturating_mul(values.len()));
-        if count > MOST_KEY_TUPLES {
-            out.count(claims::TOO_MANY_TUPLES, 1);
+        let membership = membership.field().get()?;
+        if membership.role != Role::KeyClass {
             return Ok(());
         }
-        for mut number in 0..count {
-            let (mut value_set, mut texts, mut statements) = (topic, Vec::new(), vec![&membership[..]]);
-            for values in &parts {
-                let value = &values[number % values.len()];
-                number /= values.len();
-                value_set = value_set.and(value.set);
-                texts.push(&value.text);
-                statements.push(&value.statement);
-            }
-            let (value, statements) = (&json::line(&texts)?, Rest(&statements.join(&b'\t')));
-            let (role, holder, properties) = (Role::Key, &holder, &properties);
-            out.emit(&Claim { value_set, topic, role, part: 0, value, holder, properties, holder_set, statements })?;
+        let parts = distinct_values(claims, membership.each_property().count())?;
+        if parts.iter().map(Vec::len).fold(1, usize::saturating_mul) > MOST_KEY_TUPLES {
+            out.counters.too_many_key_values += 1;
+            return Ok(());
+        }
+        for tuple in parts.iter().multi_cartesian_product() {
+            out.claims.push(&Claim {
+                value_set: tuple.iter().fold(membership.criterion, |id, value| id.and(value.set)),
+                role: Role::Key,
+                value: &json::line(&tuple.iter().map(|value| &value.text).collect_vec())?,
+                holder_set: membership.value_set,
+                key_statements: Rest(&tuple.iter().map(|value| &value.statement[..]).collect_vec().join(&b'\t')),
+                ..membership
+            })?;
         }
         Ok(())
+    }
+}
+
+/// For each property, the first value of each set of values.
+fn distinct_values(claims: &mut Group<Claim>, properties: usize) -> Result<Vec<Vec<PartValue>>> {
+    let mut parts: Vec<Vec<PartValue>> = (0..properties).map(|_| Vec::new()).collect();
+    while let Some(Claim { role, part, holder_set: set, value, statement, .. }) = claims.next_record()? {
+        let Some(values) = parts.get_mut(part as usize).filter(|_| role != Role::KeyClass) else { continue };
+        if values.len() <= MOST_KEY_TUPLES && values.iter().all(|known| known.set != set) {
+            values.push(PartValue { set, text: string(value), statement: statement.to_vec() });
+        }
+    }
+    Ok(parts)
+}
+
+#[cfg(test)]
+mod tests {
+    use quadmill_stages::identity::jobs::Keys;
+    use quadmill_stages::schema::Rule;
+
+    use super::*;
+    use crate::identity::claims::tests::claims_under;
+    use crate::testing::{records, run};
+
+    #[test]
+    fn a_member_of_the_class_claims_each_combination_of_its_values() {
+        let quads = "<a:in> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <a:C> <a:g> .
+             <a:in> <a:p> <a:1> <a:g> .\n<a:in> <a:p> <a:2> <a:g> .\n<a:in> <a:q> <a:3> <a:g> .
+             <a:out> <a:p> <a:1> <a:g> .\n<a:out> <a:q> <a:3> <a:g> .
+             <a:half> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <a:C> <a:g> .\n<a:half> <a:p> <a:1> <a:g> .";
+        let found = claims_under(Rule::Key, "<a:C> <a:p> <a:q>", quads);
+        let keys = records(&run(&Keys { claims: &found.key_classes.and(&found.key_parts) }).claims);
+        let values = keys.iter().map(|key| key.values().unwrap().join(" ")).sorted();
+        assert_eq!(values.collect_vec(), ["<a:1> <a:3>", "<a:2> <a:3>"]);
+        assert!(keys.iter().all(|key| key.holder == b"<a:in>" && key.statements().count() == 3));
     }
 }

@@ -1,82 +1,75 @@
-//! The reasons to merge that the schema gives, and the values that are void.
+//! The reasons to merge that the schema gives, and the values that are placeholders.
 
-#[allow(unused_imports)]
-use crate::old::*;
-use anyhow::Result;
 use quadmill_engine::wording::count;
-use quadmill_stages::identity::Rule;
-use quadmill_stages::identity::claims::Params;
-use quadmill_streaming::old::{Counters, IdMap};
-use serde_json::json;
+use quadmill_stages::identity::{self, jobs};
+use quadmill_stages::{ingest, schema};
+use quadmill_streaming::{Footprint, IdMap, counters};
 
-use super::grounds;
-use crate::settings::Settings;
+use crate::stages::{Declaration, Request, Step};
 
-const OUTPUTS: &[&str] = quadmill_stages::identity::claims::OUTPUTS;
-
-pub static CLAIMS: Step = Step {
-    name: "claims",
-    stage: "identity",
-    inputs: |settings| if is_same_as_alone(settings) { &["quads", "property-axioms"] } else { &["quads", "axioms"] },
-    outputs: OUTPUTS,
-    depends_on: |request| json!(params(&request.settings)),
-    run: claims,
-    summary: no_summary,
-};
-
-pub static VOIDS: Step = Step {
-    name: "voids",
-    stage: "identity",
-    inputs: |_| &["quads", "cases", "suspects"],
-    outputs: &["void-values", "void-groups"],
-    depends_on: nothing_else,
-    run: voids,
-    summary,
-};
-
-fn params(settings: &Settings) -> Params {
-    let identity = &settings.identity;
-    let min_void_holders = identity.detect_void_values.then_some(identity.min_void_holders);
-    Params { grounds: grounds(settings), void_values: identity.void_values.clone(), min_void_holders }
+counters! {
+    struct PlaceholderFigures { placeholders = "void-values" }
 }
 
-fn is_same_as_alone(settings: &Settings) -> bool {
-    settings.identity.rules.iter().all(|&rule| rule == Rule::SameAs)
+pub fn claims(mut declare: Declaration) -> Step {
+    let grounds = declare.setting(super::grounds);
+    let void_values = declare.setting(|it| it.settings.identity.void_values.clone());
+    let min_void_holders = declare.setting(|it| it.settings.identity.suspect_from());
+    let is_same_as_alone = declare.setting(|it| it.settings.identity.is_same_as_alone());
+    let quads = declare.read(ingest::QUADS);
+    let axioms = declare.read(if is_same_as_alone { schema::PROPERTY_AXIOMS } else { schema::AXIOMS });
+    let claims = declare.write(identity::CLAIMS);
+    let (key_parts, key_classes) = (declare.write(identity::KEY_PARTS), declare.write(identity::KEY_CLASSES));
+    let (cases, suspects) = (declare.write(identity::CASES), declare.write(identity::SUSPECTS));
+    declare.run(move |step| {
+        if axioms.is_empty() {
+            step.provide_rest_empty();
+            return Ok(());
+        }
+        let done = step.run(jobs::Claims {
+            grounds: grounds.clone(),
+            void_values: void_values.clone(),
+            min_void_holders,
+            quads: &quads,
+            list_axioms: &axioms,
+            axioms: &axioms,
+        })?;
+        step.provide(&claims, &done.claims);
+        step.provide(&key_parts, &done.key_parts);
+        step.provide(&key_classes, &done.key_classes);
+        step.provide(&cases, &done.cases);
+        step.provide(&suspects, &done.suspects);
+        Ok(())
+    })
 }
 
-fn claims(step: &mut Context<'_>) -> Result<()> {
-    let axioms = step.input(if is_same_as_alone(step.settings()) { "property-axioms" } else { "axioms" });
-    let job =
-        Job::new(&jobs::IDENTITY_CLAIMS, [&step.input("quads").and(axioms.clone())]).params(params(step.settings()));
-    let done = (axioms.lines > 0).then(|| step.submit(&with_axioms(job, &axioms))).transpose()?;
-    OUTPUTS.iter().for_each(|name| step.provide(name, done.as_ref().map(|done| done.output(name)).unwrap_or_default()));
-    Ok(())
+pub fn placeholders(mut declare: Declaration) -> Step {
+    let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
+    let min_void_holders = declare.setting(|it| it.settings.identity.suspect_from());
+    let is_same_as_alone = declare.setting(|it| it.settings.identity.is_same_as_alone());
+    let quads = declare.read(ingest::QUADS);
+    let (cases, holders) = (declare.read(identity::CASES), declare.read(identity::SUSPECTS));
+    let (values, groups) = (declare.write(identity::VOID_VALUES), declare.write(identity::VOID_GROUPS));
+    declare.run_with_summary(summary, move |step| {
+        if is_same_as_alone || cases.is_empty() {
+            step.provide_rest_empty();
+            return Ok(PlaceholderFigures::default());
+        }
+        let mut cases = cases.clone();
+        if !holders.is_empty() {
+            let suspects = step.fits(IdMap::<()>::memory_for(&holders)).then_some(&*holders);
+            let job = jobs::Profiles { blacklist: blacklist.clone(), holders: &holders, quads: &quads, suspects };
+            cases = cases.and(&step.run(job)?.cases);
+        }
+        let done = step.run(jobs::Placeholders { min_void_holders, cases: &cases })?;
+        step.provide(&values, &done.void_values);
+        step.provide(&groups, &done.void_groups);
+        Ok(PlaceholderFigures { placeholders: done.void_values.lines() })
+    })
 }
 
-fn voids(step: &mut Context<'_>) -> Result<()> {
-    let (mut cases, suspects) = (step.input("cases"), step.input("suspects"));
-    let has_values = !is_same_as_alone(step.settings());
-    if has_values && suspects.lines > 0 {
-        let job =
-            Job::new(&jobs::IDENTITY_PROFILES, [&suspects, &step.input("quads")]).params(grounds(step.settings()));
-        let memory = suspects.lines * IdMap::<()>::BYTES_PER_ENTRY;
-        let job = if step.fits(memory) { job.side("suspects", &suspects, memory) } else { job };
-        cases = cases.and(step.submit(&job)?.output("cases"));
-    }
-    let (mut values, mut groups) = (Dataset::default(), Dataset::default());
-    if has_values && cases.lines > 0 {
-        let done =
-            step.submit(&Job::new(&jobs::IDENTITY_VOIDS, [&cases]).params(step.settings().identity.min_void_holders))?;
-        (values, groups) = (done.output("void-values"), done.output("void-groups"));
-    }
-    step.note("void-values", values.lines);
-    step.provide("void-values", values);
-    step.provide("void-groups", groups);
-    Ok(())
-}
-
-fn summary(figures: &Counters, _: &Request) -> Vec<String> {
-    match figures.get("void-values") {
+fn summary(figures: &PlaceholderFigures, _: &Request) -> Vec<String> {
+    match figures.placeholders {
         0 => vec![],
         values => vec![format!("{} that would have merged, left out", count(values, "void value"))],
     }

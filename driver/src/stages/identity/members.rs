@@ -1,127 +1,128 @@
 //! Merging to the fixpoint, and the evidence for it.
 
-#[allow(unused_imports)]
-use crate::old::*;
 use anyhow::Result;
+use quadmill_engine::scheduler::{Context, Input};
 use quadmill_engine::wording::count;
-use quadmill_stages::identity::Rule;
-use quadmill_stages::identity::claims::{self, NEWS, TOO_MANY_TUPLES};
+use quadmill_stages::components::{Edge, Member};
+use quadmill_stages::identity::claims::{Claim, MOST_KEY_TUPLES};
 use quadmill_stages::identity::fixpoint::Fixpoint;
 use quadmill_stages::identity::network::Filter;
-use quadmill_streaming::old::{Counters, IdMap};
+use quadmill_stages::identity::{self, Rule, jobs};
+use quadmill_streaming::{Dataset, Id, Job, counters};
 
-/// The sets as compact identifiers.
-pub static MEMBERS: Step = Step {
-    name: "members",
-    stage: "identity",
-    inputs: |settings| match settings.identity.filter {
-        Filter::None => &["linked", "edges", "claims", "key-parts", "key-classes", "void-groups"],
-        _ => &["linked", "kept-edges", "refused-links", "claims", "key-parts", "key-classes", "void-groups"],
-    },
-    outputs: &["members", "key-evidence"],
-    depends_on: nothing_else,
-    run: members,
-    summary: members_summary,
-};
+use crate::stages::components::{self, Components};
+use crate::stages::{Declaration, Request, Step};
 
-pub static EVIDENCE: Step = Step {
-    name: "evidence",
-    stage: "identity",
-    inputs: |_| &["members", "claims", "void-groups", "link-evidence", "key-evidence"],
-    outputs: &["evidence"],
-    depends_on: nothing_else,
-    run: evidence,
-    summary: evidence_summary,
-};
+counters! {
+    struct MemberFigures { component_rounds, too_many_key_values }
+    struct EvidenceFigures { by_rules }
+}
 
 /// Keys take turns with the other rules, since the parts of one may lie with several members of a set.
-fn members(step: &mut Context<'_>) -> Result<()> {
-    let (mut edges, linked) = match step.settings().identity.filter {
-        Filter::None => (step.input("edges"), Some(step.input("linked"))),
-        _ => (step.input("kept-edges"), (step.input("refused-links").lines == 0).then(|| step.input("linked"))),
-    };
-    let (mut members, mut evidence) = (close(step, &edges, linked)?, Dataset::default());
-    let keys = [step.input("key-classes"), step.input("key-parts")];
-    let has_keys = step.settings().identity.rules.contains(&Rule::Key) && keys.iter().all(|claims| claims.lines > 0);
-    for round in (1..).take_while(|_| has_keys) {
-        let parts = in_sets(step, &keys[0].clone().and(keys[1].clone()), &members, round)?;
-        let combined = step.submit(&Job::new(&jobs::IDENTITY_KEYS, [&parts]).round(round))?;
-        let tied = step.submit(&Job::new(&jobs::IDENTITY_GROUPS, [&combined.output("claims")]).round(round))?;
-        if tied.counters.get(NEWS) == 0 {
-            step.note(TOO_MANY_TUPLES, combined.counters.get(TOO_MANY_TUPLES));
-            break;
+pub fn members(mut declare: Declaration) -> Step {
+    let is_filtered = declare.setting(|it| it.settings.identity.filter != Filter::None);
+    let keys_apply = declare.setting(|it| it.settings.identity.rules.contains(&Rule::Key));
+    let linked = declare.read(identity::LINKED);
+    let edges = declare.read(if is_filtered { identity::KEPT_EDGES } else { identity::EDGES });
+    let refused = is_filtered.then(|| declare.read(identity::REFUSED_LINKS));
+    let merger = Merger { claims: declare.read(identity::CLAIMS), void_groups: declare.read(identity::VOID_GROUPS) };
+    let (key_parts, key_classes) = (declare.read(identity::KEY_PARTS), declare.read(identity::KEY_CLASSES));
+    let (members, key_evidence) = (declare.write(identity::MEMBERS), declare.write(identity::KEY_EVIDENCE));
+    declare.run_with_summary(members_summary, move |step| {
+        let has_all_links = refused.as_ref().is_none_or(|refused| refused.is_empty());
+        let mut sets = merger.close(step, &edges, has_all_links.then_some(&*linked))?;
+        let mut figures = MemberFigures { component_rounds: sets.rounds, too_many_key_values: 0 };
+        let (mut edges, mut evidence) = (edges.clone(), Dataset::default());
+        let has_keys = keys_apply && !key_classes.is_empty() && !key_parts.is_empty();
+        for round in (1..).take_while(|_| has_keys) {
+            let parts = merger.in_sets(step, &key_classes.and(&key_parts), &sets.members, round)?;
+            let keys = step.run(jobs::Keys { claims: &parts }.round(round))?;
+            let joined = step.run(jobs::Groups { skips_evidence: false, claims: &keys.claims }.round(round))?;
+            if joined.counters.new_merges == 0 {
+                figures.too_many_key_values = keys.counters.too_many_key_values;
+                break;
+            }
+            // A set claims a key as one, so all of a round's evidence is new.
+            (edges, evidence) = (edges.and(&joined.edges), evidence.and(&joined.rule_evidence));
+            sets = merger.close(step, &edges, None)?;
+            figures.component_rounds += sets.rounds;
         }
-        // A set claims a key as one, so all of a round's evidence is new.
-        (edges, evidence) = (edges.and(tied.output("edges")), evidence.and(tied.output("rule-evidence")));
-        members = close(step, &edges, None)?;
-    }
-    step.provide("members", members);
-    step.provide("key-evidence", evidence);
-    Ok(())
+        step.provide(&members, &sets.members);
+        step.provide(&key_evidence, &evidence);
+        Ok(figures)
+    })
 }
 
-/// The sets that the edges and the claims give. `linked` are those of the edges alone, if they are known.
-fn close(step: &mut Context<'_>, edges: &Dataset, linked: Option<Dataset>) -> Result<Dataset> {
-    let claims = step.input("claims");
-    let memory = edges.lines * Fixpoint::BYTES_PER_EDGE + claims.lines * Fixpoint::BYTES_PER_CLAIM;
-    if claims.lines > 0 && step.fits(memory) {
-        let job = without_voids(step, Job::new(&jobs::IDENTITY_FINISH, [edges, &claims]).holding(memory));
-        return Ok(step.submit(&job)?.output("members"));
-    }
-    let mut members = linked.map_or_else(|| components::find(step, edges.clone()), Ok)?;
-    for round in (1..).take_while(|_| claims.lines > 0) {
-        let placed = in_sets(step, &claims, &members, round)?;
-        let tied = step.submit(&Job::new(&jobs::IDENTITY_GROUPS, [&placed]).params(true).round(round))?;
-        step.discard(&placed)?;
-        if tied.counters.get(NEWS) == 0 {
-            break;
+/// Merges by the claims of all rules but `key`.
+struct Merger {
+    claims: Input<Claim<'static>>,
+    void_groups: Input<Id>,
+}
+
+impl Merger {
+    /// The sets that the edges and the claims give. `linked` are those of the edges alone, if they are known.
+    fn close(&self, step: &mut Context, edges: &Dataset<Edge>, linked: Option<&Dataset<Member>>) -> Result<Components> {
+        let (claims, void_groups) = (&*self.claims, &*self.void_groups);
+        let memory = edges.lines() * Fixpoint::BYTES_PER_EDGE + claims.lines() * Fixpoint::BYTES_PER_CLAIM;
+        if !claims.is_empty() && step.fits(memory) {
+            let members = step.run(jobs::Finish { edges, claims, void_groups }.holding(memory))?.members;
+            return Ok(Components { members, rounds: 0 });
         }
-        members = components::find(step, edges.clone().and(tied.output("edges")))?;
-    }
-    Ok(members)
-}
-
-fn without_voids(step: &Context<'_>, job: Job) -> Job {
-    let groups = step.input("void-groups");
-    job.side(claims::VOID_GROUPS, &groups, groups.lines * IdMap::<()>::BYTES_PER_ENTRY)
-}
-
-fn look_up(step: &Context<'_>, kind: &'static jobs::JoinJobs, claims: &Dataset, members: &Dataset) -> Job {
-    without_voids(step, join::job(step, kind, (members, 1), [claims]))
-}
-
-/// The claims with the sets of their values and of their holders.
-fn in_sets(step: &mut Context<'_>, claims: &Dataset, members: &Dataset, round: u32) -> Result<Dataset> {
-    let half = step.submit(&look_up(step, &jobs::IDENTITY_VALUES, claims, members).round(round))?.output("claims");
-    let whole = step.submit(&look_up(step, &jobs::IDENTITY_HOLDERS, &half, members).round(round))?.output("claims");
-    step.discard(&half).map(|()| whole)
-}
-
-fn evidence(step: &mut Context<'_>) -> Result<()> {
-    let (claims, mut by_rules) = (step.input("claims"), step.input("key-evidence"));
-    if claims.lines > 0 {
-        let placed =
-            step.submit(&look_up(step, &jobs::IDENTITY_VALUES, &claims, &step.input("members")))?.output("claims");
-        by_rules = by_rules.and(step.submit(&Job::new(&jobs::IDENTITY_GROUPS, [&placed]))?.output("rule-evidence"));
-    }
-    step.note("by-rules", by_rules.lines);
-    step.provide("evidence", by_rules.and(step.input("link-evidence")));
-    Ok(())
-}
-
-fn members_summary(figures: &Counters, _: &Request) -> Vec<String> {
-    match figures.get(TOO_MANY_TUPLES) {
-        0 => vec![],
-        keys => {
-            vec![format!(
-                "warning: {} with over {} combinations of values, left out",
-                count(keys, "key"),
-                claims::MOST_KEY_TUPLES
-            )]
+        let mut sets = match linked {
+            Some(linked) => Components { members: linked.clone(), rounds: 0 },
+            None => components::find(step, edges)?,
+        };
+        for round in (1..).take_while(|_| !claims.is_empty()) {
+            let placed = self.in_sets(step, claims, &sets.members, round)?;
+            let joined = step.run(jobs::Groups { skips_evidence: true, claims: &placed }.round(round))?;
+            drop(placed);
+            if joined.counters.new_merges == 0 {
+                break;
+            }
+            let larger = components::find(step, &edges.and(&joined.edges))?;
+            sets = Components { members: larger.members, rounds: sets.rounds + larger.rounds };
         }
+        Ok(sets)
+    }
+
+    /// The claims with the sets of their values and of their holders.
+    fn in_sets(
+        &self,
+        step: &mut Context,
+        claims: &Dataset<Claim>,
+        members: &Dataset<Member>,
+        round: u32,
+    ) -> Result<Dataset<Claim<'static>>> {
+        let claims = &step.run(jobs::Values { claims, void_groups: &self.void_groups, members }.round(round))?.claims;
+        Ok(step.run(jobs::Holders { claims, members }.round(round))?.claims)
     }
 }
 
-fn evidence_summary(figures: &Counters, _: &Request) -> Vec<String> {
-    vec![format!("{} of evidence through the schema", count(figures.get("by-rules"), "line"))]
+pub fn evidence(mut declare: Declaration) -> Step {
+    let members = declare.read(identity::MEMBERS);
+    let (claims, void_groups) = (declare.read(identity::CLAIMS), declare.read(identity::VOID_GROUPS));
+    let (by_links, by_keys) = (declare.read(identity::LINK_EVIDENCE), declare.read(identity::KEY_EVIDENCE));
+    let evidence = declare.write(identity::EVIDENCE);
+    declare.run_with_summary(evidence_summary, move |step| {
+        let mut by_rules = by_keys.clone();
+        if !claims.is_empty() {
+            let claims =
+                &step.run(jobs::Values { claims: &claims, void_groups: &void_groups, members: &members })?.claims;
+            by_rules = by_rules.and(&step.run(jobs::Groups { skips_evidence: false, claims })?.rule_evidence);
+        }
+        step.provide(&evidence, &by_rules.and(&by_links));
+        Ok(EvidenceFigures { by_rules: by_rules.lines() })
+    })
+}
+
+fn members_summary(figures: &MemberFigures, _: &Request) -> Vec<String> {
+    if figures.too_many_key_values == 0 {
+        return Vec::new();
+    }
+    let keys = count(figures.too_many_key_values, "key");
+    vec![format!("warning: {keys} with over {MOST_KEY_TUPLES} combinations of values, left out")]
+}
+
+fn evidence_summary(figures: &EvidenceFigures, _: &Request) -> Vec<String> {
+    vec![format!("{} of evidence through the schema", count(figures.by_rules, "line"))]
 }

@@ -1,87 +1,69 @@
 //! The asserted owl:sameAs links: their components, their error degrees, and which are refused.
 
-#[allow(unused_imports)]
-use crate::old::*;
-use anyhow::Result;
-use quadmill_engine::wording::count;
-use quadmill_stages::identity::network::{self, Network, Params};
-use quadmill_streaming::old::Counters;
-use serde_json::json;
+use quadmill_engine::wording::{count, number};
+use quadmill_stages::identity::network::Network;
+use quadmill_stages::identity::{self, jobs};
+use quadmill_stages::ingest;
+use quadmill_streaming::{Job, counters};
 
-use super::grounds;
-use crate::settings::Settings;
+use crate::stages::{Declaration, Request, Step, components};
 
-pub static LINKS: Step = Step {
-    name: "links",
-    stage: "identity",
-    inputs: |_| &["quads"],
-    outputs: &["edges", "linked"],
-    depends_on: |request| json!(grounds(&request.settings)),
-    run: links,
-    summary: links_summary,
-};
-
-pub static NETWORK: Step = Step {
-    name: "network",
-    stage: "identity",
-    inputs: |_| &["quads", "linked"],
-    outputs: network::OUTPUTS,
-    depends_on: |request| json!(params(&request.settings)),
-    run: judge,
-    summary,
-};
-
-fn params(settings: &Settings) -> Params {
-    let identity = &settings.identity;
-    Params {
-        filter: identity.filter,
-        max_error: identity.max_error,
-        louvain_runs: identity.louvain_runs,
-        max_links: identity.max_links,
-        void_values: identity.void_values.clone(),
-        seed: settings.seed,
-    }
+counters! {
+    struct LinkFigures { links, component_rounds }
+    struct NetworkFigures { kept, refused, oversized_components }
 }
 
-fn links(step: &mut Context<'_>) -> Result<()> {
-    let job = Job::new(&jobs::IDENTITY_LINKS, [&extract(step, "link-quads")]).params(grounds(step.settings()));
-    let edges = step.submit(&job)?.output("edges");
-    step.note("links", edges.lines);
-    let linked = components::find(step, edges.clone())?;
-    step.provide("edges", edges);
-    step.provide("linked", linked);
-    Ok(())
+pub fn links(mut declare: Declaration) -> Step {
+    let (grounds, quads) = (declare.setting(super::grounds), declare.read(ingest::QUADS));
+    let (edges, linked) = (declare.write(identity::EDGES), declare.write(identity::LINKED));
+    declare.run_with_summary(links_summary, move |step| {
+        let quads = &step.if_there(ingest::LINK_QUADS).unwrap_or_else(|| quads.clone());
+        let done = step.run(jobs::Links { grounds: grounds.clone(), quads })?;
+        let found = components::find(step, &done.edges)?;
+        step.provide(&edges, &done.edges);
+        step.provide(&linked, &found.members);
+        Ok(LinkFigures { links: done.edges.lines(), component_rounds: found.rounds })
+    })
 }
 
-fn judge(step: &mut Context<'_>) -> Result<()> {
-    let job = join::job(step, &jobs::IDENTITY_ASSERTIONS, (&step.input("linked"), 1), [&extract(step, "link-quads")]);
-    let (assertions, params) =
-        (step.submit(&job.params(grounds(step.settings())))?.output("assertions"), params(step.settings()));
-    // Any component may be the largest, but few are large.
-    let memory = (assertions.lines.min(params.max_links.into()) * Network::BYTES_PER_LINK).min(step.table_budget());
-    let done = step.submit(&Job::new(&jobs::IDENTITY_NETWORK, [&assertions]).params(params).holding(memory))?;
-    step.note("refused", done.output("refused-links").lines);
-    step.note("kept", done.output("kept-edges").lines);
-    step.note(network::OVERSIZED, done.counters.get(network::OVERSIZED));
-    network::OUTPUTS.iter().for_each(|name| step.provide(name, done.output(name)));
-    Ok(())
+pub fn network(mut declare: Declaration) -> Step {
+    let grounds = declare.setting(super::grounds);
+    let judging = declare.setting(|it| it.settings.identity.judging(it.settings.seed));
+    let (quads, linked) = (declare.read(ingest::QUADS), declare.read(identity::LINKED));
+    let (kept_edges, error_degrees) = (declare.write(identity::KEPT_EDGES), declare.write(identity::ERROR_DEGREES));
+    let (evidence, refused) = (declare.write(identity::LINK_EVIDENCE), declare.write(identity::REFUSED_LINKS));
+    declare.run_with_summary(network_summary, move |step| {
+        let quads = &step.if_there(ingest::LINK_QUADS).unwrap_or_else(|| quads.clone());
+        let assertions = &step.run(jobs::Assertions { grounds: grounds.clone(), quads, linked: &linked })?.assertions;
+        // Any component may be the largest, but few are large.
+        let most_links = assertions.lines().min(judging.max_links.into());
+        let memory = (most_links * Network::BYTES_PER_LINK).min(step.table_budget());
+        let done = step.run(jobs::Network { judging: judging.clone(), assertions }.holding(memory))?;
+        step.provide(&kept_edges, &done.kept_edges);
+        step.provide(&error_degrees, &done.error_degrees);
+        step.provide(&evidence, &done.link_evidence);
+        step.provide(&refused, &done.refused_links);
+        Ok(NetworkFigures {
+            kept: done.kept_edges.lines(),
+            refused: done.refused_links.lines(),
+            oversized_components: done.counters.oversized_components,
+        })
+    })
 }
 
-fn links_summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let rounds = match figures.get(components::ROUNDS) {
+fn links_summary(figures: &LinkFigures, _: &Request) -> Vec<String> {
+    let rounds = match figures.component_rounds {
         0 => String::new(),
         rounds => format!(", closed in {}", count(rounds, "round")),
     };
-    vec![count(figures.get("links"), "owl:sameAs statement") + &rounds]
+    vec![count(figures.links, "owl:sameAs statement") + &rounds]
 }
 
-fn summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let mut lines = vec![match (count(figures.get("kept"), "link"), figures.get("refused")) {
-        (kept, 0) => format!("{kept} kept, none refused"),
-        (kept, refused) => format!("{kept} kept, {} refused", quadmill_engine::wording::number(refused)),
-    }];
-    if let oversized @ 1.. = figures.get(network::OVERSIZED) {
-        let components = count(oversized, "component");
+fn network_summary(figures: &NetworkFigures, _: &Request) -> Vec<String> {
+    let refused = if figures.refused == 0 { "none".to_owned() } else { number(figures.refused) };
+    let mut lines = vec![format!("{} kept, {refused} refused", count(figures.kept, "link"))];
+    if figures.oversized_components > 0 {
+        let components = count(figures.oversized_components, "component");
         lines.push(format!("warning: {components} past identity.max_links got no error degrees and no filter"));
     }
     lines

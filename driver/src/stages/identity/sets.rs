@@ -1,92 +1,103 @@
 //! Choosing the pivot of each set.
 
-#[allow(unused_imports)]
-use crate::old::*;
 use anyhow::{Context as _, Result};
+use quadmill_engine::scheduler::{Context, Input};
 use quadmill_engine::wording::{count, number};
-use quadmill_stages::identity::{self, Pivot};
-use quadmill_streaming::old::{Counters, Id, IdMap, JobType};
-use serde_json::json;
+use quadmill_rdf::Quad;
+use quadmill_stages::components::Member;
+use quadmill_stages::consolidate::SAME_AS;
+use quadmill_stages::disambiguate::IDENTITIES;
+use quadmill_stages::identity::{self, Identity, Pivot, SetCounts, jobs};
+use quadmill_stages::ingest;
+use quadmill_stages::rank::{self, SourceRank};
+use quadmill_streaming::{Dataset, Footprint, Id, IdMap, counters};
 
-pub static SETS: Step = Step {
-    name: "identity-sets",
-    stage: "identity",
-    inputs: |settings| match settings.identity.pivot {
-        Pivot::Rank => &["quads", "members", "ranks"],
-        Pivot::Stable => &["quads", "members", "former-members"],
-        _ => &["quads", "members"],
-    },
-    outputs: &["identity-sets"],
-    depends_on: |request| json!(request.settings.identity.pivot),
-    run: sets,
-    summary,
-};
+use crate::request;
+use crate::stages::rank::WithRanks;
+use crate::stages::{Declaration, Request, Step};
+
+counters! {
+    struct SetFigures { members, counts: SetCounts }
+}
 
 /// The sets of the previous run, whose pivots are to stay.
-pub static FORMER_MEMBERS: Step = Step {
-    name: "former-members",
-    stage: "identity",
-    inputs: |_| &[],
-    outputs: &["former-members"],
-    depends_on: |request| json!(request.lineage),
-    run: former_members,
-    summary: no_summary,
-};
-
-fn former_members(step: &mut Context<'_>) -> Result<()> {
-    let mut members = Dataset::default();
-    if let Some(previous) = &step.request().previous {
-        let lacking = || format!("to keep its pivots, {} needs identities or same-as", previous.root.display());
-        let of = |step: &mut quadmill_engine::scheduler::Context<'_>, name| {
-            step.of_previous(quadmill_streaming::DatasetName::<()>::new(name))
+pub fn former_members(mut declare: Declaration) -> Step {
+    // It stands for the dataset of the previous run.
+    declare.setting(|it| it.lineage.clone());
+    let former_members = declare.write(identity::FORMER_MEMBERS);
+    declare.run(move |step| {
+        let Some(previous) = step.previous() else {
+            step.provide_rest_empty();
+            return Ok(());
         };
-        let name = crate::request::with_pivots(previous).with_context(lacking)?;
-        let stored = untyped(&step.typed(|step| of(step, name))?.unwrap_or_default());
-        members = step.submit(&Job::new(&jobs::IDENTITY_PREVIOUS, [&stored]))?.output("former-members");
-    }
-    step.provide("former-members", members);
-    Ok(())
+        let lacking = || format!("to keep its pivots, {} needs identities or same-as", previous.root.display());
+        let (name, _) = request::with_pivots(previous).with_context(lacking)?;
+        let (identities, same_as) = if name == SAME_AS.name() {
+            (None, step.of_previous(SAME_AS)?)
+        } else {
+            (step.of_previous(IDENTITIES)?, None)
+        };
+        let (identities, same_as) = (&identities.unwrap_or_default(), &same_as.unwrap_or_default());
+        let done = step.run(jobs::Previous { identities, same_as })?;
+        step.provide(&former_members, &done.former_members);
+        Ok(())
+    })
 }
 
-fn sets(step: &mut Context<'_>) -> Result<()> {
-    let members = step.input("members");
-    let done = with_pivots(step, &members)?;
-    step.note("members", members.lines);
-    step.note(identity::SETS, done.counters.get(identity::SETS));
-    step.note(identity::LARGE_SETS, done.counters.get(identity::LARGE_SETS));
-    step.provide("identity-sets", done.output("identity-sets"));
-    Ok(())
+pub fn identity_sets(mut declare: Declaration) -> Step {
+    let (members, pivots) = (declare.read(identity::MEMBERS), PivotChoice::declare(&mut declare));
+    let identity_sets = declare.write(identity::IDENTITY_SETS);
+    declare.run_with_summary(summary, move |step| {
+        let (sets, counts) = pivots.choose(step, &members)?;
+        step.provide(&identity_sets, &sets);
+        Ok(SetFigures { members: members.lines(), counts })
+    })
 }
 
-/// One pass over the quads both weighs the members and finds their terms again.
-pub fn with_pivots(step: &mut Context<'_>, members: &Dataset) -> Result<Done> {
-    let memory = members.lines * IdMap::<Id>::BYTES_PER_ENTRY;
-    let job = if step.fits(memory) {
-        on_quads(step, &jobs::IDENTITY_SETS, &[], memory)?.side("members", members, memory)
-    } else {
-        let join = on_quads(step, &jobs::IDENTITY_JOIN, &[members], 0)?;
-        Job::new(&jobs::IDENTITY_PIVOTS, [&step.submit(&join)?.output("usages")])
-    };
-    step.submit(&job)
+/// What a step needs to give sets their pivots.
+pub struct PivotChoice {
+    pivot: Pivot,
+    pub quads: Input<Quad<'static>>,
+    ranks: Option<Input<SourceRank<'static>>>,
+    former_members: Option<Input<Identity<'static>>>,
 }
 
-/// A job whose last input is the quads, with their ranks if the choice of pivots needs them.
-fn on_quads(step: &mut Context<'_>, kind: &'static JobType, inputs: &[&Dataset], other_tables: u64) -> Result<Job> {
-    let pivot = step.settings().identity.pivot;
-    let job = match pivot {
-        Pivot::Rank => on_ranked_quads(step, kind, inputs, other_tables)?,
-        Pivot::Stable => {
-            Job::new(kind, inputs.iter().copied().chain([&step.input("quads").and(step.input("former-members"))]))
+impl PivotChoice {
+    pub fn declare(declare: &mut Declaration) -> Self {
+        let pivot = declare.setting(|it| it.settings.identity.pivot);
+        Self {
+            pivot,
+            quads: declare.read(ingest::QUADS),
+            ranks: (pivot == Pivot::Rank).then(|| declare.read(rank::RANKS)),
+            former_members: (pivot == Pivot::Stable).then(|| declare.read(identity::FORMER_MEMBERS)),
         }
-        _ => Job::new(kind, inputs.iter().copied().chain([&step.input("quads")])),
-    };
-    Ok(job.params(pivot))
+    }
+
+    /// One pass over the quads both weighs the members and finds their terms again.
+    pub fn choose(
+        &self,
+        step: &mut Context,
+        members: &Dataset<Member>,
+    ) -> Result<(Dataset<Identity<'static>>, SetCounts)> {
+        let memory = Some(IdMap::<Id>::memory_for(members)).filter(|&memory| step.fits(memory));
+        let WithRanks { quads, ranks, ranked_quads } = &match &self.ranks {
+            Some(ranks) => WithRanks::new(step, &self.quads, ranks, memory.unwrap_or(0))?,
+            None => WithRanks { quads: self.quads.clone(), ..WithRanks::default() },
+        };
+        let (pivot, former_members) = (self.pivot, &self.former_members.as_deref().cloned().unwrap_or_default());
+        if memory.is_some() {
+            let done = step.run(jobs::Sets { pivot, quads, ranked_quads, former_members, members, ranks })?;
+            return Ok((done.identity_sets, done.counters.counts));
+        }
+        let usages = &step.run(jobs::Usages { pivot, quads, ranked_quads, former_members, members, ranks })?.usages;
+        let done = step.run(jobs::Pivots { usages })?;
+        Ok((done.identity_sets, done.counters.counts))
+    }
 }
 
-fn summary(figures: &Counters, _: &Request) -> Vec<String> {
-    let sets =
-        format!("{} in {}", count(figures.get("members"), "identifier"), count(figures.get(identity::SETS), "set"));
-    vec![match figures.get(identity::LARGE_SETS) {
+fn summary(figures: &SetFigures, _: &Request) -> Vec<String> {
+    let sets = format!("{} in {}", count(figures.members, "identifier"), count(figures.counts.sets, "set"));
+    vec![match figures.counts.large_sets {
         0 => sets,
         large => format!("{sets}, {} with {} members or more", number(large), identity::LARGE_SET),
     }]

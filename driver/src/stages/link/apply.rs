@@ -1,40 +1,31 @@
 //! Merging what was linked, for `link.apply`.
 
-use anyhow::Result;
-use quadmill_stages::identity::Pivot;
-use quadmill_stages::link::jobs::Edges;
+use quadmill_stages::disambiguate;
+use quadmill_stages::link::{self, jobs};
+use quadmill_streaming::counters;
 
-use crate::old::*;
-use crate::stages::identity::sets;
+use crate::stages::identity::PivotChoice;
+use crate::stages::{Declaration, Step, components};
 
-/// The identities with the links, for `link.apply`.
-pub static LINKED_IDENTITIES: Step = Step {
-    name: "linked-identities",
-    stage: "link",
-    inputs: |settings| match settings.identity.pivot {
-        Pivot::Rank => &["identities", "links", "quads", "ranks"],
-        Pivot::Stable => &["identities", "links", "quads", "former-members"],
-        _ => &["identities", "links", "quads"],
-    },
-    outputs: &["linked-identities"],
-    depends_on: nothing_else,
-    run,
-    summary: no_summary,
-};
-
-fn run(step: &mut Context<'_>) -> Result<()> {
-    let (mut identities, links) = (step.input("identities"), step.input("links"));
-    if links.lines > 0 {
-        let edges = untyped(
-            &step.typed(|step| step.run(Edges { identities: &typed(&identities), links: &typed(&links) }))?.edges,
-        );
-        let members = components::find(step, edges)?;
-        identities = sets::with_pivots(step, &members)?.output("identity-sets");
-    }
-    step.provide("linked-identities", identities);
-    Ok(())
+counters! {
+    struct Figures { component_rounds }
 }
 
-pub fn linked_identities(declare: crate::stages::Declaration) -> crate::stages::Step {
-    step(declare, &LINKED_IDENTITIES)
+pub fn linked_identities(mut declare: Declaration) -> Step {
+    let (identities, links) = (declare.read(disambiguate::IDENTITIES), declare.read(link::LINKS));
+    let (pivots, linked_identities) = (PivotChoice::declare(&mut declare), declare.write(link::LINKED_IDENTITIES));
+    declare.run_with_summary(
+        |_, _| Vec::new(),
+        move |step| {
+            if links.is_empty() {
+                step.provide(&linked_identities, &identities);
+                return Ok(Figures::default());
+            }
+            let edges = step.run(jobs::Edges { identities: &identities, links: &links })?.edges;
+            let found = components::find(step, &edges)?;
+            let (merged, _) = pivots.choose(step, &found.members)?;
+            step.provide(&linked_identities, &merged);
+            Ok(Figures { component_rounds: found.rounds })
+        },
+    )
 }

@@ -7,13 +7,13 @@ use quadmill_stages::identity::Rule;
 use quadmill_stages::identity::evidence::{Details, Evidence};
 use quadmill_stages::rank::Rank;
 use quadmill_stages::string;
-use quadmill_streaming::{Id, Record, json};
+use quadmill_streaming::{DatasetName, Id, Record};
 
 use super::Page;
 use crate::results::Results;
 
 /// Two terms, and what ties them.
-pub struct Step {
+pub struct ChainStep {
     pub ends: [String; 2],
     pub rule: Rule,
     pub details: Details,
@@ -22,54 +22,55 @@ pub struct Step {
 /// Takes a line with the nodes of its terms.
 type Visit<'a> = dyn FnMut(&Evidence<'_>, [Option<Id>; 2], Details) + 'a;
 
-/// What stands for a line's link, or for its group, any two of whose terms are one step apart.
-fn bond(line: &Evidence<'_>, details: &Details) -> Id {
+/// The edge of the hypergraph that a line is of. It stands for the line's link, or for its group, any two of whose terms are one step apart.
+fn hyperedge(line: &Evidence<'_>, details: &Details) -> Id {
     details.group_ids().map_or(Id::of(line.details).and(Id::of(line.a)).and(Id::of(line.b)), |[group, _]| group)
 }
 
 /// The steps between two nodes by the lines of a dataset. `nodes` has the node of each term that may be passed.
 pub fn find(
     results: &Results,
-    dataset: &str,
+    dataset: DatasetName<Evidence>,
     nodes: &HashMap<Id, Id>,
     [from, to]: [Id; 2],
-) -> Result<Option<Vec<Step>>> {
+) -> Result<Option<Vec<ChainStep>>> {
     let node = |term: &[u8]| nodes.get(&Id::of(term)).copied();
     let for_each = |visit: &mut Visit<'_>| {
-        results.about(dataset, nodes.keys().copied(), |line| {
+        results.about(dataset.name(), nodes.keys().copied(), |line| {
             let line = Evidence::decode(line)?;
             let nodes = [line.a, line.b].map(node);
             if nodes != [None; 2] {
-                visit(&line, nodes, json::parse(line.details)?);
+                visit(&line, nodes, line.details()?);
             }
             Ok(())
         })
     };
     let mut arcs = Vec::new();
     for_each(&mut |line, nodes, details| {
-        let bond = bond(line, &details);
-        arcs.extend(nodes.into_iter().flatten().flat_map(|node| [[node, bond], [bond, node]]));
+        let hyperedge = hyperedge(line, &details);
+        arcs.extend(nodes.into_iter().flatten().flat_map(|node| [[node, hyperedge], [hyperedge, node]]));
     })?;
     arcs.sort_unstable();
     let Some(way) = shortest(&arcs, from, to) else { return Ok(None) };
 
-    // Nodes and bonds take turns on the way.
+    // Nodes and hyperedges take turns on the way.
     let ends_of: HashMap<Id, [Id; 2]> = way.windows(3).step_by(2).map(|step| (step[1], [step[0], step[2]])).collect();
-    let mut lines: HashMap<Id, [Vec<Step>; 2]> = HashMap::new();
+    let mut lines: HashMap<Id, [Vec<ChainStep>; 2]> = HashMap::new();
     for_each(&mut |line, nodes, details| {
-        let bond = bond(line, &details);
-        for (side, end) in ends_of.get(&bond).into_iter().flatten().enumerate() {
+        let hyperedge = hyperedge(line, &details);
+        for (side, end) in ends_of.get(&hyperedge).into_iter().flatten().enumerate() {
             let Some(place) = nodes.iter().position(|node| *node == Some(*end)) else { continue };
             let ends = [place, 1 - place].map(|place| string([line.a, line.b][place]));
-            let known = &mut lines.entry(bond).or_default()[side];
-            known.push(Step { ends, rule: line.rule, details: details.clone() });
+            let known = &mut lines.entry(hyperedge).or_default()[side];
+            known.push(ChainStep { ends, rule: line.rule, details: details.clone() });
             // A group's first term has a line with each of the others.
-            let is_direct = |step: &Step| node(step.ends[1].as_bytes()) == Some(ends_of[&bond][1 - side]);
+            let is_direct = |step: &ChainStep| node(step.ends[1].as_bytes()) == Some(ends_of[&hyperedge][1 - side]);
             known.sort_by_cached_key(|step| (!is_direct(step), step.ends.clone(), step.details.statements.clone()));
             known.truncate(1);
         }
     })?;
-    let step = |bond| lines.remove(bond).and_then(|[mut near, mut far]| Some(across(near.pop()?, far.pop()?)));
+    let step =
+        |hyperedge| lines.remove(hyperedge).and_then(|[mut near, mut far]| Some(across(near.pop()?, far.pop()?)));
     Ok(way.iter().skip(1).step_by(2).map(step).collect())
 }
 
@@ -88,7 +89,7 @@ fn shortest(sorted_arcs: &[[Id; 2]], from: Id, to: Id) -> Option<Vec<Id>> {
 }
 
 /// The step between the first terms of two lines of one group, without what they say of third terms.
-fn across(mut near: Step, far: Step) -> Step {
+fn across(mut near: ChainStep, far: ChainStep) -> ChainStep {
     if near.ends[1] == far.ends[0] {
         return near;
     }
@@ -111,7 +112,7 @@ fn across(mut near: Step, far: Step) -> Step {
     near
 }
 
-impl Step {
+impl ChainStep {
     /// The pairs of values that count as equal because they are in one set.
     pub fn merged_values(&self) -> impl Iterator<Item = [&String; 2]> {
         let values = &self.details.values;

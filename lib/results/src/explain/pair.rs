@@ -7,16 +7,18 @@ use quadmill_engine::failure::Usage;
 use quadmill_engine::progress;
 use quadmill_engine::wording::count;
 use quadmill_rdf::{Quad, term};
-use quadmill_stages::disambiguate::{Contradiction, Split};
-use quadmill_stages::identity::Identity;
+use quadmill_stages::disambiguate::{Contradiction, IDENTITIES, SPLITS, Split};
 use quadmill_stages::identity::evidence::Evidence;
 use quadmill_stages::identity::void::Placeholder;
+use quadmill_stages::identity::{EVIDENCE, IDENTITY_SETS, Identity, REFUSED_LINKS, VOID_VALUES};
+use quadmill_stages::ingest::QUADS;
+use quadmill_stages::link::LINKS;
 use quadmill_stages::schema::Rule;
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
-use quadmill_streaming::{Id, Record, json};
+use quadmill_streaming::{DatasetName, Id, Record, json};
 
-use super::chain::{self, Step};
+use super::chain::{self, ChainStep};
 use super::{Page, link};
 use crate::accepted_links::{self, AcceptedLink};
 use crate::results::Results;
@@ -27,6 +29,7 @@ const MOST_CHAINS: usize = 8;
 const MOST_REASONS: usize = 3;
 
 type Pair<'a> = [&'a [u8]; 2];
+type SetsName = DatasetName<Identity<'static>>;
 
 /// The sets of two terms in one dataset. A term that is in none is its own.
 struct Sets {
@@ -35,14 +38,14 @@ struct Sets {
 }
 
 impl Sets {
-    fn read(results: &Results, dataset: &str, terms: Pair<'_>) -> Result<Self> {
+    fn read(results: &Results, dataset: SetsName, terms: Pair<'_>) -> Result<Self> {
         let mut sets = Self { pivots: terms.map(Vec::from), members: terms.map(|term| HashSet::from([Id::of(term)])) };
-        results.about(dataset, terms.map(Id::of), |line| {
+        results.about(dataset.name(), terms.map(Id::of), |line| {
             let Identity { term, pivot } = Identity::decode(line)?;
             (0..2).filter(|&side| terms[side] == term).for_each(|side| sets.pivots[side] = pivot.to_owned());
             Ok(())
         })?;
-        results.about(dataset, sets.pivots.each_ref().map(|pivot| Id::of(pivot)), |line| {
+        results.about(dataset.name(), sets.pivots.each_ref().map(|pivot| Id::of(pivot)), |line| {
             let Identity { term, pivot } = Identity::decode(line)?;
             (0..2)
                 .filter(|&side| sets.pivots[side] == pivot)
@@ -61,71 +64,74 @@ impl Sets {
     }
 
     /// The shortest chain within the first set.
-    fn chain(&self, results: &Results, terms: Pair<'_>) -> Result<Vec<Step>> {
+    fn chain(&self, results: &Results, terms: Pair<'_>) -> Result<Vec<ChainStep>> {
         let nodes = self.members[0].iter().map(|&member| (member, member)).collect();
-        Ok(chain::find(results, "evidence", &nodes, terms.map(Id::of))?.unwrap_or_default())
+        Ok(chain::find(results, EVIDENCE, &nodes, terms.map(Id::of))?.unwrap_or_default())
     }
 }
 
 /// Whether the run kept a dataset. If not, says what that costs.
-fn has(results: &Results, dataset: &str, purpose: &str) -> bool {
-    results.need(&[dataset], purpose).inspect_err(|missing| progress::say(&format!("warning: {missing}"))).is_ok()
+fn has<R>(results: &Results, dataset: DatasetName<R>, purpose: &str) -> bool {
+    results
+        .need(&[dataset.name()], purpose)
+        .inspect_err(|missing| progress::say(&format!("warning: {missing}")))
+        .is_ok()
 }
 
 pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()> {
     if terms.into_iter().any(term::is_literal) {
         return Err(Usage("a literal is never merged; give two IRIs or blank nodes".to_owned()).into());
     }
-    let links = if results.has("links") { accepted_links::read(results)? } else { Vec::new() };
-    if results.has("links") && !results.has("identities") && !results.has("identity-sets") {
-        page.heading(format!("{} and {}", string(terms[0]), string(terms[1])));
+    let [has_links, has_sets, has_identities] =
+        [LINKS.name(), IDENTITY_SETS.name(), IDENTITIES.name()].map(|name| results.has(name));
+    let links = if has_links { accepted_links::read(results)? } else { Vec::new() };
+    let heading = format!("{} and {}", string(terms[0]), string(terms[1]));
+    if has_links && !has_identities && !has_sets {
+        page.heading(heading);
         if !by_links(results, &links, terms, page)? {
             page.line(0, "are not linked.");
-            has(results, "identities", "tell whether they were merged");
+            has(results, IDENTITIES, "tell whether they were merged");
         }
         return Ok(());
     }
-    let last = if results.has("identity-sets") && !results.has("identities") { "identity-sets" } else { "identities" };
-    let first = if results.has("identity-sets") { "identity-sets" } else { last };
+    let last = if has_sets && !has_identities { IDENTITY_SETS } else { IDENTITIES };
+    let first = if has_sets { IDENTITY_SETS } else { last };
     let (before, after) = (Sets::read(results, first, terms)?, Sets::read(results, last, terms)?);
-    page.heading(format!("{} and {}", string(terms[0]), string(terms[1])));
+    page.heading(heading);
     if terms[0] == terms[1] {
         page.line(0, "are one term.");
     } else if after.are_one() {
-        let members = count(after.members[0].len() as u64, "member");
-        page.line(
-            0,
-            format!("are the same: they are in a set of {members}, whose pivot is {}.", string(&after.pivots[0])),
-        );
-        if has(results, "evidence", "give the reasons") {
+        let (members, pivot) = (count(after.members[0].len() as u64, "member"), string(&after.pivots[0]));
+        page.line(0, format!("are the same: they are in a set of {members}, whose pivot is {pivot}."));
+        if has(results, EVIDENCE, "give the reasons") {
             chains(results, first, after.chain(results, terms)?, page)?;
         }
     } else if before.are_one() {
         page.line(0, "are kept apart: they were merged, and then split for a contradiction.");
         let steps =
-            if has(results, "evidence", "say why they were merged") { before.chain(results, terms)? } else { vec![] };
-        if has(results, "splits", "name the contradiction") {
+            if has(results, EVIDENCE, "say why they were merged") { before.chain(results, terms)? } else { vec![] };
+        if has(results, SPLITS, "name the contradiction") {
             contradictions(results, &before.pivots[0], &after, page)?;
         }
         chains(results, first, steps, page)?;
     } else if !by_links(results, &links, after.pivots.each_ref().map(Vec::as_slice), page)? {
-        page.line(0, "are kept apart.");
-        let by_refusal =
-            has(results, "refused-links", "look for refused links") && refused_links(results, first, terms, page)?;
-        let by_values = has(results, "void-values", "look for void values") && void_values(results, &before, page)?;
-        if !by_refusal && !by_values && has(results, "identity-sets", "look for a split") {
-            page.line(
-                0,
-                if results.has("links") {
-                    "No evidence joins them, and no link was found."
-                } else {
-                    "No evidence joins them."
-                },
-            );
-            unknown_terms(results, terms, page)?;
-        }
+        never_merged(results, first, &before, terms, page)?;
     }
     Ok(())
+}
+
+/// Writes what would have merged two terms if it had counted, or else that nothing would.
+fn never_merged(results: &Results, dataset: SetsName, sets: &Sets, terms: Pair<'_>, page: &mut Page) -> Result<()> {
+    page.line(0, "are kept apart.");
+    let by_refusal =
+        has(results, REFUSED_LINKS, "look for refused links") && refused_links(results, dataset, terms, page)?;
+    let by_values = has(results, VOID_VALUES, "look for void values") && shared_placeholders(results, sets, page)?;
+    if by_refusal || by_values || !has(results, IDENTITY_SETS, "look for a split") {
+        return Ok(());
+    }
+    let links = if results.has(LINKS.name()) { ", and no link was found" } else { "" };
+    page.line(0, format!("No evidence joins them{links}."));
+    unknown_terms(results, terms, page)
 }
 
 /// Writes the links that join two pivots. Gives whether any do.
@@ -136,14 +142,14 @@ fn by_links(results: &Results, links: &[AcceptedLink], pivots: Pair<'_>, page: &
         0,
         format!("are linked: no statement says that they are the same, but the stage link finds it, and {merged}."),
     );
-    let in_full = has(results, "quads", "show what they share");
+    let in_full = has(results, QUADS, "show what they share");
     (0..)
         .zip(way)
         .try_for_each(|(place, step)| link::explain(results, links, step, in_full && place < MOST_CHAINS, page))?;
     Ok(true)
 }
 
-fn write_steps(steps: &[Step], page: &mut Page) {
+fn write_steps(steps: &[ChainStep], page: &mut Page) {
     steps.iter().take(MOST_STEPS).for_each(|step| step.write(page));
     if let Some(more @ 1..) = steps.len().checked_sub(MOST_STEPS) {
         page.line(1, format!("and {}", count(more as u64, "more step")));
@@ -151,14 +157,15 @@ fn write_steps(steps: &[Step], page: &mut Page) {
 }
 
 /// Writes a chain, and then those for the merged values that its steps rest on.
-fn chains(results: &Results, sets: &str, mut steps: Vec<Step>, page: &mut Page) -> Result<()> {
+fn chains(results: &Results, sets: SetsName, mut steps: Vec<ChainStep>, page: &mut Page) -> Result<()> {
     let (mut title, mut values) = ("The shortest chain of evidence".to_owned(), Vec::<[String; 2]>::new());
     for done in 0..MOST_CHAINS {
         if !steps.is_empty() {
             page.heading(format!("{title}, in {}:", count(steps.len() as u64, "step")));
             write_steps(&steps, page);
         }
-        for pair in steps.iter().take(MOST_STEPS).flat_map(Step::merged_values).map(|pair| pair.map(String::clone)) {
+        for pair in steps.iter().take(MOST_STEPS).flat_map(ChainStep::merged_values).map(|pair| pair.map(String::clone))
+        {
             values.extend((!values.contains(&pair)).then_some(pair));
         }
         let Some([a, b]) = values.get(done) else { break };
@@ -172,7 +179,7 @@ fn chains(results: &Results, sets: &str, mut steps: Vec<Step>, page: &mut Page) 
 /// Those between the two parts if there are any, and else those that keep either from a third.
 fn contradictions(results: &Results, pivot: &[u8], parts: &Sets, page: &mut Page) -> Result<()> {
     let mut found = Vec::new();
-    results.about("splits", [Id::of(pivot)], |line| {
+    results.about(SPLITS.name(), [Id::of(pivot)], |line| {
         let split: Split = json::parse(line)?;
         found.extend(split.contradictions.into_iter().filter(|_| split.set.as_bytes() == pivot));
         Ok(())
@@ -206,17 +213,17 @@ fn contradictions(results: &Results, pivot: &[u8], parts: &Sets, page: &mut Page
 }
 
 /// Writes the fewest refused links that would join the two sets. Gives whether any would.
-fn refused_links(results: &Results, sets: &str, terms: Pair<'_>, page: &mut Page) -> Result<bool> {
+fn refused_links(results: &Results, sets: SetsName, terms: Pair<'_>, page: &mut Page) -> Result<bool> {
     let mut pivots: HashMap<Id, Id> = terms.iter().map(|term| (Id::of(term), Id::of(term))).collect();
-    results.for_each("refused-links", |line| {
+    results.for_each(REFUSED_LINKS.name(), |line| {
         Evidence::decode(line).map(|link| pivots.extend([link.a, link.b].map(|term| (Id::of(term), Id::of(term)))))
     })?;
-    results.about(sets, Vec::from_iter(pivots.keys().copied()), |line| {
+    results.about(sets.name(), Vec::from_iter(pivots.keys().copied()), |line| {
         let Identity { term, pivot } = Identity::decode(line)?;
         pivots.entry(Id::of(term)).and_modify(|known| *known = Id::of(pivot));
         Ok(())
     })?;
-    let Some(steps) = chain::find(results, "refused-links", &pivots, terms.map(|term| pivots[&Id::of(term)]))? else {
+    let Some(steps) = chain::find(results, REFUSED_LINKS, &pivots, terms.map(|term| pivots[&Id::of(term)]))? else {
         return Ok(false);
     };
     page.heading(format!("{} would have joined their sets:", count(steps.len() as u64, "refused link")));
@@ -224,20 +231,22 @@ fn refused_links(results: &Results, sets: &str, terms: Pair<'_>, page: &mut Page
     Ok(true)
 }
 
-/// Writes the void values that members of both sets have. Gives whether there are any.
-fn void_values(results: &Results, sets: &Sets, page: &mut Page) -> Result<bool> {
-    let mut voids: BTreeMap<Vec<u8>, Vec<Placeholder>> = BTreeMap::new();
-    results.for_each("void-values", |line| {
-        json::parse(line).map(|void: Placeholder| voids.entry(void.value.clone().into()).or_default().push(void))
+/// Writes the placeholders that members of both sets have. Gives whether there are any.
+fn shared_placeholders(results: &Results, sets: &Sets, page: &mut Page) -> Result<bool> {
+    let mut placeholders: BTreeMap<Vec<u8>, Vec<Placeholder>> = BTreeMap::new();
+    results.for_each(VOID_VALUES.name(), |line| {
+        let placeholder: Placeholder = json::parse(line)?;
+        placeholders.entry(placeholder.value.clone().into()).or_default().push(placeholder);
+        Ok(())
     })?;
     let mut held: BTreeMap<&[u8], [BTreeSet<Statement>; 2]> = BTreeMap::new();
-    if !voids.is_empty() && has(results, "quads", "find the holders of void values") {
-        results.about("quads", sets.members.iter().flatten().copied(), |line| {
+    if !placeholders.is_empty() && has(results, QUADS, "find the holders of void values") {
+        results.about(QUADS.name(), sets.members.iter().flatten().copied(), |line| {
             let quad = Quad::decode(line)?;
             for (value, holder) in [(quad.object, quad.subject), (quad.subject, quad.object)] {
-                if let Some((value, voids)) = voids.get_key_value(value)
+                if let Some((value, placeholders)) = placeholders.get_key_value(value)
                     && let Some(side) = sets.side(holder)
-                    && voids.iter().any(|void| void.predicates.contains(&string(quad.predicate)))
+                    && placeholders.iter().any(|it| it.predicates.contains(&string(quad.predicate)))
                 {
                     held.entry(value).or_default()[side].insert(Statement::of(quad.triple(), quad.source));
                 }
@@ -248,9 +257,9 @@ fn void_values(results: &Results, sets: &Sets, page: &mut Page) -> Result<bool> 
     held.retain(|_, sides| sides.iter().all(|statements| !statements.is_empty()));
     for (value, sides) in held.iter().take(MOST_REASONS) {
         page.heading(format!("They share {}, but that value is void:", string(value)));
-        let reasons = voids[*value]
+        let reasons = placeholders[*value]
             .iter()
-            .map(|void| format!("{} have it for {}; {}", count(void.holders, "term"), void.property, void.reason));
+            .map(|it| format!("{} have it for {}; {}", count(it.holders, "term"), it.property, it.reason));
         BTreeSet::from_iter(reasons).into_iter().for_each(|reason| page.line(1, reason));
         sides.iter().flat_map(|side| side.iter().take(MOST_REASONS)).for_each(|statement| page.statement(2, statement));
     }
@@ -259,11 +268,11 @@ fn void_values(results: &Results, sets: &Sets, page: &mut Page) -> Result<bool> 
 
 /// A slip in typing is the likeliest reason for no evidence.
 fn unknown_terms(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()> {
-    if !results.has("quads") {
+    if !results.has(QUADS.name()) {
         return Ok(());
     }
     let mut unknown = Vec::from(terms);
-    results.about("quads", terms.map(Id::of), |line| {
+    results.about(QUADS.name(), terms.map(Id::of), |line| {
         Quad::decode(line).map(|quad| unknown.retain(|&term| term != quad.subject && term != quad.object))
     })?;
     unknown

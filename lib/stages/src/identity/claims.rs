@@ -5,53 +5,14 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use quadmill_rdf::{Triple, term};
-use quadmill_streaming::old::{Channel, Field, Fields, Id, Rest, Result, record};
-use serde::{Deserialize, Serialize};
+use quadmill_streaming::{Field, Fields, Id, Rest, Result, SortKey, json, records};
 
-use super::void::VoidList;
 use super::{Grounds, Rule};
 use crate::reason::{Focus, Rules, Term};
-use crate::schema;
+use crate::{schema, string};
 
-/// The datasets that the job `identity-claims` writes.
-pub const OUTPUTS: &[&str] = &["claims", "key-parts", "key-classes", "cases", "suspects"];
-/// The [`Claim`]s of all rules but `key`.
-pub const CLAIMS: Channel = Channel(0);
-/// Those of [`Role::KeyPart`] and [`Role::SoleKeyPart`].
-pub const KEY_PARTS: Channel = Channel(1);
-/// Those of [`Role::KeyClass`].
-pub const KEY_CLASSES: Channel = Channel(2);
-/// [`Case::Charge`](super::void::Case)s.
-pub const CASES: Channel = Channel(3);
-/// [`Profile::Suspect`](super::void::Profile)s.
-pub const SUSPECTS: Channel = Channel(4);
-
-/// The datasets that the job `identity-groups` writes.
-pub const GROUP_OUTPUTS: &[&str] = &["edges", "rule-evidence"];
-/// An [`Edge`](crate::components::Edge) for each line of evidence.
-pub const EDGES: Channel = Channel(0);
-/// [`Evidence`](super::evidence::Evidence).
-pub const EVIDENCE: Channel = Channel(1);
-/// Counts the lines of evidence between terms whose holders are not known to be in one set.
-pub const NEWS: &str = "new-merges";
-
-/// The side file of void groups.
-pub const VOID_GROUPS: &str = "void-groups";
 /// The most combinations of values that one entity has for one key.
 pub const MOST_KEY_TUPLES: usize = 1024;
-/// Counts the entities that have more.
-pub const TOO_MANY_TUPLES: &str = "too-many-key-values";
-
-/// The parameters of the job `identity-claims`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-#[allow(missing_docs, reason = "conf/quadmill.toml explains them")]
-pub struct Params {
-    pub grounds: Grounds,
-    pub void_values: VoidList,
-    /// How many holders make a value suspect, if any number does.
-    pub min_void_holders: Option<u32>,
-}
 
 /// What a [`Claim`] says. A group has its claims in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,48 +65,69 @@ impl Field<'_> for Role {
     }
 }
 
-record! {
-    /// Claims meet by `value_set` and `topic`, and are sorted on the first nine fields. `topic` stands for the rule with
-    /// its `properties`, which have a space between them; for a key, `part` is the place of one among them.
-    /// `value_set` and `holder_set` start as the terms' own identifiers. `statements` are lines of N-Quads.
+impl SortKey<'_> for Role {}
+
+records! {
+    /// A term holds a value under a rule. `value_set` and `holder_set` start as the terms' own identifiers.
     pub struct Claim<'a> {
-        value_set: Id,
-        topic: Id,
-        role: Role,
-        part: u32,
-        value: &'a [u8],
-        holder: &'a [u8],
-        properties: &'a [u8],
-        holder_set: Id,
-        statements: Rest<'a>,
+        #[group] value_set: Id,
+        /// Stands for the rule with its properties.
+        #[group] criterion: Id,
+        #[sort] role: Role,
+        /// For a key, the place of one among its properties.
+        #[sort] part: u32,
+        #[sort] value: &'a [u8],
+        #[sort] holder: &'a [u8],
+        /// With a space between them.
+        #[sort] properties: &'a [u8],
+        #[sort] holder_set: Id,
+        /// The line of N-Quads that it follows from.
+        #[sort] statement: &'a [u8],
+        /// For a whole key, such a line for each of its values.
+        key_statements: Rest<'a>,
     }
 }
 
-impl Claim<'_> {
-    /// Stands for the claims of this very value, which are void together.
+impl<'a> Claim<'a> {
+    /// Stands for the claims on this very value, which are left out together if it is a placeholder.
     pub fn group(&self) -> Id {
-        self.topic.and(Id::of(self.value)).salted(self.part.into())
+        self.criterion.and(Id::of(self.value)).salted(self.part.into())
+    }
+
+    /// The one property, or those of a key.
+    pub fn each_property(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        self.properties.split(|&byte| byte == b' ')
+    }
+
+    /// The one value, or those of a whole key.
+    pub fn values(&self) -> Result<Vec<String>> {
+        if self.role == Role::Key { json::parse(self.value) } else { Ok(vec![string(self.value)]) }
+    }
+
+    /// All lines of N-Quads that it follows from.
+    pub fn statements(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        std::iter::once(self.statement).chain(self.key_statements.fields())
     }
 }
 
-/// A rule with its properties.
+/// What a class or a property is to a criterion: the fields that its claims share.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Use {
+struct ClaimTemplate {
     role: Role,
-    topic: Id,
+    criterion: Id,
     part: u32,
     properties: Vec<u8>,
 }
 
 /// The classes and properties that identify.
-pub struct Identifiers {
+pub struct Criteria {
     /// The rules that they are from.
     pub rules: Arc<Rules>,
-    classes: HashMap<Term, BTreeSet<Use>>,
-    properties: HashMap<Term, BTreeSet<Use>>,
+    classes: HashMap<Term, BTreeSet<ClaimTemplate>>,
+    properties: HashMap<Term, BTreeSet<ClaimTemplate>>,
 }
 
-impl Identifiers {
+impl Criteria {
     /// Those that the rules have and the grounds allow.
     pub fn new(rules: &Arc<Rules>, grounds: &Grounds) -> Self {
         let mut this = Self { rules: rules.clone(), classes: HashMap::default(), properties: HashMap::default() };
@@ -175,13 +157,23 @@ impl Identifiers {
         let texts = properties.iter().map(|(text, _)| *text).collect::<Vec<_>>().join(&b' ');
         // All restrictions on a property merge alike, but each class has a key of its own.
         let of_class = class.filter(|_| role == Role::KeyPart).map(|(class, _)| self.rules.id(class));
-        let topic = Id::of(&texts).and(of_class.unwrap_or_default()).salted(role as u64);
+        let criterion = Id::of(&texts).and(of_class.unwrap_or_default()).salted(role as u64);
         let role = if role == Role::KeyPart && properties.len() == 1 { Role::SoleKeyPart } else { role };
         for (part, (_, term)) in (0..).zip(properties) {
-            self.properties.entry(term).or_default().insert(Use { role, topic, part, properties: texts.clone() });
+            self.properties.entry(term).or_default().insert(ClaimTemplate {
+                role,
+                criterion,
+                part,
+                properties: texts.clone(),
+            });
         }
         if let Some((class, role)) = class {
-            self.classes.entry(class).or_default().insert(Use { role, topic, part: 0, properties: texts });
+            self.classes.entry(class).or_default().insert(ClaimTemplate {
+                role,
+                criterion,
+                part: 0,
+                properties: texts,
+            });
         }
     }
 
@@ -200,13 +192,25 @@ impl Identifiers {
         statement: &[u8],
         mut visit: impl FnMut(&Claim<'_>) -> Result<()>,
     ) -> Result<()> {
-        let uses = class.map_or(self.properties.get(&predicate), |class| self.classes.get(&class));
-        for Use { role, topic, part, properties } in uses.into_iter().flatten() {
+        let templates = class.map_or(self.properties.get(&predicate), |class| self.classes.get(&class));
+        for &ClaimTemplate { role, criterion, part, ref properties } in templates.into_iter().flatten() {
             let mut claim = |value: &[u8], holder: &[u8]| {
-                let (value_set, holder_set, statements) = (Id::of(value), Id::of(holder), Rest(statement));
-                let (role, topic, part) = (*role, *topic, *part);
-                let claim = Claim { value_set, topic, role, part, value, holder, properties, holder_set, statements };
-                if term::is_literal(holder) { Ok(()) } else { visit(&claim) }
+                if term::is_literal(holder) {
+                    return Ok(());
+                }
+                let (value_set, holder_set, key_statements) = (Id::of(value), Id::of(holder), Rest(b""));
+                visit(&Claim {
+                    value_set,
+                    criterion,
+                    role,
+                    part,
+                    value,
+                    holder,
+                    properties,
+                    holder_set,
+                    statement,
+                    key_statements,
+                })
             };
             match role {
                 Role::Restricted | Role::KeyClass => claim(subject, subject)?,

@@ -1,6 +1,6 @@
 //! The reasons for a merge, as users get them.
 
-use quadmill_streaming::old::{Channel, Id, Output, Result, json, record};
+use quadmill_streaming::{Id, Result, Writer, json, records};
 use serde::{Deserialize, Serialize};
 
 use super::Rule;
@@ -9,9 +9,16 @@ use crate::statement::Statement;
 /// The most statements that are cited for one side of a line.
 pub const MOST_STATEMENTS: usize = 8;
 
-record! {
+records! {
     /// A line of `evidence` or of `refused-links`, with its [`Details`] in JSON.
     pub struct Evidence<'a> { a: &'a [u8], b: &'a [u8], rule: Rule, details: &'a [u8] }
+}
+
+impl Evidence<'_> {
+    /// Parses the details.
+    pub fn details(&self) -> Result<Details> {
+        json::parse(self.details)
+    }
 }
 
 /// What a line of evidence rests on.
@@ -42,13 +49,13 @@ pub struct Details {
 
 impl Details {
     /// Writes the line for two terms in any order.
-    pub fn emit(&self, [a, b]: [&[u8]; 2], rule: Rule, channel: Channel, out: &mut Output<'_>) -> Result<()> {
-        out.emit_to(channel, &Evidence { a: a.min(b), b: a.max(b), rule, details: &json::line(self)? })
+    pub fn write(&self, [a, b]: [&[u8]; 2], rule: Rule, out: &mut Writer<Evidence>) -> Result<()> {
+        out.push(&Evidence { a: a.min(b), b: a.max(b), rule, details: &json::line(self)? })
     }
 
     /// The name of a group. It starts with what stands for the value, since one value can count under several properties.
-    pub fn group_name(value: Id, topic: Id) -> String {
-        format!("{value}{}", &topic.to_string()[..Id::LEN / 2])
+    pub fn group_name(value: Id, criterion: Id) -> String {
+        format!("{value}{}", &criterion.to_string()[..Id::LEN / 2])
     }
 
     /// What stands for its group, and for the value of that.

@@ -3,13 +3,26 @@
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
-use quadmill_streaming::old::{Id, IdIndex};
+use quadmill_streaming::{Encoded, Id, IdIndex, records};
 
-use super::claims::{Claim, Role};
+use super::claims::Role;
 use crate::components::{Edge, Member};
 use crate::partition::Partition;
 
-/// The claims of one topic on the values of one set.
+records! {
+    /// What the fixpoint needs of a claim.
+    pub struct BareClaim { value_set: Id, criterion: Id, role: Role, holder_set: Id }
+
+    /// What the fixpoint follows from.
+    pub enum MergeReason<'a> {
+        /// Two terms are the same.
+        Edge { edge: Encoded<'a, Edge> },
+        /// A term holds a value.
+        Claim { claim: BareClaim },
+    }
+}
+
+/// The claims of one criterion on the values of one set.
 #[derive(Default)]
 struct Group {
     /// Whether its holders are the same. Those of a cardinality wait until a value is known to be restricted.
@@ -21,26 +34,26 @@ struct Group {
 /// Merges as the lines come, so that their order decides only how long it takes.
 pub struct Fixpoint {
     terms: IdIndex,
-    topics: IdIndex,
+    criteria: IdIndex,
     parts: Partition,
     sizes: Vec<u32>,
-    /// By the root of the value's set, and the topic.
+    /// By the root of the value's set, and the criterion.
     groups: HashMap<(u32, u32), Group>,
-    /// The topics that each root has groups of.
-    topics_of: HashMap<u32, Vec<u32>>,
+    /// The criteria that each root has groups of.
+    criteria_of: HashMap<u32, Vec<u32>>,
     pending: Vec<[u32; 2]>,
 }
 
 impl Default for Fixpoint {
     fn default() -> Self {
-        let (parts, sizes, groups, topics_of, pending) = Default::default();
+        let (parts, sizes, groups, criteria_of, pending) = Default::default();
         Self {
             terms: IdIndex::with_capacity(0),
-            topics: IdIndex::with_capacity(0),
+            criteria: IdIndex::with_capacity(0),
             parts,
             sizes,
             groups,
-            topics_of,
+            criteria_of,
             pending,
         }
     }
@@ -60,11 +73,11 @@ impl Fixpoint {
     }
 
     /// Learns a claim.
-    pub fn add_claim(&mut self, claim: &Claim<'_>) {
-        let (value, topic) = (self.number(claim.value_set), self.topics.insert(claim.topic));
+    pub fn add_claim(&mut self, claim: BareClaim) {
+        let (value, criterion) = (self.number(claim.value_set), self.criteria.insert(claim.criterion));
         let holders = Vec::from_iter((claim.role != Role::Restricted).then(|| self.number(claim.holder_set)));
         let root = self.parts.root(value);
-        self.enter(root, topic, Group { is_binding: claim.role != Role::Limited, holders });
+        self.enter(root, criterion, Group { is_binding: claim.role != Role::Limited, holders });
         self.settle();
     }
 
@@ -75,11 +88,11 @@ impl Fixpoint {
         term
     }
 
-    fn enter(&mut self, root: u32, topic: u32, mut more: Group) {
-        let group = match self.groups.entry((root, topic)) {
+    fn enter(&mut self, root: u32, criterion: u32, mut more: Group) {
+        let group = match self.groups.entry((root, criterion)) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(free) => {
-                self.topics_of.entry(root).or_default().push(topic);
+                self.criteria_of.entry(root).or_default().push(criterion);
                 free.insert(more);
                 return;
             }
@@ -103,9 +116,9 @@ impl Fixpoint {
             let (kept, gone) = if self.sizes[a as usize] >= self.sizes[b as usize] { (a, b) } else { (b, a) };
             self.parts.attach(gone, kept);
             self.sizes[kept as usize] += self.sizes[gone as usize];
-            for topic in self.topics_of.remove(&gone).unwrap_or_default() {
-                let group = self.groups.remove(&(gone, topic)).unwrap_or_default();
-                self.enter(kept, topic, group);
+            for criterion in self.criteria_of.remove(&gone).unwrap_or_default() {
+                let group = self.groups.remove(&(gone, criterion)).unwrap_or_default();
+                self.enter(kept, criterion, group);
             }
         }
     }

@@ -3,28 +3,15 @@
 mod bridges;
 
 use foldhash::HashMap;
-use quadmill_streaming::old::{Channel, Id, IdIndex, Rest, record};
+use quadmill_streaming::{Id, IdIndex, records};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
+use super::Settings;
 use super::communities::{self, Link};
-use super::void::VoidList;
+use super::void::PlaceholderList;
 use crate::rank::Rank;
-
-/// The datasets that the job `identity-network` writes.
-pub const OUTPUTS: &[&str] = &["kept-edges", "error-degrees", "link-evidence", "refused-links"];
-/// The links that stay, as [`Edge`](crate::components::Edge)s.
-pub const EDGES: Channel = Channel(0);
-/// [`ErrorDegree`]s.
-pub const DEGREES: Channel = Channel(1);
-/// The links that stay, as [`Evidence`](super::evidence::Evidence).
-pub const KEPT: Channel = Channel(2);
-/// The others, likewise.
-pub const REFUSED: Channel = Channel(3);
-
-/// Counts the components with more links than [`Params::max_links`].
-pub const OVERSIZED: &str = "oversized-components";
 
 /// Which links to refuse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,51 +19,43 @@ pub const OVERSIZED: &str = "oversized-components";
 pub enum Filter {
     /// None.
     None,
-    /// Those above [`Params::max_error`].
+    /// Those above [`Judging::max_error`].
     ErrorDegree,
-    /// Thin bridges between groups that each hold together, and links to void values.
+    /// Thin bridges between groups that each hold together, and links to placeholders.
     #[default]
     Auto,
 }
 
-/// The parameters of the job `identity-network`.
+/// The settings by which links are judged.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[allow(missing_docs, reason = "conf/quadmill.toml explains them")]
-pub struct Params {
+pub struct Judging {
     pub filter: Filter,
     pub max_error: f64,
     pub louvain_runs: u32,
     pub max_links: u32,
-    pub void_values: VoidList,
+    pub void_values: PlaceholderList,
     pub seed: u64,
 }
 
-impl Default for Params {
+impl Default for Judging {
     fn default() -> Self {
-        let (filter, void_values) = Default::default();
-        Self { filter, max_error: 0.99, louvain_runs: 10, max_links: 2_000_000, void_values, seed: 0 }
+        Settings::default().judging(0)
     }
 }
 
-record! {
-    /// A source states the link a < b: from b to a if `is_back`. It is sorted on all fields.
-    pub struct Assertion<'a> { component: Id, a: &'a [u8], b: &'a [u8], is_back: bool, source: &'a [u8] }
-}
+records! {
+    /// A source states the link a < b: from b to a if `is_back`.
+    #[sort]
+    pub struct Assertion<'a> { #[group] component: Id, a: &'a [u8], b: &'a [u8], is_back: bool, source: &'a [u8] }
 
-record! {
-    /// All assertions of a link: some of its sources, of which the first `forth` state it from a to b.
-    pub struct Asserted<'a> { a: &'a [u8], b: &'a [u8], forth: u32, sources: Rest<'a> }
-}
-
-record! {
-    public
     /// A line of `error-degrees`.
     pub struct ErrorDegree<'a> { a: &'a [u8], b: &'a [u8], weight: u32, error: Rank }
 }
 
 /// What became of a link.
-pub struct Verdict {
+pub struct LinkVerdict {
     /// Its error degree, as it is written.
     pub error: Rank,
     /// Why it is refused, if it is.
@@ -125,29 +104,30 @@ impl Network {
     }
 
     /// The verdict on each link, in the order in which they were added.
-    pub fn judge<'a>(&'a self, params: &'a Params) -> impl Iterator<Item = Verdict> + 'a {
+    pub fn judge<'a>(&'a self, judging: &'a Judging) -> impl Iterator<Item = LinkVerdict> + 'a {
         let communities = match self.vertices() {
             // No cut of so few gains modularity, and most components are pairs.
             count @ ..=3 => vec![0; count],
             count => {
-                let mut random = ChaCha8Rng::seed_from_u64(self.numbers.ids()[0].salted(params.seed).bits());
-                communities::find(count, &self.links, params.louvain_runs, &mut random)
+                let mut random = ChaCha8Rng::seed_from_u64(self.numbers.ids()[0].salted(judging.seed).bits());
+                communities::find(count, &self.links, judging.louvain_runs, &mut random)
             }
         };
         let census = Census::new(&self.links, communities);
-        let groups = (params.filter == Filter::Auto).then(|| bridges::Groups::find(self, &census)).flatten();
+        let groups = (judging.filter == Filter::Auto).then(|| bridges::Groups::find(self, &census)).flatten();
         self.links.iter().map(move |link| {
             let error = Rank::nearest(census.error(link));
-            let void = || link.ends.map(|end| self.text(end)).into_iter().find(|term| params.void_values.has(term));
-            let refusal = match params.filter {
+            let placeholder =
+                || link.ends.map(|end| self.text(end)).into_iter().find(|term| judging.void_values.has(term));
+            let refusal = match judging.filter {
                 Filter::None => None,
-                Filter::ErrorDegree => (error > Rank::nearest(params.max_error))
+                Filter::ErrorDegree => (error > Rank::nearest(judging.max_error))
                     .then(|| "its error degree is above identity.max_error".into()),
-                Filter::Auto => void()
+                Filter::Auto => placeholder()
                     .map(|term| format!("{} is in identity.void_values", crate::string(term)))
                     .or_else(|| groups.as_ref()?.refusal(census.pair(link))),
             };
-            Verdict { error, refusal }
+            LinkVerdict { error, refusal }
         })
     }
 }

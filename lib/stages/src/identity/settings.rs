@@ -4,9 +4,11 @@ use quadmill_engine::settings::first_fault;
 use quadmill_rdf::{term, typed_term};
 use serde::{Deserialize, Serialize};
 
-use super::network::{self, Filter};
-use super::void::{self, VoidList};
-use super::{Pivot, Rule};
+use super::network::{Filter, Judging};
+use super::void::{self, PlaceholderList};
+use super::{Grounds, Pivot, Rule};
+use crate::reason::Blacklist;
+use crate::string;
 
 /// What users can set.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -14,7 +16,7 @@ use super::{Pivot, Rule};
 pub struct Settings {
     pub rules: Vec<Rule>,
     pub ignore_properties: Vec<String>,
-    pub void_values: VoidList,
+    pub void_values: PlaceholderList,
     pub detect_void_values: bool,
     pub min_void_holders: u32,
     pub filter: Filter,
@@ -26,24 +28,45 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        let network::Params { filter, max_error, louvain_runs, max_links, void_values, .. } =
-            network::Params::default();
         Self {
             rules: Rule::ALL.into(),
             ignore_properties: Vec::new(),
-            void_values,
+            void_values: PlaceholderList::default(),
             detect_void_values: true,
             min_void_holders: void::FEWEST_HOLDERS,
-            filter,
-            max_error,
-            louvain_runs,
-            max_links,
+            filter: Filter::default(),
+            max_error: 0.99,
+            louvain_runs: 10,
+            max_links: 2_000_000,
             pivot: Pivot::default(),
         }
     }
 }
 
 impl Settings {
+    /// Which statements are reasons to merge.
+    pub fn grounds(&self, blacklist: &Blacklist) -> Grounds {
+        let terms = self.ignore_properties.iter().filter_map(|typed| typed_term::parse(typed).ok());
+        let ignored_properties = terms.map(|term| string(&term)).collect();
+        Grounds { rules: self.rules.clone(), ignored_properties, blacklist: blacklist.clone() }
+    }
+
+    /// How links are judged.
+    pub fn judging(&self, seed: u64) -> Judging {
+        let Self { filter, max_error, louvain_runs, max_links, .. } = *self;
+        Judging { filter, max_error, louvain_runs, max_links, void_values: self.void_values.clone(), seed }
+    }
+
+    /// How many holders make a value suspect, if any number does.
+    pub fn suspect_from(&self) -> Option<u32> {
+        self.detect_void_values.then_some(self.min_void_holders)
+    }
+
+    /// Whether no rule merges by a shared value.
+    pub fn is_same_as_alone(&self) -> bool {
+        self.rules.iter().all(|&rule| rule == Rule::SameAs)
+    }
+
     /// What was expected of the first value that is out of range.
     pub fn fault(&self) -> Option<&'static str> {
         let is_iri = |typed: &String| typed_term::parse(typed).is_ok_and(|term| term::is_iri(&term));

@@ -1,21 +1,14 @@
-//! Values that identify nothing: those on a list, and those whose holders have nothing else in common.
+//! Placeholders, which are values that identify nothing: those on a list, and those whose holders have nothing else in common.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::term;
-use quadmill_streaming::old::{Channel, Id, Rest, record};
+use quadmill_streaming::{Id, Json, Rest, records};
 use serde::{Deserialize, Serialize};
 
 use super::Rule;
 use crate::{string, words};
-
-/// The datasets that the job `identity-voids` writes.
-pub const OUTPUTS: &[&str] = &["void-values", "void-groups"];
-/// [`Placeholder`]s in JSON.
-pub const VALUES: Channel = Channel(0);
-/// The [group](super::claims::Claim::group) of each.
-pub const GROUPS: Channel = Channel(1);
 
 /// By default, fewer holders than this are no crowd, whatever their names.
 pub const FEWEST_HOLDERS: u32 = 4;
@@ -50,7 +43,7 @@ const PLACEHOLDERS: [&str; 17] = [
 /// Texts of IRIs and of literals, compared without case, space around them, or slashes at their end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Vec<String>", into = "Vec<String>")]
-pub struct VoidList {
+pub struct PlaceholderList {
     given: Vec<String>,
     texts: Vec<String>,
 }
@@ -59,20 +52,20 @@ fn trimmed(text: &str) -> &str {
     text.trim().trim_end_matches('/')
 }
 
-impl From<Vec<String>> for VoidList {
+impl From<Vec<String>> for PlaceholderList {
     fn from(given: Vec<String>) -> Self {
         let text = |entry: &String| trimmed(&text_of(entry.trim().as_bytes())).to_owned();
         Self { texts: given.iter().map(text).collect(), given }
     }
 }
 
-impl From<VoidList> for Vec<String> {
-    fn from(list: VoidList) -> Self {
+impl From<PlaceholderList> for Vec<String> {
+    fn from(list: PlaceholderList) -> Self {
         list.given
     }
 }
 
-impl Default for VoidList {
+impl Default for PlaceholderList {
     fn default() -> Self {
         Vec::from(PLACEHOLDERS.map(String::from)).into()
     }
@@ -82,12 +75,12 @@ fn text_of(term: &[u8]) -> std::borrow::Cow<'_, str> {
     Literal::of(term).map_or_else(|| String::from_utf8_lossy(term::text(term)), |literal| literal.text())
 }
 
-impl VoidList {
+impl PlaceholderList {
     /// Whether a term is on it.
     pub fn has(&self, term: &[u8]) -> bool {
         let text = text_of(term);
         let text = trimmed(&text);
-        self.texts.iter().any(|void| void.eq_ignore_ascii_case(text))
+        self.texts.iter().any(|listed| listed.eq_ignore_ascii_case(text))
     }
 }
 
@@ -112,23 +105,25 @@ pub struct Placeholder {
     pub predicates: BTreeSet<String>,
 }
 
-record! {
-    /// What meets at a holder of a suspect value.
-    pub enum Profile<'a> by holder: Id {
-        /// A literal of it. `is_other` is false for a name.
-        Literal = b'a' { is_other: bool, predicate: &'a [u8], literal: &'a [u8] },
-        /// It is in the sample of this group.
-        Suspect = b'b' { group: Id },
-    }
-}
+records! {
+    /// A holder in the sample of the value whose claims are `group`.
+    pub struct SuspectHolder { holder: Id, group: Id }
 
-record! {
+    /// What meets at a holder of a suspect value.
+    #[sort]
+    pub enum HolderFact<'a> by holder: Id {
+        /// A literal of it. `is_other` is false for a name, so that names come first.
+        Literal { is_other: bool, predicate: &'a [u8], literal: &'a [u8] },
+        /// It is in the sample of this group.
+        Sampled { group: Id },
+    }
+
     /// What is known of a value that many hold.
-    pub enum Case<'a> by group: Id {
-        /// The [`Placeholder`] in JSON that it would be.
-        Charge = b'a' { json: &'a [u8] },
+    pub enum SuspectValue<'a> by group: Id {
+        /// The placeholder that it would be.
+        Candidate { placeholder: Json<'a, Placeholder> },
         /// Predicates and literals, in turns, of one holder.
-        Holder = b'b' { literals: Rest<'a> },
+        Holder { literals: Rest<'a> },
     }
 }
 
@@ -218,12 +213,12 @@ mod tests {
 
     #[test]
     fn the_list_matches_iris_and_literals_in_any_dress() {
-        let list = VoidList::default();
+        let list = PlaceholderList::default();
         for term in ["\"\"", "\" \\t\"@en", "<http://NULL/>", "\"http://null\"^^<a:t>", "<mailto:>", "\"N/A\""] {
             assert!(list.has(term.as_bytes()), "{term}");
         }
         assert!(!list.has(b"<http://null/a>") && !list.has(b"\"nullify\""));
-        let own = VoidList::from(vec!["<a:x>".to_owned(), "\"y\"@en".to_owned()]);
+        let own = PlaceholderList::from(vec!["<a:x>".to_owned(), "\"y\"@en".to_owned()]);
         assert!(own.has(b"<a:x>") && own.has(b"\"y\"") && !own.has(b"\"\""));
     }
 }

@@ -139,6 +139,8 @@ impl Rule {
     }
 }
 
+impl quadmill_streaming::SortKey<'_> for Rule {}
+
 impl Field<'_> for Rule {
     fn write(&self, line: &mut Vec<u8>) {
         line.extend_from_slice(self.name().as_bytes());

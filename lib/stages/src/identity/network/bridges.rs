@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 use quadmill_rdf::{domain, term};
-use quadmill_streaming::old::Id;
+use quadmill_streaming::Id;
 
 use super::{Census, Network, Pair};
 use crate::identity::communities::Link;

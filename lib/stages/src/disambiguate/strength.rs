@@ -1,9 +1,9 @@
-//! How strongly the members of one set are tied: by independent evidences, and then by concurrence.
+//! How strongly each two members of one set belong together: by independent evidences, and then by concurrence.
 
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
-use quadmill_streaming::old::Id;
+use quadmill_streaming::Id;
 
 use crate::concur::{Score, Settings, Statistics};
 
@@ -16,7 +16,7 @@ const MOST_TUPLES: usize = 1_000_000;
 type Pair = [u32; 2];
 
 /// Terms that share a value, or the two ends of a link.
-struct Group {
+struct EvidenceGroup {
     id: Id,
     value: u64,
     weight: u32,
@@ -24,20 +24,20 @@ struct Group {
 }
 
 /// Terms that share a value under any predicate.
-struct Class {
+struct FeatureClass {
     key: (Id, bool, Id),
     size: u32,
     members: Vec<u32>,
 }
 
-/// Collects the bonds and then the features of a set, in the order in which a reducer gets them.
+/// Collects the evidence and then the features of a set, in the order in which a reducer gets them.
 #[derive(Default)]
-pub struct Bonds {
-    group: Option<Group>,
-    larger: Vec<Group>,
+pub struct PairStrengths {
+    group: Option<EvidenceGroup>,
+    larger: Vec<EvidenceGroup>,
     /// With the value and its weight.
     pairs: Vec<(Pair, u64, u32)>,
-    class: Option<Class>,
+    class: Option<FeatureClass>,
     statistics: Statistics,
     /// With the value, its direction and predicate, and the size of the class.
     tuples: Vec<(Pair, (Id, bool, Id), u32)>,
@@ -47,13 +47,16 @@ fn pairs(members: &[u32]) -> impl Iterator<Item = Pair> {
     members.iter().enumerate().flat_map(|(place, &a)| members[place + 1..].iter().map(move |&b| [a.min(b), a.max(b)]))
 }
 
-impl Bonds {
+impl PairStrengths {
     /// Adds a line of evidence.
-    pub fn tie(&mut self, id: Id, value: Id, weight: u32, ends: Pair) {
+    pub fn add_evidence(&mut self, id: Id, value: Id, weight: u32, ends: Pair) {
         if self.group.as_ref().is_some_and(|group| group.id != id) {
             self.close_group();
         }
-        self.group.get_or_insert(Group { id, value: value.bits(), weight, members: Vec::new() }).members.extend(ends);
+        self.group
+            .get_or_insert(EvidenceGroup { id, value: value.bits(), weight, members: Vec::new() })
+            .members
+            .extend(ends);
     }
 
     fn close_group(&mut self) {
@@ -68,13 +71,13 @@ impl Bonds {
 
     /// Adds a statement of a member. Concurrence is that among the set's own statements, since it is to tell its
     /// members apart.
-    pub fn describe(&mut self, (value, is_subject, predicate): (Id, bool, &[u8]), member: u32) {
+    pub fn add_feature(&mut self, (value, is_subject, predicate): (Id, bool, &[u8]), member: u32) {
         let key = (value, is_subject, Id::of(predicate));
         if self.class.as_ref().is_none_or(|class| class.key != key) {
             self.close_class();
             self.statistics.name(predicate);
         }
-        let class = self.class.get_or_insert(Class { key, size: 0, members: Vec::new() });
+        let class = self.class.get_or_insert(FeatureClass { key, size: 0, members: Vec::new() });
         if class.members.last() != Some(&member) {
             class.size += 1;
             if class.size > Settings::default().max_class {
@@ -85,7 +88,7 @@ impl Bonds {
     }
 
     fn close_class(&mut self) {
-        let Some(Class { key, size, members }) = self.class.take() else { return };
+        let Some(FeatureClass { key, size, members }) = self.class.take() else { return };
         self.statistics.add(key.2, key.1, 1, size.into());
         let room = MOST_TUPLES - self.tuples.len();
         self.tuples.extend(pairs(&members).take(room).map(|pair| (pair, key, size)));
@@ -97,7 +100,7 @@ impl Bonds {
         self.close_class();
         let (scores, mut room, mut crowds) = (self.concurrence(), MOST_PAIRS, Vec::new());
         self.larger.sort_by_key(|group| group.members.len());
-        for Group { value, weight, members, .. } in self.larger {
+        for EvidenceGroup { value, weight, members, .. } in self.larger {
             match room.checked_sub(members.len() * (members.len() - 1) / 2) {
                 Some(left) => {
                     room = left;

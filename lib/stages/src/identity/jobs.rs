@@ -1,0 +1,165 @@
+//! The jobs of the stage.
+
+use quadmill_rdf::{Quad, Triple};
+use quadmill_streaming::{Encoded, Id, IdMap, Json, jobs};
+
+use super::claims::Claim;
+use super::evidence::Evidence;
+use super::fixpoint::MergeReason;
+use super::network::{Assertion, ErrorDegree, Judging};
+use super::void::{HolderFact, Placeholder, PlaceholderList, SuspectHolder, SuspectValue};
+use super::{Grounds, Identity, Pivot, SetCounts, Usage};
+use crate::components::{Edge, Member};
+use crate::rank::{Rank, RankedQuad, SourceRank};
+use crate::reason::{Blacklist, Rules};
+use crate::schema::Axiom;
+
+jobs! {
+    /// Makes an edge of each owl:sameAs statement that counts.
+    Links = "identity-links" {
+        params: { grounds: Grounds },
+        inputs: { quads: Quad<'_> },
+        outputs: { edges: Edge },
+    }
+
+    /// Gives each owl:sameAs statement that counts its component.
+    Assertions = "identity-assertions" {
+        params: { grounds: Grounds },
+        inputs: { quads: Quad<'_> },
+        join: { linked: Member => Id },
+        probe: Quad<'_>,
+        outputs: { assertions: Assertion<'_> },
+    }
+
+    /// Finds the communities of each component, and by them the error degrees of its links and which to refuse.
+    Network = "identity-network" {
+        params: { judging: Judging },
+        inputs: { #[forward] assertions: Assertion<'_> },
+        shuffle: Assertion<'_>,
+        outputs: {
+            kept_edges: Edge,
+            error_degrees: ErrorDegree<'_>,
+            link_evidence: Evidence<'_>,
+            refused_links: Evidence<'_>,
+        },
+        counters: { oversized_components },
+    }
+
+    /// Finds who holds which value under the axioms that identify. Drops the claims that cannot merge anything, and
+    /// notes the values that may be placeholders.
+    Claims = "identity-claims" {
+        params: { grounds: Grounds, void_values: PlaceholderList, min_void_holders: Option<u32> },
+        inputs: { #[encoded] quads: Quad<'_>, list_axioms: Axiom<'_> },
+        tables: { axioms: Axiom<'_> => Rules },
+        shuffle: Claim<'_>,
+        outputs: {
+            claims: Claim<'_>,
+            key_parts: Claim<'_>,
+            key_classes: Claim<'_>,
+            cases: SuspectValue<'_>,
+            suspects: SuspectHolder,
+        },
+    }
+
+    /// Gives each suspect value the first literals of its sampled holders. The table only spares the shuffle those of
+    /// other terms.
+    Profiles = "identity-profiles" {
+        params: { blacklist: Blacklist },
+        inputs: { holders: SuspectHolder, quads: Quad<'_> },
+        tables: { #[optional] suspects: SuspectHolder => IdMap<()> },
+        shuffle: HolderFact<'_>,
+        outputs: { cases: SuspectValue<'_> },
+    }
+
+    /// A suspect value is a placeholder if it is on the list, or if its holders disagree on who they are.
+    Placeholders = "identity-voids" {
+        params: { min_void_holders: Option<u32> },
+        inputs: { #[forward] cases: SuspectValue<'_> },
+        shuffle: SuspectValue<'_>,
+        outputs: { void_values: Json<'_, Placeholder>, void_groups: Id },
+    }
+
+    /// Makes all merges that follow from edges and claims, in one task.
+    Finish = "identity-finish" {
+        inputs: { #[encoded] edges: Edge, claims: Claim<'_> },
+        tables: { void_groups: Id => IdMap<()> },
+        gather: MergeReason<'_>,
+        outputs: { members: Member },
+    }
+
+    /// Gives each claim the set of its value, and drops those on placeholders.
+    Values = "identity-values" {
+        inputs: { #[encoded] claims: Claim<'_> },
+        tables: { void_groups: Id => IdMap<()> },
+        join: { members: Member => Id },
+        probe: Encoded<'_, Claim<'_>>,
+        outputs: { claims: Claim<'_> },
+    }
+
+    /// Gives each claim the set of its holder.
+    Holders = "identity-holders" {
+        inputs: { #[encoded] claims: Claim<'_> },
+        join: { members: Member => Id },
+        probe: Encoded<'_, Claim<'_>>,
+        outputs: { claims: Claim<'_> },
+    }
+
+    /// A set that is in the class of a key claims each combination of its members' values for the key's properties.
+    Keys = "identity-keys" {
+        inputs: { claims: Claim<'_> },
+        shuffle: Claim<'_>,
+        outputs: { claims: Claim<'_> },
+        counters: { too_many_key_values },
+    }
+
+    /// Joins the holders of the values of one set. A merge is new if they are not known to be in one set.
+    Groups = "identity-groups" {
+        params: { skips_evidence: bool },
+        inputs: { #[forward] claims: Claim<'_> },
+        shuffle: Claim<'_>,
+        outputs: { edges: Edge, rule_evidence: Evidence<'_> },
+        counters: { new_merges },
+    }
+
+    /// Lists the members other than pivots of a previous run, from either of its datasets.
+    Previous = "identity-previous" {
+        inputs: { identities: Identity<'_>, same_as: Triple<'_> },
+        outputs: { former_members: Identity<'_> },
+    }
+
+    /// Weighs each member by its uses, and gives it the heaviest of its set as its pivot.
+    Sets = "identity-sets" {
+        params: { pivot: Pivot },
+        inputs: {
+            #[block] quads: Quad<'_>,
+            #[block] ranked_quads: RankedQuad<'_>,
+            #[block] former_members: Identity<'_>,
+        },
+        tables: { members: Member => IdMap<Id>, ranks: SourceRank<'_> => IdMap<Rank> },
+        shuffle: Usage<'_>,
+        outputs: { identity_sets: Identity<'_> },
+        counters: { counts: SetCounts },
+    }
+
+    /// Finds the uses of each member by a join.
+    Usages = "identity-join" {
+        params: { pivot: Pivot },
+        inputs: {
+            #[encoded] quads: Quad<'_>,
+            #[encoded] ranked_quads: RankedQuad<'_>,
+            #[encoded] former_members: Identity<'_>,
+        },
+        tables: { ranks: SourceRank<'_> => IdMap<Rank> },
+        #[in_reducers] join: { members: Member => Id },
+        probe: Encoded<'_, Usage<'_>>,
+        outputs: { usages: Usage<'_> },
+    }
+
+    /// Does with those uses what identity-sets does.
+    Pivots = "identity-pivots" {
+        inputs: { #[forward] usages: Usage<'_> },
+        shuffle: Usage<'_>,
+        outputs: { identity_sets: Identity<'_> },
+        counters: { counts: SetCounts },
+    }
+}

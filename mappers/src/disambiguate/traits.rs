@@ -1,0 +1,112 @@
+use std::sync::Arc;
+
+use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::disambiguate::jobs::traits::{Entries, Join, Out, Probes, Setup};
+use quadmill_stages::disambiguate::{Constraints, PendingValue, Trait, TraitProbe};
+use quadmill_stages::identity::Identity;
+use quadmill_stages::identity::evidence::Evidence;
+use quadmill_stages::reason::{Blacklist, Plans};
+use quadmill_stages::schema::{Axiom, Rule};
+use quadmill_stages::{concur, statement};
+use quadmill_streaming::{Encoded, FromSetup, Id, Result, Seen};
+
+#[derive(Clone)]
+pub struct Mapper {
+    in_full: bool,
+    blacklist: Blacklist,
+    constraints: Arc<Constraints>,
+    plans: Plans,
+    seen: Seen,
+    buffer: Vec<u8>,
+}
+
+impl FromSetup<Setup> for Mapper {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        let constraints = Constraints::load(&setup.axioms)?;
+        let plans = Plans::new(&constraints.rules, constraints.focus());
+        let (in_full, blacklist) = (setup.in_full, setup.blacklist.clone());
+        Ok(Self { in_full, blacklist, constraints, plans, seen: Seen::default(), buffer: Vec::new() })
+    }
+}
+
+impl Join for Mapper {
+    /// A set is named by its pivot.
+    fn entries(Identity { term, pivot }: Identity, table: &mut Entries) -> Result<()> {
+        table.insert(Id::of(term), &Id::of(pivot))
+    }
+
+    fn quads(&mut self, line: Encoded<Quad>, probes: &mut Probes) -> Result<()> {
+        let (Self { in_full, blacklist, constraints, plans, seen, buffer }, quad) = (self, line.get()?);
+        if blacklist.has(quad.source) {
+            return Ok(());
+        }
+        let mut probe = |member: Id, neighbour, found: Trait<'_>| match found {
+            Trait::InClass { class, .. } if !*in_full && !seen.is_new(class.and(member)) => Ok(()),
+            _ => probes.push(member, &TraitProbe::Trait { neighbour, found: Encoded::of(&found, buffer) }),
+        };
+        let (premise, statement) = (quad.triple(), if *in_full { line.text() } else { b"" });
+        for (pattern, _) in plans.of(&premise).into_iter().flat_map(|(_, plan)| plan.all()) {
+            let triple = pattern.triple(&premise, &constraints.rules);
+            constraints.traits(triple, (pattern.predicate, pattern.class()), statement, &mut probe)?;
+        }
+        if *in_full && concur::counts(&quad) { features(&quad, &mut probe) } else { Ok(()) }
+    }
+
+    fn list_axioms(&mut self, axiom: Axiom, probes: &mut Probes) -> Result<()> {
+        match axiom.rule {
+            Rule::AllDifferent => self.all_different(&axiom, vocab::OWL_MEMBERS, probes),
+            Rule::AllDistinct => self.all_different(&axiom, vocab::OWL_DISTINCT_MEMBERS, probes),
+            _ => {
+                statement::memberships(&axiom).try_for_each(|quad| self.quads(Encoded::of(&quad, &mut vec![]), probes))
+            }
+        }
+    }
+
+    fn evidence(&mut self, line: Encoded<Evidence>, probes: &mut Probes) -> Result<()> {
+        probes.push(Id::of(line.get()?.a), &TraitProbe::Evidence { line })
+    }
+
+    fn joined(probe: TraitProbe, set: Option<Id>, out: &mut Out) -> Result<()> {
+        let Some(set) = set else { return Ok(()) };
+        match probe {
+            TraitProbe::Trait { neighbour: None, found } => out.traits.push(&found.get()?.in_set(set)),
+            TraitProbe::Trait { neighbour: Some(neighbour), found } => {
+                out.pending.push(&PendingValue { neighbour, value: found.get()?.in_set(set) })
+            }
+            TraitProbe::Evidence { line } => {
+                let evidence = line.get()?;
+                let details = evidence.details()?;
+                // A link is a group of its own.
+                let [group, value] = details.group_ids().unwrap_or([Id::of(line.text()); 2]);
+                let (a, b) = (Id::of(evidence.a), Id::of(evidence.b));
+                out.traits.push(&Trait::Evidence { set, group, value, weight: details.weight.unwrap_or(1), a, b })
+            }
+        }
+    }
+}
+
+impl Mapper {
+    /// Each term of the list is its own value. The axiom's first two terms are its node and the head of its list.
+    fn all_different(&mut self, axiom: &Axiom, predicate: &[u8], probes: &mut Probes) -> Result<()> {
+        let (mut terms, mut line) = (axiom.terms.fields(), Vec::new());
+        let (Some(subject), Some(object)) = (terms.next(), terms.next()) else { return Ok(()) };
+        let statement = Encoded::of(&Quad { subject, predicate, object, source: axiom.source }, &mut line).text();
+        let (set, constraint, rule) = (Id::default(), Id::of(statement), axiom.rule);
+        for member in terms.map(Id::of) {
+            let (meaning, text) = (member.bits(), member.bits());
+            let found = Trait::Value { set, constraint, member, meaning, text, rule, property: b"", statement };
+            probes
+                .push(member, &TraitProbe::Trait { neighbour: None, found: Encoded::of(&found, &mut self.buffer) })?;
+        }
+        Ok(())
+    }
+}
+
+fn features(quad: &Quad, probe: &mut impl FnMut(Id, Option<Id>, Trait<'_>) -> Result<()>) -> Result<()> {
+    let (set, subject, predicate, object) = (Id::default(), Id::of(quad.subject), quad.predicate, Id::of(quad.object));
+    probe(subject, None, Trait::Feature { set, value: object, is_subject: false, predicate, member: subject })?;
+    if term::is_literal(quad.object) {
+        return Ok(());
+    }
+    probe(object, None, Trait::Feature { set, value: subject, is_subject: true, predicate, member: object })
+}
