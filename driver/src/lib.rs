@@ -8,6 +8,8 @@ mod pipeline;
 mod request;
 mod settings;
 mod stages;
+#[cfg(doctest)]
+mod wrong_wiring;
 
 use std::process::ExitCode;
 
