@@ -55,3 +55,17 @@ fn quiet_leaves_only_the_json_summary() {
     assert_eq!(outcome.stderr, "");
     assert_eq!(outcome.stdout.parse::<serde_json::Value>().unwrap()["datasets"]["ranks"]["lines"], 11);
 }
+
+#[test]
+fn the_code_in_the_architecture_page_is_that_of_the_file_it_names() {
+    let page = std::fs::read_to_string(repository().join("docs/architecture.md")).unwrap();
+    let sections = Vec::from_iter(page.split("\n**The ").skip(1));
+    assert_eq!(sections.len(), 6);
+    let words = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    for section in sections {
+        let (prose, code) = section.split_once("```rust\n").unwrap();
+        let file = prose.split('`').find(|word| word.ends_with(".rs")).unwrap();
+        let source = std::fs::read_to_string(repository().join(file)).unwrap();
+        assert!(words(&source).contains(&words(code.split("```").next().unwrap())), "{file} has changed");
+    }
+}
