@@ -20,7 +20,7 @@ fn engine_reducers_rounds_memory_and_order_change_nothing() {
     for (seed, settings) in
         (0..).zip(["", "--set identity.pivot=rank --set rank.level=domain", "--set identity.pivot=occurrences"])
     {
-        let (sandbox, crawl) = (Sandbox::new(), Crawl::new(seed, 4000));
+        let (sandbox, crawl) = (Sandbox::with_lines_in_every_dataset(), Crawl::new(seed, 4000));
         let run = |out: &str, way| {
             sandbox
                 .run(&format!("crawl --redirects redirects.txt --set rank.iterations=4 {settings} --out {out} {way}"))
@@ -82,7 +82,7 @@ fn rules_past_the_budget_are_held_with_a_warning() {
 
 #[test]
 fn rounds_converge_at_the_same_iteration_as_one_task() {
-    let sandbox = Sandbox::with_example();
+    let sandbox = Sandbox::with_lines_in_every_dataset();
     let one_task = sandbox.run("crawl --redirects redirects.txt --out a");
     let rounds = sandbox.run("crawl --redirects redirects.txt --out b --engine pipe --set rounds=always");
     sandbox.assert_same_results("a", "b");
@@ -144,4 +144,12 @@ fn of_several_targets_of_a_redirect_the_smallest_counts() {
         assert!(stderr.contains("1 URL had several targets"));
         assert!(sandbox.cat(rounds, "ranks").contains("<a:x>\t0.5222"));
     }
+}
+
+#[test]
+#[should_panic(expected = "hubs is empty in a")]
+fn two_empty_datasets_do_not_pass_for_equal() {
+    let sandbox = Sandbox::with_example();
+    sandbox.run("crawl --redirects redirects.txt --out a");
+    sandbox.assert_same_with_lines_in(&["quads", "hubs"], "a", "a");
 }

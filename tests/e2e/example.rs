@@ -67,7 +67,7 @@ fn settings_come_from_a_file_and_from_flags() {
         "\u{feff}[identity]\r\nrules = [\"same-as\"]\r\nfilter = \"none\"\r\npivot = \"lexical\"\r\n",
     );
     sandbox.run("crawl --out b --conf conf.toml --set disambiguate.enabled=false --set identity.pivot=sources");
-    sandbox.assert_same_results("a", "b");
+    sandbox.assert_same_with_lines_in(&["identities", "consolidated"], "a", "b");
 }
 
 #[test]

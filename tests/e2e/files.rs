@@ -65,7 +65,7 @@ fn files_of_one_name_keep_their_blank_nodes_apart_in_any_order() {
     sandbox.write("b/data.nt", "_:b <a:p> \"2\" .\n");
     sandbox.run("a b --out one");
     sandbox.run("./b/data.nt a --out two");
-    sandbox.assert_same_results("one", "two");
+    sandbox.assert_same_with_lines_in(&["quads"], "one", "two");
     let quads = sandbox.cat("one", "quads");
     let subjects: Vec<_> = quads.lines().map(|line| line.split(' ').next()).collect();
     assert_ne!(subjects[0], subjects[1]);
@@ -100,7 +100,7 @@ fn a_truncated_archive_is_read_as_far_as_it_goes_if_allowed() {
         for engine in ["local", "pipe"] {
             sandbox.run(&format!("{name} --out {engine} --engine {engine} --set ingest.allow_truncated=true"));
         }
-        sandbox.assert_same_results("local", "pipe");
+        sandbox.assert_same_with_lines_in(&["quads"], "local", "pipe");
         let read = sandbox.cat("local", "quads").lines().count();
         assert!(read > 8000, "{read}");
         assert!(

@@ -1,7 +1,7 @@
 //! What users have stored in format version 1 opens whole. The archives never change.
 
 use crate::server::{Server, reply};
-use crate::support::{Sandbox, repository};
+use crate::support::{Sandbox, jobs_run, repository};
 
 fn unpacked(sandbox: Sandbox, archive: &str) -> Sandbox {
     let file = std::fs::File::open(repository().join("tests/formats").join(archive)).unwrap();
@@ -27,7 +27,39 @@ fn a_run_directory_of_version_1_opens() {
     assert!(sandbox.attempt("lookup out alder").succeeded().stdout.contains("<http://register.example/id/alder>"));
     sandbox.run("crawl --redirects redirects.txt --out next --previous out --set identity.pivot=stable");
     assert!(!sandbox.attempt("diff out next").succeeded().stdout.contains("pivot"));
-    sandbox.run("crawl --redirects redirects.txt --out out");
+}
+
+#[test]
+fn a_run_directory_of_version_1_is_not_made_again() {
+    let sandbox = unpacked(Sandbox::with_example(), "run-1.tar.gz");
+    let run = |more: &str| sandbox.run(&format!("crawl --redirects redirects.txt {more}"));
+    assert!(run("--out next --previous out --only ranks,consolidated").contains("Nothing has changed"));
+
+    // That release found other links. They stay until they are asked for, and only what reads them is redone.
+    let links = sandbox.cat("out", "links");
+    assert!(run("--out out --only ranks,consolidated").contains("Nothing to do"));
+    assert_eq!(sandbox.cat("out", "links"), links);
+    let stderr = run("--out out");
+    let stages = sandbox.manifest("out")["jobs"].as_array().unwrap().clone();
+    let stage_of = |job: &str| stages.iter().rfind(|it| it["name"] == job).unwrap()["stage"].as_str().unwrap();
+    let redone = std::collections::BTreeSet::from_iter(jobs_run(&stderr).into_iter().map(stage_of));
+    assert_eq!(Vec::from_iter(redone), ["ingest", "link", "report"], "{stderr}");
+    assert!(stderr.contains("77 statements from 7 files"), "{stderr}");
+    run("--out fresh");
+    sandbox.assert_same_with_lines_in(&["links", "report"], "out", "fresh");
+
+    assert!(jobs_run(&run("--out out --only ranks --set rank.damping=0.5")).contains(&"rank-finish"));
+}
+
+/// It had run with other settings before, and was killed in the rounds of `identity`.
+#[test]
+fn an_unfinished_run_of_version_1_resumes() {
+    let sandbox = unpacked(Sandbox::with_example(), "unfinished-run-1.tar.gz");
+    let arguments = "crawl --redirects redirects.txt --set rank.iterations=3 --set identity.pivot=lexical";
+    let stderr = sandbox.run(&format!("{arguments} --out out --engine pipe --set rounds=always"));
+    assert!(stderr.starts_with("resuming") && !jobs_run(&stderr).contains(&"rank-graph"), "{stderr}");
+    sandbox.run(&format!("{arguments} --out fresh"));
+    sandbox.assert_same_with_lines_in(&["ranks", "closure", "identities", "links", "topics"], "out", "fresh");
 }
 
 #[test]

@@ -32,7 +32,7 @@ fn only_changed_files_are_read_again() {
         let stderr = run("fewer", "--previous changed");
         assert!(stderr.contains("files not read again") && stderr.contains("2 rejected"), "{stderr}");
         sandbox.run("crawl --redirects redirects.txt --out fresh");
-        sandbox.assert_same_results("fewer", "fresh");
+        sandbox.assert_same_with_lines_in(&["quads", "rejects", "ranks", "closure"], "fewer", "fresh");
 
         let stderr = run("damped", "--previous fewer --set rank.damping=0.5 --only ranks,links");
         assert!(jobs_run(&stderr).iter().all(|job| job.starts_with("rank") || job.starts_with("ingest-")), "{stderr}");

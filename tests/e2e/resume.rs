@@ -8,7 +8,7 @@ use crate::support::{DATASETS, Sandbox, jobs_run};
 
 #[test]
 fn a_change_redoes_what_it_affects() {
-    let sandbox = Sandbox::with_example();
+    let sandbox = Sandbox::with_lines_in_every_dataset();
     let jobs = |more: &str| jobs_run(&sandbox.run(&format!("crawl --out out {more}"))).join(" ");
     jobs("");
     assert_eq!(jobs("--engine pipe --reducers 3 --memory 1M --set rounds=always"), "");
@@ -72,7 +72,7 @@ fn a_killed_run_goes_on_at_the_first_unfinished_job() {
         }
         interrupted += usize::from(done < all);
         assert_eq!(jobs_run(&sandbox.run(&arguments)).len(), all - done, "after {done} of {all} jobs");
-        sandbox.assert_same_results("whole", "out");
+        sandbox.assert_same_with_lines_in(&["ranks", "identities", "consolidated"], "whole", "out");
         assert!(!sandbox.path("out/_work").exists());
     }
     assert!(interrupted > 3);
@@ -91,6 +91,17 @@ fn a_killed_run_survives_other_settings_and_lost_intermediates() {
             std::fs::remove_dir_all(sandbox.path("out/_work")).unwrap();
         }
         sandbox.run(&format!("crawl --out out {way}"));
-        sandbox.assert_same_results("whole", "out");
+        sandbox.assert_same_with_lines_in(&["ranks", "identities", "consolidated"], "whole", "out");
     }
+}
+
+#[test]
+fn the_rounds_that_are_past_leave_nothing_on_the_disk() {
+    let sandbox = Sandbox::new();
+    Crawl::new(3, 3000).write(&sandbox, 0);
+    let settings = "--set rounds=always --set rank.iterations=10000 --set rank.tolerance=0";
+    kill_after(&sandbox, &format!("crawl --out out --only ranks {settings}"), 20);
+    let rounds = sandbox.list("out/_work").into_iter().filter(|dir| dir.starts_with("rank-iterate"));
+    let has_graph = Vec::from_iter(rounds.map(|dir| sandbox.path(&format!("out/_work/{dir}/graph")).exists()));
+    assert!(has_graph.len() > 10 && (1..=2).contains(&has_graph.iter().filter(|&&has| has).count()), "{has_graph:?}");
 }

@@ -60,11 +60,11 @@ fn latest_stays_whole_over_a_changing_site_and_a_kill() {
     );
     server.crawl(&sandbox, "http://a.example/0 --conf etc/nightly.toml").succeeded();
     sandbox.run("crawl --out fresh");
-    sandbox.assert_same_results("etc/home/latest", "fresh");
+    sandbox.assert_same_with_lines_in(&["quads", "ranks"], "etc/home/latest", "fresh");
 
     assert!(Outcome::of(&mut once(), b"").succeeded().stderr.contains("Nothing has changed"));
     assert_eq!(sandbox.list("etc/home/snapshots").len(), 2);
-    sandbox.assert_same_results("etc/home/latest", "fresh");
+    sandbox.assert_same_with_lines_in(&["quads", "ranks"], "etc/home/latest", "fresh");
 }
 
 #[test]

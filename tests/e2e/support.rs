@@ -129,6 +129,14 @@ impl Sandbox {
         sandbox
     }
 
+    /// The example with a hub and a link to a placeholder, so that every dataset has lines.
+    pub fn with_lines_in_every_dataset() -> Self {
+        let sandbox = Self::with_example();
+        let spokes: String = (0..101).map(|n| format!("e:hub w:spoke e:spoke{n} . e:spoke{n} a w:Spoke .\n")).collect();
+        sandbox.write("crawl/hub.trig", trig(&format!("e: {{ e:hub a w:Hub ; owl:sameAs <http://null> . {spokes} }}")));
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -187,10 +195,18 @@ impl Sandbox {
         page
     }
 
+    /// Two empty datasets are equal whatever their jobs do, so every dataset must have lines.
     #[track_caller]
     pub fn assert_same_results(&self, a: &str, b: &str) {
+        self.assert_same_with_lines_in(&DATASETS, a, b);
+    }
+
+    /// Compares all datasets, of a crawl that fills only some.
+    #[track_caller]
+    pub fn assert_same_with_lines_in(&self, filled: &[&str], a: &str, b: &str) {
         for dataset in DATASETS {
             let (left, right) = (self.cat(a, dataset), self.cat(b, dataset));
+            assert!(!left.is_empty() || !filled.contains(&dataset), "{dataset} is empty in {a}");
             assert!(
                 left == right,
                 "{dataset} differs in {a} and {b}: {:?}",

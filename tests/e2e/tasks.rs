@@ -25,11 +25,25 @@ fn jobs_run_by_hand() {
 }
 
 #[test]
+fn an_input_is_chosen_by_its_name_or_its_number() {
+    let sandbox = Sandbox::new();
+    let map =
+        |input| shell(&sandbox, &format!("printf '<a:a>\\t<a:b>\\n' | quadmill-map rank-redirects --input {input}"));
+    assert_eq!(["redirects", "1"].map(|input| map(input).succeeded().stdout), ["<a:a>\ta\t<a:b>\n"; 2]);
+    assert_eq!(map("sources").code, Some(4));
+}
+
+#[test]
 fn each_kind_of_failure_has_its_exit_code() {
     let sandbox = Sandbox::new();
     for (script, code, message) in [
         ("quadmill-map nonsense", 2, "possible values"),
         ("quadmill-map consolidate", 2, "--side identities=PATH"),
+        ("quadmill-map ingest --params '{\"strikt\": true}'", 2, "unknown field `strikt`"),
+        ("quadmill-reduce rank-triples --params '{\"levels\": 1}'", 2, "unknown parameter \"levels\""),
+        ("quadmill-map components-contract --params '{\"round\": 1}'", 2, "unknown parameter \"round\""),
+        ("quadmill-map rank-triples --side rank=.", 2, "has no side file \"rank\""),
+        ("quadmill-map rank-graph --input quads", 2, "the inputs of rank-graph are [sources, links]"),
         ("quadmill-reduce ingest", 2, "the job ingest has no reducer"),
         ("echo junk | quadmill-map ingest --params '{\"rejects_are_errors\": true}'", 3, "stdin, line 1: "),
         ("echo junk | quadmill-map identity-links", 4, "expected a Quad record, got \"junk\""),
