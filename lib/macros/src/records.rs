@@ -91,7 +91,7 @@ impl Variant {
         let (mut write_values, read_values) = self.codec(|role| *role == Role::Value);
         // All variants have equally many key columns, so that no value is ever taken for a part of the key.
         let own = self.key_columns();
-        let padding = quote!(#own..<Self as ::quadmill_streaming::Keyed>::KEYS.sort);
+        let padding = quote!(::std::iter::repeat_n((), <Self as ::quadmill_streaming::Keyed>::KEYS.sort - #own));
         let mut skip = quote!();
         if let Some(first) = write_values.first_mut().filter(|_| self.name.is_some()) {
             *first = quote!(for _ in #padding { _line.push(b'\t'); } #first);

@@ -25,7 +25,7 @@ mod settings;
 pub mod similar;
 
 use quadmill_rdf::{term, vocab};
-use quadmill_streaming::{DatasetName, Field, Fields, Id, Json, Packed, SortKey, records};
+use quadmill_streaming::{DatasetName, Id, Json, Packed, records};
 use serde::{Deserialize, Serialize};
 
 use self::forest::{Category, Forest, SearchRow};
@@ -136,22 +136,6 @@ records! {
         Candidate { #[sort] first: Id, #[sort] second: Id },
     }
 }
-
-/// A field of one column whose text breaks ties, so that the order of the records does not depend on the engine.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TieBreaker<F>(pub F);
-
-impl<'a, F: Field<'a>> Field<'a> for TieBreaker<F> {
-    fn write(&self, line: &mut Vec<u8>) {
-        self.0.write(line);
-    }
-
-    fn read(fields: &mut Fields<'a>) -> Option<Self> {
-        F::read(fields).map(Self)
-    }
-}
-
-impl<'a, F: Field<'a>> SortKey<'a> for TieBreaker<F> {}
 
 /// The key under which two vocabularies meet.
 pub fn pair_key(a: Id, b: Id) -> Id {

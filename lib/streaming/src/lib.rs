@@ -49,7 +49,7 @@ pub use job::{Datasets, FromSetup, Job, Run, UserFiles};
 pub use quadmill_macros::{counters, jobs, records};
 pub use record::{
     Encoded, Field, Fields, Json, Keyed, Keys, Packed, Record, RecordType, Records, Rest, Reversible, SerializedBuf,
-    SortKey,
+    SortKey, TieBreaker,
 };
 pub use seen::Seen;
 pub use spool::{Scratch, Spool};

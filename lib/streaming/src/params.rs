@@ -35,15 +35,15 @@ impl<'a> Given<'a> {
         Ok(Self { json, has_several: names.len() > 1 })
     }
 
-    /// One of them. It has its default only in a task that is run by hand, without it.
-    pub fn get<P: Serialize + DeserializeOwned + Default>(&self, name: &str) -> Result<P> {
+    /// One of them. Only a task that is run by hand may lack it.
+    pub fn get<P: Serialize + DeserializeOwned>(&self, name: &str) -> Result<Option<P>> {
         let given = if self.has_several { &self.json[name] } else { self.json };
         if given.is_null() {
-            return Ok(P::default());
+            return Ok(None);
         }
         let param = P::deserialize(given).map_err(wrong)?;
         // Serde passes over a key that it does not know, but then does not write it again.
-        first_unknown(given, &value(&param)).map_or(Ok(param), |name| Err(unknown(name)))
+        first_unknown(given, &value(&param)).map_or(Ok(Some(param)), |name| Err(unknown(name)))
     }
 }
 

@@ -5,7 +5,7 @@ mod key;
 mod nested;
 
 pub use field::{Field, Fields, Rest};
-pub use key::{Keyed, Keys, Reversible, SortKey};
+pub use key::{Keyed, Keys, Reversible, SortKey, TieBreaker};
 pub use nested::{Encoded, Json, Packed, Records, SerializedBuf};
 
 use crate::{Id, Result};

@@ -1,10 +1,9 @@
 use std::sync::Arc;
 
-use quadmill_stages::concepts::TieBreaker;
 use quadmill_stages::concepts::forest::ForestRow;
 use quadmill_stages::concepts::jobs::candidates::{Map, MapOut, Setup};
 use quadmill_stages::concepts::similar::{BlockEntry, Frequencies, Space, TokenSet};
-use quadmill_streaming::{FromSetup, Packed, Result};
+use quadmill_streaming::{FromSetup, Packed, Result, TieBreaker};
 
 /// Sends each set to the blocks of its rarest tokens.
 #[derive(Clone)]

@@ -2,8 +2,8 @@ use quadmill_stages::components::Edge;
 use quadmill_stages::concepts::clusters::Proposal;
 use quadmill_stages::concepts::compare::{Side, compare};
 use quadmill_stages::concepts::jobs::align::{Out, Reduce, Setup};
-use quadmill_stages::concepts::{Kind, Method, TieBreaker, VocabularyPairRow, alignment, vocabulary};
-use quadmill_streaming::{FromSetup, Group, Id, Json, Packed, Result};
+use quadmill_stages::concepts::{Kind, Method, VocabularyPairRow, alignment, vocabulary};
+use quadmill_streaming::{FromSetup, Group, Id, Json, Packed, Result, TieBreaker};
 
 /// A namespace with more properties is no class's own.
 const MOST_OF_A_CLASS: u32 = 32;

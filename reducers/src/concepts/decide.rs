@@ -42,10 +42,12 @@ impl Reduce for Reducer {
 
 #[cfg(test)]
 mod tests {
+    use quadmill_stages::concepts::Verdict;
     use quadmill_stages::concepts::jobs::Decide;
-    use quadmill_stages::concepts::{TieBreaker, Verdict};
     use quadmill_stages::string;
     use quadmill_streaming::{Id, Json};
+
+    use quadmill_streaming::TieBreaker;
 
     use super::*;
     use crate::testing::{dataset, records, run};

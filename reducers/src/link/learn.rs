@@ -1,8 +1,8 @@
 use quadmill_stages::link::jobs::learn::{Out, Reduce};
-use quadmill_stages::link::model::{Correspondence, Mirror, ModelEntry};
+use quadmill_stages::link::model::{Correspondence, ModelEntry};
 use quadmill_stages::link::records::TrainingExample;
 use quadmill_stages::{string, words};
-use quadmill_streaming::{Group, Packed, Record, Result};
+use quadmill_streaming::{Group, Result};
 
 #[derive(Default)]
 pub struct Reducer;
@@ -21,7 +21,7 @@ impl Reduce for Reducer {
                     homes = Some(seed.homes);
                     learned.add_seed(&seed);
                 }
-                TrainingExample::Mirror { mirror, .. } => learned.add_mirror(&Packed::<Mirror>::decode(mirror)?.get()?),
+                TrainingExample::Mirror { mirror, .. } => learned.add_mirror(&mirror.0.get()?),
             }
         }
         learned.finish();

@@ -4,7 +4,7 @@ use quadmill_stages::link::jobs::seeds::{Out, Reduce, Setup};
 use quadmill_stages::link::model::{Mirror, Seed, TokenPair, in_order};
 use quadmill_stages::link::profile::{EntityProfile, ProfileEdge};
 use quadmill_stages::link::records::{ComparisonRow, MirrorRow, TrainingExample};
-use quadmill_streaming::{FromSetup, Group, Id, Packed, Result};
+use quadmill_streaming::{FromSetup, Group, Id, Packed, Result, TieBreaker};
 
 /// How many neighbours of each side of a seed are tried as mirrors.
 const MOST_NEIGHBOURS: usize = 12;
@@ -53,7 +53,7 @@ fn probe_neighbours(own: &EntityProfile, other: &EntityProfile, homes: TokenPair
         let relations = [a, b].map(|edges| edges.iter().map(|edge| edge.relation).collect());
         let mirror = Packed::of(&Mirror { homes, relations: in_order([&own.traits, &other.traits], relations) })?;
         let ends = pair_id(a[0].to, b[0].to);
-        let example = TrainingExample::Mirror { key, order: pair.and(ends), mirror: mirror.field().text() };
+        let example = TrainingExample::Mirror { key, order: pair.and(ends), mirror: TieBreaker(mirror.field()) };
         out.probes.push(&MirrorRow::Probe { pair: ends, example })?;
     }
     Ok(())

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::declaration::{Job, Table};
+use super::declaration::{Job, Param, Table};
 use crate::syntax::{Field, kebab, lasting};
 
 fn dataset(Field { ty, .. }: &Field) -> TokenStream {
@@ -12,7 +12,8 @@ fn dataset(Field { ty, .. }: &Field) -> TokenStream {
 }
 
 fn arguments(job: &Job) -> Vec<TokenStream> {
-    let params = job.params.iter().map(|Field { attrs, name, ty }| quote!(#(#attrs)* pub #name: #ty));
+    let params =
+        job.params.iter().map(|Param { field: Field { attrs, name, ty }, .. }| quote!(#(#attrs)* pub #name: #ty));
     let tables = job.tables.iter().chain(job.join.iter().map(|join| &join.table));
     let read = job.inputs.iter().map(|input| (&input.field, false));
     let read = read.chain(tables.map(|table| (&table.field, table.is_optional))).map(|(field, is_optional)| {
@@ -27,7 +28,7 @@ pub fn expand(job: &Job) -> TokenStream {
     let (Job { docs, ty, name, .. }, arguments) = (job, arguments(job));
     let (life, reads) =
         if job.inputs.is_empty() { (None, quote!(UserFiles)) } else { (Some(quote!(<'d>)), quote!(Datasets)) };
-    let params = job.params.iter().map(|Field { name, .. }| {
+    let params = job.params.iter().map(|Param { field: Field { name, .. }, .. }| {
         let key = name.to_string();
         quote!((#key, lib::params::value(&self.#name)))
     });

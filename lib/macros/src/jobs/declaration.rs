@@ -1,10 +1,23 @@
 //! Reading the declaration of a job.
 
 use syn::parse::{Parse, ParseStream};
-use syn::{Attribute, Error, Ident, LitInt, LitStr, Result, Token, Type};
+use syn::{Attribute, Error, Expr, Ident, LitInt, LitStr, Result, Token, Type, parse_quote};
 
 use crate::counters::Counter;
-use crate::syntax::{Field, list, take_marker};
+use crate::syntax::{Field, after, list, take_marker};
+
+/// `name: Type = default`, of which the default may be left out.
+pub struct Param {
+    pub field: Field,
+    pub default: Expr,
+}
+
+impl Parse for Param {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let field = input.parse()?;
+        Ok(Self { field, default: after::<Token![=], _>(input)?.unwrap_or_else(|| parse_quote!(Default::default())) })
+    }
+}
 
 /// What a mapper's method gets of an input.
 #[derive(Clone, Copy, PartialEq)]
@@ -67,7 +80,7 @@ pub struct Job {
     pub docs: Vec<Attribute>,
     pub ty: Ident,
     pub name: LitStr,
-    pub params: Vec<Field>,
+    pub params: Vec<Param>,
     /// None if the job reads users' files.
     pub inputs: Vec<Input>,
     pub tables: Vec<Table>,

@@ -43,7 +43,8 @@ fn only_forwards(job: &Job) -> bool {
 }
 
 fn setup(job: &Job) -> TokenStream {
-    let (params, types): (Vec<_>, Vec<_>) = job.params.iter().map(|field| (&field.name, &field.ty)).unzip();
+    let (params, types): (Vec<_>, Vec<_>) = job.params.iter().map(|it| (&it.field.name, &it.field.ty)).unzip();
+    let defaults = job.params.iter().map(|param| &param.default);
     let (tables, values): (Vec<_>, Vec<_>) = (job.tables.iter())
         .map(|Table { field: Field { name, ty, .. }, target, is_optional }| {
             let (key, row) = (kebab(name), lasting(ty));
@@ -60,7 +61,7 @@ fn setup(job: &Job) -> TokenStream {
         impl Setup {
             fn of(setup: &lib::untyped::Setup) -> lib::Result<Self> {
                 let _params = lib::params::Given::new(&setup.params, &[#(stringify!(#params)),*])?;
-                Ok(Self { #(#params: _params.get(stringify!(#params))?,)* #(#values,)* scratch: setup.scratch() })
+                Ok(Self { #(#params: _params.get(stringify!(#params))?.unwrap_or_else(|| #defaults),)* #(#values,)* scratch: setup.scratch() })
             }
         }
     }

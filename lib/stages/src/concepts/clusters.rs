@@ -1,9 +1,9 @@
 //! The check across all vocabularies: equivalence is transitive, so no chain of it may join two concepts of one.
 
 use foldhash::HashMap;
-use quadmill_streaming::{Id, Json, records};
+use quadmill_streaming::{Id, Json, TieBreaker, records};
 
-use super::{Relation, TieBreaker, Verdict, vocabulary};
+use super::{Relation, Verdict, vocabulary};
 
 /// A pair that misses the least confidence by no more than this is accepted if other pairs imply it.
 const NEAR: f64 = 0.06;

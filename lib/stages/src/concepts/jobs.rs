@@ -7,7 +7,7 @@ use super::clusters::Proposal;
 use super::facts::{ConceptFact, TermFact};
 use super::forest::{BackgroundFact, Category, ForestRow, Hit, SearchRow, TreeNode};
 use super::similar::{BlockEntry, Frequencies, Frequency, TokenSet};
-use super::{ConceptLink, Method, Verdict, VocabularyPairRow, VocabularyRow};
+use super::{ConceptLink, Method, Settings, Verdict, VocabularyPairRow, VocabularyRow};
 use crate::components::{Edge, Member};
 use crate::reason::Blacklist;
 
@@ -23,7 +23,7 @@ jobs! {
     /// Gives each concept of a vocabulary its profile, its sets for the similarity join, and its queries of the
     /// background.
     Profiles = "concepts-profiles" {
-        params: { method: Method, max_vocabulary: usize, has_background: bool },
+        params: { method: Method, max_vocabulary: usize = Settings::default().max_vocabulary, has_background: bool },
         inputs: { #[forward] described: ConceptFact<'_> },
         shuffle: ConceptFact<'_>,
         outputs: { profiles: VocabularyRow<'_>, sets: Packed<'_, TokenSet>, queries: SearchRow<'_> },
@@ -93,7 +93,7 @@ jobs! {
 
     /// Scores and aligns the concepts of each two vocabularies. The equivalences among the verdicts are also edges.
     Align = "concepts-align" {
-        params: { method: Method, min_confidence: f64, vocabularies: u64 },
+        params: { method: Method, min_confidence: f64 = Settings::default().min_confidence, vocabularies: u64 },
         inputs: { #[forward] meetings: VocabularyPairRow<'_> },
         shuffle: VocabularyPairRow<'_>,
         outputs: { proposals: Proposal<'_>, edges: Edge },
@@ -109,7 +109,7 @@ jobs! {
 
     /// Accepts the proposals of each component, the most confident first, unless one joins two concepts of a vocabulary.
     Decide = "concepts" {
-        params: { min_confidence: f64 },
+        params: { min_confidence: f64 = Settings::default().min_confidence },
         inputs: { #[forward] proposals: Proposal<'_> },
         shuffle: Proposal<'_>,
         outputs: { concept_links: ConceptLink<'_>, concept_evidence: Json<'_, Verdict> },

@@ -4,11 +4,11 @@
 //! goes only to the blocks of those, and the rarest tokens come first to keep the blocks small.
 
 use foldhash::HashMap;
-use quadmill_streaming::{Footprint, Id, Packed, Result, Table, records};
+use quadmill_streaming::{Footprint, Id, Packed, Result, Table, TieBreaker, records};
 use serde::{Deserialize, Serialize};
 
 use super::profile::{ConceptProfile, distinct};
-use super::{Kind, Method, TieBreaker};
+use super::{Kind, Method};
 use crate::link::{Token, token};
 
 /// A set is compared with so many of its block, the most used first.

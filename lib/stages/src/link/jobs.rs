@@ -51,7 +51,7 @@ jobs! {
 
     /// Two that are each other's favourite, and plainly alike, are a seed. Pairs the neighbours of a sample of them.
     Seeds = "link-seeds" {
-        params: { mirror_one_in: u64 },
+        params: { mirror_one_in: u64 = 1 },
         inputs: { #[forward] profiles: ComparisonRow<'_> },
         shuffle: ComparisonRow<'_>,
         outputs: { lessons: TrainingExample<'_>, probes: MirrorRow<'_> },

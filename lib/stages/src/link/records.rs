@@ -1,6 +1,6 @@
 //! What flows between the jobs, in the order of those.
 
-use quadmill_streaming::{Id, Packed, records};
+use quadmill_streaming::{Id, Packed, TieBreaker, records};
 
 use super::Token;
 use super::datasets::Datasets;
@@ -65,7 +65,7 @@ records! {
         /// A seed of two datasets.
         Seed { #[sort] order: Id, seed: Packed<'a, Seed> },
         /// The text of a packed [`Mirror`](super::model::Mirror). It is sorted, since two mirrors can have one order.
-        Mirror { #[sort] order: Id, #[sort] mirror: &'a [u8] },
+        Mirror { #[sort] order: Id, #[sort] mirror: TieBreaker<Packed<'a, super::model::Mirror>> },
     }
 
     /// Finding the neighbours of seeds that are seeds too.

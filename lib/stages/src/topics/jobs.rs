@@ -9,7 +9,7 @@ use super::growth::{Growing, GrowthRow};
 use super::pair_counts::PairCount;
 use super::selection::{ListedPattern, PatternCount, ScoredPattern};
 use super::summary::Topic;
-use super::{Assignment, ComponentNode, Hub, InstanceMember, InstanceMixture, MatchNode, TopicInstance};
+use super::{Assignment, ComponentNode, Hub, InstanceMember, InstanceMixture, MatchNode, Settings, TopicInstance};
 use super::{Patterns, TypeSelection};
 use crate::components::{Edge, Member};
 use crate::reason::Blacklist;
@@ -34,7 +34,7 @@ jobs! {
     /// Chooses each entity's type, and tells it to the neighbours unless the entity is a hub. Counts the ends of the
     /// edges, and the stars of three, four and five nodes.
     Degrees = "topics-degrees" {
-        params: { type_selection: TypeSelection, max_degree: u64 },
+        params: { type_selection: TypeSelection, max_degree: u64 = Settings::default().max_degree },
         inputs: { entities: UntypedEntity<'_>, #[forward] neighbours: NodeFact<'_> },
         tables: { classes: ClassDefinition<'_> => PerByte<3>, sums: PairCount => PerByte<3> },
         shuffle: NodeFact<'_>,
@@ -59,7 +59,7 @@ jobs! {
     /// Grows all matches from their smallest node, and counts them by pattern. Given selected patterns, it writes the
     /// edges between the sub-matches of their matches instead, and the nodes that those matches touch.
     Matches = "topics-match" {
-        params: { size: usize },
+        params: { size: usize = Settings::default().size },
         inputs: { roots: Node<'_> },
         tables: { graph: Node<'_> => PerByte<3>, #[optional] selected: PatternCount => PerByte<3> },
         outputs: { counts: PatternCount, edges: Edge, touches: MatchNode },
@@ -67,7 +67,7 @@ jobs! {
 
     /// One round of the same, in which each set grows by a node. The sets are roots, or what the last round has left.
     Grow = "topics-grow" {
-        params: { size: usize },
+        params: { size: usize = Settings::default().size },
         inputs: { graph: Node<'_>, roots: Node<'_>, growing: Packed<'_, Growing<Id>> },
         tables: { #[optional] selected: PatternCount => PerByte<3> },
         shuffle: GrowthRow<'_>,
@@ -76,7 +76,7 @@ jobs! {
 
     /// Counts the matches in random graphs with the same degrees and types. The input only starts the mappers.
     Random = "topics-random" {
-        params: { size: usize, seed: u64 },
+        params: { size: usize = Settings::default().size, seed: u64 },
         inputs: { #[block] nodes: Node<'_> },
         tables: { graph: Node<'_> => PerByte<3> },
         shuffle: RandomGraph,
@@ -94,7 +94,7 @@ jobs! {
 
     /// Lists all patterns, and selects the best `top_k` of those that are fit, or all of those if it is 0.
     Select = "topics-select" {
-        params: { top_k: u64 },
+        params: { top_k: u64 = Settings::default().top_k },
         inputs: { #[forward] scored: ScoredPattern },
         tables: { classes: ClassDefinition<'_> => PerByte<3> },
         gather_sorted: ScoredPattern,
@@ -127,7 +127,7 @@ jobs! {
 
     /// Merges the instances with nearly the same mixture of types into topics, and keeps the largest.
     Summarise = "topics" {
-        params: { max_topics: usize },
+        params: { max_topics: usize = Settings::default().max_topics },
         inputs: { #[forward] mixtures: InstanceMixture<'_> },
         tables: { classes: ClassDefinition<'_> => PerByte<3> },
         gather_sorted: InstanceMixture<'_>,

@@ -153,6 +153,22 @@ impl<'a, K: SortKey<'a>> SortKey<'a> for Option<K> {
     }
 }
 
+/// A field of one column whose text breaks ties, so that the order of the records does not depend on the engine.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TieBreaker<F>(pub F);
+
+impl<'a, F: Field<'a>> Field<'a> for TieBreaker<F> {
+    fn write(&self, line: &mut Vec<u8>) {
+        self.0.write(line);
+    }
+
+    fn read(fields: &mut Fields<'a>) -> Option<Self> {
+        F::read(fields).map(Self)
+    }
+}
+
+impl<'a, F: Field<'a>> SortKey<'a> for TieBreaker<F> {}
+
 macro_rules! reversed_by {
     ($operator:tt $($key:ty),+) => {$(
         impl Reversible for $key {
