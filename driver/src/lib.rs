@@ -3,7 +3,6 @@
 mod cli;
 mod commands;
 mod inputs;
-mod old;
 mod pipeline;
 mod request;
 mod settings;

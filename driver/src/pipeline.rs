@@ -19,7 +19,6 @@ use crate::stages;
 pub static CATALOG: LazyLock<Vec<JobType>> = LazyLock::new(|| {
     let mut jobs = untyped::catalog(quadmill_mappers::STAGES, quadmill_reducers::STAGES);
     jobs.push(scheduler::COPY);
-    jobs.extend(crate::old::all_jobs());
     jobs
 });
 

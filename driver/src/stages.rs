@@ -1,6 +1,6 @@
 //! The stages, each of which is a few steps. A step declares what it takes, and then says which jobs run in what order.
 
-pub mod components;
+mod components;
 mod concepts;
 mod concur;
 mod consolidate;

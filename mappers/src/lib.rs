@@ -2,13 +2,12 @@
 
 mod components;
 mod concepts;
-pub mod concur;
+mod concur;
 mod consolidate;
 mod disambiguate;
 mod identity;
 mod ingest;
-pub mod link;
-pub mod old;
+mod link;
 mod rank;
 mod reason;
 mod repair;

@@ -2,10 +2,10 @@
 
 mod components;
 mod concepts;
-pub mod concur;
+mod concur;
 mod disambiguate;
 mod identity;
-pub mod link;
+mod link;
 mod rank;
 mod reason;
 mod repair;

@@ -50,7 +50,7 @@ enum Cursor {
 pub struct Group<'a, R> {
     lines: &'a mut dyn SortedLines,
     /// Absent if all lines are one group.
-    pub(crate) key: Option<&'a [u8]>,
+    key: Option<&'a [u8]>,
     cursor: Cursor,
     record: PhantomData<fn(R)>,
 }
@@ -102,7 +102,7 @@ impl<R: for<'r> Record<'r>> Iterator for Group<'_, R> {
 
 impl<R> Group<'_, R> {
     #[inline]
-    pub(crate) fn next_line(&mut self) -> Result<Option<&[u8]>> {
+    fn next_line(&mut self) -> Result<Option<&[u8]>> {
         Ok(self.step()?.then(|| self.lines.line()))
     }
 

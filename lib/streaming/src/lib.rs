@@ -29,7 +29,6 @@ pub mod harness;
 pub mod join;
 pub mod json;
 pub mod lines;
-pub mod old;
 pub mod packed;
 pub mod params;
 pub mod parts;

@@ -176,12 +176,6 @@ impl<'a> Context<'a> {
         Ok((outputs.collect(), record.counters))
     }
 
-    #[doc(hidden)]
-    pub fn old_submit(&mut self, job: &Job) -> Result<(Vec<DatasetFiles>, Counters)> {
-        let (outputs, counters) = self.run_untyped(job, &|_| Ok(()))?;
-        Ok((outputs.leak().iter().map(files_of).collect(), counters))
-    }
-
     /// Frees the disk of the intermediates that the step has dropped. That is not done on the drop itself, since a step
     /// that fails drops them all, and the next run is to go on from them.
     fn remove_dropped(&mut self) -> Result<()> {

@@ -116,17 +116,6 @@ impl<'q, Q: Sync> Declaration<'q, Q> {
         });
         Step { body, summary: Box::new(move |counters| summary(&F::read("", counters), self.request)), ..self.step }
     }
-
-    #[doc(hidden)]
-    pub fn old_request(&mut self, depends_on: fn(&Q) -> Value) -> &'q Q {
-        self.setting(depends_on);
-        self.request
-    }
-
-    #[doc(hidden)]
-    pub fn old_run(self, summary: Summary<'q>, body: Body<'q>) -> Step<'q> {
-        Step { body, summary, ..self.step }
-    }
 }
 
 /// Another step's dataset, which is there once this step runs.

@@ -87,20 +87,6 @@ impl Rules {
         })
     }
 
-    #[doc(hidden)]
-    pub fn of_job(setup: &quadmill_streaming::old::Setup) -> Result<Arc<Self>> {
-        use quadmill_streaming::Record;
-        setup.shared(|| {
-            let ranks = setup.sides.get("axiom-ranks").map(|side| {
-                IdMap::build(side.capacity(), |insert| {
-                    side.for_each(|line| AxiomRank::decode(line).map(|ranked| insert(ranked.triple, ranked.rank)))
-                })
-            });
-            let axioms = setup.side("axioms")?;
-            Self::build(ranks.transpose()?, |add| axioms.for_each(|line| add(&Axiom::decode(line)?)))
-        })
-    }
-
     /// The rules of the axioms that `fill` passes to its argument, given the ranks of their triples.
     pub fn build(
         triple_ranks: Option<IdMap<Rank>>,

@@ -12,16 +12,6 @@ pub trait Field<'a>: Sized {
 
     /// Takes the field from the front of `fields`.
     fn read(fields: &mut Fields<'a>) -> Option<Self>;
-
-    #[doc(hidden)]
-    fn write_ordered(&self, line: &mut Vec<u8>) {
-        self.write(line);
-    }
-
-    #[doc(hidden)]
-    fn read_ordered(fields: &mut Fields<'a>) -> Option<Self> {
-        Self::read(fields)
-    }
 }
 
 /// The fields of a line that are still to be read.
@@ -90,14 +80,6 @@ impl Field<'_> for u64 {
             number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?.into())
         })
     }
-
-    fn write_ordered(&self, line: &mut Vec<u8>) {
-        crate::SortKey::write_key(self, line);
-    }
-
-    fn read_ordered(fields: &mut Fields<'_>) -> Option<Self> {
-        crate::SortKey::read_key(fields)
-    }
 }
 
 impl Field<'_> for u32 {
@@ -109,14 +91,6 @@ impl Field<'_> for u32 {
     #[inline]
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
         u64::read(fields)?.try_into().ok()
-    }
-
-    fn write_ordered(&self, line: &mut Vec<u8>) {
-        crate::SortKey::write_key(self, line);
-    }
-
-    fn read_ordered(fields: &mut Fields<'_>) -> Option<Self> {
-        crate::SortKey::read_key(fields)
     }
 }
 

@@ -12,9 +12,6 @@ pub struct Keys {
 }
 
 impl Keys {
-    #[doc(hidden)]
-    pub const GATHER: Self = Self { partition: 0, sort: 0 };
-
     /// The keys of a record whose variants are sorted on so many columns.
     pub const fn widest(partition: usize, mut variants: &[usize]) -> Self {
         let mut sort = partition;

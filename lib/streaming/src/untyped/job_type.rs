@@ -36,7 +36,7 @@ impl JobType {
 
     /// Fails on a parameter or a side file that the job does not have.
     pub fn check(&self, setup: &Setup) -> Result<()> {
-        match setup.sides.keys().find(|name| !self.about.is_empty() && !self.tables.contains(&name.as_str())) {
+        match setup.sides.keys().find(|name| !self.tables.contains(&name.as_str())) {
             Some(name) => Err(Error::new(ErrorKind::Setup, format!("the job {} has no side file {name:?}", self.name))),
             None => (self.check_params)(setup),
         }

@@ -80,10 +80,6 @@ impl<'a> Output<'a> {
         buffers.each_mut().map(|buffer| Writer { buffer, sink: &self.sink, record: PhantomData })
     }
 
-    pub(crate) fn writer(&mut self, output: usize) -> Writer<'_, ()> {
-        Writer { buffer: &mut self.buffers[output], sink: &self.sink, record: PhantomData }
-    }
-
     /// Adds what a task has counted.
     pub fn add_counts(&mut self, counts: &impl Counts) {
         counts.add_to("", &mut self.counters);
@@ -139,7 +135,7 @@ impl<R: RecordType> Writer<'_, R> {
     }
 
     #[inline]
-    pub(crate) fn append(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
+    fn append(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
         write(&mut self.buffer.block);
         self.buffer.block.push(b'\n');
         self.buffer.lines += 1;

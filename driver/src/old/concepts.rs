@@ -1,3 +1,0 @@
-use super::prelude::*;
-
-old_jobs! { [joins] }
