@@ -37,7 +37,7 @@ pub static STAGES: &[&[JobType]] = &[
 
 #[cfg(test)]
 mod testing {
-    pub use quadmill_streaming::harness::{dataset, parse, records, text};
+    pub use quadmill_streaming::harness::{parse, records, text};
     use quadmill_streaming::{Dataset, Datasets, Job, harness};
 
     /// Runs a job of mappers only, or a join.

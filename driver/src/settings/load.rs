@@ -124,7 +124,7 @@ fn flatten(table: Table) -> BTreeMap<String, Value> {
 
 #[cfg(test)]
 mod tests {
-    use quadmill_stages::identity::Rule;
+    use quadmill_stages::identity::MergeRule;
 
     use super::*;
 
@@ -149,7 +149,7 @@ mod tests {
         for rules in
             ["identity.rules=key,same-as", "identity.rules=[key, same-as]", "identity.rules=['key', 'same-as']"]
         {
-            assert_eq!(set(rules).identity.rules, [Rule::Key, Rule::SameAs]);
+            assert_eq!(set(rules).identity.rules, [MergeRule::Key, MergeRule::SameAs]);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use quadmill_engine::scheduler::Context;
-use quadmill_stages::components::{Edge, Member, Round, UnionFind, jobs};
+use quadmill_stages::components::{Edge, Member, RoundNumber, UnionFind, jobs};
 use quadmill_streaming::{Dataset, Job};
 
 pub struct Components {
@@ -28,7 +28,8 @@ pub fn find(step: &mut Context, edges: &Dataset<Edge>) -> Result<Components> {
             break;
         }
         rounds += 1;
-        let chosen = step.run(jobs::Choose { round: Round(rounds), edges: &edges, members: &members }.round(rounds))?;
+        let chosen =
+            step.run(jobs::Choose { round: RoundNumber(rounds), edges: &edges, members: &members }.round(rounds))?;
         drop(edges);
         (finished, members) = (finished.and(&chosen.finished), chosen.members);
         edges = step.run(jobs::Contract { halves: &chosen.halves }.round(rounds))?.edges;

@@ -31,7 +31,7 @@ fn consolidated(mut declare: Declaration) -> Step {
 
 /// What the stage `link` reads where `consolidated` will not do.
 pub fn quads_to_link(mut declare: Declaration) -> Step {
-    let is_by_file = declare.setting(|it| it.settings.link.source == link::Source::File);
+    let is_by_file = declare.setting(|it| it.settings.link.source == link::DatasetUnit::File);
     let quads = declare.read(if is_by_file { ingest::QUADS_BY_FILE } else { ingest::QUADS });
     let (identities, to_link) = (declare.read(disambiguate::IDENTITIES), declare.write(link::QUADS_TO_LINK));
     declare.run_with_summary(

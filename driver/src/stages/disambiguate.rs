@@ -3,10 +3,10 @@
 use anyhow::Result;
 use quadmill_engine::scheduler::{Context, Input};
 use quadmill_engine::wording::count;
+use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::disambiguate::{self, Trait, jobs};
 use quadmill_stages::identity::evidence::Evidence;
 use quadmill_stages::identity::{self, Identity};
-use quadmill_stages::reason::Blacklist;
 use quadmill_stages::schema::{self, Axiom};
 use quadmill_streaming::{Dataset, Id, Job, counters};
 

@@ -9,7 +9,7 @@ use quadmill_engine::wording::count;
 use quadmill_stages::link::datasets::DatasetLevel;
 use quadmill_stages::link::records::{ComparisonRow, TrainingExample};
 use quadmill_stages::link::rounds::RoundCounts;
-use quadmill_stages::link::{self, Scoring, Settings, Source, jobs};
+use quadmill_stages::link::{self, DatasetUnit, Scoring, Settings, jobs};
 use quadmill_stages::{consolidate, disambiguate, ingest};
 use quadmill_streaming::{CountsBy, Dataset, counters};
 
@@ -72,16 +72,16 @@ fn missing_links(mut declare: Declaration) -> Step {
 
 /// Whether `consolidated` is the crawl as it is to be linked: merged by the identities alone, and under its own sources.
 fn reads_consolidated(settings: &Settings) -> bool {
-    !settings.apply && settings.source != Source::File
+    !settings.apply && settings.source != DatasetUnit::File
 }
 
 /// What a dataset is: for `auto`, the coarsest thing that tells sources apart.
-fn dataset_level(step: &mut Context, setting: Source, sources: &Dataset<ingest::Source>) -> Result<DatasetLevel> {
+fn dataset_level(step: &mut Context, setting: DatasetUnit, sources: &Dataset<ingest::Source>) -> Result<DatasetLevel> {
     Ok(match setting {
-        Source::Domain => DatasetLevel::Domain,
-        Source::Host => DatasetLevel::Host,
-        Source::Graph | Source::File => DatasetLevel::Graph,
-        Source::Auto => {
+        DatasetUnit::Domain => DatasetLevel::Domain,
+        DatasetUnit::Host => DatasetLevel::Host,
+        DatasetUnit::Graph | DatasetUnit::File => DatasetLevel::Graph,
+        DatasetUnit::Auto => {
             let separating = step.run(jobs::Levels { sources })?.counters.separating;
             separating.iter().next().map_or(DatasetLevel::Subject, |(level, _)| level)
         }
@@ -103,7 +103,7 @@ fn examples_of_seeds(
 
 fn summary(figures: &Figures, request: &Request) -> Vec<String> {
     let level = match request.settings.link.source {
-        Source::File => "file",
+        DatasetUnit::File => "file",
         _ => figures.level.iter().next().map_or("", |(level, _)| level.name()),
     };
     let mut lines = vec![match figures.datasets {

@@ -7,7 +7,7 @@ use quadmill_rdf::Quad;
 use quadmill_rdf::document::MOST_REDIRECTS;
 use quadmill_stages::ingest::{self, Redirect, Source};
 use quadmill_stages::rank::documents::{Document, Web};
-use quadmill_stages::rank::pagerank::{PageRank, Vertex};
+use quadmill_stages::rank::pagerank::{PageRank, RankVertex};
 use quadmill_stages::rank::{self, Citation, Level, Rank, RankedQuad, SourceRank, Voting, jobs};
 use quadmill_streaming::{Dataset, Footprint, IdMap, Job, counters};
 
@@ -100,8 +100,8 @@ fn citations(
 fn iterate(
     step: &mut Context,
     mut pagerank: PageRank,
-    mut graph: Dataset<Vertex<'static>>,
-    node_sources: &Dataset<Vertex>,
+    mut graph: Dataset<RankVertex<'static>>,
+    node_sources: &Dataset<RankVertex>,
 ) -> Result<jobs::finish::Done> {
     let mut counters = jobs::finish::Counters::default();
     for round in 1..=pagerank.iterations {

@@ -19,15 +19,15 @@ use crate::partition::Partition;
 
 /// Which round this is, from 1. It seeds the names.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Round(pub u32);
+pub struct RoundNumber(pub u32);
 
-impl Default for Round {
+impl Default for RoundNumber {
     fn default() -> Self {
         Self(1)
     }
 }
 
-impl Round {
+impl RoundNumber {
     /// A vertex's name in this round. The first round keeps the identifiers, which are random already.
     #[inline]
     pub fn name(self, vertex: Id) -> Id {

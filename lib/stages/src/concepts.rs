@@ -38,7 +38,7 @@ pub const ARTICLES: DatasetName<SearchRow> = DatasetName::new("articles");
 /// The categories of the background.
 pub const CATEGORIES: DatasetName<Category> = DatasetName::new("categories");
 /// Every pair that was weighed.
-pub const CONCEPT_EVIDENCE: DatasetName<Json<Verdict>> = DatasetName::new("concept-evidence");
+pub const CONCEPT_EVIDENCE: DatasetName<Json<PairVerdict>> = DatasetName::new("concept-evidence");
 /// The accepted matches.
 pub const CONCEPT_LINKS: DatasetName<ConceptLink> = DatasetName::new("concept-links");
 
@@ -90,7 +90,7 @@ impl Relation {
 /// A line of `concept-evidence`: a pair that was weighed.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[allow(missing_docs)]
-pub struct Verdict {
+pub struct PairVerdict {
     pub a: String,
     pub b: String,
     pub relation: Relation,

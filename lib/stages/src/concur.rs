@@ -52,8 +52,8 @@ records! {
         Tuples { size: u32, tuples: u64 },
     }
 
-    /// A predicate and direction, with the bits of its AAIC, or AAC. Of two, that with the smaller `order` counts.
-    pub struct Weight { predicate: Id, is_subject: bool, order: u32, adjusted: u64 }
+    /// A predicate and direction, with its AAIC, or AAC. Of two, that with the smaller `order` counts.
+    pub struct Weight { predicate: Id, is_subject: bool, order: u32, adjusted: f64 }
 
     /// Two terms share a value with `size` terms in all, under the [`Weight`] of this order.
     pub struct Tuple<'a> { #[group] a: &'a [u8], #[group] b: &'a [u8], #[sort] value: Id, order: u32, size: u32 }
@@ -97,10 +97,10 @@ impl Statistics {
                 // One division of whole numbers, so that equal ratios are equal floats.
                 let adjusted = (counts.triples[side] as f64 * predicates + all_triples)
                     / (counts.classes[side] as f64 * predicates + all_classes);
-                weights.push((adjusted.to_bits(), term::text(&counts.text), side == 1, predicate));
+                weights.push((adjusted, term::text(&counts.text), side == 1, predicate));
             }
         }
-        weights.sort_unstable();
+        weights.sort_unstable_by_key(|&(adjusted, text, is_subject, id)| (adjusted.to_bits(), text, is_subject, id));
         let numbered = (0..).zip(weights);
         numbered
             .map(|(order, (adjusted, _, is_subject, predicate))| Weight { predicate, is_subject, order, adjusted })

@@ -24,7 +24,7 @@ use quadmill_streaming::{DatasetName, Encoded, Id, Json, records};
 use serde::{Deserialize, Serialize};
 
 pub use self::clusters::{Clusters, ConflictSide};
-pub use self::constraints::{ClassValue, Constraints, Value};
+pub use self::constraints::{ClassValue, MergeConstraints, Value};
 pub use self::contested::{Contest, ContestedValues};
 pub use self::settings::Settings;
 pub use self::strength::PairStrengths;

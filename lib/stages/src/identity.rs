@@ -25,8 +25,8 @@ pub mod evidence;
 pub mod fixpoint;
 pub mod jobs;
 pub mod network;
+pub mod placeholders;
 mod settings;
-pub mod void;
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -38,10 +38,10 @@ use serde::{Deserialize, Serialize};
 use self::claims::Claim;
 use self::evidence::Evidence;
 use self::network::ErrorDegree;
+use self::placeholders::{Placeholder, SuspectHolder, SuspectValue};
 pub use self::settings::Settings;
-use self::void::{Placeholder, SuspectHolder, SuspectValue};
+use crate::blacklist::Blacklist;
 use crate::components::{Edge, Member};
-use crate::reason::Blacklist;
 
 /// The asserted owl:sameAs links, with repeats.
 pub const EDGES: DatasetName<Edge> = DatasetName::new("edges");
@@ -68,7 +68,7 @@ pub const SUSPECTS: DatasetName<SuspectHolder> = DatasetName::new("suspects");
 /// The placeholders: values that many hold, and that identify nothing.
 pub const VOID_VALUES: DatasetName<Json<Placeholder>> = DatasetName::new("void-values");
 /// The [group](Claim::group) of the claims on each.
-pub const VOID_GROUPS: DatasetName<Id> = DatasetName::new("void-groups");
+pub const PLACEHOLDER_GROUPS: DatasetName<Id> = DatasetName::new("void-groups");
 /// The sets as compact identifiers.
 pub const MEMBERS: DatasetName<Member> = DatasetName::new("members");
 /// The reasons to merge that keys gave.
@@ -87,7 +87,7 @@ pub const LARGE_SET: u64 = 100;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[allow(missing_docs)]
-pub enum Rule {
+pub enum MergeRule {
     SameAs,
     InverseFunctional,
     Functional,
@@ -95,7 +95,7 @@ pub enum Rule {
     Key,
 }
 
-impl Rule {
+impl MergeRule {
     /// All five.
     pub const ALL: [Self; 5] = [Self::SameAs, Self::InverseFunctional, Self::Functional, Self::Cardinality, Self::Key];
 
@@ -105,7 +105,7 @@ impl Rule {
     }
 }
 
-impl Field<'_> for Rule {
+impl Field<'_> for MergeRule {
     fn write(&self, line: &mut Vec<u8>) {
         line.extend_from_slice(self.name().as_bytes());
     }
@@ -121,7 +121,7 @@ impl Field<'_> for Rule {
 #[serde(default)]
 pub struct Grounds {
     /// The rules that apply.
-    pub rules: Vec<Rule>,
+    pub rules: Vec<MergeRule>,
     /// As terms. Their statements identify nothing, and nor does what follows from those.
     pub ignored_properties: BTreeSet<String>,
     /// Sources whose statements do not count.
@@ -130,7 +130,7 @@ pub struct Grounds {
 
 impl Default for Grounds {
     fn default() -> Self {
-        Self { rules: Rule::ALL.into(), ignored_properties: BTreeSet::new(), blacklist: Blacklist::default() }
+        Self { rules: MergeRule::ALL.into(), ignored_properties: BTreeSet::new(), blacklist: Blacklist::default() }
     }
 }
 
@@ -150,7 +150,7 @@ impl Grounds {
     /// Whether the statement is a link of the network.
     #[inline]
     pub fn is_link(&self, quad: &Quad<'_>) -> bool {
-        is_same_as(quad) && quad.subject != quad.object && self.rules.contains(&Rule::SameAs) && self.admits(quad)
+        is_same_as(quad) && quad.subject != quad.object && self.rules.contains(&MergeRule::SameAs) && self.admits(quad)
     }
 }
 

@@ -43,7 +43,7 @@ pub struct Reject {
     /// The file's name, as in the source of its statements without a graph.
     pub file: String,
     /// Where it starts.
-    pub position: Position,
+    pub position: FilePosition,
     /// Why it gave no statement.
     pub reason: String,
     /// The start of the text.
@@ -53,14 +53,14 @@ pub struct Reject {
 /// A place in a file.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(untagged)]
-pub enum Position {
+pub enum FilePosition {
     /// The line, from 1.
     Line(u64),
     /// Such as `3 after byte 4096`, from a task that was given only a later stretch of the file.
     InSplit(String),
 }
 
-impl Position {
+impl FilePosition {
     /// The `line`th line of the split that starts at the offset `split_start`.
     pub fn new(line: u64, split_start: u64) -> Self {
         if split_start == 0 { Self::Line(line) } else { Self::InSplit(format!("{line} after byte {split_start}")) }

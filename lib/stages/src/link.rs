@@ -39,7 +39,7 @@ use quadmill_rdf::Quad;
 use quadmill_streaming::{DatasetName, Id, records};
 use serde::{Deserialize, Serialize};
 
-pub use self::settings::{Algorithm, Settings, Source};
+pub use self::settings::{Algorithm, DatasetUnit, Settings};
 use crate::identity::Identity;
 
 /// The pairs that were found to name one thing.

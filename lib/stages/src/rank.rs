@@ -23,7 +23,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::settings::Settings;
 pub use self::value::Rank;
-use crate::reason::Blacklist;
+use crate::blacklist::Blacklist;
 
 /// Every URL that resolves to a source.
 pub const DOCUMENTS: DatasetName<documents::Document> = DatasetName::new("documents");

@@ -1,6 +1,6 @@
 //! The ranked closure of a crawl under rules with one data atom (Bonatti et al., §4 and §7).
 //!
-//! [`Rules`] holds the accepted axioms as steps from one triple to the next. [`Plans`] follows them once for each
+//! [`Rules`] holds the accepted axioms as steps from one triple to the next. [`ConsequenceCache`] follows them once for each
 //! property and class, to all consequences with their best rank. A mapper then needs one look-up for each triple.
 //!
 //! ```text
@@ -9,9 +9,8 @@
 //! premises, axioms, axiom-ranks ── reason ── closure ── reason-top ── closure, cutoff     (with reason.top_k)
 //! ```
 
-mod blacklist;
+mod consequences;
 pub mod jobs;
-mod plans;
 mod premises;
 mod rules;
 mod settings;
@@ -21,10 +20,11 @@ use std::cmp::Reverse;
 use quadmill_rdf::{Triple, term, vocab};
 use quadmill_streaming::{DatasetName, Field, Fields, Id, records};
 
-pub use self::blacklist::Blacklist;
-pub use self::plans::{End, Focus, Memberships, Pattern, Plan, Plans, Reached, Slot, reach};
+pub use self::consequences::{
+    ConsequenceCache, Consequences, End, Focus, Memberships, PatternTerm, Reached, TriplePattern, reach,
+};
 pub use self::premises::Premise;
-pub use self::rules::{Condition, RuleStep, Rules, Term, UNLIMITED};
+pub use self::rules::{Condition, RuleStep, Rules, TermNumber, UNLIMITED};
 pub use self::settings::Settings;
 use crate::rank::{Rank, TripleRank};
 
@@ -74,9 +74,9 @@ records! {
 
     /// One way in which triples about a subject follow. Ranks are in units. `is_removed` tells of the premise.
     pub enum Derivation<'a> by subject: &'a [u8] {
-        /// It is in the classes that the plan of `start` gives this end. They are most of all inferences, so they
+        /// It is in the classes that `start` gives this end. They are most of all inferences, so they
         /// cross the shuffle as one short line, whose small fields fill the key's columns.
-        Classes { #[sort] end: End, #[sort] is_removed: bool, start: Pattern, rank: u64 },
+        Classes { #[sort] end: End, #[sort] is_removed: bool, start: TriplePattern, rank: u64 },
         /// Any other triple.
         Triple {
             #[sort] predicate: &'a [u8],

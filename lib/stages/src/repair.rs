@@ -25,7 +25,7 @@ use serde::{Deserialize, Serialize};
 pub use self::constraints::{Constraints, PairTriple};
 pub use self::diagnosis::Diagnosis;
 use crate::rank::Rank;
-use crate::reason::{ClosureTriple, End, Pattern, Term};
+use crate::reason::{ClosureTriple, End, TermNumber, TriplePattern};
 use crate::schema::Rule;
 use crate::string;
 
@@ -100,14 +100,14 @@ impl Violation {
 records! {
     /// What a reducer needs to see the violations about one entity, or about one pair. Ranks are in units.
     pub enum ConstrainedFact<'a> by key: Id {
-        /// The entity is in the classes that the plan of `start` gives this end.
-        Classes { #[sort] end: End, start: Pattern, rank: u64, entity: &'a [u8] },
+        /// The entity is in the classes that `start` gives this end.
+        Classes { #[sort] end: End, start: TriplePattern, rank: u64, entity: &'a [u8] },
         /// It is in this class.
-        Class { class: Term, rank: u64, entity: &'a [u8] },
+        Class { class: TermNumber, rank: u64, entity: &'a [u8] },
         /// It has a value for a property of which some class allows none.
-        Value { #[sort] property: Term, #[sort] object: &'a [u8], rank: u64 },
+        Value { #[sort] property: TermNumber, #[sort] object: &'a [u8], rank: u64 },
         /// A triple between the pair.
-        Between { property: Term, rank: u64, subject: &'a [u8], object: &'a [u8] },
+        Between { property: TermNumber, rank: u64, subject: &'a [u8], object: &'a [u8] },
         /// An asserted triple with an ill-typed literal, alone under its key.
         IllTyped { rank: u64, triple: Triple<'a> },
     }

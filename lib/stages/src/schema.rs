@@ -24,7 +24,7 @@ pub use self::rule::Rule;
 pub use self::settings::Settings;
 
 /// Every axiom of the crawl, accepted or refused.
-pub const SCHEMA: DatasetName<Json<Verdict>> = DatasetName::new("schema");
+pub const SCHEMA: DatasetName<Json<AxiomVerdict>> = DatasetName::new("schema");
 /// The accepted axioms.
 pub const AXIOMS: DatasetName<Axiom> = DatasetName::new("axioms");
 /// Those of them that merging by owl:sameAs alone needs.
@@ -32,7 +32,7 @@ pub const PROPERTY_AXIOMS: DatasetName<Axiom> = DatasetName::new("property-axiom
 
 /// What a triple can be in an axiom. A source's triples reach the reducer in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum AxiomPart {
     /// An axiom by itself.
     Whole,
     /// A part of a restriction or of another axiom of several triples, but not of a list.
@@ -41,7 +41,7 @@ pub enum Part {
     Cell,
 }
 
-impl Part {
+impl AxiomPart {
     /// What the triple can be, if anything.
     #[inline]
     pub fn of(triple: &Triple<'_>) -> Option<Self> {
@@ -61,7 +61,7 @@ impl Part {
     }
 }
 
-impl Field<'_> for Part {
+impl Field<'_> for AxiomPart {
     fn write(&self, line: &mut Vec<u8>) {
         (*self as u32).write(line);
     }
@@ -71,14 +71,14 @@ impl Field<'_> for Part {
     }
 }
 
-impl SortKey<'_> for Part {}
+impl SortKey<'_> for AxiomPart {}
 
 records! {
-    /// A triple that can be a [`Part`], with the documents of its subject and object where they have one.
+    /// A triple that can be an [`AxiomPart`], with the documents of its subject and object where they have one.
     pub struct SchemaStatement<'a> {
         #[group] source: &'a [u8],
         #[group] is_trusted: bool,
-        #[sort] part: Part,
+        #[sort] part: AxiomPart,
         #[sort] triple: Triple<'a>,
         subject_document: Option<&'a [u8]>,
         object_document: Option<&'a [u8]>,
@@ -87,7 +87,7 @@ records! {
 
 /// A line of `schema`: whether an axiom of a source gives a rule.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Verdict {
+pub struct AxiomVerdict {
     /// Its triples in N-Triples, one on each line.
     pub axiom: String,
     /// Who states it.
@@ -113,7 +113,7 @@ pub struct Verdict {
 /// An [`Axiom`] that owns its text.
 pub type AxiomBuf = SerializedBuf<Encoded<'static, Axiom<'static>>>;
 
-impl Verdict {
+impl AxiomVerdict {
     /// Its axiom, if it is accepted.
     pub fn to_axiom(&self) -> Result<Option<AxiomBuf>> {
         let Some(rule) = self.rule.filter(|_| self.accepted) else { return Ok(None) };
@@ -131,7 +131,7 @@ impl Verdict {
 }
 
 records! {
-    /// An accepted [`Verdict`], quick to load. `triples` are identifiers, and `foreign` has a digit for each term.
+    /// An accepted [`AxiomVerdict`], quick to load. `triples` are identifiers, and `foreign` has a digit for each term.
     pub struct Axiom<'a> {
         rule: Rule,
         source: &'a [u8],

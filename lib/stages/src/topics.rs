@@ -28,7 +28,7 @@ use quadmill_rdf::Triple;
 use quadmill_streaming::{DatasetName, Id, Json, Packed, records};
 
 use self::classes::ClassDefinition;
-use self::graph::{Entity, Node};
+use self::graph::{Node, NodeLabel};
 use self::selection::{ListedPattern, PatternCount};
 pub use self::settings::{Patterns, Settings, TypeSelection};
 use self::summary::{Mixture, Topic};
@@ -61,7 +61,7 @@ records! {
     pub struct MatchNode { part: Id, node: Id }
 
     /// A node is in a component of matches. It comes with repeats.
-    pub struct ComponentNode<'a> { #[group] component: Id, #[sort] node: Id, entity: Entity<'a> }
+    pub struct ComponentNode<'a> { #[group] component: Id, #[sort] node: Id, entity: NodeLabel<'a> }
 
     /// An entity is in an instance, whose types `type_set` stands for.
     pub struct InstanceMember<'a> { type_set: Id, instance: Id, entity: &'a [u8] }

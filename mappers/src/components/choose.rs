@@ -1,10 +1,10 @@
 use quadmill_stages::components::jobs::choose::{Map, MapOut, Setup};
-use quadmill_stages::components::{Adjacent, Edge, Member, Round};
+use quadmill_stages::components::{Adjacent, Edge, Member, RoundNumber};
 use quadmill_streaming::{FromSetup, Result};
 
 /// Renames all vertices, and brings each its edges and its members.
 #[derive(Clone)]
-pub struct Mapper(Round);
+pub struct Mapper(RoundNumber);
 
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {

@@ -1,10 +1,10 @@
 use foldhash::HashMap;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::concepts::facts::{self, SAMPLE, Slot, TermFact};
 use quadmill_stages::concepts::is_matchable;
 use quadmill_stages::concepts::jobs::terms::{Map, MapOut, Setup};
-use quadmill_stages::reason::Blacklist;
 use quadmill_streaming::{FromSetup, Id, Result};
 
 const LONGEST_NAME: usize = 200;

@@ -1,11 +1,12 @@
 use std::sync::Arc;
 
 use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::disambiguate::jobs::traits::{Entries, Join, Out, Probes, Setup};
-use quadmill_stages::disambiguate::{Constraints, PendingValue, Trait, TraitProbe};
+use quadmill_stages::disambiguate::{MergeConstraints, PendingValue, Trait, TraitProbe};
 use quadmill_stages::identity::Identity;
 use quadmill_stages::identity::evidence::Evidence;
-use quadmill_stages::reason::{Blacklist, Plans};
+use quadmill_stages::reason::ConsequenceCache;
 use quadmill_stages::schema::{Axiom, Rule};
 use quadmill_stages::{concur, statement};
 use quadmill_streaming::{Encoded, FromSetup, Id, Result, Seen};
@@ -14,18 +15,18 @@ use quadmill_streaming::{Encoded, FromSetup, Id, Result, Seen};
 pub struct Mapper {
     in_full: bool,
     blacklist: Blacklist,
-    constraints: Arc<Constraints>,
-    plans: Plans,
+    constraints: Arc<MergeConstraints>,
+    cache: ConsequenceCache,
     seen: Seen,
     buffer: Vec<u8>,
 }
 
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
-        let constraints = Constraints::load(&setup.axioms)?;
-        let plans = Plans::new(&constraints.rules, constraints.focus());
+        let constraints = MergeConstraints::load(&setup.axioms)?;
+        let cache = ConsequenceCache::new(&constraints.rules, constraints.focus());
         let (in_full, blacklist) = (setup.in_full, setup.blacklist.clone());
-        Ok(Self { in_full, blacklist, constraints, plans, seen: Seen::default(), buffer: Vec::new() })
+        Ok(Self { in_full, blacklist, constraints, cache, seen: Seen::default(), buffer: Vec::new() })
     }
 }
 
@@ -36,7 +37,7 @@ impl Join for Mapper {
     }
 
     fn quads(&mut self, line: Encoded<Quad>, probes: &mut Probes) -> Result<()> {
-        let (Self { in_full, blacklist, constraints, plans, seen, buffer }, quad) = (self, line.get()?);
+        let (Self { in_full, blacklist, constraints, cache, seen, buffer }, quad) = (self, line.get()?);
         if blacklist.has(quad.source) {
             return Ok(());
         }
@@ -45,7 +46,7 @@ impl Join for Mapper {
             _ => probes.push(member, &TraitProbe::Trait { neighbour, found: Encoded::of(&found, buffer) }),
         };
         let (premise, statement) = (quad.triple(), if *in_full { line.text() } else { b"" });
-        for (pattern, _) in plans.of(&premise).into_iter().flat_map(|(_, plan)| plan.all()) {
+        for (pattern, _) in cache.of(&premise).into_iter().flat_map(|(_, found)| found.all()) {
             let triple = pattern.triple(&premise, &constraints.rules);
             constraints.traits(triple, (pattern.predicate, pattern.class()), statement, &mut probe)?;
         }
@@ -75,7 +76,7 @@ impl Join for Mapper {
             }
             TraitProbe::Evidence { line } => {
                 let evidence = line.get()?;
-                let details = evidence.details()?;
+                let details = evidence.details.get()?;
                 // A link is a group of its own.
                 let [group, value] = details.group_ids().unwrap_or([Id::of(line.text()); 2]);
                 let (a, b) = (Id::of(evidence.a), Id::of(evidence.b));

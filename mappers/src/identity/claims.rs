@@ -4,7 +4,7 @@ use quadmill_rdf::Quad;
 use quadmill_stages::identity::claims::Criteria;
 use quadmill_stages::identity::jobs::claims::{Map, MapOut, Setup};
 use quadmill_stages::identity::{Grounds, is_same_as};
-use quadmill_stages::reason::{Plans, Rules};
+use quadmill_stages::reason::{ConsequenceCache, Rules};
 use quadmill_stages::schema::Axiom;
 use quadmill_stages::statement;
 use quadmill_streaming::{Encoded, FromSetup, Result};
@@ -14,13 +14,13 @@ use quadmill_streaming::{Encoded, FromSetup, Result};
 pub struct Mapper {
     grounds: Grounds,
     criteria: Arc<Criteria>,
-    plans: Plans,
+    cache: ConsequenceCache,
 }
 
 impl FromSetup<Setup> for Mapper {
     fn from_setup(Setup { grounds, axioms, .. }: &Setup) -> Result<Self> {
         let criteria = Arc::new(Criteria::new(&Rules::load(axioms, None)?, grounds));
-        Ok(Self { plans: Plans::new(&criteria.rules, criteria.focus()), criteria, grounds: grounds.clone() })
+        Ok(Self { cache: ConsequenceCache::new(&criteria.rules, criteria.focus()), criteria, grounds: grounds.clone() })
     }
 }
 
@@ -32,8 +32,8 @@ impl Map for Mapper {
             return Ok(());
         }
         let premise = quad.triple();
-        let Some((_, plan)) = self.plans.of(&premise) else { return Ok(()) };
-        for (pattern, _) in plan.all().take_while(|_| self.grounds.admits(&quad)) {
+        let Some((_, consequences)) = self.cache.of(&premise) else { return Ok(()) };
+        for (pattern, _) in consequences.all().take_while(|_| self.grounds.admits(&quad)) {
             let (triple, terms) =
                 (pattern.triple(&premise, &self.criteria.rules), (pattern.predicate, pattern.class()));
             self.criteria.claims(triple, terms, line.text(), |claim| out.shuffle.push(claim))?;

@@ -8,7 +8,7 @@ pub use super::values::Mapper;
 
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
-        Ok(Self { placeholder_groups: setup.void_groups.id_map(|group| (group, ()))? })
+        Ok(Self { placeholder_groups: setup.placeholder_groups.id_map(|group| (group, ()))? })
     }
 }
 

@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
 use quadmill_rdf::{Quad, term};
+use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::identity::jobs::profiles::{Map, MapOut, Setup};
-use quadmill_stages::identity::void::{HolderFact, LONGEST_LITERAL, SuspectHolder, is_naming};
-use quadmill_stages::reason::Blacklist;
+use quadmill_stages::identity::placeholders::{HolderFact, LONGEST_LITERAL, SuspectHolder, is_naming};
 use quadmill_streaming::{FromSetup, Id, IdMap, Result};
 
 #[derive(Clone)]

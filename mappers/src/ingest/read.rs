@@ -4,8 +4,8 @@ use quadmill_rdf::Quad;
 use quadmill_rdf::read::{Handler, Options, Reader};
 use quadmill_stages::identity;
 use quadmill_stages::ingest::jobs::read::{Map, Out, Setup};
-use quadmill_stages::ingest::{self, Position, Reject};
-use quadmill_stages::schema::Part;
+use quadmill_stages::ingest::{self, FilePosition, Reject};
+use quadmill_stages::schema::AxiomPart;
 use quadmill_streaming::{Error, ErrorKind, FilesRead, FromSetup, Origin, RawFile, Result};
 
 use super::sources;
@@ -97,7 +97,7 @@ impl Handler for Statements<'_, '_> {
         self.sources.add(quad.source, &mut self.out.sources)?;
         if identity::is_same_as(&quad) {
             self.out.link_quads.push(&quad)?;
-        } else if Part::of(&quad.triple()).is_some() {
+        } else if AxiomPart::of(&quad.triple()).is_some() {
             self.out.schema_quads.push(&quad)?;
         }
         self.out.quads.push(&quad)
@@ -110,7 +110,7 @@ impl Handler for Statements<'_, '_> {
         self.is_empty = false;
         let reject = Reject {
             file: self.file.name.clone(),
-            position: Position::new(line, self.split_start),
+            position: FilePosition::new(line, self.split_start),
             reason: reason.to_owned(),
             text: String::from_utf8_lossy(&text[..text.len().min(ingest::REJECT_TEXT_BYTES)]).into_owned(),
         };

@@ -1,11 +1,11 @@
 use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::disambiguate::Split;
-use quadmill_stages::identity::void::is_naming;
+use quadmill_stages::identity::placeholders::is_naming;
 use quadmill_stages::link::datasets::DatasetLevel;
 use quadmill_stages::link::jobs::describe::{Map, MapOut, Setup};
 use quadmill_stages::link::records::EntityFact;
 use quadmill_stages::link::{Token, profile, token};
-use quadmill_stages::reason::Blacklist;
 use quadmill_streaming::{FromSetup, Id, Json, Result, Seen};
 
 #[derive(Clone)]

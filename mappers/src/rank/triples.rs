@@ -1,7 +1,7 @@
 use quadmill_rdf::Quad;
+use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::rank::jobs::triples::{Map, MapOut, Setup};
 use quadmill_stages::rank::{Nodes, Rank, RankedQuad, Vote};
-use quadmill_stages::reason::Blacklist;
 use quadmill_streaming::{FromSetup, Id, IdMap, Result};
 use std::sync::Arc;
 

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use quadmill_stages::rank::TripleRank;
 use quadmill_stages::reason::AxiomRank;
 use quadmill_stages::reason::jobs::axiom_ranks::{Map, Out, Setup};
-use quadmill_stages::schema::Part;
+use quadmill_stages::schema::AxiomPart;
 use quadmill_streaming::{FromSetup, IdMap, Result};
 
 #[derive(Clone)]
@@ -26,7 +26,7 @@ impl FromSetup<Setup> for Mapper {
 impl Map for Mapper {
     fn premises(&mut self, TripleRank { triple, rank }: TripleRank, out: &mut Out) -> Result<()> {
         // Few triples can be part of an axiom, and only those are hashed.
-        let id = Part::of(&triple).map(|_| triple.id()).filter(|&id| self.triples_of_axioms.get(id).is_some());
+        let id = AxiomPart::of(&triple).map(|_| triple.id()).filter(|&id| self.triples_of_axioms.get(id).is_some());
         id.map_or(Ok(()), |triple| out.axiom_ranks.push(&AxiomRank { triple, rank }))
     }
 }

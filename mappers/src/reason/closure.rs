@@ -3,7 +3,7 @@ use std::sync::Arc;
 use quadmill_rdf::{Triple, term};
 use quadmill_stages::rank::{Rank, TripleRank};
 use quadmill_stages::reason::jobs::closure::{Map, MapOut, Setup};
-use quadmill_stages::reason::{self, Derivation, End, Focus, Plans, Premise, Rules};
+use quadmill_stages::reason::{self, ConsequenceCache, Derivation, End, Focus, Premise, Rules};
 use quadmill_stages::schema::Axiom;
 use quadmill_streaming::{FromSetup, Id, Result, Seen, Writer};
 
@@ -11,13 +11,13 @@ use quadmill_streaming::{FromSetup, Id, Result, Seen, Writer};
 #[derive(Clone)]
 pub struct Mapper {
     pub rules: Arc<Rules>,
-    plans: Plans,
+    cache: ConsequenceCache,
     seen: Seen,
 }
 
 impl Mapper {
     pub fn new(rules: Arc<Rules>) -> Self {
-        Self { plans: Plans::new(&rules, Focus::Inferences), rules, seen: Seen::default() }
+        Self { cache: ConsequenceCache::new(&rules, Focus::Inferences), rules, seen: Seen::default() }
     }
 
     #[inline]
@@ -26,14 +26,14 @@ impl Mapper {
             out.push(&Derivation::Triple { subject, predicate, object, rank, is_removed, is_asserted })
         };
         push(premise.triple, premise.rank, premise.enumeration.is_none())?;
-        let Some((start, plan)) = self.plans.of(&premise.triple) else { return Ok(()) };
-        for (pattern, rank) in &plan.others {
+        let Some((start, consequences)) = self.cache.of(&premise.triple) else { return Ok(()) };
+        for (pattern, rank) in &consequences.others {
             let triple = pattern.triple(&premise.triple, &self.rules);
             if reason::is_rdf(&triple) {
                 push(triple, premise.rank.min(*rank), false)?;
             }
         }
-        for end in End::BOTH.into_iter().filter(|&end| !plan.classes(end).is_empty()) {
+        for end in End::BOTH.into_iter().filter(|&end| !consequences.classes(end).is_empty()) {
             let subject = end.of(&premise.triple);
             if !term::is_literal(subject)
                 && (is_removed || self.seen.is_new(start.classes_id(end, Id::of(subject), premise.rank)))

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use quadmill_rdf::{Triple, xsd};
 use quadmill_stages::rank::TripleRank;
-use quadmill_stages::reason::{End, Plans, Premise};
+use quadmill_stages::reason::{ConsequenceCache, End, Premise};
 use quadmill_stages::repair::jobs::detect::{Map, MapOut, Setup};
 use quadmill_stages::repair::{ConstrainedFact, Constraints};
 use quadmill_stages::schema::Axiom;
@@ -12,14 +12,18 @@ use quadmill_streaming::{FromSetup, Id, Result, Seen};
 #[derive(Clone)]
 pub struct Mapper {
     constraints: Arc<Constraints>,
-    plans: Plans,
+    cache: ConsequenceCache,
     seen: Seen,
 }
 
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let constraints = Constraints::load(&setup.axioms, &setup.axiom_ranks)?;
-        Ok(Self { plans: Plans::new(&constraints.rules, constraints.focus()), constraints, seen: Seen::default() })
+        Ok(Self {
+            cache: ConsequenceCache::new(&constraints.rules, constraints.focus()),
+            constraints,
+            seen: Seen::default(),
+        })
     }
 }
 
@@ -29,14 +33,14 @@ impl Mapper {
         if xsd::is_ill_typed(premise.object) {
             out.shuffle.push(&ConstrainedFact::IllTyped { key: premise.id(), rank: rank.0, triple: premise })?;
         }
-        let Some((start, plan)) = self.plans.of(&premise) else { return Ok(()) };
-        for end in End::BOTH.into_iter().filter(|&end| !plan.classes(end).is_empty()) {
+        let Some((start, consequences)) = self.cache.of(&premise) else { return Ok(()) };
+        for end in End::BOTH.into_iter().filter(|&end| !consequences.classes(end).is_empty()) {
             let (entity, key) = (end.of(&premise), Id::of(end.of(&premise)));
             if self.seen.is_new(start.classes_id(end, key, rank)) {
                 out.shuffle.push(&ConstrainedFact::Classes { key, start, end, rank: rank.0, entity })?;
             }
         }
-        for (pattern, limit) in &plan.others {
+        for (pattern, limit) in &consequences.others {
             let triple @ Triple { subject, object, .. } = pattern.triple(&premise, &self.constraints.rules);
             let (key, property, rank) = (Id::of(subject), pattern.predicate, rank.min(*limit).0);
             if let Some(class) = pattern.class() {

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use quadmill_stages::rank::TripleRank;
-use quadmill_stages::reason::{Plans, Premise, Rules};
+use quadmill_stages::reason::{ConsequenceCache, Premise, Rules};
 use quadmill_stages::repair::jobs::supports::{Entries, Join, Out, Probes, Setup};
 use quadmill_stages::repair::{ConflictPart, Constraints};
 use quadmill_stages::schema::Axiom;
@@ -11,15 +11,15 @@ use quadmill_streaming::{Encoded, FromSetup, Id, Result};
 #[derive(Clone)]
 pub struct Mapper {
     rules: Arc<Rules>,
-    plans: Plans,
+    cache: ConsequenceCache,
     line: Vec<u8>,
 }
 
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let constraints = Constraints::load(&setup.axioms, &setup.axiom_ranks)?;
-        let plans = Plans::new(&constraints.rules, constraints.focus());
-        Ok(Self { rules: constraints.rules.clone(), plans, line: Vec::new() })
+        let cache = ConsequenceCache::new(&constraints.rules, constraints.focus());
+        Ok(Self { rules: constraints.rules.clone(), cache, line: Vec::new() })
     }
 }
 
@@ -28,7 +28,7 @@ impl Mapper {
     fn offer(&mut self, premise: &Premise, probes: &mut Probes) -> Result<()> {
         let (itself, rank, is_definition) = (premise.triple.id(), premise.rank.0, premise.is_definition);
         let support = premise.enumeration.unwrap_or(itself);
-        let patterns = self.plans.of(&premise.triple).into_iter().flat_map(|(_, plan)| plan.all());
+        let patterns = self.cache.of(&premise.triple).into_iter().flat_map(|(_, found)| found.all());
         let consequences = patterns.map(|(pattern, _)| pattern.triple(&premise.triple, &self.rules).id());
         consequences.filter(|&triple| triple != itself).chain([itself]).try_for_each(|triple| {
             let part = ConflictPart::Support { group: triple, triple, support, rank, is_definition };

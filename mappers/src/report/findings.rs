@@ -3,7 +3,7 @@ use itertools::Itertools;
 use quadmill_rdf::domain;
 use quadmill_stages::concepts::{self, ConceptLink, vocabulary};
 use quadmill_stages::disambiguate::Split;
-use quadmill_stages::identity::void::Placeholder;
+use quadmill_stages::identity::placeholders::Placeholder;
 use quadmill_stages::identity::{self, Identity};
 use quadmill_stages::ingest::{self, Reject};
 use quadmill_stages::link::{self, Link};
@@ -11,10 +11,9 @@ use quadmill_stages::rank::{self, Rank, SourceRank};
 use quadmill_stages::repair::{self, Violation};
 use quadmill_stages::report::jobs::findings::{Map, MapOut};
 use quadmill_stages::report::{Finding, Row, Section, TopRows, clip};
-use quadmill_stages::schema::{self, Refusal, Verdict};
+use quadmill_stages::schema::{self, AxiomVerdict, Refusal};
 use quadmill_stages::topics::{self, summary::Topic};
 use quadmill_streaming::{DatasetName, Id, Json, Result, json};
-use serde::Deserialize;
 use serde_json::{Value, json};
 
 const MOST_SUMS: usize = 1 << 14;
@@ -27,16 +26,6 @@ pub struct Mapper {
     /// The pivot of the last members, and how many of them came in a row.
     members: Option<(Vec<u8>, u64)>,
     lines_by_dataset: HashMap<&'static str, u64>,
-}
-
-/// What the report shows of a [`Topic`].
-#[derive(Deserialize)]
-struct ShownTopic {
-    id: String,
-    label: String,
-    instances: u64,
-    entities: u64,
-    examples: Vec<String>,
 }
 
 pub fn domain_of(term: &[u8]) -> Vec<u8> {
@@ -94,13 +83,13 @@ impl Map for Mapper {
         self.sum("rejects", Row::new(&[cause(&reason).as_bytes()], 1, clipped([&file, &text])), out)
     }
 
-    fn schema(&mut self, verdict: Json<Verdict>, out: &mut MapOut) -> Result<()> {
+    fn schema(&mut self, verdict: Json<AxiomVerdict>, out: &mut MapOut) -> Result<()> {
         self.count_line(schema::SCHEMA);
         // This spares parsing the axioms that were accepted.
         if !str::from_utf8(verdict.text()).is_ok_and(|line| line.contains(r#""refusal":"foreign""#)) {
             return Ok(());
         }
-        let Verdict { source, terms, refusal, rule, .. } = verdict.get()?;
+        let AxiomVerdict { source, terms, refusal, rule, .. } = verdict.get()?;
         let Some(term) = terms.first().filter(|_| refusal == Some(Refusal::Foreign)) else { return Ok(()) };
         let (source, term, example) =
             (source.as_bytes(), term.as_bytes(), json!([rule, clipped(terms.iter().take(2))]));
@@ -144,7 +133,7 @@ impl Map for Mapper {
 
     fn topics(&mut self, topic: Json<Topic>, _: &mut MapOut) -> Result<()> {
         self.count_line(topics::TOPICS);
-        let ShownTopic { id, label, instances, entities, examples } = json::parse(topic.text())?;
+        let Topic { id, label, instances, entities, examples, .. } = topic.get()?;
         let example = json!([instances, clipped(examples.iter().take(3))]);
         self.best.add("topics", Row::new(&[id.as_bytes(), label.as_bytes()], entities, example));
         Ok(())

@@ -16,7 +16,7 @@ struct ErrorDegree {
 }
 
 fn send(Evidence { a: own, b: other, details, .. }: Evidence, is_refused: bool, out: &mut MapOut) -> Result<()> {
-    let error = json::parse::<ErrorDegree>(details)?.error_degree.map(Rank::nearest);
+    let error = json::parse::<ErrorDegree>(details.text())?.error_degree.map(Rank::nearest);
     out.shuffle.push(&MemberOrLink::Link { term: Id::of(own), own, other, is_refused, error })
 }
 

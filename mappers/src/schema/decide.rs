@@ -3,7 +3,7 @@ use std::sync::Arc;
 use quadmill_rdf::document::{self, Candidates};
 use quadmill_rdf::{Quad, vocab};
 use quadmill_stages::schema::jobs::decide::{Map, MapOut, Setup};
-use quadmill_stages::schema::{Part, SchemaStatement};
+use quadmill_stages::schema::{AxiomPart, SchemaStatement};
 use quadmill_streaming::{FromSetup, Result, TextTable};
 
 /// Sends the statements that axioms are made of to their source.
@@ -35,7 +35,7 @@ impl Mapper {
         {
             return Ok(());
         }
-        let Some(part) = Part::of(&triple) else { return Ok(()) };
+        let Some(part) = AxiomPart::of(&triple) else { return Ok(()) };
         let [subject_document, object_document] =
             [triple.subject, triple.object].map(|term| Candidates::of(term)?.find(|url| self.source_at.get(url)));
         out.shuffle.push(&SchemaStatement { source, is_trusted, part, triple, subject_document, object_document })

@@ -1,7 +1,7 @@
 use quadmill_rdf::Quad;
 use quadmill_rdf::document::{self, Candidates};
 use quadmill_stages::rank::documents::Document;
-use quadmill_stages::schema::Part;
+use quadmill_stages::schema::AxiomPart;
 use quadmill_stages::schema::jobs::documents::{Entries, Join, Out, Probes};
 use quadmill_streaming::{Id, Result, Seen};
 
@@ -14,7 +14,7 @@ impl Join for Mapper {
     }
 
     fn quads(&mut self, quad: Quad, probes: &mut Probes) -> Result<()> {
-        if Part::of(&quad.triple()).is_none() {
+        if AxiomPart::of(&quad.triple()).is_none() {
             return Ok(());
         }
         let candidates = [quad.subject, quad.object].into_iter().filter_map(Candidates::of);

@@ -1,7 +1,7 @@
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, term, vocab};
+use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::link::profile::relation;
-use quadmill_stages::reason::Blacklist;
 use quadmill_stages::topics::graph::IriFact;
 use quadmill_stages::topics::jobs::entities::{Map, MapOut, Setup};
 use quadmill_streaming::{FromSetup, Id, Result, Seen};

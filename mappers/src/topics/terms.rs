@@ -1,4 +1,4 @@
-use quadmill_stages::topics::graph::{Entity, Node};
+use quadmill_stages::topics::graph::{Node, NodeLabel};
 use quadmill_stages::topics::jobs::terms::{Entries, Join, Out, Probes};
 use quadmill_stages::topics::{ComponentNode, MatchNode};
 use quadmill_streaming::{Encoded, Error, ErrorKind, Result};
@@ -15,7 +15,7 @@ impl Join for Mapper {
         probes.push(touch.get()?.node, &touch)
     }
 
-    fn joined(touch: Encoded<MatchNode>, entity: Option<Entity>, out: &mut Out) -> Result<()> {
+    fn joined(touch: Encoded<MatchNode>, entity: Option<NodeLabel>, out: &mut Out) -> Result<()> {
         let MatchNode { part: component, node } = touch.get()?;
         let entity = entity.ok_or_else(|| Error::new(ErrorKind::Record, format!("the graph has no node {node}")))?;
         out.touches.push(&ComponentNode { component, node, entity })

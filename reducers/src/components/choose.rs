@@ -1,8 +1,8 @@
 use quadmill_stages::components::jobs::choose::{Out, Reduce, Setup};
-use quadmill_stages::components::{Adjacent, HalfEdge, Member, Round};
+use quadmill_stages::components::{Adjacent, HalfEdge, Member, RoundNumber};
 use quadmill_streaming::{FromSetup, Group, Result};
 
-pub struct Reducer(Round);
+pub struct Reducer(RoundNumber);
 
 impl FromSetup<Setup> for Reducer {
     fn from_setup(setup: &Setup) -> Result<Self> {
@@ -51,7 +51,8 @@ mod tests {
         ids.sort();
         let [a, b, c, alone] = ids;
         let edges = &dataset([Edge { a, b }, Edge { a: c, b }, Edge { a: b, b: c }]);
-        let chosen = run(&Choose { round: Round(1), edges, members: &dataset([Member { id: a, component: alone }]) });
+        let chosen =
+            run(&Choose { round: RoundNumber(1), edges, members: &dataset([Member { id: a, component: alone }]) });
         assert_eq!(records(&chosen.members), [(a, a), (b, a), (c, b)].map(|(id, component)| Member { id, component }));
         assert_eq!(records(&chosen.finished), [Member { id: a, component: alone }]);
         assert_eq!(records(&run(&Contract { halves: &chosen.halves }).edges), [Edge { a, b }]);

@@ -1,4 +1,4 @@
-use quadmill_stages::concepts::clusters::{Clusters, Proposal};
+use quadmill_stages::concepts::clusters::{ConceptClusters, Proposal};
 use quadmill_stages::concepts::jobs::decide::{Out, Reduce, Setup};
 use quadmill_stages::concepts::{ConceptLink, Relation};
 use quadmill_stages::rank::Rank;
@@ -16,7 +16,7 @@ impl FromSetup<Setup> for Reducer {
 
 impl Reduce for Reducer {
     fn reduce(&mut self, proposals: &mut Group<Proposal>, out: &mut Out) -> Result<()> {
-        let mut clusters = Clusters::default();
+        let mut clusters = ConceptClusters::default();
         while let Some(proposal) = proposals.next_record()? {
             let mut verdict = proposal.verdict.0.get()?;
             clusters.decide(&mut verdict, self.min_confidence);
@@ -42,7 +42,7 @@ impl Reduce for Reducer {
 
 #[cfg(test)]
 mod tests {
-    use quadmill_stages::concepts::Verdict;
+    use quadmill_stages::concepts::PairVerdict;
     use quadmill_stages::concepts::jobs::Decide;
     use quadmill_stages::string;
     use quadmill_streaming::{Id, Json};
@@ -58,7 +58,7 @@ mod tests {
             [("<a:1>", "<b:1>", 1000), ("<b:1>", "<c:1>", 900), ("<a:2>", "<c:1>", 800), ("<a:1>", "<c:1>", 650)];
         let verdicts = pairs.map(|(a, b, thousandths)| {
             let (a, b, relation, confidence) = (a.into(), b.into(), Relation::Same, f64::from(thousandths) / 1000.0);
-            let verdict = Verdict { a, b, relation, confidence, classes: true, reasons: Vec::new(), refusal: None };
+            let verdict = PairVerdict { a, b, relation, confidence, classes: true, reasons: Vec::new(), refusal: None };
             (thousandths, Json::of(&verdict).unwrap())
         });
         let proposals = &dataset(verdicts.iter().map(|(thousandths, json)| Proposal {

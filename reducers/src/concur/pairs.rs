@@ -20,7 +20,7 @@ impl FromSetup<Setup> for Reducer {
                 Ok(())
             })?;
             weights.sort_unstable_by_key(|weight| weight.order);
-            Ok(weights.iter().map(|weight| f64::from_bits(weight.adjusted)).collect())
+            Ok(weights.iter().map(|weight| weight.adjusted).collect())
         })?;
         Ok(Self { adjusted, score: Score::default() })
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use quadmill_stages::components::Member;
 use quadmill_stages::disambiguate::jobs::rebuild::{Out, Reduce, Setup};
 use quadmill_stages::disambiguate::{
-    Clusters, Constraints, ContestedValues, PairStrengths, Settings, Split, Trait, Value,
+    Clusters, ContestedValues, MergeConstraints, PairStrengths, Settings, Split, Trait, Value,
 };
 use quadmill_stages::string;
 use quadmill_streaming::{FromSetup, Group, Id, IdIndex, Result, Spool};
@@ -15,7 +15,7 @@ use self::report::{Report, Witness};
 /// Texts wait in spools, where they have the numbers of their members and witnesses.
 pub struct Reducer {
     max_set: u64,
-    constraints: Arc<Constraints>,
+    constraints: Arc<MergeConstraints>,
     terms: Spool<&'static [u8]>,
     witnesses: Spool<Witness<'static>>,
 }
@@ -30,7 +30,7 @@ struct SetFacts<'t> {
 impl FromSetup<Setup> for Reducer {
     fn from_setup(Setup { max_set, axioms, scratch }: &Setup) -> Result<Self> {
         let (max_set, constraints) =
-            (max_set.unwrap_or(Settings::default().max_set).into(), Constraints::load(axioms)?);
+            (max_set.unwrap_or(Settings::default().max_set).into(), MergeConstraints::load(axioms)?);
         Ok(Self { max_set, constraints, terms: Spool::new(scratch), witnesses: Spool::new(scratch) })
     }
 }

@@ -1,14 +1,14 @@
 use std::sync::Arc;
 
 use quadmill_stages::disambiguate::jobs::suspect::{Out, Reduce, Setup};
-use quadmill_stages::disambiguate::{Constraints, Contest, Trait, Value};
+use quadmill_stages::disambiguate::{Contest, MergeConstraints, Trait, Value};
 use quadmill_streaming::{FromSetup, Group, Id, Result};
 
-pub struct Reducer(Arc<Constraints>);
+pub struct Reducer(Arc<MergeConstraints>);
 
 impl FromSetup<Setup> for Reducer {
     fn from_setup(setup: &Setup) -> Result<Self> {
-        Constraints::load(&setup.axioms).map(Self)
+        MergeConstraints::load(&setup.axioms).map(Self)
     }
 }
 

@@ -4,7 +4,7 @@ use quadmill_rdf::{Quad, term};
 use quadmill_stages::identity::claims::{Claim, Role};
 use quadmill_stages::identity::evidence::MOST_STATEMENTS;
 use quadmill_stages::identity::jobs::claims::{Out, Reduce, Setup};
-use quadmill_stages::identity::void::{Placeholder, PlaceholderList, SAMPLE, SuspectHolder, SuspectValue};
+use quadmill_stages::identity::placeholders::{Placeholder, PlaceholderList, SAMPLE, SuspectHolder, SuspectValue};
 use quadmill_stages::string;
 use quadmill_streaming::{Encoded, FromSetup, Group, Id, Json, Record, Result};
 

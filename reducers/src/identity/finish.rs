@@ -35,7 +35,7 @@ mod tests {
              <a:bo> <a:mother> <a:m3> <a:g> .";
         let claims = &claims_under(Rule::Functional, "<a:mother>", quads).claims;
         let edges = &dataset([Edge { a: Id::of(b"<a:ada>"), b: Id::of(b"<b:ada>") }]);
-        let members = records(&run(&Finish { edges, claims, void_groups: &Dataset::default() }).members);
+        let members = records(&run(&Finish { edges, claims, placeholder_groups: &Dataset::default() }).members);
         let set = |term: &[u8]| members.iter().find(|member| member.id == Id::of(term)).unwrap().component;
         assert_eq!(members.len(), 6);
         assert_eq!(set(b"<a:g1>"), set(b"<a:g2>"));

@@ -120,12 +120,12 @@ mod tests {
         let member =
             |(term, set): (&str, &str)| Member { id: Id::of(term.as_bytes()), component: Id::of(set.as_bytes()) };
         let members = &dataset([("<a:v>", "x"), ("<a:w>", "x"), ("<a:2>", "y"), ("<a:3>", "y")].map(member));
-        let claims = &run(&Values { claims, void_groups: &Dataset::default(), members }).claims;
+        let claims = &run(&Values { claims, placeholder_groups: &Dataset::default(), members }).claims;
         let done = run(&Groups { skips_evidence: false, claims: &run(&Holders { claims, members }).claims });
 
         let lines = records(&done.rule_evidence).into_iter();
-        let lines =
-            lines.map(|it| format!("{} {}: {}", string(it.a), string(it.b), it.details().unwrap().values.join(" ")));
+        let lines = lines
+            .map(|it| format!("{} {}: {}", string(it.a), string(it.b), it.details.get().unwrap().values.join(" ")));
         assert_eq!(Vec::from_iter(lines), ["<a:1> <a:2>: <a:v> <a:w>", "<a:2> <a:3>: <a:w>"]);
         assert_eq!((done.edges.lines(), done.counters.new_merges), (2, 1));
     }

@@ -1,6 +1,6 @@
 use quadmill_rdf::{Triple, vocab};
 use quadmill_stages::components::Edge;
-use quadmill_stages::identity::Rule;
+use quadmill_stages::identity::MergeRule;
 use quadmill_stages::identity::evidence::{Details, MOST_STATEMENTS};
 use quadmill_stages::identity::jobs::network::{Out, Reduce, Setup};
 use quadmill_stages::identity::network::{Assertion, ErrorDegree, Judging, LinkVerdict, Network};
@@ -100,10 +100,10 @@ fn write(SourcedLink { a, b, forth, sources }: SourcedLink, verdict: Option<Link
         (details.error_degree, details.reason) = (Some(error.number()), refusal);
     }
     if details.reason.is_some() {
-        return details.write([a, b], Rule::SameAs, &mut out.refused_links);
+        return details.write([a, b], MergeRule::SameAs, &mut out.refused_links);
     }
     out.kept_edges.push(&Edge { a: Id::of(a), b: Id::of(b) })?;
-    details.write([a, b], Rule::SameAs, &mut out.link_evidence)
+    details.write([a, b], MergeRule::SameAs, &mut out.link_evidence)
 }
 
 #[cfg(test)]
@@ -133,7 +133,7 @@ mod tests {
         // Three of the six possible statements are missing.
         assert_eq!(text(&done.error_degrees), ["<a:a>\t<a:b>\t2\t0.250000000000", "<a:b>\t<a:c>\t1\t0.500000000000"]);
         assert_eq!(records(&done.kept_edges), [Edge { a: Id::of(b"<a:a>"), b: Id::of(b"<a:b>") }]);
-        let cited = records(&done.refused_links)[0].details().unwrap().statements;
+        let cited = records(&done.refused_links)[0].details.get().unwrap().statements;
         let cited = Vec::from_iter(cited.iter().map(|it| (&*it.subject, &*it.source)));
         assert_eq!(cited, [("<a:c>", "<a:g>"), ("<a:c>", "<a:h>")]);
     }

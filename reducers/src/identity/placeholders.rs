@@ -1,6 +1,6 @@
 use itertools::Itertools;
 use quadmill_stages::identity::jobs::placeholders::{Out, Reduce, Setup};
-use quadmill_stages::identity::void::{FEWEST_HOLDERS, Holders, SuspectValue};
+use quadmill_stages::identity::placeholders::{FEWEST_HOLDERS, Holders, SuspectValue};
 use quadmill_streaming::{FromSetup, Group, Result};
 
 pub struct Reducer {
@@ -58,7 +58,8 @@ mod tests {
         assert_eq!(placeholder.value, "\"crowd\"");
         assert_eq!(placeholder.reason, "of 4 holders with a name, at most 1 agree on it");
 
-        let merged = run(&Finish { edges: &Dataset::default(), claims: &found.claims, void_groups: &done.void_groups });
+        let merged =
+            run(&Finish { edges: &Dataset::default(), claims: &found.claims, placeholder_groups: &done.void_groups });
         assert_eq!(merged.members.lines(), 4);
     }
 }

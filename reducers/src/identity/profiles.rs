@@ -1,5 +1,5 @@
 use quadmill_stages::identity::jobs::profiles::{Out, Reduce};
-use quadmill_stages::identity::void::{HolderFact, MOST_LITERALS, SuspectValue};
+use quadmill_stages::identity::placeholders::{HolderFact, MOST_LITERALS, SuspectValue};
 use quadmill_streaming::{Group, Rest, Result};
 
 #[derive(Default)]

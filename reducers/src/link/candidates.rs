@@ -3,10 +3,10 @@ use quadmill_stages::link::candidates::SharedFeatures;
 use quadmill_stages::link::datasets::Datasets;
 use quadmill_stages::link::jobs::candidates::{Out, Reduce};
 use quadmill_stages::link::profile::{
-    self, EntityProfile, LARGEST_FANOUT, MOST_EDGES, MOST_VALUES, ProfileEdge, Relation, Traits,
+    self, DirectedPredicate, EntityProfile, LARGEST_FANOUT, MOST_EDGES, MOST_VALUES, ProfileEdge, Traits,
 };
 use quadmill_stages::link::records::{CandidateEvidence, ComparisonRow};
-use quadmill_stages::link::values::{Form, Value};
+use quadmill_stages::link::values::{AttributeValue, Form};
 use quadmill_streaming::{Group, Id, Packed, Result};
 
 #[derive(Default)]
@@ -39,7 +39,7 @@ fn complete(profile: &mut EntityProfile, notes: &mut Group<CandidateEvidence>) -
             CandidateEvidence::Profile { .. } => {}
             CandidateEvidence::Weight { feature, weight, .. } => _ = rarities.insert(feature, weight),
             CandidateEvidence::Shared { relation, resource, weight, .. } => {
-                resources.push(Value { weight, ..Value::new(relation, Form::Resource(resource)) });
+                resources.push(AttributeValue { weight, ..AttributeValue::new(relation, Form::Resource(resource)) });
                 if resources.len() > 2 * MOST_VALUES {
                     keep_rarest(&mut resources);
                 }
@@ -58,7 +58,7 @@ fn complete(profile: &mut EntityProfile, notes: &mut Group<CandidateEvidence>) -
     Ok(())
 }
 
-fn keep_rarest(resources: &mut Vec<Value>) {
+fn keep_rarest(resources: &mut Vec<AttributeValue>) {
     resources.sort_by(|a, b| b.weight.total_cmp(&a.weight));
     resources.truncate(MOST_VALUES);
 }
@@ -67,13 +67,13 @@ fn keep_rarest(resources: &mut Vec<Value>) {
 #[derive(Default)]
 struct Edges {
     kept: Vec<ProfileEdge>,
-    relation: Relation,
+    relation: DirectedPredicate,
     fanout: usize,
     of_relation: Vec<ProfileEdge>,
 }
 
 impl Edges {
-    fn add(&mut self, relation: Relation, to: Id, about: Packed<(Traits, Datasets)>) -> Result<()> {
+    fn add(&mut self, relation: DirectedPredicate, to: Id, about: Packed<(Traits, Datasets)>) -> Result<()> {
         if std::mem::replace(&mut self.relation, relation) != relation {
             self.close_relation();
         }

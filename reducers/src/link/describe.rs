@@ -2,7 +2,7 @@ use quadmill_rdf::term;
 use quadmill_stages::link::jobs::describe::{Out, Reduce, Setup};
 use quadmill_stages::link::profile::{self, EntityProfile, MOST_OF_ONE_ATTRIBUTE, MOST_VALUES, Traits};
 use quadmill_stages::link::records::{CandidateEvidence, Entity, EntityFact, TrainingExample};
-use quadmill_stages::link::values::Value;
+use quadmill_stages::link::values::AttributeValue;
 use quadmill_stages::link::{Scoring, Token, linda};
 use quadmill_stages::{string, words};
 use quadmill_streaming::{FromSetup, Group, Id, Packed, Result, Spool, Writer};
@@ -81,13 +81,13 @@ impl Reducer {
         Ok((!profile.term.is_empty() && !profile.datasets.are_too_many()).then_some(profile))
     }
 
-    fn add_literal(&self, values: &mut Vec<Value>, attribute: Token, literal: &[u8], is_name: bool) {
+    fn add_literal(&self, values: &mut Vec<AttributeValue>, attribute: Token, literal: &[u8], is_name: bool) {
         let siblings = values.iter().rev().take_while(|value| value.attribute == attribute);
         if values.len() >= MOST_VALUES || siblings.clone().count() >= MOST_OF_ONE_ATTRIBUTE {
             return;
         }
         let value = match self.scoring {
-            Scoring::Auto => Value::of(attribute, literal),
+            Scoring::Auto => AttributeValue::of(attribute, literal),
             Scoring::Linda => linda::value(attribute, literal, is_name),
         };
         let last_digest = siblings.map(|sibling| sibling.digest).next();

@@ -1,6 +1,6 @@
 use quadmill_stages::rank::GraphPart;
 use quadmill_stages::rank::jobs::graph::{Out, Reduce, Setup};
-use quadmill_stages::rank::pagerank::{TARGETS_PER_LINE, Vertex};
+use quadmill_stages::rank::pagerank::{RankVertex, TARGETS_PER_LINE};
 use quadmill_streaming::{FromSetup, Group, Id, Result, Spool};
 
 pub struct Reducer {
@@ -24,7 +24,7 @@ impl Reduce for Reducer {
                 GraphPart::Source { source, .. } if source != self.last_source => {
                     source.clone_into(&mut self.last_source);
                     out.counters.sources += 1;
-                    out.node_sources.push(&Vertex::Source { node, source })?;
+                    out.node_sources.push(&RankVertex::Source { node, source })?;
                 }
                 GraphPart::Link { to, .. } if last_target.replace(to) != Some(to) => {
                     if self.row.len() == TARGETS_PER_LINE * Id::LEN {
@@ -40,11 +40,11 @@ impl Reduce for Reducer {
         out.counters.nodes += 1;
         out.counters.links += degree;
         out.counters.dangling_nodes += u64::from(degree == 0);
-        out.graph.push(&Vertex::Node { node, units: None, degree })?;
+        out.graph.push(&RankVertex::Node { node, units: None, degree })?;
         if degree > 0 {
             self.rows.push(&&self.row[..])?;
             self.row.clear();
         }
-        self.rows.drain(|targets| out.graph.push(&Vertex::Links { node, units: None, degree, targets }))
+        self.rows.drain(|targets| out.graph.push(&RankVertex::Links { node, units: None, degree, targets }))
     }
 }

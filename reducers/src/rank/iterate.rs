@@ -1,5 +1,5 @@
 use quadmill_stages::rank::jobs::iterate::{Combine, Out, Reduce, Setup};
-use quadmill_stages::rank::pagerank::{Iteration, Vertex};
+use quadmill_stages::rank::pagerank::{Iteration, RankVertex};
 use quadmill_streaming::{FromSetup, Group, Result, Writer};
 
 /// Adds up the shares that are on their way to one node.
@@ -7,15 +7,15 @@ use quadmill_streaming::{FromSetup, Group, Result, Writer};
 pub struct Combiner;
 
 impl Combine for Combiner {
-    fn combine(&mut self, vertices: &mut Group<Vertex>, out: &mut Writer<Vertex>) -> Result<()> {
+    fn combine(&mut self, vertices: &mut Group<RankVertex>, out: &mut Writer<RankVertex>) -> Result<()> {
         let mut sum = None;
         while let Some(vertex) = vertices.next_record()? {
             match vertex {
-                Vertex::Share { node, units } => sum.get_or_insert((node, 0)).1 += units,
+                RankVertex::Share { node, units } => sum.get_or_insert((node, 0)).1 += units,
                 other => out.push(&other)?,
             }
         }
-        sum.map_or(Ok(()), |(node, units)| out.push(&Vertex::Share { node, units }))
+        sum.map_or(Ok(()), |(node, units)| out.push(&RankVertex::Share { node, units }))
     }
 }
 
@@ -31,21 +31,21 @@ impl FromSetup<Setup> for Reducer {
 }
 
 impl Reduce for Reducer {
-    fn reduce(&mut self, vertices: &mut Group<Vertex>, out: &mut Out) -> Result<()> {
+    fn reduce(&mut self, vertices: &mut Group<RankVertex>, out: &mut Out) -> Result<()> {
         let (mut arrived, mut rank) = (0, 0);
         while let Some(vertex) = vertices.next_record()? {
             match vertex {
-                Vertex::Share { units, .. } => arrived += units,
-                Vertex::Node { node, units, degree } => {
+                RankVertex::Share { units, .. } => arrived += units,
+                RankVertex::Node { node, units, degree } => {
                     rank = self.iteration.rank(arrived);
                     out.counters.change += rank.abs_diff(units.unwrap_or(self.first_rank));
                     out.counters.dangling_rank += if degree == 0 { rank } else { 0 };
-                    out.graph.push(&Vertex::Node { node, units: Some(rank), degree })?;
+                    out.graph.push(&RankVertex::Node { node, units: Some(rank), degree })?;
                 }
-                Vertex::Links { node, degree, targets, .. } => {
-                    out.graph.push(&Vertex::Links { node, units: Some(rank), degree, targets })?;
+                RankVertex::Links { node, degree, targets, .. } => {
+                    out.graph.push(&RankVertex::Links { node, units: Some(rank), degree, targets })?;
                 }
-                Vertex::Source { .. } => out.graph.push(&vertex)?,
+                RankVertex::Source { .. } => out.graph.push(&vertex)?,
             }
         }
         Ok(())

@@ -1,5 +1,5 @@
 use quadmill_stages::rank::jobs::publish::{Out, Reduce, Setup};
-use quadmill_stages::rank::pagerank::{PageRank, Vertex};
+use quadmill_stages::rank::pagerank::{PageRank, RankVertex};
 use quadmill_stages::rank::{Rank, SourceRank};
 use quadmill_streaming::{FromSetup, Group, Result};
 
@@ -12,13 +12,13 @@ impl FromSetup<Setup> for Reducer {
 }
 
 impl Reduce for Reducer {
-    fn reduce(&mut self, vertices: &mut Group<Vertex>, out: &mut Out) -> Result<()> {
+    fn reduce(&mut self, vertices: &mut Group<RankVertex>, out: &mut Out) -> Result<()> {
         let mut rank = Rank::default();
         while let Some(vertex) = vertices.next_record()? {
             match vertex {
-                Vertex::Node { units, .. } => rank = Rank(units.unwrap_or_else(|| self.0.first_rank())),
-                Vertex::Source { source, .. } => out.ranks.push(&SourceRank { source, rank })?,
-                Vertex::Share { .. } | Vertex::Links { .. } => {}
+                RankVertex::Node { units, .. } => rank = Rank(units.unwrap_or_else(|| self.0.first_rank())),
+                RankVertex::Source { source, .. } => out.ranks.push(&SourceRank { source, rank })?,
+                RankVertex::Share { .. } | RankVertex::Links { .. } => {}
             }
         }
         Ok(())

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use quadmill_rdf::{Triple, vocab};
 use quadmill_stages::rank::Rank;
 use quadmill_stages::reason::jobs::closure::{Out, Reduce, Setup};
-use quadmill_stages::reason::{self, ClosureTriple, Derivation, Focus, Memberships, Origin, Plans, Rules};
+use quadmill_stages::reason::{self, ClosureTriple, ConsequenceCache, Derivation, Focus, Memberships, Origin, Rules};
 use quadmill_streaming::{FromSetup, Group, Result};
 
 /// The best of a triple's derivations.
@@ -32,7 +32,7 @@ impl Strength {
 pub struct Reducer {
     rules: Arc<Rules>,
     min_rank: Rank,
-    plans: Plans,
+    cache: ConsequenceCache,
     classes: Memberships<Strength>,
     /// Those of the triple whose derivations are being read.
     predicate: Vec<u8>,
@@ -45,8 +45,8 @@ impl<F: FnMut(ClosureTriple, Option<Rank>) -> Result<()>> Visit for F {}
 
 impl Reducer {
     pub fn new(rules: Arc<Rules>, min_rank: f64) -> Self {
-        let (plans, classes) = (Plans::new(&rules, Focus::Inferences), Memberships::new(&rules));
-        Self { rules, min_rank: Rank::nearest(min_rank), plans, classes, predicate: Vec::new(), object: Vec::new() }
+        let (cache, classes) = (ConsequenceCache::new(&rules, Focus::Inferences), Memberships::new(&rules));
+        Self { rules, min_rank: Rank::nearest(min_rank), cache, classes, predicate: Vec::new(), object: Vec::new() }
     }
 
     /// Gives each triple once. A rank below `min_rank` counts as none.
@@ -56,7 +56,7 @@ impl Reducer {
         while let Some(derivation) = derivations.next_record()? {
             match derivation {
                 Derivation::Classes { start, end, rank, is_removed, .. } => {
-                    for &(class, limit) in self.plans.from(start)?.classes(end) {
+                    for &(class, limit) in self.cache.from(start)?.classes(end) {
                         self.classes.entry(class).add(Strength::of(limit.min(Rank(rank)), is_removed, false));
                     }
                 }

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use quadmill_rdf::{Triple, vocab};
 use quadmill_stages::rank::Rank;
-use quadmill_stages::reason::{Memberships, Plans, Term};
+use quadmill_stages::reason::{ConsequenceCache, Memberships, TermNumber};
 use quadmill_stages::repair::jobs::detect::{Out, Reduce, Setup};
 use quadmill_stages::repair::{ConflictPart, ConstrainedFact, Constraints, FillerCheck, PairTriple};
 use quadmill_stages::repair::{ViolatedRule, ViolatingTriple, Violation};
@@ -12,26 +12,26 @@ use quadmill_streaming::{Error, FromSetup, Group, Id, Json, Result, Writer};
 /// Checks one entity or one pair. It holds the entity's classes or the pair's properties, which the axioms bound.
 pub struct Reducer {
     constraints: Arc<Constraints>,
-    plans: Plans,
+    cache: ConsequenceCache,
     /// The entity, or the subject of the pair's first triple.
     first: Vec<u8>,
     /// The value that is being read, or the object of that triple.
     second: Vec<u8>,
     classes: Memberships<Rank>,
     /// The property and the rank of that value.
-    value: Option<(Term, Rank)>,
+    value: Option<(TermNumber, Rank)>,
     /// Of each triple between the pair: its property, whether it runs from `first` to `second`, and its rank.
-    between: Vec<(Term, bool, Rank)>,
+    between: Vec<(TermNumber, bool, Rank)>,
 }
 
 impl FromSetup<Setup> for Reducer {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let constraints = Constraints::load(&setup.axioms, &setup.axiom_ranks)?;
-        let plans = Plans::new(&constraints.rules, constraints.focus());
+        let cache = ConsequenceCache::new(&constraints.rules, constraints.focus());
         let classes = Memberships::new(&constraints.rules);
         Ok(Self {
             constraints,
-            plans,
+            cache,
             first: Vec::new(),
             second: Vec::new(),
             classes,
@@ -49,7 +49,7 @@ impl Reduce for Reducer {
             match fact {
                 ConstrainedFact::Classes { start, end, rank, entity, .. } => {
                     entity.clone_into(&mut self.first);
-                    for &(class, limit) in self.plans.from(start)?.classes(end) {
+                    for &(class, limit) in self.cache.from(start)?.classes(end) {
                         raise(self.classes.entry(class), limit.min(Rank(rank)));
                     }
                 }
@@ -82,7 +82,7 @@ impl Reduce for Reducer {
 }
 
 impl Reducer {
-    fn pair_triple(&self, property: Term, is_forward: bool, rank: Rank) -> PairTriple<'_> {
+    fn pair_triple(&self, property: TermNumber, is_forward: bool, rank: Rank) -> PairTriple<'_> {
         let (subject, object) = if is_forward { (&self.first, &self.second) } else { (&self.second, &self.first) };
         PairTriple { property, triple: Triple::new(subject, self.constraints.rules.text(property), object), rank }
     }
@@ -118,7 +118,7 @@ impl Reducer {
         self.constraints.between(&Vec::from_iter(triples)).into_iter().try_for_each(|violation| report(violation, out))
     }
 
-    fn known(&self, term: Term) -> Result<Term> {
+    fn known(&self, term: TermNumber) -> Result<TermNumber> {
         let is_known = (term as usize) < self.constraints.rules.len();
         is_known.then_some(term).ok_or_else(|| Error::record("ConstrainedFact", term.to_string().as_bytes()))
     }

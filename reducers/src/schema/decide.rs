@@ -1,9 +1,9 @@
 use std::ops::ControlFlow;
 
-use quadmill_stages::reason::Blacklist;
+use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::schema::jobs::decide::{Out, Reduce, Setup};
-use quadmill_stages::schema::{self, Authority, CompoundAxioms, Part, ProposedRule, SchemaStatement};
-use quadmill_stages::schema::{Settings, Verdict};
+use quadmill_stages::schema::{self, Authority, AxiomPart, CompoundAxioms, ProposedRule, SchemaStatement};
+use quadmill_stages::schema::{AxiomVerdict, Settings};
 use quadmill_streaming::{Encoded, FromSetup, Group, Record, Records, Result};
 
 /// Axioms of one triple pass straight through. The parts of the others are held, up to `schema.max_statements`.
@@ -29,11 +29,13 @@ impl Reduce for Reducer {
             let id = statement.triple.id();
             match statement.part {
                 _ if last.replace(id) == Some(id) => {}
-                Part::Whole => schema::simple_proposals(statement).try_for_each(|it| decide(&authority, &it, out))?,
+                AxiomPart::Whole => {
+                    schema::simple_proposals(statement).try_for_each(|it| decide(&authority, &it, out))?
+                }
                 // The lists of a source without such an axiom are data, of any size.
-                Part::Cell if !needs_lists => break,
+                AxiomPart::Cell if !needs_lists => break,
                 _ if count == self.settings.max_statements => return write(&authority.oversized(count), out),
-                Part::Piece | Part::Cell => {
+                AxiomPart::Piece | AxiomPart::Cell => {
                     count += 1;
                     needs_lists |= schema::heads_list(statement.triple.predicate);
                     SchemaStatement { source: b"", ..statement }.encode(&mut self.held);
@@ -68,7 +70,7 @@ fn decide(authority: &Authority, proposal: &ProposedRule, out: &mut Out) -> Resu
     authority.decide(proposal).iter().try_for_each(|verdict| write(verdict, out))
 }
 
-fn write(verdict: &Verdict, out: &mut Out) -> Result<()> {
+fn write(verdict: &AxiomVerdict, out: &mut Out) -> Result<()> {
     if let Some(refusal) = verdict.refusal {
         out.counters.refused.add(refusal, 1);
     }

@@ -1,4 +1,4 @@
-use quadmill_stages::topics::graph::{Entity, Neighbours, Node, NodeFact};
+use quadmill_stages::topics::graph::{AdjacencyList, Node, NodeFact, NodeLabel};
 use quadmill_stages::topics::jobs::adjacency::{Out, Reduce};
 use quadmill_streaming::{Group, Packed, Result};
 
@@ -9,11 +9,11 @@ pub struct Reducer;
 impl Reduce for Reducer {
     fn reduce(&mut self, facts: &mut Group<NodeFact>, out: &mut Out) -> Result<()> {
         let Some(NodeFact::Typed { node: id, term, kind }) = facts.next_record()? else { return Ok(()) };
-        let (term, mut neighbours) = (&term.to_vec(), Neighbours::new());
+        let (term, mut neighbours) = (&term.to_vec(), AdjacencyList::new());
         while let Some(NodeFact::Neighbour { other, kind, .. }) = facts.next_record()? {
             neighbours.push((other, kind.unwrap_or_default()));
         }
-        let entity = Entity { kind, degree: neighbours.len() as u32, term };
+        let entity = NodeLabel { kind, degree: neighbours.len() as u32, term };
         out.graph.push(&Node { id, entity, neighbours: Packed::of(&neighbours)?.field() })
     }
 }

@@ -56,7 +56,7 @@ fn by_type_set(instances: &mut Group<InstanceMixture>) -> Result<Vec<Mixture>> {
 mod tests {
     use quadmill_stages::topics::ComponentNode;
     use quadmill_stages::topics::classes::ClassDefinition;
-    use quadmill_stages::topics::graph::Entity;
+    use quadmill_stages::topics::graph::NodeLabel;
     use quadmill_stages::topics::jobs::{Instances, Members, Summarise};
     use quadmill_streaming::Packed;
 
@@ -67,7 +67,7 @@ mod tests {
     fn equal_components_are_one_instance_and_only_the_largest_topic_has_members() {
         let nodes = [(1, "<a:a>", 0), (1, "<a:a>", 0), (2, "<a:a>", 0), (3, "<a:b>", 0), (4, "<a:c>", 1)];
         let nodes = nodes.map(|(component, term, kind)| {
-            let entity = Entity { kind, degree: 1, term: term.as_bytes() };
+            let entity = NodeLabel { kind, degree: 1, term: term.as_bytes() };
             ComponentNode { component: Id::of(&[component]), node: Id::of(entity.term), entity }
         });
         let found = run(&Instances { touches: &dataset(nodes) });

@@ -49,7 +49,7 @@ pub fn placeholders(mut declare: Declaration) -> Step {
     let is_same_as_alone = declare.setting(|it| it.settings.identity.is_same_as_alone());
     let quads = declare.read(ingest::QUADS);
     let (cases, holders) = (declare.read(identity::CASES), declare.read(identity::SUSPECTS));
-    let (values, groups) = (declare.write(identity::VOID_VALUES), declare.write(identity::VOID_GROUPS));
+    let (values, groups) = (declare.write(identity::VOID_VALUES), declare.write(identity::PLACEHOLDER_GROUPS));
     declare.run_with_summary(summary, move |step| {
         if is_same_as_alone || cases.is_empty() {
             step.provide_rest_empty();

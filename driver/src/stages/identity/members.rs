@@ -7,7 +7,7 @@ use quadmill_stages::components::{Edge, Member};
 use quadmill_stages::identity::claims::{Claim, MOST_KEY_TUPLES};
 use quadmill_stages::identity::fixpoint::Fixpoint;
 use quadmill_stages::identity::network::Filter;
-use quadmill_stages::identity::{self, Rule, jobs};
+use quadmill_stages::identity::{self, MergeRule, jobs};
 use quadmill_streaming::{Dataset, Id, Job, counters};
 
 use crate::stages::components::{self, Components};
@@ -21,11 +21,14 @@ counters! {
 /// Keys take turns with the other rules, since the parts of one may lie with several members of a set.
 pub fn members(mut declare: Declaration) -> Step {
     let is_filtered = declare.setting(|it| it.settings.identity.filter != Filter::None);
-    let keys_apply = declare.setting(|it| it.settings.identity.rules.contains(&Rule::Key));
+    let keys_apply = declare.setting(|it| it.settings.identity.rules.contains(&MergeRule::Key));
     let linked = declare.read(identity::LINKED);
     let edges = declare.read(if is_filtered { identity::KEPT_EDGES } else { identity::EDGES });
     let refused = is_filtered.then(|| declare.read(identity::REFUSED_LINKS));
-    let merger = Merger { claims: declare.read(identity::CLAIMS), void_groups: declare.read(identity::VOID_GROUPS) };
+    let merger = Merger {
+        claims: declare.read(identity::CLAIMS),
+        placeholder_groups: declare.read(identity::PLACEHOLDER_GROUPS),
+    };
     let (key_parts, key_classes) = (declare.read(identity::KEY_PARTS), declare.read(identity::KEY_CLASSES));
     let (members, key_evidence) = (declare.write(identity::MEMBERS), declare.write(identity::KEY_EVIDENCE));
     declare.run_with_summary(members_summary, move |step| {
@@ -56,16 +59,16 @@ pub fn members(mut declare: Declaration) -> Step {
 /// Merges by the claims of all rules but `key`.
 struct Merger {
     claims: Input<Claim<'static>>,
-    void_groups: Input<Id>,
+    placeholder_groups: Input<Id>,
 }
 
 impl Merger {
     /// The sets that the edges and the claims give. `linked` are those of the edges alone, if they are known.
     fn close(&self, step: &mut Context, edges: &Dataset<Edge>, linked: Option<&Dataset<Member>>) -> Result<Components> {
-        let (claims, void_groups) = (&*self.claims, &*self.void_groups);
+        let (claims, placeholder_groups) = (&*self.claims, &*self.placeholder_groups);
         let memory = edges.lines() * Fixpoint::BYTES_PER_EDGE + claims.lines() * Fixpoint::BYTES_PER_CLAIM;
         if !claims.is_empty() && step.fits(memory) {
-            let members = step.run(jobs::Finish { edges, claims, void_groups }.holding(memory))?.members;
+            let members = step.run(jobs::Finish { edges, claims, placeholder_groups }.holding(memory))?.members;
             return Ok(Components { members, rounds: 0 });
         }
         let mut sets = match linked {
@@ -93,21 +96,24 @@ impl Merger {
         members: &Dataset<Member>,
         round: u32,
     ) -> Result<Dataset<Claim<'static>>> {
-        let claims = &step.run(jobs::Values { claims, void_groups: &self.void_groups, members }.round(round))?.claims;
+        let claims = &step
+            .run(jobs::Values { claims, placeholder_groups: &self.placeholder_groups, members }.round(round))?
+            .claims;
         Ok(step.run(jobs::Holders { claims, members }.round(round))?.claims)
     }
 }
 
 pub fn evidence(mut declare: Declaration) -> Step {
     let members = declare.read(identity::MEMBERS);
-    let (claims, void_groups) = (declare.read(identity::CLAIMS), declare.read(identity::VOID_GROUPS));
+    let (claims, placeholder_groups) = (declare.read(identity::CLAIMS), declare.read(identity::PLACEHOLDER_GROUPS));
     let (by_links, by_keys) = (declare.read(identity::LINK_EVIDENCE), declare.read(identity::KEY_EVIDENCE));
     let evidence = declare.write(identity::EVIDENCE);
     declare.run_with_summary(evidence_summary, move |step| {
         let mut by_rules = by_keys.clone();
         if !claims.is_empty() {
-            let claims =
-                &step.run(jobs::Values { claims: &claims, void_groups: &void_groups, members: &members })?.claims;
+            let claims = &step
+                .run(jobs::Values { claims: &claims, placeholder_groups: &placeholder_groups, members: &members })?
+                .claims;
             by_rules = by_rules.and(&step.run(jobs::Groups { skips_evidence: false, claims })?.rule_evidence);
         }
         step.provide(&evidence, &by_rules.and(&by_links));

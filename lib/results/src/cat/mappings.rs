@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use quadmill_rdf::{Triple, vocab};
-use quadmill_stages::concepts::{Relation, Verdict};
+use quadmill_stages::concepts::{PairVerdict, Relation};
 use quadmill_stages::datasets::{Meaning, Public, Shape};
 use quadmill_stages::link::Link;
 use quadmill_stages::string;
@@ -24,7 +24,7 @@ pub fn for_each(
     }
     results.dataset(dataset.name)?;
     results.for_each("concept-evidence", |line| {
-        let Verdict { a, b, relation, confidence, classes, refusal, .. } = json::parse(line)?;
+        let PairVerdict { a, b, relation, confidence, classes, refusal, .. } = json::parse(line)?;
         let predicate = match (relation, classes) {
             (Relation::Same, true) => vocab::OWL_EQUIVALENT_CLASS,
             (Relation::Same, false) => vocab::OWL_EQUIVALENT_PROPERTY,

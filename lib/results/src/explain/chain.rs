@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use anyhow::Result;
-use quadmill_stages::identity::Rule;
+use quadmill_stages::identity::MergeRule;
 use quadmill_stages::identity::evidence::{Details, Evidence};
 use quadmill_stages::rank::Rank;
 use quadmill_stages::string;
@@ -15,7 +15,7 @@ use crate::results::Results;
 /// Two terms, and what ties them.
 pub struct ChainStep {
     pub ends: [String; 2],
-    pub rule: Rule,
+    pub rule: MergeRule,
     pub details: Details,
 }
 
@@ -24,7 +24,7 @@ type Visit<'a> = dyn FnMut(&Evidence<'_>, [Option<Id>; 2], Details) + 'a;
 
 /// The edge of the hypergraph that a line is of. It stands for the line's link, or for its group, any two of whose terms are one step apart.
 fn hyperedge(line: &Evidence<'_>, details: &Details) -> Id {
-    details.group_ids().map_or(Id::of(line.details).and(Id::of(line.a)).and(Id::of(line.b)), |[group, _]| group)
+    details.group_ids().map_or(Id::of(line.details.text()).and(Id::of(line.a)).and(Id::of(line.b)), |[group, _]| group)
 }
 
 /// The steps between two nodes by the lines of a dataset. `nodes` has the node of each term that may be passed.
@@ -40,7 +40,7 @@ pub fn find(
             let line = Evidence::decode(line)?;
             let nodes = [line.a, line.b].map(node);
             if nodes != [None; 2] {
-                visit(&line, nodes, line.details()?);
+                visit(&line, nodes, line.details.get()?);
             }
             Ok(())
         })
@@ -127,12 +127,12 @@ impl ChainStep {
         let Details { statements, properties, values, weight, error_degree, reason, .. } = &self.details;
         let (shared, properties) = (values[..properties.len().min(values.len())].join(", "), properties.join(", "));
         let words = match (self.rule, weight) {
-            (Rule::SameAs, Some(1)) => "owl:sameAs, stated one way".to_owned(),
-            (Rule::SameAs, Some(_)) => "owl:sameAs, stated both ways".to_owned(),
-            (Rule::SameAs, None) => "owl:sameAs follows through the schema".to_owned(),
-            (Rule::InverseFunctional, _) => format!("both have {shared} for {properties}"),
-            (Rule::Functional | Rule::Cardinality, _) => format!("both are the one {properties} of {shared}"),
-            (Rule::Key, _) => format!("both have {shared} for the key {properties}"),
+            (MergeRule::SameAs, Some(1)) => "owl:sameAs, stated one way".to_owned(),
+            (MergeRule::SameAs, Some(_)) => "owl:sameAs, stated both ways".to_owned(),
+            (MergeRule::SameAs, None) => "owl:sameAs follows through the schema".to_owned(),
+            (MergeRule::InverseFunctional, _) => format!("both have {shared} for {properties}"),
+            (MergeRule::Functional | MergeRule::Cardinality, _) => format!("both are the one {properties} of {shared}"),
+            (MergeRule::Key, _) => format!("both have {shared} for the key {properties}"),
         };
         let error = error_degree.map(|error| format!(", error degree {}", Rank::nearest(error).number()));
         page.line(1, format!("{} and {}", self.ends[0], self.ends[1]));

@@ -1,7 +1,7 @@
 //! Why two classes or properties match, or do not.
 
 use anyhow::Result;
-use quadmill_stages::concepts::{CONCEPT_EVIDENCE, Relation, Verdict, vocabulary};
+use quadmill_stages::concepts::{CONCEPT_EVIDENCE, PairVerdict, Relation, vocabulary};
 use quadmill_stages::string;
 use quadmill_streaming::{Id, json};
 
@@ -12,13 +12,13 @@ use crate::results::Results;
 pub fn explain(results: &Results, terms: [&[u8]; 2], page: &mut Page) -> Result<bool> {
     let (names, mut found) = (terms.map(string), Vec::new());
     results.about(CONCEPT_EVIDENCE.name(), terms.map(Id::of), |line| {
-        let verdict: Verdict = json::parse(line)?;
+        let verdict: PairVerdict = json::parse(line)?;
         found.extend((names.contains(&verdict.a) || names.contains(&verdict.b)).then_some(verdict));
         Ok(())
     })?;
     found.sort_by(|a, b| (&a.a, &a.b).cmp(&(&b.a, &b.b)));
     if let Some(verdict) = found.iter().find(|verdict| names.contains(&verdict.a) && names.contains(&verdict.b)) {
-        let Verdict { a, b, relation, confidence, classes, reasons, refusal } = verdict;
+        let PairVerdict { a, b, relation, confidence, classes, reasons, refusal } = verdict;
         page.heading(format!("The {} {a} and {b}", if *classes { "classes" } else { "properties" }));
         let outcome = match (refusal, relation) {
             (Some(refusal), _) => format!("do not match: {refusal}. The evidence gave them"),
@@ -34,7 +34,7 @@ pub fn explain(results: &Results, terms: [&[u8]; 2], page: &mut Page) -> Result<
         let why =
             if namespaces[0] == namespaces[1] { "they are of one vocabulary" } else { "too little speaks for it" };
         page.line(0, format!("do not match: {why}."));
-        let is_between = |verdict: &&Verdict| {
+        let is_between = |verdict: &&PairVerdict| {
             [&verdict.a, &verdict.b].iter().all(|iri| namespaces.contains(&vocabulary(iri.as_bytes())))
         };
         for other in found.iter().filter(is_between).filter(|other| other.refusal.is_none()) {

@@ -1,13 +1,14 @@
-//! Finding again how triples follow, with the rules and the plans that the jobs used.
+//! Finding again how triples follow, with the rules that the jobs used.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use anyhow::Result;
 use quadmill_rdf::{Quad, Triple, vocab};
+use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::rank::{self, Level, Nodes, Rank, SourceRank};
-use quadmill_stages::reason::{Blacklist, Focus, Plans, Premise, Rules, UNLIMITED, reach};
-use quadmill_stages::schema::{self, AxiomBuf, Part, Refusal, Rule, Verdict};
+use quadmill_stages::reason::{ConsequenceCache, Focus, Premise, Rules, UNLIMITED, reach};
+use quadmill_stages::schema::{self, AxiomBuf, AxiomPart, AxiomVerdict, Refusal, Rule};
 use quadmill_stages::{ingest, string};
 use quadmill_streaming::{Id, IdMap, Record, json};
 
@@ -32,13 +33,13 @@ impl OwnedTriple {
 pub enum Basis<'a> {
     /// The sources that state it, strongest first.
     Asserted(Vec<(String, Rank)>),
-    Enumerated(&'a Verdict),
+    Enumerated(&'a AxiomVerdict),
 }
 
 /// One use of a rule.
 pub struct Inference<'a> {
     /// With its rank. owl:sameAs is symmetric without one.
-    pub axiom: Option<(&'a Verdict, Rank)>,
+    pub axiom: Option<(&'a AxiomVerdict, Rank)>,
     pub result: OwnedTriple,
 }
 
@@ -55,7 +56,7 @@ pub struct Proof<'a> {
 pub struct Reasoner<'r> {
     results: &'r Results,
     /// In the order in which they are added to the rules.
-    axioms: Vec<(Verdict, AxiomBuf)>,
+    axioms: Vec<(AxiomVerdict, AxiomBuf)>,
     rules: Arc<Rules>,
     /// The keys of the quads that matter, unless all may.
     scope: Option<Vec<Id>>,
@@ -73,7 +74,7 @@ fn axioms_near(results: &Results, terms: &[Id], with_refused: bool) -> Result<Ve
     let mut new = Vec::from_iter(seen.iter().copied());
     while !new.is_empty() {
         results.about(schema::SCHEMA.name(), std::mem::take(&mut new), |line| {
-            let Verdict { rule, mut terms, accepted, .. } = json::parse(line)?;
+            let AxiomVerdict { rule, mut terms, accepted, .. } = json::parse(line)?;
             if !accepted && !with_refused {
                 return Ok(());
             }
@@ -95,10 +96,10 @@ impl<'r> Reasoner<'r> {
     pub fn new(results: &'r Results, as_if_accepted: bool, near: Option<&[Triple<'_>]>) -> Result<Self> {
         let mut axioms = Vec::new();
         let mut add = |line: &[u8]| {
-            let verdict: Verdict = json::parse(line)?;
+            let verdict: AxiomVerdict = json::parse(line)?;
             let accepted =
                 verdict.accepted || (as_if_accepted && verdict.refusal.is_some_and(Refusal::is_for_its_source));
-            let axiom = Verdict { accepted, ..verdict.clone() }.to_axiom()?;
+            let axiom = AxiomVerdict { accepted, ..verdict.clone() }.to_axiom()?;
             axioms.extend(axiom.map(|axiom| (verdict, axiom)));
             Ok(())
         };
@@ -120,14 +121,14 @@ impl<'r> Reasoner<'r> {
         Ok(Self { results, axioms, rules, scope })
     }
 
-    fn rules(axioms: &[(Verdict, AxiomBuf)], ranks: Option<IdMap<Rank>>) -> Result<Arc<Rules>> {
+    fn rules(axioms: &[(AxiomVerdict, AxiomBuf)], ranks: Option<IdMap<Rank>>) -> Result<Arc<Rules>> {
         Ok(Arc::new(Rules::build(ranks, |add| axioms.iter().try_for_each(|(_, axiom)| add(&axiom.field().get()?)))?))
     }
 
     /// The premise and all that follows from it.
     pub fn consequences(&self, premise: Triple<'_>) -> Vec<OwnedTriple> {
-        let mut plans = Plans::new(&self.rules, Focus::Inferences);
-        let inferred = plans.of(&premise).into_iter().flat_map(|(_, plan)| plan.all());
+        let mut cache = ConsequenceCache::new(&self.rules, Focus::Inferences);
+        let inferred = cache.of(&premise).into_iter().flat_map(|(_, found)| found.all());
         inferred
             .map(|(pattern, _)| pattern.triple(&premise, &self.rules))
             .chain([premise])
@@ -137,9 +138,9 @@ impl<'r> Reasoner<'r> {
 
     /// For each target, a derivation from each of its premises, the strongest first.
     pub fn derivations(&self, targets: &[Triple<'_>]) -> Result<Vec<Vec<Proof<'_>>>> {
-        let mut plans = Plans::new(&self.rules, Focus::Inferences);
+        let mut cache = ConsequenceCache::new(&self.rules, Focus::Inferences);
         let mut leads_to_target = |premise: &Triple<'_>| {
-            let mut inferred = plans.of(premise).into_iter().flat_map(|(_, plan)| plan.all());
+            let mut inferred = cache.of(premise).into_iter().flat_map(|(_, found)| found.all());
             targets.contains(premise)
                 || inferred.any(|(pattern, _)| targets.contains(&pattern.triple(premise, &self.rules)))
         };
@@ -157,11 +158,11 @@ impl<'r> Reasoner<'r> {
                 }
             }
         }
-        let mut plans = Plans::new(&rules, Focus::Inferences);
+        let mut cache = ConsequenceCache::new(&rules, Focus::Inferences);
         let derive = |target: &Triple<'_>| {
             let mut found = Vec::new();
             for (premise, premise_rank, basis) in &premises {
-                if let Some((inferences, limit)) = self.path(&rules, &mut plans, premise.triple(), target)? {
+                if let Some((inferences, limit)) = self.path(&rules, &mut cache, premise.triple(), target)? {
                     let (premise, premise_rank, basis) = (premise.clone(), *premise_rank, basis.clone());
                     found.push(Proof { premise, basis, premise_rank, inferences, rank: premise_rank.min(limit) });
                 }
@@ -176,11 +177,11 @@ impl<'r> Reasoner<'r> {
     fn path(
         &self,
         rules: &Rules,
-        plans: &mut Plans,
+        cache: &mut ConsequenceCache,
         premise: Triple<'_>,
         target: &Triple<'_>,
     ) -> Result<Option<(Vec<Inference<'_>>, Rank)>> {
-        let reached = match plans.of(&premise) {
+        let reached = match cache.of(&premise) {
             _ if premise == *target => return Ok(Some((Vec::new(), UNLIMITED))),
             Some((start, _)) => reach(rules, start),
             None => return Ok(None),
@@ -223,7 +224,7 @@ impl Assertions {
         let mut this = Self { premises: BTreeMap::new(), of_axioms: HashMap::new(), ranks: HashMap::new(), level };
         let note = |line: &[u8]| {
             let quad = Quad::decode(line)?;
-            let (is_premise, is_part) = (is_of_interest(&quad.triple()), Part::of(&quad.triple()).is_some());
+            let (is_premise, is_part) = (is_of_interest(&quad.triple()), AxiomPart::of(&quad.triple()).is_some());
             if (is_premise || is_part) && !blacklist.has(quad.source) {
                 let source = this
                     .ranks

@@ -6,7 +6,7 @@ use anyhow::Result;
 use quadmill_rdf::{Quad, term, vocab};
 use quadmill_stages::identity::{self, Identity};
 use quadmill_stages::link::similarity::Prepared;
-use quadmill_stages::link::values::Value;
+use quadmill_stages::link::values::AttributeValue;
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
 use quadmill_streaming::{Id, Record};
@@ -112,7 +112,8 @@ impl Sides {
     fn values(&self) -> Vec<(f32, [&Statement; 2])> {
         let values = self.literals.each_ref().map(|side| {
             Vec::from_iter(
-                side.iter().filter_map(|statement| Some((statement, Value::of(0, statement.object.as_bytes())?))),
+                side.iter()
+                    .filter_map(|statement| Some((statement, AttributeValue::of(0, statement.object.as_bytes())?))),
             )
         });
         let [own, theirs] = values

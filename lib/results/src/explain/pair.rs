@@ -9,7 +9,7 @@ use quadmill_engine::wording::count;
 use quadmill_rdf::{Quad, term};
 use quadmill_stages::disambiguate::{Contradiction, IDENTITIES, SPLITS, Split};
 use quadmill_stages::identity::evidence::Evidence;
-use quadmill_stages::identity::void::Placeholder;
+use quadmill_stages::identity::placeholders::Placeholder;
 use quadmill_stages::identity::{EVIDENCE, IDENTITY_SETS, Identity, REFUSED_LINKS, VOID_VALUES};
 use quadmill_stages::ingest::QUADS;
 use quadmill_stages::link::LINKS;

@@ -8,7 +8,7 @@ use quadmill_stages::ingest;
 use quadmill_stages::rank::{self, Rank};
 use quadmill_stages::reason::{self, ClosureTriple, Origin, UNLIMITED};
 use quadmill_stages::repair::{self, Violation};
-use quadmill_stages::schema::{self, Verdict};
+use quadmill_stages::schema::{self, AxiomVerdict};
 use quadmill_streaming::{Id, Record, json};
 
 use super::Page;
@@ -114,7 +114,7 @@ fn derivation(derivation: &Proof<'_>, depth: usize, page: &mut Page) {
     }
 }
 
-fn axiom(verdict: &Verdict, rank: Rank, depth: usize, page: &mut Page) {
+fn axiom(verdict: &AxiomVerdict, rank: Rank, depth: usize, page: &mut Page) {
     let (rule, source) = (verdict.rule.map_or("", |rule| rule.name()), &verdict.source);
     match &verdict.reason {
         Some(_) => page.line(depth, format!("would follow by {rule} and this axiom of {source}")),

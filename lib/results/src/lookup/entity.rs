@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use anyhow::Result;
 use quadmill_engine::wording::printable;
 use quadmill_rdf::{Quad, Triple};
-use quadmill_stages::concepts::Verdict;
+use quadmill_stages::concepts::PairVerdict;
 use quadmill_stages::identity::Identity;
 use quadmill_stages::string;
 use quadmill_streaming::{Fields, Id, Record, json};
@@ -50,7 +50,7 @@ pub struct Entity {
     incoming: Listed<Statement>,
     concurrent: Listed<Partner>,
     links: Listed<Partner>,
-    concept_links: Listed<Verdict>,
+    concept_links: Listed<PairVerdict>,
     topics: Listed<Topic>,
     /// Of the pivot and the partners.
     labels: BTreeMap<String, String>,
@@ -156,8 +156,8 @@ fn topics(results: &Results, members: &HashSet<Id>) -> Result<Vec<Topic>> {
     Ok(topics.into_iter().map(|(id, label)| Topic { id, label }).collect())
 }
 
-fn concept_links(results: &Results, term: &[u8]) -> Result<Vec<Verdict>> {
-    let mut links: Vec<Verdict> = Vec::new();
+fn concept_links(results: &Results, term: &[u8]) -> Result<Vec<PairVerdict>> {
+    let mut links: Vec<PairVerdict> = Vec::new();
     if results.has("concept-evidence") {
         results
             .about("concept-evidence", [Id::of(term)], |line| json::parse(line).map(|verdict| links.push(verdict)))?;

@@ -5,7 +5,7 @@ use quadmill_rdf::{Quad, Triple, term};
 use quadmill_stages::concepts;
 use quadmill_stages::disambiguate::Split;
 use quadmill_stages::repair::Violation;
-use quadmill_stages::schema::{Rule, Verdict};
+use quadmill_stages::schema::{AxiomVerdict, Rule};
 use quadmill_stages::words;
 use quadmill_streaming::{Fields, Id, Record, Result, json};
 
@@ -39,7 +39,8 @@ pub static BY_DATASET: [(&str, Keys); 19] = [
             .map(|it: Violation| it.triples.iter().take(1).for_each(|loser| key(Id::of(loser.subject.as_bytes()))))
     }),
     ("concept-evidence", |line, key| {
-        json::parse(line).map(|it: concepts::Verdict| [it.a, it.b].iter().for_each(|iri| key(Id::of(iri.as_bytes()))))
+        json::parse(line)
+            .map(|it: concepts::PairVerdict| [it.a, it.b].iter().for_each(|iri| key(Id::of(iri.as_bytes()))))
     }),
 ];
 
@@ -75,7 +76,7 @@ fn of_fields<const COUNT: usize>(line: &[u8], key: &mut dyn FnMut(Id)) -> Result
 
 /// The terms whose use may set a rule off.
 fn of_axiom(line: &[u8], key: &mut dyn FnMut(Id)) -> Result<()> {
-    let Verdict { rule, terms, .. } = json::parse(line)?;
+    let AxiomVerdict { rule, terms, .. } = json::parse(line)?;
     let (skipped, taken) = match rule {
         Some(Rule::Union | Rule::OneOf) => (1, terms.len()),
         Some(Rule::SomeValue | Rule::HasValueBack) => (1, 1),

@@ -2,12 +2,12 @@
 
 use quadmill_streaming::{Id, IdMap, jobs};
 
-use super::{Adjacent, Edge, HalfEdge, Member, Round};
+use super::{Adjacent, Edge, HalfEdge, Member, RoundNumber};
 
 jobs! {
     /// Each vertex takes the smallest name among itself and its neighbours. One without any is a whole component.
     Choose = "components-choose" {
-        params: { round: Round },
+        params: { round: RoundNumber },
         inputs: { edges: Edge, members: Member },
         shuffle: Adjacent,
         outputs: { halves: HalfEdge, members: Member, finished: Member },

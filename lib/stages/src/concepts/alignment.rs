@@ -2,9 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::compare::{Pair, ScoredPair, Side};
+use super::compare::{ComparedPair, Pair, Side};
 use super::profile::{ConceptProfile, Key};
-use super::{Kind, Relation, Verdict};
+use super::{Kind, PairVerdict, Relation};
 
 /// Pairs from here on are written down, and may be accepted for what other vocabularies say.
 pub const WORTH_A_LOOK: f32 = 0.5;
@@ -74,7 +74,7 @@ impl Alignment<'_> {
     }
 
     /// A class without a partner is under the partner of its parent, if its name ends as that partner's does.
-    fn subsumptions(&self, side: usize, least: f32) -> impl Iterator<Item = Verdict> {
+    fn subsumptions(&self, side: usize, least: f32) -> impl Iterator<Item = PairVerdict> {
         let alone = self.sides[side].concepts.iter().filter(move |concept| {
             concept.kind == Kind::Class
                 && self.partners[side].get(&concept.key()).is_none_or(|(_, score)| *score < least)
@@ -103,7 +103,7 @@ fn verdict(
     score: f32,
     reasons: Vec<String>,
     refusal: Option<String>,
-) -> Verdict {
+) -> PairVerdict {
     let ([a, b], relation) = match relation {
         _ if a.iri < b.iri => ([a, b], relation),
         Relation::Same => ([b, a], relation),
@@ -111,15 +111,15 @@ fn verdict(
         Relation::Broader => ([b, a], Relation::Narrower),
     };
     let (confidence, classes) = ((f64::from(score) * 1000.0).round() / 1000.0, a.kind == Kind::Class);
-    Verdict { a: a.iri.clone(), b: b.iri.clone(), relation, confidence, classes, reasons, refusal }
+    PairVerdict { a: a.iri.clone(), b: b.iri.clone(), relation, confidence, classes, reasons, refusal }
 }
 
 /// Decides on each pair. Subsumptions need the confidence `least`, and are looked for only with it.
-pub fn align(sides: &[Side; 2], mut scored: Vec<ScoredPair>, least: Option<f32>) -> Vec<Verdict> {
+pub fn align(sides: &[Side; 2], mut scored: Vec<ComparedPair>, least: Option<f32>) -> Vec<PairVerdict> {
     scored.sort_by(|a, b| b.score.total_cmp(&a.score).then(a.pair.cmp(&b.pair)));
     let mut alignment = Alignment { sides, partners: Default::default(), below: Default::default() };
     let mut verdicts = Vec::new();
-    for ScoredPair { pair, score, mut reasons } in scored {
+    for ComparedPair { pair, score, mut reasons } in scored {
         let [a, b] = [0, 1].map(|side| &sides[side].concepts[pair[side]]);
         let is_under = |a: &ConceptProfile, b: &ConceptProfile| {
             a.ancestors.contains(&b.key()) && !a.equivalents.contains(&b.key())

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use quadmill_streaming::{Id, Json, TieBreaker, records};
 
-use super::{Relation, Verdict, vocabulary};
+use super::{PairVerdict, Relation, vocabulary};
 
 /// A pair that misses the least confidence by no more than this is accepted if other pairs imply it.
 const NEAR: f64 = 0.06;
@@ -14,11 +14,11 @@ records! {
         #[group] component: Id,
         /// Its confidence.
         #[sort(desc)] thousandths: u32,
-        #[sort] verdict: TieBreaker<Json<'a, Verdict>>,
+        #[sort] verdict: TieBreaker<Json<'a, PairVerdict>>,
     }
 }
 
-impl Verdict {
+impl PairVerdict {
     /// Whether it joins two concepts, unless the clusters refuse.
     pub fn is_edge(&self, least: f64) -> bool {
         self.relation == Relation::Same && self.refusal.is_none() && self.confidence >= least
@@ -27,13 +27,13 @@ impl Verdict {
 
 /// The concepts that accepted pairs have joined so far.
 #[derive(Default)]
-pub struct Clusters {
+pub struct ConceptClusters {
     places: HashMap<Id, usize>,
     /// For each cluster, its one concept of each vocabulary.
     members: Vec<HashMap<Id, String>>,
 }
 
-impl Clusters {
+impl ConceptClusters {
     fn place(&mut self, iri: &str) -> usize {
         *self.places.entry(Id::of(iri.as_bytes())).or_insert_with(|| {
             self.members.push([(Id::of(vocabulary(iri.as_bytes())), iri.to_owned())].into_iter().collect());
@@ -42,7 +42,7 @@ impl Clusters {
     }
 
     /// Decides on a pair. Pairs come with the most confident first.
-    pub fn decide(&mut self, verdict: &mut Verdict, least: f64) {
+    pub fn decide(&mut self, verdict: &mut PairVerdict, least: f64) {
         if verdict.is_edge(least) {
             let ends = [self.place(&verdict.a), self.place(&verdict.b)];
             verdict.refusal = self.join(ends);

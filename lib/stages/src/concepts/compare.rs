@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::alignment::WORTH_A_LOOK;
 use super::facts::SAMPLE;
 use super::forest::Forest;
-use super::names::{Pairing, Word};
+use super::names::{NameWord, Pairing};
 use super::profile::{ConceptProfile, Key};
 use super::similar::FEWEST_INSTANCES;
 use super::{Kind, Method};
@@ -49,7 +49,7 @@ impl Side {
 
 /// A pair with its confidence, and what that rests on.
 #[allow(missing_docs)]
-pub struct ScoredPair {
+pub struct ComparedPair {
     pub pair: Pair,
     pub score: f32,
     pub reasons: Vec<String>,
@@ -148,7 +148,7 @@ impl<'a> Comparison<'a> {
         &self,
         pair: Pair,
         tally: &mut Tally,
-        matters: impl Fn(&Pairing<'_>, usize, &Word) -> f32,
+        matters: impl Fn(&Pairing<'_>, usize, &NameWord) -> f32,
     ) -> Option<Pairing<'a>> {
         let worth = |pairing: &Pairing<'_>| {
             let synonyms = pairing.names.iter().filter(|name| name.is_synonym).count();
@@ -168,7 +168,7 @@ impl<'a> Comparison<'a> {
         Some(best)
     }
 
-    fn score(&self, pair: Pair, is_last: bool) -> ScoredPair {
+    fn score(&self, pair: Pair, is_last: bool) -> ComparedPair {
         let ([a, b], mut tally) = (self.concepts(pair), Tally { score: 0.0, reasons: is_last.then(Vec::new) });
         if let [Some(own), Some(theirs)] = [0, 1].map(|side| &self.sides[side].forests[pair[side]]) {
             let shared = own.shared_categories(theirs);
@@ -208,7 +208,7 @@ impl<'a> Comparison<'a> {
             tally.score = tally.score.max(0.8);
             tally.support(0.5, "they are stated to be equivalent");
         }
-        ScoredPair { pair, score: tally.score, reasons: tally.reasons.unwrap_or_default() }
+        ComparedPair { pair, score: tally.score, reasons: tally.reasons.unwrap_or_default() }
     }
 
     /// Two of a few vocabularies were chosen to be matched. Two of hundreds must show that they belong together.
@@ -223,7 +223,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// Takes the best sure pairs, one to one, as partners.
-    fn learn(&mut self, scored: &mut [ScoredPair]) {
+    fn learn(&mut self, scored: &mut [ComparedPair]) {
         scored.sort_by(|a, b| b.score.total_cmp(&a.score).then(a.pair.cmp(&b.pair)));
         self.partners = Default::default();
         for sure in scored.iter().take_while(|scored| scored.score >= SURE) {
@@ -237,11 +237,11 @@ impl<'a> Comparison<'a> {
 
 /// The pairs that are worth a look, among `joined` and, if both sides are whole, among all. `vocabularies` is how
 /// many the crawl has.
-pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, vocabularies: u64) -> Vec<ScoredPair> {
+pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, vocabularies: u64) -> Vec<ComparedPair> {
     if method == Method::Forests {
         let scored = joined.into_iter().filter_map(|pair| {
             let score = sides[0].forests[pair[0]].as_ref()?.overlap(sides[1].forests[pair[1]].as_ref()?);
-            Some(ScoredPair {
+            Some(ComparedPair {
                 pair,
                 score,
                 reasons: vec!["their topics are alike, and their category forests overlap".to_owned()],
@@ -259,11 +259,11 @@ pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, vocabul
     comparison.learn_strangeness(vocabularies);
     // Concepts with an all but certain partner need no more candidates, and pairs of two such no second look.
     let mut settled = sides.each_ref().map(|side| vec![false; side.concepts.len()]);
-    for &ScoredPair { pair, .. } in first.iter().take_while(|scored| scored.score >= CERTAIN) {
+    for &ComparedPair { pair, .. } in first.iter().take_while(|scored| scored.score >= CERTAIN) {
         (0..2).for_each(|side| settled[side][pair[side]] = true);
     }
     let is_open =
-        |scored: &&ScoredPair| scored.score >= CERTAIN - 0.1 || (0..2).any(|side| !settled[side][scored.pair[side]]);
+        |scored: &&ComparedPair| scored.score >= CERTAIN - 0.1 || (0..2).any(|side| !settled[side][scored.pair[side]]);
     joined = first.iter().filter(is_open).map(|scored| scored.pair).collect();
     if sides.iter().all(|side| side.is_whole) {
         joined = candidates::by_words(sides, &settled, joined);

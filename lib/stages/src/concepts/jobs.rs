@@ -7,9 +7,9 @@ use super::clusters::Proposal;
 use super::facts::{ConceptFact, TermFact};
 use super::forest::{BackgroundFact, Category, ForestRow, Hit, SearchRow, TreeNode};
 use super::similar::{BlockEntry, Frequencies, Frequency, TokenSet};
-use super::{ConceptLink, Method, Settings, Verdict, VocabularyPairRow, VocabularyRow};
+use super::{ConceptLink, Method, PairVerdict, Settings, VocabularyPairRow, VocabularyRow};
+use crate::blacklist::Blacklist;
 use crate::components::{Edge, Member};
-use crate::reason::Blacklist;
 
 jobs! {
     /// Collects what is said of each class and property, and puts the classes within a blank node in its place.
@@ -112,7 +112,7 @@ jobs! {
         params: { min_confidence: f64 = Settings::default().min_confidence },
         inputs: { #[forward] proposals: Proposal<'_> },
         shuffle: Proposal<'_>,
-        outputs: { concept_links: ConceptLink<'_>, concept_evidence: Json<'_, Verdict> },
+        outputs: { concept_links: ConceptLink<'_>, concept_evidence: Json<'_, PairVerdict> },
         counters: { same, narrower, broader },
     }
 }

@@ -15,7 +15,7 @@ const DECISIVE: [&str; 12] =
 
 /// A word of a name.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Word {
+pub struct NameWord {
     /// In the singular.
     pub form: String,
     /// Its stem.
@@ -42,7 +42,7 @@ pub enum Voice {
 #[allow(missing_docs)]
 pub struct Name {
     /// The head, which the others qualify, is last.
-    pub words: Vec<Word>,
+    pub words: Vec<NameWord>,
     pub voice: Voice,
     pub is_synonym: bool,
 }
@@ -66,7 +66,7 @@ fn singular(word: &str) -> String {
     rule.map_or(word.clone(), |(ending, instead)| format!("{}{instead}", &word[..word.len() - ending.len()]))
 }
 
-impl Word {
+impl NameWord {
     fn new(word: &str) -> Self {
         let form = singular(word);
         // The stemmer leaves the noun and the participle of some verbs apart.
@@ -103,7 +103,7 @@ fn split(text: &str) -> Vec<String> {
 /// The stems of a running text, in order.
 pub fn stems(text: &str) -> Vec<Token> {
     let is_telling = |word: &String| word.len() > 3 && !["that", "this", "which", "with", "from"].contains(&&**word);
-    words::of(text).into_iter().filter(is_telling).map(|word| Word::new(&word).stem).collect()
+    words::of(text).into_iter().filter(is_telling).map(|word| NameWord::new(&word).stem).collect()
 }
 
 impl Name {
@@ -124,7 +124,7 @@ impl Name {
         let is_filler = |at: usize| FILLERS.contains(&&*all[at]) && (all[at] != "a" || at + 1 < all.len());
         let mut kept: Vec<_> = (0..all.len()).filter(|&at| !is_filler(at)).collect();
         kept.extend((0..all.len()).filter(|_| (0..all.len()).all(is_filler)));
-        let words: Vec<_> = kept.into_iter().map(|at| Word::new(&all[at])).collect();
+        let words: Vec<_> = kept.into_iter().map(|at| NameWord::new(&all[at])).collect();
         (1..=MOST_WORDS).contains(&words.len()).then_some(Self { words, voice, is_synonym })
     }
 
@@ -139,7 +139,7 @@ impl Name {
     }
 
     /// The word that the others qualify.
-    pub fn head(&self) -> &Word {
+    pub fn head(&self) -> &NameWord {
         &self.words[self.words.len() - 1]
     }
 
@@ -161,7 +161,7 @@ impl<'a> Pairing<'a> {
     pub fn new(names: [&'a Name; 2], stem: f32, synonyms: impl Fn([Token; 2]) -> f32) -> Self {
         let (mut pairing, [own, theirs]) =
             (Self { names, likeness: [[0.0; MOST_WORDS]; 2] }, names.map(|name| &name.words));
-        let letters = |words: &'a [Word]| words.iter().flat_map(|word| word.form.bytes());
+        let letters = |words: &'a [NameWord]| words.iter().flat_map(|word| word.form.bytes());
         if letters(own).eq(letters(theirs)) {
             pairing.likeness = [[1.0; MOST_WORDS]; 2];
             return pairing;
@@ -209,7 +209,7 @@ impl<'a> Pairing<'a> {
     }
 
     /// The words of one side that have no partner.
-    pub fn spare(&self, side: usize) -> impl Iterator<Item = &'a Word> {
+    pub fn spare(&self, side: usize) -> impl Iterator<Item = &'a NameWord> {
         self.names[side]
             .words
             .iter()
@@ -242,7 +242,7 @@ impl<'a> Pairing<'a> {
     }
 
     /// The share of the weight that has a partner. A spare word counts only as much as `matters` says.
-    pub fn similarity(&self, matters: impl Fn(usize, &Word) -> f32) -> f32 {
+    pub fn similarity(&self, matters: impl Fn(usize, &NameWord) -> f32) -> f32 {
         let (mut shared, mut total, mut spare) = (0.0, 0.0, [0.0_f32; 2]);
         for (side, spare) in spare.iter_mut().enumerate() {
             for (word, likeness) in self.names[side].words.iter().zip(self.likeness[side]) {

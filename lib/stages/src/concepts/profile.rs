@@ -31,7 +31,7 @@ pub fn key(iri: &[u8]) -> Key {
 /// A class at one end of a property.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[allow(missing_docs)]
-pub struct End {
+pub struct EndClass {
     pub class: Key,
     /// The stems of its name.
     pub stems: Vec<Token>,
@@ -58,7 +58,7 @@ pub struct ConceptProfile {
     pub inverses: Vec<Key>,
     pub related: Vec<Key>,
     /// Domain and range.
-    pub ends: [Vec<End>; 2],
+    pub ends: [Vec<EndClass>; 2],
     /// The smallest hashes of its instances, in order.
     pub instances: Vec<Token>,
     /// The stems in the names of its ancestors.
@@ -101,7 +101,7 @@ impl ConceptProfile {
             Slot::Instance => self.instances.extend(u32::from_str_radix(&string(value), 16)),
             Slot::Domain | Slot::Range if is_concept => {
                 let stems = name_in(value).iter().flat_map(|name| &name.words).map(|word| word.stem).collect();
-                self.ends[usize::from(slot == Slot::Range)].push(End { class: key(value), stems });
+                self.ends[usize::from(slot == Slot::Range)].push(EndClass { class: key(value), stems });
             }
             Slot::Range => {
                 self.kinds[Slot::Attribute as usize] |=
@@ -207,7 +207,7 @@ struct Inherited {
     ancestors: Vec<Key>,
     excluded: Vec<Key>,
     stems: Vec<Token>,
-    ends: [Vec<End>; 2],
+    ends: [Vec<EndClass>; 2],
 }
 
 impl Hierarchy<'_> {
@@ -247,7 +247,7 @@ impl Hierarchy<'_> {
 
 fn weigh_words(concepts: &mut [ConceptProfile]) {
     let [mut in_names, mut in_comments]: [HashMap<Token, u32>; 2] = Default::default();
-    let spelt = |word: &names::Word| token(word.form.as_bytes());
+    let spelt = |word: &names::NameWord| token(word.form.as_bytes());
     for concept in concepts.iter() {
         let words = distinct(concept.names.iter().flat_map(|name| &name.words).map(spelt));
         words.into_iter().for_each(|word| *in_names.entry(word).or_default() += 1);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use foldhash::{HashMap, HashSet};
 
 use super::contested::HeldValue;
-use super::{ClassValue, Constraints, ContestedValues, MOST_LISTED, PairStrengths};
+use super::{ClassValue, ContestedValues, MOST_LISTED, MergeConstraints, PairStrengths};
 use crate::partition::Partition;
 
 /// How many of a crowd's clusters a member tries, beside that of the last member with its values.
@@ -40,7 +40,7 @@ impl<'t> Clusters<'t> {
     /// Rebuilds a set of `size` members.
     pub fn new(
         size: usize,
-        constraints: &'t Constraints,
+        constraints: &'t MergeConstraints,
         values: ContestedValues<'t>,
         strengths: PairStrengths,
     ) -> Self {

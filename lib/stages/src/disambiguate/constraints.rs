@@ -8,7 +8,7 @@ use quadmill_rdf::{Triple, term, xsd};
 use quadmill_streaming::{Id, Result, Table};
 
 use super::Trait;
-use crate::reason::{Condition, Focus, Rules, Term};
+use crate::reason::{Condition, Focus, Rules, TermNumber};
 use crate::schema::{Axiom, Rule};
 
 /// Two agree if they are equal in either part.
@@ -44,7 +44,7 @@ pub struct ClassValue {
     pub value: Value,
     pub rule: Rule,
     /// That class or property.
-    pub term: Term,
+    pub term: TermNumber,
 }
 
 /// What a statement of a property says under a constraint.
@@ -63,15 +63,15 @@ enum Effect {
 }
 
 /// The constraints that a merge can break.
-pub struct Constraints {
+pub struct MergeConstraints {
     /// The rules that they are from.
     pub rules: Arc<Rules>,
     class_values: HashMap<Id, Vec<ClassValue>>,
-    effects: HashMap<Term, Vec<Effect>>,
+    effects: HashMap<TermNumber, Vec<Effect>>,
     marks: Arc<Vec<bool>>,
 }
 
-impl Constraints {
+impl MergeConstraints {
     /// Those of a job's axioms.
     pub fn load(axioms: &Table<Axiom<'static>, Rules>) -> Result<Arc<Self>> {
         let rules = Rules::load(axioms, None)?;
@@ -99,7 +99,7 @@ impl Constraints {
     fn add(&mut self, Condition { rule, terms, .. }: &Condition) {
         let (rule, rules) = (*rule, self.rules.clone());
         // Either owner may keep a pair apart.
-        let listed = |&(term, is_own): &(Term, bool)| Value::listed(rules.id(term), is_own || terms.len() == 2);
+        let listed = |&(term, is_own): &(TermNumber, bool)| Value::listed(rules.id(term), is_own || terms.len() == 2);
         let mut values: Vec<_> = terms.iter().map(listed).collect();
         values.sort_unstable();
         let constraint =
@@ -130,13 +130,13 @@ impl Constraints {
         Arc::make_mut(&mut self.marks)[value.term as usize] = true;
     }
 
-    fn effect(&mut self, property: Term, effect: Effect) {
+    fn effect(&mut self, property: TermNumber, effect: Effect) {
         self.effects.entry(property).or_default().push(effect);
         Arc::make_mut(&mut self.marks)[property as usize] = true;
     }
 
     /// Stands for a class, or for all who have a value of a property.
-    fn class(&self, term: Term, is_property: bool) -> Id {
+    fn class(&self, term: TermNumber, is_property: bool) -> Id {
         if is_property { self.rules.id(term).salted(1) } else { self.rules.id(term) }
     }
 
@@ -155,7 +155,7 @@ impl Constraints {
     pub fn traits(
         &self,
         triple: Triple<'_>,
-        (predicate, class): (Term, Option<Term>),
+        (predicate, class): (TermNumber, Option<TermNumber>),
         statement: &[u8],
         visit: &mut impl FnMut(Id, Option<Id>, Trait<'_>) -> Result<()>,
     ) -> Result<()> {

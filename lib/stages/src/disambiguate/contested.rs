@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use quadmill_streaming::Id;
 
-use super::{ClassValue, Constraints, Value};
+use super::{ClassValue, MergeConstraints, Value};
 
 /// Tells from the values under one constraint whether two may disagree.
 #[derive(Clone, Copy, Default)]
@@ -27,7 +27,7 @@ impl Contest {
     }
 
     /// For each of these classes, those of its values that are contested among them.
-    pub fn among_classes<'t>(constraints: &'t Constraints, classes: &[Id]) -> HashMap<Id, Vec<&'t ClassValue>> {
+    pub fn among_classes<'t>(constraints: &'t MergeConstraints, classes: &[Id]) -> HashMap<Id, Vec<&'t ClassValue>> {
         let values =
             || classes.iter().flat_map(|&class| constraints.class_values(class).iter().map(move |it| (class, it)));
         let (mut contests, mut contested): (HashMap<Id, Self>, HashMap<Id, Vec<_>>) = Default::default();
@@ -94,7 +94,7 @@ impl<'t> ContestedValues<'t> {
     }
 
     /// The contested values, by constraint, member and value.
-    pub(super) fn finish(mut self, constraints: &'t Constraints) -> Vec<HeldValue<'t>> {
+    pub(super) fn finish(mut self, constraints: &'t MergeConstraints) -> Vec<HeldValue<'t>> {
         self.close_constraint();
         let contested =
             Contest::among_classes(constraints, &Vec::from_iter(self.classes.iter().map(|(class, _)| *class)));

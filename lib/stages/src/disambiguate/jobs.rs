@@ -4,10 +4,11 @@ use quadmill_rdf::Quad;
 use quadmill_streaming::{Encoded, Id, Json, jobs};
 
 use super::{PendingValue, Split, Trait, TraitProbe};
+use crate::blacklist::Blacklist;
 use crate::components::Member;
 use crate::identity::Identity;
 use crate::identity::evidence::Evidence;
-use crate::reason::{Blacklist, Rules};
+use crate::reason::Rules;
 use crate::schema::Axiom;
 
 jobs! {

@@ -130,7 +130,7 @@ impl PairStrengths {
             for &(_, (value, is_subject, predicate), size) in tuples {
                 score.add(value, orders[&(is_subject, predicate)], size);
             }
-            (tuples[0].0, score.finish(|order| f64::from_bits(weights[order as usize].adjusted)))
+            (tuples[0].0, score.finish(|order| weights[order as usize].adjusted))
         };
         tuples.chunk_by(|a, b| a.0 == b.0).map(of_pair).collect()
     }

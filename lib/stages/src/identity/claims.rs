@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use quadmill_rdf::{Triple, term};
 use quadmill_streaming::{Field, Fields, Id, Rest, Result, SortKey, json, records};
 
-use super::{Grounds, Rule};
-use crate::reason::{Focus, Rules, Term};
+use super::{Grounds, MergeRule};
+use crate::reason::{Focus, Rules, TermNumber};
 use crate::{schema, string};
 
 /// The most combinations of values that one entity has for one key.
@@ -44,13 +44,13 @@ impl Role {
     };
 
     /// The rule that it serves.
-    pub fn rule(self) -> Rule {
+    pub fn rule(self) -> MergeRule {
         match self {
-            Self::Restricted | Self::Limited => Rule::Cardinality,
-            Self::Functional => Rule::Functional,
-            Self::InverseFunctional => Rule::InverseFunctional,
-            Self::Linked => Rule::SameAs,
-            Self::KeyClass | Self::KeyPart | Self::SoleKeyPart | Self::Key => Rule::Key,
+            Self::Restricted | Self::Limited => MergeRule::Cardinality,
+            Self::Functional => MergeRule::Functional,
+            Self::InverseFunctional => MergeRule::InverseFunctional,
+            Self::Linked => MergeRule::SameAs,
+            Self::KeyClass | Self::KeyPart | Self::SoleKeyPart | Self::Key => MergeRule::Key,
         }
     }
 }
@@ -123,8 +123,8 @@ struct ClaimTemplate {
 pub struct Criteria {
     /// The rules that they are from.
     pub rules: Arc<Rules>,
-    classes: HashMap<Term, BTreeSet<ClaimTemplate>>,
-    properties: HashMap<Term, BTreeSet<ClaimTemplate>>,
+    classes: HashMap<TermNumber, BTreeSet<ClaimTemplate>>,
+    properties: HashMap<TermNumber, BTreeSet<ClaimTemplate>>,
 }
 
 impl Criteria {
@@ -133,7 +133,7 @@ impl Criteria {
         let mut this = Self { rules: rules.clone(), classes: HashMap::default(), properties: HashMap::default() };
         this.add(grounds, Role::Linked, None, &[Rules::SAME_AS]);
         for condition in rules.conditions() {
-            let terms: Vec<Term> = condition.terms.iter().map(|&(term, _)| term).collect();
+            let terms: Vec<TermNumber> = condition.terms.iter().map(|&(term, _)| term).collect();
             match condition.rule {
                 schema::Rule::Functional => this.add(grounds, Role::Functional, None, &terms),
                 schema::Rule::InverseFunctional => this.add(grounds, Role::InverseFunctional, None, &terms),
@@ -147,7 +147,7 @@ impl Criteria {
         this
     }
 
-    fn add(&mut self, grounds: &Grounds, role: Role, class: Option<(Term, Role)>, properties: &[Term]) {
+    fn add(&mut self, grounds: &Grounds, role: Role, class: Option<(TermNumber, Role)>, properties: &[TermNumber]) {
         let mut properties: Vec<_> = properties.iter().map(|&term| (self.rules.text(term), term)).collect();
         properties.sort_unstable();
         properties.dedup();
@@ -188,7 +188,7 @@ impl Criteria {
     pub fn claims(
         &self,
         Triple { subject, object, .. }: Triple<'_>,
-        (predicate, class): (Term, Option<Term>),
+        (predicate, class): (TermNumber, Option<TermNumber>),
         statement: &[u8],
         mut visit: impl FnMut(&Claim<'_>) -> Result<()>,
     ) -> Result<()> {

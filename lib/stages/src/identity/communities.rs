@@ -11,16 +11,16 @@ const BLOCK: usize = 1 << 12;
 /// An undirected edge between two numbered vertices.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[allow(missing_docs)]
-pub struct Link {
+pub struct WeightedEdge {
     pub ends: [u32; 2],
     pub weight: u32,
 }
 
 /// The community of each vertex, numbered from 0 in the order of their first vertices: the best of `runs` by modularity.
-pub fn find(vertices: usize, links: &[Link], runs: u32, random: &mut ChaCha8Rng) -> Vec<u32> {
+pub fn find(vertices: usize, links: &[WeightedEdge], runs: u32, random: &mut ChaCha8Rng) -> Vec<u32> {
     let places = Graph::new(vertices, links).places_by_distance();
     let links: Vec<_> =
-        links.iter().map(|link| Link { ends: link.ends.map(|end| places[end as usize]), ..*link }).collect();
+        links.iter().map(|link| WeightedEdge { ends: link.ends.map(|end| places[end as usize]), ..*link }).collect();
     let (graph, mut best) = (Graph::new(vertices, &links), (i128::MIN, vec![0; vertices]));
     for _ in 0..runs {
         let communities = graph.louvain(random);
@@ -33,7 +33,7 @@ pub fn find(vertices: usize, links: &[Link], runs: u32, random: &mut ChaCha8Rng)
 }
 
 /// Modularity times the square of twice the summed weight.
-fn modularity(links: &[Link], communities: &[u32]) -> i128 {
+fn modularity(links: &[WeightedEdge], communities: &[u32]) -> i128 {
     let (mut degrees, mut inside, mut total) = (vec![0i64; communities.len()], 0, 0);
     for link in links {
         let ([a, b], weight) = (link.ends.map(|end| communities[end as usize] as usize), i64::from(link.weight));
@@ -77,8 +77,9 @@ impl Tally {
 }
 
 impl Graph {
-    fn new(vertices: usize, links: &[Link]) -> Self {
-        let halves = || links.iter().flat_map(|&Link { ends: [a, b], weight }| [(a, (b, weight)), (b, (a, weight))]);
+    fn new(vertices: usize, links: &[WeightedEdge]) -> Self {
+        let halves =
+            || links.iter().flat_map(|&WeightedEdge { ends: [a, b], weight }| [(a, (b, weight)), (b, (a, weight))]);
         let (starts, neighbours) = bucket(vertices, halves);
         let mut degrees = vec![0; vertices];
         halves().for_each(|(vertex, (_, weight))| degrees[vertex as usize] += i64::from(weight));
@@ -196,7 +197,7 @@ mod tests {
     use super::*;
 
     /// Newman's formula, over all ordered pairs.
-    fn naive_modularity(links: &[Link], parts: &[u32]) -> f64 {
+    fn naive_modularity(links: &[WeightedEdge], parts: &[u32]) -> f64 {
         let weight = |a, b| {
             links
                 .iter()
@@ -216,7 +217,7 @@ mod tests {
     fn a_ring_of_cliques_falls_into_its_cliques() {
         let cliques = (0..30u32).flat_map(|a| (a + 1..a / 5 * 5 + 5).map(move |b| [a, b]));
         let ring = (0..6).map(|clique| [clique * 5, (clique * 5 + 6) % 30]);
-        let links: Vec<_> = cliques.chain(ring).map(|ends| Link { ends, weight: 1 }).collect();
+        let links: Vec<_> = cliques.chain(ring).map(|ends| WeightedEdge { ends, weight: 1 }).collect();
         assert_eq!(
             find(30, &links, 3, &mut ChaCha8Rng::seed_from_u64(1)),
             Vec::from_iter((0..30).map(|vertex| vertex / 5))
@@ -228,7 +229,7 @@ mod tests {
 
         #[test]
         fn no_merge_of_two_communities_would_gain(pairs in prop::collection::vec((0u32..14, 1u32..14, 1u32..3), 1..30)) {
-            let links: Vec<_> = pairs.iter().map(|&(a, step, weight)| Link { ends: [a, (a + step) % 14], weight }).collect();
+            let links: Vec<_> = pairs.iter().map(|&(a, step, weight)| WeightedEdge { ends: [a, (a + step) % 14], weight }).collect();
             let parts = find(14, &links, 2, &mut ChaCha8Rng::seed_from_u64(1));
             let (quality, total) = (naive_modularity(&links, &parts), links.iter().map(|link| 2 * link.weight).sum::<u32>());
             prop_assert!((modularity(&links, &parts) as f64 / f64::from(total * total) - quality).abs() < 1e-12);

@@ -1,24 +1,17 @@
 //! The reasons for a merge, as users get them.
 
-use quadmill_streaming::{Id, Result, Writer, json, records};
+use quadmill_streaming::{Id, Json, Result, Writer, records};
 use serde::{Deserialize, Serialize};
 
-use super::Rule;
+use super::MergeRule;
 use crate::statement::Statement;
 
 /// The most statements that are cited for one side of a line.
 pub const MOST_STATEMENTS: usize = 8;
 
 records! {
-    /// A line of `evidence` or of `refused-links`, with its [`Details`] in JSON.
-    pub struct Evidence<'a> { a: &'a [u8], b: &'a [u8], rule: Rule, details: &'a [u8] }
-}
-
-impl Evidence<'_> {
-    /// Parses the details.
-    pub fn details(&self) -> Result<Details> {
-        json::parse(self.details)
-    }
+    /// A line of `evidence` or of `refused-links`.
+    pub struct Evidence<'a> { a: &'a [u8], b: &'a [u8], rule: MergeRule, details: Json<'a, Details> }
 }
 
 /// What a line of evidence rests on.
@@ -49,8 +42,8 @@ pub struct Details {
 
 impl Details {
     /// Writes the line for two terms in any order.
-    pub fn write(&self, [a, b]: [&[u8]; 2], rule: Rule, out: &mut Writer<Evidence>) -> Result<()> {
-        out.push(&Evidence { a: a.min(b), b: a.max(b), rule, details: &json::line(self)? })
+    pub fn write(&self, [a, b]: [&[u8]; 2], rule: MergeRule, out: &mut Writer<Evidence>) -> Result<()> {
+        out.push(&Evidence { a: a.min(b), b: a.max(b), rule, details: Json::of(self)?.field() })
     }
 
     /// The name of a group. It starts with what stands for the value, since one value can count under several properties.

@@ -7,11 +7,12 @@ use super::claims::Claim;
 use super::evidence::Evidence;
 use super::fixpoint::MergeReason;
 use super::network::{Assertion, ErrorDegree, Judging};
-use super::void::{HolderFact, Placeholder, PlaceholderList, SuspectHolder, SuspectValue};
+use super::placeholders::{HolderFact, Placeholder, PlaceholderList, SuspectHolder, SuspectValue};
 use super::{Grounds, Identity, Pivot, SetCounts, Usage};
+use crate::blacklist::Blacklist;
 use crate::components::{Edge, Member};
 use crate::rank::{Rank, RankedQuad, SourceRank};
-use crate::reason::{Blacklist, Rules};
+use crate::reason::Rules;
 use crate::schema::Axiom;
 
 jobs! {
@@ -82,7 +83,7 @@ jobs! {
     /// Makes all merges that follow from edges and claims, in one task.
     Finish = "identity-finish" {
         inputs: { #[encoded] edges: Edge, claims: Claim<'_> },
-        tables: { void_groups: Id => IdMap<()> },
+        tables: { placeholder_groups: Id => IdMap<()> },
         gather: MergeReason<'_>,
         outputs: { members: Member },
     }
@@ -90,7 +91,7 @@ jobs! {
     /// Gives each claim the set of its value, and drops those on placeholders.
     Values = "identity-values" {
         inputs: { #[encoded] claims: Claim<'_> },
-        tables: { void_groups: Id => IdMap<()> },
+        tables: { placeholder_groups: Id => IdMap<()> },
         join: { members: Member => Id },
         probe: Encoded<'_, Claim<'_>>,
         outputs: { claims: Claim<'_> },

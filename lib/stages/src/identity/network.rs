@@ -9,8 +9,8 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::Settings;
-use super::communities::{self, Link};
-use super::void::PlaceholderList;
+use super::communities::{self, WeightedEdge};
+use super::placeholders::PlaceholderList;
 use crate::rank::Rank;
 
 /// Which links to refuse.
@@ -69,7 +69,7 @@ pub struct Network {
     /// Where each term's text starts, and where the last ends.
     bounds: Vec<usize>,
     /// A link of weight 1 is stated from its first end to its second.
-    links: Vec<Link>,
+    links: Vec<WeightedEdge>,
 }
 
 impl Default for Network {
@@ -92,7 +92,7 @@ impl Network {
             }
             vertex
         });
-        self.links.push(Link { ends, weight });
+        self.links.push(WeightedEdge { ends, weight });
     }
 
     fn vertices(&self) -> usize {
@@ -143,7 +143,7 @@ struct Census {
 }
 
 impl Census {
-    fn new(links: &[Link], communities: Vec<u32>) -> Self {
+    fn new(links: &[WeightedEdge], communities: Vec<u32>) -> Self {
         let mut sizes = vec![0; communities.iter().max().map_or(0, |&last| last as usize + 1)];
         communities.iter().for_each(|&community| sizes[community as usize] += 1);
         let mut census = Self { communities, sizes, weights: HashMap::default() };
@@ -154,13 +154,13 @@ impl Census {
         census
     }
 
-    fn pair(&self, link: &Link) -> Pair {
+    fn pair(&self, link: &WeightedEdge) -> Pair {
         let [a, b] = link.ends.map(|end| self.communities[end as usize]);
         [a.min(b), a.max(b)]
     }
 
     /// The share of the possible statements that is missing, over the link's weight.
-    fn error(&self, link: &Link) -> f64 {
+    fn error(&self, link: &WeightedEdge) -> f64 {
         let pair = self.pair(link);
         let [a, b] = pair.map(|community| f64::from(self.sizes[community as usize]));
         let possible = if pair[0] == pair[1] { a * (a - 1.0) } else { 2.0 * a * b };
@@ -176,7 +176,7 @@ mod tests {
     fn error_degrees_follow_the_formulas() {
         // A triangle that is stated one way and a pair that is stated both ways, with two links between them.
         let links = [([0, 1], 1), ([1, 2], 1), ([0, 2], 1), ([3, 4], 2), ([2, 3], 1), ([0, 4], 2)];
-        let links = links.map(|(ends, weight)| Link { ends, weight });
+        let links = links.map(|(ends, weight)| WeightedEdge { ends, weight });
         let census = Census::new(&links, vec![0, 0, 0, 1, 1]);
         assert_eq!(links.map(|link| census.error(&link)), [0.5, 0.5, 0.5, 0.0, 0.75, 0.375]);
     }

@@ -5,16 +5,16 @@ use quadmill_rdf::{term, typed_term};
 use serde::{Deserialize, Serialize};
 
 use super::network::{Filter, Judging};
-use super::void::{self, PlaceholderList};
-use super::{Grounds, Pivot, Rule};
-use crate::reason::Blacklist;
+use super::placeholders::{self, PlaceholderList};
+use super::{Grounds, MergeRule, Pivot};
+use crate::blacklist::Blacklist;
 use crate::string;
 
 /// What users can set.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs, reason = "conf/quadmill.toml explains them")]
 pub struct Settings {
-    pub rules: Vec<Rule>,
+    pub rules: Vec<MergeRule>,
     pub ignore_properties: Vec<String>,
     pub void_values: PlaceholderList,
     pub detect_void_values: bool,
@@ -29,11 +29,11 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            rules: Rule::ALL.into(),
+            rules: MergeRule::ALL.into(),
             ignore_properties: Vec::new(),
             void_values: PlaceholderList::default(),
             detect_void_values: true,
-            min_void_holders: void::FEWEST_HOLDERS,
+            min_void_holders: placeholders::FEWEST_HOLDERS,
             filter: Filter::default(),
             max_error: 0.99,
             louvain_runs: 10,
@@ -64,7 +64,7 @@ impl Settings {
 
     /// Whether no rule merges by a shared value.
     pub fn is_same_as_alone(&self) -> bool {
-        self.rules.iter().all(|&rule| rule == Rule::SameAs)
+        self.rules.iter().all(|&rule| rule == MergeRule::SameAs)
     }
 
     /// What was expected of the first value that is out of range.
@@ -73,7 +73,7 @@ impl Settings {
         first_fault([
             (self.ignore_properties.iter().all(is_iri), "expected an IRI in each"),
             ((0.0..=1.0).contains(&self.max_error), "expected a number from 0 to 1"),
-            ((2..=void::SAMPLE as u32).contains(&self.min_void_holders), "expected a number from 2 to 64"),
+            ((2..=placeholders::SAMPLE as u32).contains(&self.min_void_holders), "expected a number from 2 to 64"),
             (self.louvain_runs > 0, "expected at least 1"),
             (self.max_links <= 500_000_000, "expected at most 500000000"),
         ])

@@ -11,11 +11,11 @@ use super::records::{
 use super::rounds::{Accept, Phase, Round, RoundCounts, Threshold};
 use super::vertex::ScoredPair;
 use super::{Link, Scoring};
+use crate::blacklist::Blacklist;
 use crate::components::Edge;
 use crate::disambiguate::Split;
 use crate::identity::Identity;
 use crate::ingest::Source;
-use crate::reason::Blacklist;
 
 jobs! {
     /// Counts each of domain, host and graph that tells two sources apart.

@@ -5,8 +5,8 @@ use rust_stemmers::{Algorithm, Stemmer};
 
 use super::Token;
 use super::model::Model;
-use super::profile::{EntityProfile, Relation};
-use super::values::{Form, Value, Word};
+use super::profile::{DirectedPredicate, EntityProfile};
+use super::values::{AttributeValue, Form, Word};
 use crate::words;
 
 /// The weight of the context.
@@ -34,13 +34,13 @@ pub fn stems(words: Vec<String>) -> Vec<String> {
 }
 
 /// A literal as a value whose words are its n-grams.
-pub fn value(attribute: Token, literal: &[u8], is_label: bool) -> Option<Value> {
+pub fn value(attribute: Token, literal: &[u8], is_label: bool) -> Option<AttributeValue> {
     let mut stems = stems(words::of(&Literal::of(literal)?.text()));
     stems.truncate(MOST_WORDS);
     let grams = stems.windows(N.clamp(1, stems.len().max(1))).map(|gram| gram.join(" "));
     let copies = std::iter::repeat_n(stems.join(" "), if is_label { LABEL_COPIES } else { 0 });
     let words: Vec<_> = grams.chain(copies).map(|text| Word { text, weight: 1.0 }).collect();
-    (!stems.is_empty()).then(|| Value::new(attribute, Form::Text(words)))
+    (!stems.is_empty()).then(|| AttributeValue::new(attribute, Form::Text(words)))
 }
 
 /// The n-grams of an entity, in order.
@@ -65,9 +65,8 @@ pub fn prior(mut profiles: [&EntityProfile; 2], model: &Model) -> Option<f32> {
     let common = |same: &[&str]| same.len().min(b.iter().filter(|gram| **gram == same[0]).count());
     let shared: usize = a.chunk_by(|x, y| x == y).map(common).sum();
     let prior = shared as f32 / (a.len().min(b.len()) as f32 + libm::logf(a.len().abs_diff(b.len()) as f32 + 1.0));
-    let tuple = |own: &Value| {
-        let is_same =
-            |other: &&Value| matches!((&own.form, &other.form), (Form::Resource(x), Form::Resource(y)) if x == y);
+    let tuple = |own: &AttributeValue| {
+        let is_same = |other: &&AttributeValue| matches!((&own.form, &other.form), (Form::Resource(x), Form::Resource(y)) if x == y);
         let others = profiles[1].values.iter().filter(is_same);
         others
             .map(|other| own.weight * relation_similarity([own.attribute, other.attribute], model))
@@ -77,7 +76,7 @@ pub fn prior(mut profiles: [&EntityProfile; 2], model: &Model) -> Option<f32> {
 }
 
 /// One less the edit distance between the names of two relations, word by word.
-pub fn relation_similarity([a, b]: [Relation; 2], model: &Model) -> f32 {
+pub fn relation_similarity([a, b]: [DirectedPredicate; 2], model: &Model) -> f32 {
     let mut names = [model.name(a), model.name(b)];
     names.sort_by_key(|name| (name.len(), *name));
     let [short, long] = names;

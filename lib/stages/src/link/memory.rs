@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Link;
 use super::model::Model;
 use super::rounds::{Round, RoundCounts};
-use super::vertex::{Neighbours, PairEvidence, Renaming, ScoredPair, Scorer, Vertex};
+use super::vertex::{LinkNeighbours, PairEvidence, Renaming, ScoredPair, Scorer, Vertex};
 
 /// Fewer vertices than this are not worth another thread.
 const BATCH: usize = 64;
@@ -23,7 +23,7 @@ pub struct Queue {
     ranked: BTreeSet<(ScoredPair, Id)>,
     /// For each vertex to score again: the new links that it is a neighbour of, and on which side.
     touched: HashMap<Id, Vec<(u32, usize)>>,
-    neighbours: Vec<Neighbours>,
+    neighbours: Vec<LinkNeighbours>,
 }
 
 impl Queue {

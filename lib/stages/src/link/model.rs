@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use quadmill_streaming::{Footprint, Packed, Result, Table};
 use serde::{Deserialize, Serialize};
 
-use super::profile::{Relation, Traits};
+use super::profile::{DirectedPredicate, Traits};
 use super::weights;
 use super::{Token, linda};
 
@@ -41,7 +41,7 @@ pub struct Seed {
 #[allow(missing_docs)]
 pub struct Mirror {
     pub homes: TokenPair,
-    pub relations: [Vec<Relation>; 2],
+    pub relations: [Vec<DirectedPredicate>; 2],
 }
 
 /// How often each of two tokens was seen, and how often together.
@@ -113,7 +113,7 @@ impl Correspondence {
 #[derive(Serialize, Deserialize)]
 pub enum ModelEntry {
     /// The words in the name of a predicate.
-    Predicate(Relation, Vec<String>),
+    Predicate(DirectedPredicate, Vec<String>),
     /// The number of a dataset's entities.
     Size(Token, u32),
     /// Of two datasets.
@@ -123,8 +123,8 @@ pub enum ModelEntry {
 /// All that was learned.
 #[derive(Default)]
 pub struct Model {
-    names: HashMap<Relation, Vec<String>>,
-    naming: foldhash::HashSet<Relation>,
+    names: HashMap<DirectedPredicate, Vec<String>>,
+    naming: foldhash::HashSet<DirectedPredicate>,
     sizes: HashMap<Token, u32>,
     correspondences: HashMap<TokenPair, Box<Correspondence>>,
 }
@@ -148,7 +148,8 @@ impl Model {
     fn add(&mut self, entry: ModelEntry) {
         match entry {
             ModelEntry::Predicate(relation, words) => {
-                self.naming.extend(crate::identity::void::is_naming(words.concat().as_bytes()).then_some(relation));
+                self.naming
+                    .extend(crate::identity::placeholders::is_naming(words.concat().as_bytes()).then_some(relation));
                 self.names.insert(relation, linda::stems(words));
             }
             ModelEntry::Size(home, size) => _ = self.sizes.insert(home, size),
@@ -157,7 +158,7 @@ impl Model {
     }
 
     /// The stems in the name of a relation's predicate.
-    pub fn name(&self, relation: Relation) -> &[String] {
+    pub fn name(&self, relation: DirectedPredicate) -> &[String] {
         self.names.get(&(relation & !1)).map_or(&[], Vec::as_slice)
     }
 

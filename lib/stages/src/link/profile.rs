@@ -5,7 +5,7 @@ use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
 
 use super::datasets::Datasets;
-use super::values::Value;
+use super::values::AttributeValue;
 use super::{Token, token};
 
 /// The most literals of an entity, names first, and the most shared resources.
@@ -20,10 +20,10 @@ pub const LARGEST_FANOUT: usize = 100;
 pub const MOST_EDGES: usize = 150;
 
 /// A predicate, with the lowest bit set if it is followed from object to subject.
-pub type Relation = Token;
+pub type DirectedPredicate = Token;
 
 /// The relation from a predicate's subject to its object. It is also the attribute of its literals.
-pub fn relation(predicate: &[u8]) -> Relation {
+pub fn relation(predicate: &[u8]) -> DirectedPredicate {
     token(predicate) & !1
 }
 
@@ -73,7 +73,7 @@ pub struct ProfileEdge {
     /// How many neighbours the relation leads to.
     pub fanout: u32,
     /// From here to there.
-    pub relation: Relation,
+    pub relation: DirectedPredicate,
     /// Those of the neighbour.
     pub datasets: Datasets,
     /// Likewise.
@@ -100,7 +100,7 @@ pub struct EntityProfile {
     pub term: String,
     pub datasets: Datasets,
     pub traits: Traits,
-    pub values: Vec<Value>,
+    pub values: Vec<AttributeValue>,
     pub edges: Vec<ProfileEdge>,
     /// For each other dataset, the candidate that is well ahead of the rest, if one is.
     pub favourites: Vec<Id>,

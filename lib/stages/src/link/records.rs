@@ -5,7 +5,7 @@ use quadmill_streaming::{Id, Packed, TieBreaker, records};
 use super::Token;
 use super::datasets::Datasets;
 use super::model::{Seed, TokenPair};
-use super::profile::{EntityProfile, Relation, Traits};
+use super::profile::{DirectedPredicate, EntityProfile, Traits};
 use super::vertex::{Offer, PairEvidence, Renaming, Vertex};
 
 records! {
@@ -25,7 +25,7 @@ records! {
         /// It has this literal. Names come first.
         Literal { #[sort(desc)] is_name: bool, attribute: Token, literal: &'a [u8] },
         /// This dataset gives it a neighbour.
-        Edge { relation: Relation, other: Id, dataset: Token },
+        Edge { relation: DirectedPredicate, other: Id, dataset: Token },
     }
 
     /// An entity that can be linked, with its literals but as yet without weights, edges and candidates.
@@ -41,9 +41,9 @@ records! {
         /// The rarity of a feature, unless that is 1.
         Weight { #[sort] feature: Token, #[sort] weight: f32 },
         /// It refers to a resource that another dataset refers to.
-        Shared { #[sort] relation: Relation, #[sort] resource: Id, weight: f32 },
+        Shared { #[sort] relation: DirectedPredicate, #[sort] resource: Id, weight: f32 },
         /// Its neighbour can be linked.
-        Neighbour { #[sort] relation: Relation, #[sort] other: Id, about: Packed<'a, (Traits, Datasets)> },
+        Neighbour { #[sort] relation: DirectedPredicate, #[sort] other: Id, about: Packed<'a, (Traits, Datasets)> },
         /// These [`holders`](super::candidates::holders) in other datasets share a feature of this rarity with it.
         Holders { #[sort] weight: f32, #[sort] others: &'a [u8] },
     }
@@ -59,7 +59,7 @@ records! {
     /// What the model is learned from. `order` is random, so that the first examples are a fair sample.
     pub enum TrainingExample<'a> by key: Id {
         /// The name of a predicate.
-        Predicate { #[sort] relation: Relation, #[sort] name: &'a [u8] },
+        Predicate { #[sort] relation: DirectedPredicate, #[sort] name: &'a [u8] },
         /// One entity of a dataset.
         Entity { #[sort] home: Token },
         /// A seed of two datasets.

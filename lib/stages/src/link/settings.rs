@@ -10,7 +10,7 @@ use super::rounds::Accept;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs, reason = "conf/quadmill.toml explains them")]
 pub struct Settings {
-    pub source: Source,
+    pub source: DatasetUnit,
     pub scoring: Scoring,
     pub algorithm: Algorithm,
     pub accept: Accept,
@@ -22,7 +22,7 @@ pub struct Settings {
 /// What makes a dataset.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Source {
+pub enum DatasetUnit {
     /// The first of domain, host and graph that tells two sources apart.
     Auto,
     /// The pay-level domain of a source.
@@ -48,7 +48,7 @@ pub enum Algorithm {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            source: Source::Auto,
+            source: DatasetUnit::Auto,
             scoring: Scoring::Auto,
             algorithm: Algorithm::Bulk,
             accept: Accept::ALL,

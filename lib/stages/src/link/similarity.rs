@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::values::{Form, MOST_WORDS_OF_A_NAME, Value, Word};
+use super::values::{AttributeValue, Form, MOST_WORDS_OF_A_NAME, Word};
 use super::weights;
 
 const MOST_WORD_PAIRS: usize = 36;
@@ -19,7 +19,7 @@ pub struct Likeness {
 /// A value with what makes it quick to rule out.
 pub struct Prepared<'a> {
     /// The value.
-    pub value: &'a Value,
+    pub value: &'a AttributeValue,
     /// A bit for each pair of neighbouring bytes.
     sketch: [u128; 2],
     bits: u32,
@@ -31,7 +31,7 @@ pub struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     /// Prepares a value.
-    pub fn new(value: &'a Value) -> Self {
+    pub fn new(value: &'a AttributeValue) -> Self {
         let (mut sketch, mut joined, mut mass) = ([0u128; 2], String::new(), 0.0);
         if let Form::Text(words) = &value.form {
             for word in words {
@@ -185,7 +185,7 @@ mod tests {
     use super::*;
 
     fn similarity(a: &str, b: &str) -> f32 {
-        let values = [a, b].map(|text| Value::of(0, format!("\"{text}\"").as_bytes()).unwrap());
+        let values = [a, b].map(|text| AttributeValue::of(0, format!("\"{text}\"").as_bytes()).unwrap());
         Prepared::new(&values[0]).compare(&Prepared::new(&values[1])).similarity
     }
 

@@ -51,7 +51,7 @@ pub enum Form {
 
 /// A literal or a shared resource of an entity.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Value {
+pub struct AttributeValue {
     /// Its predicate, or for a resource its relation.
     pub attribute: Token,
     /// What it is.
@@ -82,7 +82,7 @@ pub fn word_key(word: &str) -> Id {
     Id::of(word.as_bytes())
 }
 
-impl Value {
+impl AttributeValue {
     /// The value of a literal, unless it has no letter or digit.
     pub fn of(attribute: Token, literal: &[u8]) -> Option<Self> {
         let text = Literal::of(literal)?.text();

@@ -266,9 +266,9 @@ impl Vertex {
     }
 
     /// Takes in the vertex that has moved here. Gives the neighbours of the two, which are now each other's context.
-    pub fn merge(&mut self, other: Self) -> Neighbours {
+    pub fn merge(&mut self, other: Self) -> LinkNeighbours {
         let neighbours =
-            Neighbours { traits: [self.traits, other.traits], edges: [self.edges.clone(), other.edges.clone()] };
+            LinkNeighbours { traits: [self.traits, other.traits], edges: [self.edges.clone(), other.edges.clone()] };
         self.edges.extend(other.edges);
         self.candidates.extend(other.candidates);
         self.candidates.iter_mut().for_each(|candidate| (candidate.ours, candidate.theirs) = (0.0, 0.0));
@@ -304,12 +304,12 @@ impl PartialOrd for ScoredPair {
 impl Eq for ScoredPair {}
 
 /// The neighbours of the two sides of a new link.
-pub struct Neighbours {
+pub struct LinkNeighbours {
     traits: [Traits; 2],
     edges: [Vec<ProfileEdge>; 2],
 }
 
-impl Neighbours {
+impl LinkNeighbours {
     /// Each neighbour with its side.
     pub fn all(&self) -> impl Iterator<Item = (usize, Id)> {
         (0..2).flat_map(|side| self.edges[side].chunk_by(|a, b| a.to == b.to).map(move |same| (side, same[0].to)))

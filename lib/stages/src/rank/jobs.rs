@@ -4,7 +4,7 @@ use quadmill_rdf::Quad;
 use quadmill_streaming::{Encoded, Id, IdMap, jobs};
 
 use super::documents::{Document, Hop, UrlFact};
-use super::pagerank::{PageRank, Vertex};
+use super::pagerank::{PageRank, RankVertex};
 use super::{Citation, GraphPart, Level, Rank, RankedQuad, SourceRank, TripleRank, UrlUse, Vote, Voting};
 use crate::ingest::{Redirect, Source};
 
@@ -53,32 +53,32 @@ jobs! {
         params: { level: Level },
         inputs: { sources: Source<'_>, links: Citation },
         shuffle: GraphPart<'_>,
-        outputs: { graph: Vertex<'_>, node_sources: Vertex<'_> },
+        outputs: { graph: RankVertex<'_>, node_sources: RankVertex<'_> },
         counters: { sources, nodes, links, dangling_nodes },
     }
 
     /// One iteration of PageRank. Its counters carry the sums over the whole graph to the next.
     Iterate = "rank-iterate" {
         params: { pagerank: PageRank },
-        inputs: { #[encoded] graph: Vertex<'_> },
-        #[combine] shuffle: Vertex<'_>,
-        outputs: { graph: Vertex<'_> },
+        inputs: { #[encoded] graph: RankVertex<'_> },
+        #[combine] shuffle: RankVertex<'_>,
+        outputs: { graph: RankVertex<'_> },
         counters: { change, dangling_rank },
     }
 
     /// Gives each source the rank that its node has after the last iteration.
     Publish = "rank-publish" {
         params: { pagerank: PageRank },
-        inputs: { graph: Vertex<'_> },
-        shuffle: Vertex<'_>,
+        inputs: { graph: RankVertex<'_> },
+        shuffle: RankVertex<'_>,
         outputs: { ranks: SourceRank<'_> },
     }
 
     /// All iterations of PageRank in one task.
     Finish = "rank-finish" {
         params: { pagerank: PageRank },
-        inputs: { #[forward] graph: Vertex<'_> },
-        gather: Vertex<'_>,
+        inputs: { #[forward] graph: RankVertex<'_> },
+        gather: RankVertex<'_>,
         outputs: { ranks: SourceRank<'_> },
         counters: { iterations, change },
     }

@@ -10,7 +10,7 @@ pub const TARGETS_PER_LINE: usize = 256;
 
 records! {
     /// The graph between iterations. A rank is absent before the first.
-    pub enum Vertex<'a> by node: Id {
+    pub enum RankVertex<'a> by node: Id {
         /// Rank that arrives over links.
         Share { units: u64 },
         /// The node itself.
@@ -22,7 +22,7 @@ records! {
     }
 }
 
-/// The identifiers in the `targets` of [`Vertex::Links`].
+/// The identifiers in the `targets` of [`RankVertex::Links`].
 pub fn targets(row: &[u8]) -> impl Iterator<Item = Result<Id>> {
     row.chunks(Id::LEN).map(|id| Id::parse(id).ok_or_else(|| Error::record("Id", id)))
 }

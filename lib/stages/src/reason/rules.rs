@@ -8,24 +8,24 @@ use quadmill_rdf::vocab;
 use quadmill_streaming::{Encoded, Error, Footprint, Id, IdIndex, IdMap, Result, Table};
 
 use super::AxiomRank;
-use super::plans::{Pattern, Slot};
+use super::consequences::{PatternTerm, TriplePattern};
 use crate::rank::Rank;
 use crate::schema::{Axiom, Rule};
 
 /// The number of a term that some axiom has. All tasks of a job read the same files, and so number alike.
-pub type Term = u32;
+pub type TermNumber = u32;
 
 /// The rank of what weakens no derivation.
 pub const UNLIMITED: Rank = Rank(u64::MAX);
 
 /// A predicate, and the object if the rule asks for one.
-type Trigger = (Term, Option<Term>);
+type Trigger = (TermNumber, Option<TermNumber>);
 
 /// What a rule makes of a triple.
 #[derive(Clone, Copy, Debug)]
 pub struct RuleStep {
     /// In terms of that triple's subject and object.
-    pub result: Pattern,
+    pub result: TriplePattern,
     /// That of the axiom.
     pub rank: Rank,
     /// The axiom's place among those that were added, unless the rule has none.
@@ -37,9 +37,9 @@ pub struct Condition {
     /// Its kind.
     pub rule: Rule,
     /// Each term, and whether the source is authoritative for it.
-    pub terms: Box<[(Term, bool)]>,
+    pub terms: Box<[(TermNumber, bool)]>,
     /// Who states it.
-    pub source: Term,
+    pub source: TermNumber,
     /// It is from a `--schema` file, and so its triples are not in the crawl.
     pub is_trusted: bool,
 }
@@ -60,7 +60,7 @@ pub struct Rules {
 }
 
 impl Footprint for Rules {
-    /// With their plans.
+    /// With their consequences.
     fn memory(lines: u64, bytes: u64) -> u64 {
         bytes + 200 * lines
     }
@@ -68,13 +68,13 @@ impl Footprint for Rules {
 
 impl Rules {
     /// `rdf:type`
-    pub const TYPE: Term = 0;
+    pub const TYPE: TermNumber = 0;
     /// `owl:sameAs`
-    pub const SAME_AS: Term = 1;
+    pub const SAME_AS: TermNumber = 1;
     /// `owl:differentFrom`
-    pub const DIFFERENT_FROM: Term = 2;
+    pub const DIFFERENT_FROM: TermNumber = 2;
     /// `owl:Nothing`
-    pub const NOTHING: Term = 3;
+    pub const NOTHING: TermNumber = 3;
 
     /// The rules of a job's side files.
     pub fn load(
@@ -106,7 +106,7 @@ impl Rules {
         for term in [vocab::RDF_TYPE, vocab::OWL_SAME_AS, vocab::OWL_DIFFERENT_FROM, vocab::OWL_NOTHING] {
             rules.number(term);
         }
-        let mirror = Pattern::new(Slot::Object, Self::SAME_AS, Slot::Subject);
+        let mirror = TriplePattern::new(PatternTerm::Object, Self::SAME_AS, PatternTerm::Subject);
         rules.steps.push(((Self::SAME_AS, None), RuleStep { result: mirror, rank: UNLIMITED, axiom: None }));
         let malformed = |axiom: &Axiom<'_>| Error::record("Axiom", Encoded::of(axiom, &mut Vec::new()).text());
         fill(&mut |axiom| rules.add(axiom).ok_or_else(|| malformed(axiom)))?;
@@ -123,20 +123,20 @@ impl Rules {
 
     /// Gives nothing if the axiom has the wrong number of terms.
     fn add(&mut self, axiom: &Axiom<'_>) -> Option<()> {
-        use Slot::{Fixed, Object, Subject};
+        use PatternTerm::{Fixed, Object, Subject};
         let (rank, place) = (self.rank_of(axiom), Some(self.axioms));
         self.axioms += 1;
-        let terms: Vec<Term> = axiom.terms.fields().map(|term| self.number(term)).collect();
+        let terms: Vec<TermNumber> = axiom.terms.fields().map(|term| self.number(term)).collect();
         let mut step = |trigger, result| self.steps.push((trigger, RuleStep { result, rank, axiom: place }));
         let (any, member_of) = (|property| (property, None), |class| (Self::TYPE, Some(class)));
-        let is_a = |slot, class| Pattern::new(slot, Self::TYPE, Fixed(class));
+        let is_a = |slot, class| TriplePattern::new(slot, Self::TYPE, Fixed(class));
         match (axiom.rule, &terms[..]) {
             (Rule::Domain, &[p, c]) | (Rule::SomeValue, &[c, p]) => step(any(p), is_a(Subject, c)),
             (Rule::Range, &[p, c]) => step(any(p), is_a(Object, c)),
-            (Rule::Symmetric, &[p]) => step(any(p), Pattern::new(Object, p, Subject)),
-            (Rule::Inverse | Rule::InverseBack, &[p, q]) => step(any(p), Pattern::new(Object, q, Subject)),
+            (Rule::Symmetric, &[p]) => step(any(p), TriplePattern::new(Object, p, Subject)),
+            (Rule::Inverse | Rule::InverseBack, &[p, q]) => step(any(p), TriplePattern::new(Object, q, Subject)),
             (Rule::SubProperty | Rule::EquivalentProperty | Rule::EquivalentPropertyBack, &[p, q]) => {
-                step(any(p), Pattern::new(Subject, q, Object));
+                step(any(p), TriplePattern::new(Subject, q, Object));
             }
             (
                 Rule::SubClass | Rule::EquivalentClass | Rule::EquivalentClassBack | Rule::Intersection,
@@ -145,7 +145,7 @@ impl Rules {
                 wider.iter().for_each(|&d| step(member_of(*c), is_a(Subject, d)));
             }
             (Rule::Union, [c, members @ ..]) => members.iter().for_each(|&d| step(member_of(d), is_a(Subject, *c))),
-            (Rule::HasValue, &[r, p, v]) => step(member_of(r), Pattern::new(Subject, p, Fixed(v))),
+            (Rule::HasValue, &[r, p, v]) => step(member_of(r), TriplePattern::new(Subject, p, Fixed(v))),
             (Rule::HasValueBack, &[r, p, v]) => step((p, Some(v)), is_a(Subject, r)),
             // An enumeration is a premise.
             (Rule::OneOf, _) => {}
@@ -159,7 +159,7 @@ impl Rules {
         Some(())
     }
 
-    fn number(&mut self, text: &[u8]) -> Term {
+    fn number(&mut self, text: &[u8]) -> TermNumber {
         let term = self.numbers.insert(Id::of(text));
         if term as usize == self.len() {
             self.texts.extend_from_slice(text);
@@ -176,19 +176,19 @@ impl Rules {
 
     /// The number of a term, if an axiom has it.
     #[inline]
-    pub fn term(&self, text: &[u8]) -> Option<Term> {
+    pub fn term(&self, text: &[u8]) -> Option<TermNumber> {
         self.numbers.get(Id::of(text))
     }
 
     /// The spelling of a term.
     #[inline]
-    pub fn text(&self, term: Term) -> &[u8] {
+    pub fn text(&self, term: TermNumber) -> &[u8] {
         &self.texts[self.bounds[term as usize]..self.bounds[term as usize + 1]]
     }
 
     /// The identifier of a term.
     #[inline]
-    pub fn id(&self, term: Term) -> Id {
+    pub fn id(&self, term: TermNumber) -> Id {
         self.numbers.ids()[term as usize]
     }
 
@@ -209,7 +209,7 @@ impl Rules {
     }
 
     /// The steps that apply to every triple of a pattern.
-    pub fn steps(&self, pattern: Pattern) -> impl Iterator<Item = &RuleStep> {
+    pub fn steps(&self, pattern: TriplePattern) -> impl Iterator<Item = &RuleStep> {
         let with_object = pattern.object.fixed().map(|object| (pattern.predicate, Some(object)));
         let ranges =
             [Some((pattern.predicate, None)), with_object].into_iter().filter_map(|key| self.triggers.get(&key?));
@@ -218,7 +218,7 @@ impl Rules {
 
     /// Whether more may follow from a triple of this predicate once its object is known.
     #[inline]
-    pub fn asks_object(&self, predicate: Term) -> bool {
+    pub fn asks_object(&self, predicate: TermNumber) -> bool {
         self.asks_object[predicate as usize]
     }
 }

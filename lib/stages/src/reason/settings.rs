@@ -3,7 +3,7 @@
 use quadmill_engine::settings::first_fault;
 use serde::{Deserialize, Serialize};
 
-use super::Blacklist;
+use crate::blacklist::Blacklist;
 
 /// What users can set.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -9,7 +9,7 @@ use quadmill_streaming::{IdMap, Result, Table};
 
 use super::{ViolatingTriple, Violation};
 use crate::rank::Rank;
-use crate::reason::{AxiomRank, Condition, Focus, Memberships, Rules, Term};
+use crate::reason::{AxiomRank, Condition, Focus, Memberships, Rules, TermNumber};
 use crate::schema::{Axiom, Rule};
 use crate::string;
 
@@ -27,7 +27,7 @@ struct Mention {
 #[derive(Clone, Copy)]
 #[allow(missing_docs)]
 pub struct PairTriple<'a> {
-    pub property: Term,
+    pub property: TermNumber,
     pub triple: Triple<'a>,
     pub rank: Rank,
 }
@@ -43,16 +43,16 @@ pub struct Constraints {
     /// The rules that they are from.
     pub rules: Arc<Rules>,
     marks: Arc<Vec<bool>>,
-    disjoint_classes: HashMap<Term, Vec<Mention>>,
-    disjoint_properties: HashMap<Term, Vec<Mention>>,
-    different_individuals: HashMap<Term, Vec<Mention>>,
-    irreflexive: HashMap<Term, Place>,
-    asymmetric: HashMap<Term, Place>,
+    disjoint_classes: HashMap<TermNumber, Vec<Mention>>,
+    disjoint_properties: HashMap<TermNumber, Vec<Mention>>,
+    different_individuals: HashMap<TermNumber, Vec<Mention>>,
+    irreflexive: HashMap<TermNumber, Place>,
+    asymmetric: HashMap<TermNumber, Place>,
     /// By property: the restrictions that allow it no value.
-    forbidden: HashMap<Term, Vec<Place>>,
+    forbidden: HashMap<TermNumber, Vec<Place>>,
     /// The classes that such restrictions are qualified with.
-    fillers: foldhash::HashSet<Term>,
-    denied: HashMap<[Term; 3], Vec<Place>>,
+    fillers: foldhash::HashSet<TermNumber>,
+    denied: HashMap<[TermNumber; 3], Vec<Place>>,
 }
 
 impl Constraints {
@@ -84,8 +84,8 @@ impl Constraints {
     }
 
     /// Gives the classes and properties that the constraint is about.
-    fn add<'c>(&mut self, axiom: Place, condition: &'c Condition) -> &'c [(Term, bool)] {
-        let mention = |mentions: &mut HashMap<Term, Vec<Mention>>, members: &[(Term, bool)]| {
+    fn add<'c>(&mut self, axiom: Place, condition: &'c Condition) -> &'c [(TermNumber, bool)] {
+        let mention = |mentions: &mut HashMap<TermNumber, Vec<Mention>>, members: &[(TermNumber, bool)]| {
             members
                 .iter()
                 .for_each(|&(term, is_own)| mentions.entry(term).or_default().push(Mention { axiom, is_own }));
@@ -124,19 +124,19 @@ impl Constraints {
 
     /// Whether some class allows no value of this property.
     #[inline]
-    pub fn is_forbidden_somewhere(&self, property: Term) -> bool {
+    pub fn is_forbidden_somewhere(&self, property: TermNumber) -> bool {
         self.forbidden.contains_key(&property)
     }
 
     /// Whether cls-maxqc1 asks for the members of this class.
     #[inline]
-    pub fn is_filler(&self, class: Term) -> bool {
+    pub fn is_filler(&self, class: TermNumber) -> bool {
         self.fillers.contains(&class)
     }
 
     /// Whether a triple can be part of what [`between`](Self::between) finds.
     #[inline]
-    pub fn concerns_pair(&self, property: Term, triple: &Triple<'_>) -> bool {
+    pub fn concerns_pair(&self, property: TermNumber, triple: &Triple<'_>) -> bool {
         matches!(property, Rules::SAME_AS | Rules::DIFFERENT_FROM)
             || self.disjoint_properties.contains_key(&property)
             || self.asymmetric.contains_key(&property)
@@ -146,7 +146,8 @@ impl Constraints {
 
     /// The violations among the classes of an entity.
     pub fn among(&self, entity: &[u8], classes: &Memberships<Rank>) -> Vec<Violation> {
-        let violating = |&(class, rank): &(Term, Rank)| ViolatingTriple::new(self.membership(entity, class), rank);
+        let violating =
+            |&(class, rank): &(TermNumber, Rank)| ViolatingTriple::new(self.membership(entity, class), rank);
         let nothing = classes.held().iter().filter(|(class, _)| *class == Rules::NOTHING);
         let mut violations: Vec<_> = nothing.map(|held| Violation::new(Rule::Nothing, [violating(held)])).collect();
         for (axiom, pair) in clashes(&self.disjoint_classes, classes.held(), |held| held.0) {
@@ -222,7 +223,7 @@ impl Constraints {
     }
 
     #[inline]
-    fn denials(&self, property: Term, triple: &Triple<'_>) -> &[Place] {
+    fn denials(&self, property: TermNumber, triple: &Triple<'_>) -> &[Place] {
         let key = || Some([self.rules.term(triple.subject)?, property, self.rules.term(triple.object)?]);
         (!self.denied.is_empty()).then(key).flatten().and_then(|key| self.denied.get(&key)).map_or(&[], Vec::as_slice)
     }
@@ -250,7 +251,7 @@ impl Constraints {
         self.violation(axiom, pair, violating_triples.chain([link.violating()]))
     }
 
-    fn membership<'a>(&'a self, entity: &'a [u8], class: Term) -> Triple<'a> {
+    fn membership<'a>(&'a self, entity: &'a [u8], class: TermNumber) -> Triple<'a> {
         Triple::new(entity, vocab::RDF_TYPE, self.rules.text(class))
     }
 
@@ -258,7 +259,7 @@ impl Constraints {
     fn violation<const N: usize>(
         &self,
         axiom: Place,
-        members: [Term; N],
+        members: [TermNumber; N],
         violating_triples: impl IntoIterator<Item = ViolatingTriple>,
     ) -> Violation {
         let Condition { rule, terms, source, .. } = &self.rules.conditions()[axiom];
@@ -308,9 +309,9 @@ fn distinct(rules: &Rules) -> impl Iterator<Item = Place> + use<> {
 
 /// The pairs of items whose terms have two mentions in one axiom, of which one is its source's own.
 fn clashes<'i, I>(
-    mentions: &HashMap<Term, Vec<Mention>>,
+    mentions: &HashMap<TermNumber, Vec<Mention>>,
     items: &'i [I],
-    term: impl Fn(&I) -> Term,
+    term: impl Fn(&I) -> TermNumber,
 ) -> Vec<(Place, [&'i I; 2])> {
     let mut taken = Vec::new();
     for (index, item) in items.iter().enumerate() {

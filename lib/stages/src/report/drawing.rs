@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::clip;
-use crate::identity::communities::{self, Link};
+use crate::identity::communities::{self, WeightedEdge};
 
 /// The most links of a set that are looked at, and the most terms and links that are drawn.
 const MOST_LINKS: usize = 20_000;
@@ -20,7 +20,7 @@ const MOST_EDGES: usize = 300;
 /// A term in a drawing.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[allow(missing_docs)]
-pub struct Node {
+pub struct DrawnTerm {
     pub term: String,
     /// Its community; if the set was split, its part. None for a term outside the set.
     pub group: Option<u32>,
@@ -36,7 +36,7 @@ pub struct Drawing {
     pub communities: u32,
     /// The highest error degree of a kept link.
     pub error: f64,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<DrawnTerm>,
     /// Two nodes, and whether the link was refused.
     pub edges: Vec<(usize, usize, bool)>,
 }
@@ -92,7 +92,7 @@ impl DrawingBuilder {
             let term = graph.terms[node];
             let community = of_members.binary_search(&communities[node]).ok().map(|at| at as u32);
             let group = if self.parts.is_empty() { community } else { self.parts.get(term).copied() };
-            Node { term: term.to_owned(), group: group.filter(|_| graph.is_member[node]) }
+            DrawnTerm { term: term.to_owned(), group: group.filter(|_| graph.is_member[node]) }
         });
         let place = |node: u32| drawn.iter().position(|&other| other == node as usize);
         let edges = graph.links.iter().filter_map(|&([a, b], is_refused)| Some((place(a)?, place(b)?, is_refused)));
@@ -135,7 +135,7 @@ impl<'a> SetGraph<'a> {
     /// The community of each node, by the links that were kept.
     fn communities(&self) -> Vec<u32> {
         let kept = self.links.iter().filter(|(_, is_refused)| !is_refused);
-        match &kept.map(|&(ends, _)| Link { ends, weight: 1 }).collect_vec()[..] {
+        match &kept.map(|&(ends, _)| WeightedEdge { ends, weight: 1 }).collect_vec()[..] {
             [] => vec![0; self.terms.len()],
             kept => communities::find(self.terms.len(), kept, 2, &mut ChaCha8Rng::seed_from_u64(0)),
         }

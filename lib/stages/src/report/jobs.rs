@@ -8,12 +8,12 @@ use crate::concepts::ConceptLink;
 use crate::disambiguate::Split;
 use crate::identity::Identity;
 use crate::identity::evidence::Evidence;
-use crate::identity::void::Placeholder;
+use crate::identity::placeholders::Placeholder;
 use crate::ingest::Reject;
 use crate::link::Link;
 use crate::rank::SourceRank;
 use crate::repair::Violation;
-use crate::schema::Verdict;
+use crate::schema::AxiomVerdict;
 use crate::topics::summary::Topic;
 
 jobs! {
@@ -29,7 +29,7 @@ jobs! {
         inputs: {
             ranks: SourceRank<'_>,
             rejects: Json<'_, Reject>,
-            schema: Json<'_, Verdict>,
+            schema: Json<'_, AxiomVerdict>,
             violations: Json<'_, Violation>,
             void_values: Json<'_, Placeholder>,
             links: Link<'_>,

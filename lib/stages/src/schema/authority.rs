@@ -4,8 +4,8 @@ use quadmill_rdf::{Triple, term, vocab, xsd};
 use quadmill_streaming::CounterKey;
 use serde::{Deserialize, Serialize};
 
-use super::{Rule, SchemaStatement, Settings, Verdict};
-use crate::reason::Blacklist;
+use super::{AxiomVerdict, Rule, SchemaStatement, Settings};
+use crate::blacklist::Blacklist;
 use crate::string;
 
 /// A term of an axiom, with its document.
@@ -116,7 +116,7 @@ impl Authority {
     }
 
     /// One verdict; or two, where a list's members are not all the source's own.
-    pub fn decide(&self, proposal: &ProposedRule<'_>) -> Vec<Verdict> {
+    pub fn decide(&self, proposal: &ProposedRule<'_>) -> Vec<AxiomVerdict> {
         let terms = &proposal.terms[..];
         let outcome = match (proposal.fault(), proposal.rule) {
             _ if self.is_blacklisted => Some((Refusal::Blacklisted, "the source is in reason.blacklist".to_owned())),
@@ -137,13 +137,13 @@ impl Authority {
     }
 
     /// The verdict on all proposals that are left, once the source is past the limit.
-    pub fn oversized(&self, limit: u64) -> Verdict {
+    pub fn oversized(&self, limit: u64) -> AxiomVerdict {
         let reason = format!(
             "the lists and restrictions of this source have over {limit} statements (schema.max_statements); \
              those that are not listed were not read"
         );
         let nothing = ProposedRule::new(Rule::Union, &[], Vec::new());
-        Verdict { rule: None, ..self.verdict(&nothing, &[], Some((Refusal::Oversized, reason))) }
+        AxiomVerdict { rule: None, ..self.verdict(&nothing, &[], Some((Refusal::Oversized, reason))) }
     }
 
     fn owns(&self, term: &AxiomTerm<'_>) -> bool {
@@ -172,7 +172,7 @@ impl Authority {
     }
 
     /// Each member triggers a rule of its own.
-    fn union(&self, proposal: &ProposedRule<'_>) -> Vec<Verdict> {
+    fn union(&self, proposal: &ProposedRule<'_>) -> Vec<AxiomVerdict> {
         let refusal = |member: &AxiomTerm<'_>| self.triggered_by(&[*member]).map(|(refusal, _)| refusal);
         let verdict = |kind| {
             let members = proposal.terms[1..].iter().filter(|member| refusal(member) == kind);
@@ -183,7 +183,7 @@ impl Authority {
     }
 
     /// Each pair of members is a constraint, for which either must be the source's own.
-    fn all_disjoint(&self, proposal: &ProposedRule<'_>) -> Vec<Verdict> {
+    fn all_disjoint(&self, proposal: &ProposedRule<'_>) -> Vec<AxiomVerdict> {
         let (of_core, others): (Vec<_>, Vec<_>) = proposal.terms.iter().partition(|term| vocab::is_core(term.text));
         let foreign: Vec<_> = others.iter().filter(|term| !self.owns(term)).copied().collect();
         let has_own = foreign.len() < others.len();
@@ -194,7 +194,7 @@ impl Authority {
         [accepted, between_foreign, with_core].into_iter().flatten().collect()
     }
 
-    fn verdict(&self, proposal: &ProposedRule<'_>, terms: &[AxiomTerm<'_>], outcome: Outcome) -> Verdict {
+    fn verdict(&self, proposal: &ProposedRule<'_>, terms: &[AxiomTerm<'_>], outcome: Outcome) -> AxiomVerdict {
         let members = match proposal.rule {
             _ if outcome.is_some() => &[],
             Rule::OneOf => &terms[1..],
@@ -202,7 +202,7 @@ impl Authority {
             _ => &[],
         };
         let (refusal, reason) = outcome.unzip();
-        Verdict {
+        AxiomVerdict {
             axiom: proposal.triples.iter().map(|triple| format!("{triple} .")).collect::<Vec<_>>().join("\n"),
             source: string(&self.source),
             accepted: refusal.is_none(),

@@ -3,9 +3,9 @@
 use quadmill_rdf::Quad;
 use quadmill_streaming::{CountsBy, Json, TextTable, jobs};
 
-use super::{Axiom, Refusal, SchemaStatement, Settings, Verdict};
+use super::{Axiom, AxiomVerdict, Refusal, SchemaStatement, Settings};
+use crate::blacklist::Blacklist;
 use crate::rank::documents::Document;
-use crate::reason::Blacklist;
 
 jobs! {
     /// Keeps the documents of the terms that axioms may be about.
@@ -27,7 +27,7 @@ jobs! {
         inputs: { quads: Quad<'_>, trusted_quads: Quad<'_> },
         tables: { documents: Document<'_> => TextTable },
         shuffle: SchemaStatement<'_>,
-        outputs: { schema: Json<'_, Verdict>, axioms: Axiom<'_> },
+        outputs: { schema: Json<'_, AxiomVerdict>, axioms: Axiom<'_> },
         counters: { refused: CountsBy<Refusal> },
     }
 }

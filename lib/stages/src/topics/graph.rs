@@ -39,17 +39,17 @@ records! {
     }
 
     /// What a topic tells of a node.
-    pub struct Entity<'a> { kind: Type, degree: u32, term: &'a [u8] }
+    pub struct NodeLabel<'a> { kind: Type, degree: u32, term: &'a [u8] }
 
     /// A line of the graph.
-    pub struct Node<'a> { id: Id, entity: Entity<'a>, neighbours: Packed<'a, Neighbours> }
+    pub struct Node<'a> { id: Id, entity: NodeLabel<'a>, neighbours: Packed<'a, AdjacencyList> }
 
     /// Asks a reducer for the random graph with this number, from 1.
     pub struct RandomGraph { #[group] number: u32 }
 }
 
 /// With their types, in order.
-pub type Neighbours = Vec<(Id, Type)>;
+pub type AdjacencyList = Vec<(Id, Type)>;
 
 /// Its nodes are numbered in the order of their identifiers.
 pub struct Graph {

@@ -8,14 +8,14 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::Type;
-use super::graph::Neighbours;
+use super::graph::AdjacencyList;
 use super::pattern::{LARGEST, Pattern};
 
 records! {
     /// Where a set meets the neighbours of the node that it grows by.
     pub enum GrowthRow<'a> by node: Id {
         /// The node's neighbours.
-        Node { neighbours: Packed<'a, Neighbours> },
+        Node { neighbours: Packed<'a, AdjacencyList> },
         /// A set that can grow by the node.
         Set { set: Packed<'a, Growing<Id>> },
     }

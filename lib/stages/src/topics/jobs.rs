@@ -4,15 +4,15 @@ use quadmill_rdf::{Quad, Triple};
 use quadmill_streaming::{Encoded, Id, Json, Packed, PerByte, jobs};
 
 use super::classes::ClassDefinition;
-use super::graph::{Entity, IriFact, Node, NodeFact, RandomGraph, UntypedEntity};
+use super::graph::{IriFact, Node, NodeFact, NodeLabel, RandomGraph, UntypedEntity};
 use super::growth::{Growing, GrowthRow};
 use super::pair_counts::PairCount;
 use super::selection::{ListedPattern, PatternCount, ScoredPattern};
 use super::summary::Topic;
 use super::{Assignment, ComponentNode, Hub, InstanceMember, InstanceMixture, MatchNode, Settings, TopicInstance};
 use super::{Patterns, TypeSelection};
+use crate::blacklist::Blacklist;
 use crate::components::{Edge, Member};
-use crate::reason::Blacklist;
 
 jobs! {
     /// Tells classes from entities, which are the typed IRIs that are no class. An entity tells its neighbours of itself.
@@ -113,7 +113,7 @@ jobs! {
     /// Gives each node of a component its type, its degree and its term.
     Terms = "topics-terms" {
         inputs: { #[encoded] touches: MatchNode },
-        join: { graph: Node<'_> => Entity<'_> },
+        join: { graph: Node<'_> => NodeLabel<'_> },
         probe: Encoded<'_, MatchNode>,
         outputs: { touches: ComponentNode<'_> },
     }

@@ -77,7 +77,7 @@ impl Mixture {
 }
 
 /// A line of `topics`.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 #[allow(missing_docs, reason = "docs/datasets.md explains them")]
 pub struct Topic {
     pub id: String,

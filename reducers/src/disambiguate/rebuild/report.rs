@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use foldhash::HashMap;
 use itertools::Itertools;
-use quadmill_stages::disambiguate::{Clusters, ConflictSide, Constraints, Contradiction, MOST_LISTED, Split};
+use quadmill_stages::disambiguate::{Clusters, ConflictSide, Contradiction, MOST_LISTED, MergeConstraints, Split};
 use quadmill_stages::schema::Rule;
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
@@ -39,7 +39,7 @@ impl<'t> Report<'t> {
     pub fn fill(
         mut self,
         split: &mut Split,
-        constraints: &Constraints,
+        constraints: &MergeConstraints,
         terms: &mut Spool<&[u8]>,
         witnesses: &mut Spool<Witness>,
     ) -> Result<usize> {

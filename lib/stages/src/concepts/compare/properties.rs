@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Comparison, Pair, Tally};
 use crate::concepts::Kind;
 use crate::concepts::names::Voice;
-use crate::concepts::profile::{ConceptProfile, End, Key};
+use crate::concepts::profile::{ConceptProfile, EndClass, Key};
 
 /// How the domains of two properties agree, or their ranges.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -22,8 +22,8 @@ impl Comparison<'_> {
         self.sides[side].places.get(&class).map_or(&[], |&at| &self.sides[side].concepts[at].ancestors)
     }
 
-    fn fit(&self, [own, theirs]: [&[End]; 2]) -> Fit {
-        let fit = |a: &End, b: &End| match () {
+    fn fit(&self, [own, theirs]: [&[EndClass]; 2]) -> Fit {
+        let fit = |a: &EndClass, b: &EndClass| match () {
             () if self.are_same(a.class, b.class) || (a.stems == b.stems && !a.stems.is_empty()) => Fit::Same,
             () if self.any_same(&[a.class], self.ancestors(1, b.class)) => Fit::Nested,
             () if self.any_same(self.ancestors(0, a.class), &[b.class]) => Fit::Nested,
@@ -43,7 +43,7 @@ impl Comparison<'_> {
         for side in 0..2 {
             for (at, concept) in self.sides[side].concepts.iter().enumerate() {
                 let first_side =
-                    |end: &End| self.partners[side].get(&end.class).map(|&partner| [end.class, partner][side]);
+                    |end: &EndClass| self.partners[side].get(&end.class).map(|&partner| [end.class, partner][side]);
                 if let [[from], [to]] = concept.ends.each_ref().map(Vec::as_slice)
                     && let (Some(from), Some(to)) = (first_side(from), first_side(to))
                 {

@@ -11,7 +11,7 @@ use quadmill_rdf::{domain, term};
 use quadmill_streaming::Id;
 
 use super::{Census, Network, Pair};
-use crate::identity::communities::Link;
+use crate::identity::communities::WeightedEdge;
 use crate::partition::Partition;
 use crate::words;
 
@@ -47,7 +47,7 @@ impl Groups {
             return None;
         }
         let mut groups: Vec<_> = census.sizes.iter().map(|&terms| Group { terms, ..Group::default() }).collect();
-        let mut bridges: BTreeMap<Pair, Vec<Link>> = BTreeMap::new();
+        let mut bridges: BTreeMap<Pair, Vec<WeightedEdge>> = BTreeMap::new();
         for link in &network.links {
             match census.pair(link) {
                 [a, b] if a == b => groups[a as usize].links += 1,
@@ -123,7 +123,7 @@ struct Testimony<'a> {
 impl<'a> Testimony<'a> {
     fn new(network: &'a Network, census: &Census) -> Self {
         let (mut speaks, mut hosts_named) = (vec![false; network.vertices()], HashSet::default());
-        for &Link { ends: [a, b], weight } in &network.links {
+        for &WeightedEdge { ends: [a, b], weight } in &network.links {
             for [from, to] in [[a, b], [b, a]].into_iter().take(weight as usize) {
                 speaks[from as usize] = true;
                 hosts_named.insert((from, host(network.text(to))));
@@ -144,8 +144,8 @@ impl<'a> Testimony<'a> {
 
     /// Whether a thin bridge is to be believed. Its targets could not confirm it if they state no links at all. If they
     /// do, the two sides must go by one name, and no target may have chosen another term of the claimant's host.
-    fn excuses(&self, pair: Pair, links: &[Link]) -> bool {
-        let is_uncontested = |&Link { ends: [from, to], weight }: &Link| {
+    fn excuses(&self, pair: Pair, links: &[WeightedEdge]) -> bool {
+        let is_uncontested = |&WeightedEdge { ends: [from, to], weight }: &WeightedEdge| {
             weight == 1 && !self.hosts_named.contains(&(to, host(self.network.text(from))))
         };
         links.iter().all(|link| !self.speaks[link.ends[1] as usize])

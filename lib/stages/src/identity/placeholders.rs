@@ -7,7 +7,7 @@ use quadmill_rdf::term;
 use quadmill_streaming::{Id, Json, Rest, records};
 use serde::{Deserialize, Serialize};
 
-use super::Rule;
+use super::MergeRule;
 use crate::{string, words};
 
 /// By default, fewer holders than this are no crowd, whatever their names.
@@ -92,7 +92,7 @@ pub struct Placeholder {
     /// Under which it would have identified.
     pub property: String,
     /// By which.
-    pub rule: Rule,
+    pub rule: MergeRule,
     /// How many terms hold it.
     pub holders: u64,
     /// Found in the data, rather than on the list.

@@ -8,27 +8,27 @@ use foldhash::{HashMap, HashSet};
 use quadmill_rdf::Triple;
 use quadmill_streaming::{Error, ErrorKind, Field, Fields, Id, Result, SortKey};
 
-use super::rules::{Rules, Term, UNLIMITED};
+use super::rules::{Rules, TermNumber, UNLIMITED};
 use crate::rank::Rank;
 
-/// All plans of a hierarchy n deep have n²/2 entries. So a task makes those it needs, and forgets them past this many.
+/// A hierarchy n deep has n²/2 consequences. So a task finds those it needs, and forgets them past this many.
 const MOST_ENTRIES: usize = 1 << 19;
 
-/// What stands in one place of a [`Pattern`].
+/// What stands in one place of a [`TriplePattern`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Slot {
+pub enum PatternTerm {
     /// The subject of the premise.
     Subject,
     /// Its object.
     Object,
     /// A term of an axiom.
-    Fixed(Term),
+    Fixed(TermNumber),
 }
 
-impl Slot {
+impl PatternTerm {
     /// The term, if it does not depend on the premise.
     #[inline]
-    pub fn fixed(self) -> Option<Term> {
+    pub fn fixed(self) -> Option<TermNumber> {
         if let Self::Fixed(term) = self { Some(term) } else { None }
     }
 
@@ -82,15 +82,15 @@ impl SortKey<'_> for End {}
 /// A triple that is made from a premise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[allow(missing_docs)]
-pub struct Pattern {
-    pub subject: Slot,
-    pub predicate: Term,
-    pub object: Slot,
+pub struct TriplePattern {
+    pub subject: PatternTerm,
+    pub predicate: TermNumber,
+    pub object: PatternTerm,
 }
 
-impl Pattern {
+impl TriplePattern {
     /// The pattern of three parts.
-    pub fn new(subject: Slot, predicate: Term, object: Slot) -> Self {
+    pub fn new(subject: PatternTerm, predicate: TermNumber, object: PatternTerm) -> Self {
         Self { subject, predicate, object }
     }
 
@@ -102,11 +102,11 @@ impl Pattern {
 
     /// The class, if it makes memberships of one.
     #[inline]
-    pub fn class(&self) -> Option<Term> {
+    pub fn class(&self) -> Option<TermNumber> {
         self.object.fixed().filter(|_| self.predicate == Rules::TYPE)
     }
 
-    /// Stands for the memberships that the plan of this start gives an entity at a rank, so that a mapper can drop
+    /// Stands for the memberships that this start gives an entity at a rank, so that a mapper can drop
     /// their repeats.
     #[inline]
     pub fn classes_id(self, end: End, entity: Id, rank: Rank) -> Id {
@@ -117,13 +117,13 @@ impl Pattern {
 
     /// What this pattern makes of the triples of `premise`.
     fn after(self, premise: Self) -> Self {
-        let fill = |slot: Slot| slot.end().map_or(slot, |end| [premise.subject, premise.object][end as usize]);
+        let fill = |slot: PatternTerm| slot.end().map_or(slot, |end| [premise.subject, premise.object][end as usize]);
         Self::new(fill(self.subject), self.predicate, fill(self.object))
     }
 }
 
-/// Only for the start of a plan, whose subject and object are fixed or stand in their own place. Three fields.
-impl Field<'_> for Pattern {
+/// Only for a start, whose subject and object are fixed or stand in their own place. Three fields.
+impl Field<'_> for TriplePattern {
     #[inline]
     fn write(&self, line: &mut Vec<u8>) {
         self.predicate.write(line);
@@ -135,9 +135,9 @@ impl Field<'_> for Pattern {
 
     #[inline]
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
-        let predicate = Term::read(fields)?;
-        let mut slot = |free| Some(Option::read(fields)?.map_or(free, Slot::Fixed));
-        Some(Self::new(slot(Slot::Subject)?, predicate, slot(Slot::Object)?))
+        let predicate = TermNumber::read(fields)?;
+        let mut slot = |free| Some(Option::read(fields)?.map_or(free, PatternTerm::Fixed));
+        Some(Self::new(slot(PatternTerm::Subject)?, predicate, slot(PatternTerm::Object)?))
     }
 }
 
@@ -145,7 +145,7 @@ impl Field<'_> for Pattern {
 #[derive(Clone, Copy, Debug)]
 pub struct Reached {
     /// What follows.
-    pub pattern: Pattern,
+    pub pattern: TriplePattern,
     /// The rank of the weakest axiom on the strongest way to it.
     pub rank: Rank,
     /// The place of the pattern before it on that way, and the [axiom](super::RuleStep::axiom) in between.
@@ -153,7 +153,7 @@ pub struct Reached {
 }
 
 /// The start and all that follows from it, strongest first: Dijkstra's search for the widest paths.
-pub fn reach(rules: &Rules, start: Pattern) -> Vec<Reached> {
+pub fn reach(rules: &Rules, start: TriplePattern) -> Vec<Reached> {
     let (mut reached, mut settled) = (Vec::new(), HashSet::default());
     let mut queue = BinaryHeap::from([(UNLIMITED, Reverse((0u32, start, None)))]);
     while let Some((rank, Reverse((steps, pattern, via)))) = queue.pop() {
@@ -173,27 +173,30 @@ pub fn reach(rules: &Rules, start: Pattern) -> Vec<Reached> {
 
 /// The consequences of the triples of one start, as far as a job cares.
 #[derive(Clone, Default)]
-pub struct Plan {
+pub struct Consequences {
     /// The classes of each [`End`].
-    classes: [Vec<(Term, Rank)>; 2],
+    classes: [Vec<(TermNumber, Rank)>; 2],
     /// All other consequences.
-    pub others: Vec<(Pattern, Rank)>,
+    pub others: Vec<(TriplePattern, Rank)>,
     /// For each end, whether more may follow if it is a term of an axiom.
     asks: [bool; 2],
 }
 
-impl Plan {
+impl Consequences {
     /// The classes of one end.
     #[inline]
-    pub fn classes(&self, end: End) -> &[(Term, Rank)] {
+    pub fn classes(&self, end: End) -> &[(TermNumber, Rank)] {
         &self.classes[end as usize]
     }
 
     /// Every consequence.
-    pub fn all(&self) -> impl Iterator<Item = (Pattern, Rank)> {
-        let memberships = [Slot::Subject, Slot::Object].into_iter().zip(&self.classes).flat_map(|(slot, classes)| {
-            classes.iter().map(move |&(class, rank)| (Pattern::new(slot, Rules::TYPE, Slot::Fixed(class)), rank))
-        });
+    pub fn all(&self) -> impl Iterator<Item = (TriplePattern, Rank)> {
+        let memberships =
+            [PatternTerm::Subject, PatternTerm::Object].into_iter().zip(&self.classes).flat_map(|(slot, classes)| {
+                classes
+                    .iter()
+                    .map(move |&(class, rank)| (TriplePattern::new(slot, Rules::TYPE, PatternTerm::Fixed(class)), rank))
+            });
         memberships.chain(self.others.iter().copied())
     }
 }
@@ -207,69 +210,70 @@ pub enum Focus {
     Marked(Arc<Vec<bool>>),
 }
 
-/// Makes each plan when it is first needed.
+/// Finds the consequences of each start when they are first needed.
 #[derive(Clone)]
-pub struct Plans {
+pub struct ConsequenceCache {
     rules: Arc<Rules>,
     focus: Focus,
-    places: HashMap<Pattern, usize>,
-    plans: Vec<Plan>,
+    places: HashMap<TriplePattern, usize>,
+    found: Vec<Consequences>,
     entries: usize,
 }
 
-impl Plans {
-    /// Plans under these rules.
+impl ConsequenceCache {
+    /// An empty cache for these rules.
     pub fn new(rules: &Arc<Rules>, focus: Focus) -> Self {
-        Self { rules: rules.clone(), focus, places: HashMap::default(), plans: Vec::new(), entries: 0 }
+        Self { rules: rules.clone(), focus, places: HashMap::default(), found: Vec::new(), entries: 0 }
     }
 
-    /// The start and the plan of a triple, unless no axiom has its predicate.
+    /// The start and the consequences of a triple, unless no axiom has its predicate.
     #[inline]
-    pub fn of(&mut self, triple: &Triple<'_>) -> Option<(Pattern, &Plan)> {
-        let mut start = Pattern::new(Slot::Subject, self.rules.term(triple.predicate)?, Slot::Object);
+    pub fn of(&mut self, triple: &Triple<'_>) -> Option<(TriplePattern, &Consequences)> {
+        let mut start =
+            TriplePattern::new(PatternTerm::Subject, self.rules.term(triple.predicate)?, PatternTerm::Object);
         let mut is_tried = [false; 2];
         // Fixing one end can make the other matter, so this runs at most three times.
         loop {
             let place = self.place(start);
-            let asks = self.plans[place].asks;
+            let asks = self.found[place].asks;
             let mut untried = End::BOTH.into_iter().filter(|&end| asks[end as usize]);
             let known = untried.find_map(|end| {
                 let is_new = !std::mem::replace(&mut is_tried[end as usize], true);
                 Some((end, is_new.then(|| self.rules.term(end.of(triple)))??))
             });
             match known {
-                Some((End::Subject, term)) => start.subject = Slot::Fixed(term),
-                Some((End::Object, term)) => start.object = Slot::Fixed(term),
-                None => return Some((start, &self.plans[place])),
+                Some((End::Subject, term)) => start.subject = PatternTerm::Fixed(term),
+                Some((End::Object, term)) => start.object = PatternTerm::Fixed(term),
+                None => return Some((start, &self.found[place])),
             }
         }
     }
 
-    /// The plan of a start that another task has found.
+    /// The consequences of a start that another task has found.
     #[inline]
-    pub fn from(&mut self, start: Pattern) -> Result<&Plan> {
+    pub fn from(&mut self, start: TriplePattern) -> Result<&Consequences> {
         let terms = [start.subject.fixed(), Some(start.predicate), start.object.fixed()];
         if terms.into_iter().flatten().any(|term| term as usize >= self.rules.len()) {
             return Err(Error::new(ErrorKind::Setup, "the mapper had other axioms than the reducer"));
         }
         let place = self.place(start);
-        Ok(&self.plans[place])
+        Ok(&self.found[place])
     }
 
     #[inline]
-    fn place(&mut self, start: Pattern) -> usize {
+    fn place(&mut self, start: TriplePattern) -> usize {
         self.places.get(&start).copied().unwrap_or_else(|| self.make(start))
     }
 
     #[cold]
-    fn make(&mut self, start: Pattern) -> usize {
+    fn make(&mut self, start: TriplePattern) -> usize {
         if self.entries > MOST_ENTRIES {
             *self = Self::new(&self.rules, self.focus.clone());
         }
-        let mut plan = Plan::default();
+        let mut consequences = Consequences::default();
         for Reached { pattern, rank, via } in reach(&self.rules, start) {
             if let Some(end) = pattern.object.end() {
-                plan.asks[end as usize] |= self.rules.asks_object(pattern.predicate);
+                consequences.asks[end as usize] |= self.rules.asks_object(pattern.predicate);
             }
             let is_wanted = match &self.focus {
                 Focus::Inferences => via.is_some(),
@@ -278,14 +282,14 @@ impl Plans {
             self.entries += usize::from(is_wanted);
             match pattern.subject.end().zip(pattern.class()) {
                 _ if !is_wanted => {}
-                Some((end, class)) => plan.classes[end as usize].push((class, rank)),
-                None => plan.others.push((pattern, rank)),
+                Some((end, class)) => consequences.classes[end as usize].push((class, rank)),
+                None => consequences.others.push((pattern, rank)),
             }
         }
         self.entries += 8;
-        self.plans.push(plan);
-        self.places.insert(start, self.plans.len() - 1);
-        self.plans.len() - 1
+        self.found.push(consequences);
+        self.places.insert(start, self.found.len() - 1);
+        self.found.len() - 1
     }
 }
 
@@ -293,7 +297,7 @@ impl Plans {
 pub struct Memberships<V> {
     /// For each term, its place in `held` if it is there.
     places: Vec<u32>,
-    held: Vec<(Term, V)>,
+    held: Vec<(TermNumber, V)>,
 }
 
 impl<V: Default> Memberships<V> {
@@ -303,20 +307,20 @@ impl<V: Default> Memberships<V> {
     }
 
     #[inline]
-    fn place(&self, class: Term) -> Option<usize> {
+    fn place(&self, class: TermNumber) -> Option<usize> {
         let place = *self.places.get(class as usize)? as usize;
         self.held.get(place).is_some_and(|(held, _)| *held == class).then_some(place)
     }
 
     /// The value of a class, if the entity is in it.
     #[inline]
-    pub fn get(&self, class: Term) -> Option<&V> {
+    pub fn get(&self, class: TermNumber) -> Option<&V> {
         self.place(class).map(|place| &self.held[place].1)
     }
 
     /// The value of a class, which the entity is in from now on.
     #[inline]
-    pub fn entry(&mut self, class: Term) -> &mut V {
+    pub fn entry(&mut self, class: TermNumber) -> &mut V {
         let place = self.place(class).unwrap_or_else(|| {
             self.places[class as usize] = self.held.len() as u32;
             self.held.push((class, V::default()));
@@ -326,7 +330,7 @@ impl<V: Default> Memberships<V> {
     }
 
     /// The entity's classes.
-    pub fn held(&self) -> &[(Term, V)] {
+    pub fn held(&self) -> &[(TermNumber, V)] {
         &self.held
     }
 
