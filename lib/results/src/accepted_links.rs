@@ -1,10 +1,10 @@
 //! The links that a run has accepted, and the groups that they make.
 
 use anyhow::Result;
-use quadmill_stages::link::Link;
+use quadmill_stages::link::{LINKS, Link};
 use quadmill_stages::partition::Partition;
 use quadmill_stages::string;
-use quadmill_streaming::{Id, IdIndex, Record};
+use quadmill_streaming::{Id, IdIndex};
 
 use crate::results::Results;
 
@@ -18,8 +18,7 @@ pub struct AcceptedLink {
 /// In the order of their terms.
 pub fn read(results: &Results) -> Result<Vec<AcceptedLink>> {
     let mut links = Vec::new();
-    results.for_each("links", |line| {
-        let Link { a, b, score, round } = Link::decode(line)?;
+    results.for_each(LINKS, |Link { a, b, score, round }| {
         links.push(AcceptedLink { ends: [a, b].map(Vec::from), score: string(score), round });
         Ok(())
     })?;

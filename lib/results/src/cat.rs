@@ -49,10 +49,10 @@ pub fn cat(args: &CatArgs) -> Result<()> {
         (_, Some(Format::Nt)) if public.shape == Shape::Table(Meaning::Concepts) => {
             mappings::for_each(&results, public, |mapping, _| out.push(&Encoded::of(&mapping, buffer).text()))
         }
-        (_, Some(Format::Nt)) => results.for_each(public.name, |line| {
+        (_, Some(Format::Nt)) => results.for_each_line(public.name, |line| {
             formats::as_triple(public, line)?.map_or(Ok(()), |triple| out.push(&Encoded::of(&triple, buffer).text()))
         }),
-        _ => results.for_each(public.name, |line| out.push(&line)),
+        _ => results.for_each_line(public.name, |line| out.push(&line)),
     };
     let mut header = [sssom.iter().map(Sssom::header).collect::<String>().as_bytes(), printer.header()?].concat();
     let mut stdout = BufWriter::with_capacity(1 << 18, std::io::stdout().lock());

@@ -9,10 +9,13 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use quadmill_engine::wording::{number, printable};
 use quadmill_engine::{failure, shuffle};
-use quadmill_stages::repair::Violation;
+use quadmill_stages::concepts::CONCEPT_LINKS;
+use quadmill_stages::disambiguate::IDENTITIES;
+use quadmill_stages::link::LINKS;
+use quadmill_stages::rank::RANKS;
+use quadmill_stages::repair::{VIOLATIONS, Violation};
 use quadmill_stages::string;
-use quadmill_streaming::Writer;
-use quadmill_streaming::{Fields, json};
+use quadmill_streaming::{Fields, Writer, json};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -90,7 +93,7 @@ fn pair_up(
     let fill = |out: &mut Writer<'_, &[u8]>| {
         runs.iter()
             .zip([b"\t0\t", b"\t1\t"])
-            .try_for_each(|(run, side)| run.for_each(dataset, |line| out.push(&&entry(line)?.join(&side[..])[..])))
+            .try_for_each(|(run, side)| run.for_each_line(dataset, |line| out.push(&&entry(line)?.join(&side[..])[..])))
     };
     let (mut key, mut values): (String, [Option<String>; 2]) = Default::default();
     let mut flush = |key: &str, values: [Option<String>; 2]| match values {
@@ -125,16 +128,16 @@ impl Diff {
         let limit = if limit == 0 { usize::MAX } else { limit };
         let mut diff = Self { kinds: BTreeMap::new(), not_compared: Vec::new(), limit };
         let comparisons: [(_, _, Comparison); 5] = [
-            ("ranks", 0..3, Self::ranks),
-            ("identities", 3..6, sets::compare),
-            ("violations", 6..8, Self::violations),
-            ("links", 8..10, |diff, runs| diff.pairs(runs, "links", 2, ["links_added", "links_removed"])),
-            ("concept-links", 10..12, |diff, runs| {
-                diff.pairs(runs, "concept-links", 3, ["concept_links_added", "concept_links_removed"])
+            (RANKS.name(), 0..3, Self::ranks),
+            (IDENTITIES.name(), 3..6, sets::compare),
+            (VIOLATIONS.name(), 6..8, Self::violations),
+            (LINKS.name(), 8..10, |diff, runs| diff.pairs(runs, LINKS.name(), 2, ["links_added", "links_removed"])),
+            (CONCEPT_LINKS.name(), 10..12, |diff, runs| {
+                diff.pairs(runs, CONCEPT_LINKS.name(), 3, ["concept_links_added", "concept_links_removed"])
             }),
         ];
         for (dataset, kinds, compare) in comparisons {
-            if runs.iter().all(|run| run.has(dataset)) {
+            if runs.iter().all(|run| run.has_named(dataset)) {
                 diff.kinds.extend(KINDS[kinds].iter().map(|&(kind, _)| (kind, Changes::default())));
                 compare(&mut diff, &runs)?;
             } else {
@@ -158,7 +161,7 @@ impl Diff {
     }
 
     fn ranks(&mut self, runs: &[Results; 2]) -> Result<()> {
-        pair_up(runs, "ranks", by_fields(1), |source, ranks| {
+        pair_up(runs, RANKS.name(), by_fields(1), |source, ranks| {
             match ranks.map(|rank| rank.and_then(|rank| rank.parse::<f64>().ok())) {
                 [None, Some(rank)] => {
                     self.add("sources_added", rank, source.to_owned(), json!({"source": source, "rank": rank}))
@@ -185,7 +188,7 @@ impl Diff {
             triples.sort();
             Ok([json::line(&json!({"rule": rule, "triples": triples}))?, Vec::new()])
         };
-        pair_up(runs, "violations", entry, |key, [old, new]| {
+        pair_up(runs, VIOLATIONS.name(), entry, |key, [old, new]| {
             if old.is_none() != new.is_none() {
                 let item: Value = key.parse()?;
                 let triples = item["triples"].as_array().into_iter().flatten().filter_map(Value::as_str);

@@ -9,10 +9,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use quadmill_engine::failure::{self, Usage};
 use quadmill_engine::progress;
-use quadmill_stages::concepts::ConceptLink;
+use quadmill_stages::concepts::{CONCEPT_LINKS, ConceptLink};
 use quadmill_stages::datasets::{self, Meaning, Shape};
-use quadmill_stages::identity::Identity;
-use quadmill_streaming::{Id, Record};
+use quadmill_stages::disambiguate::IDENTITIES;
+use quadmill_stages::identity::IDENTITY_SETS;
+use quadmill_stages::link::LINKS;
+use quadmill_streaming::Id;
 
 use self::gold::Gold;
 use crate::accepted_links::{self, LinkedGroups};
@@ -66,12 +68,13 @@ impl Tally {
 
 /// The sets that were known before a dataset, and those with it. These datasets repeat no line.
 fn tally(results: &Results, dataset: &str, gold: &Gold) -> Result<[Tally; 2]> {
-    let ([mut before, mut after], are_links) = ([Tally::default(), Tally::default()], dataset == "links");
+    let ([mut before, mut after], are_links) = ([Tally::default(), Tally::default()], dataset == LINKS.name());
     let groups = LinkedGroups::new(&if are_links { accepted_links::read(results)? } else { Vec::new() });
     let mut alone: HashSet<Id> = groups.pivots().iter().copied().collect();
-    if !are_links || results.has("identities") {
-        results.for_each(if are_links { "identities" } else { dataset }, |line| {
-            let (term, pivot) = Identity::decode(line).map(|member| (Id::of(member.term), Id::of(member.pivot)))?;
+    let sets = if dataset == IDENTITY_SETS.name() { IDENTITY_SETS } else { IDENTITIES };
+    if !are_links || results.has(sets) {
+        results.for_each(sets, |member| {
+            let (term, pivot) = (Id::of(member.term), Id::of(member.pivot));
             alone.remove(&term);
             after.add(groups.of(pivot), gold.entity(term));
             before.add(if are_links { pivot } else { term }, gold.entity(term));
@@ -94,8 +97,7 @@ fn count_in_sets(results: &Results, args: &EvaluateArgs, gold: &Gold) -> Result<
 /// they are listed.
 fn count_listed(results: &Results, args: &EvaluateArgs, gold: &Gold) -> Result<[u64; 3]> {
     let (mut correct, mut found, mut is_related) = (0, 0, false);
-    results.for_each(&args.dataset, |line| {
-        let ConceptLink { a, b, relation, .. } = ConceptLink::decode(line)?;
+    results.for_each(CONCEPT_LINKS, |ConceptLink { a, b, relation, .. }| {
         let ends = [a, b].map(Id::of);
         let known = ends.map(|end| gold.entity(end));
         let (counts, is_right) = match known {

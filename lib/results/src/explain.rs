@@ -14,6 +14,10 @@ use anyhow::Result;
 use quadmill_engine::failure::{self, Usage};
 use quadmill_engine::wording;
 use quadmill_rdf::{Triple, typed_term};
+use quadmill_stages::concepts::CONCEPT_EVIDENCE;
+use quadmill_stages::disambiguate::IDENTITIES;
+use quadmill_stages::identity::IDENTITY_SETS;
+use quadmill_stages::link::LINKS;
 use quadmill_stages::statement::Statement;
 
 use crate::results::Results;
@@ -46,10 +50,8 @@ pub fn explain(args: &ExplainArgs) -> Result<()> {
 
 /// Two terms may be concepts, entities, or both.
 fn explain_pair(results: &Results, terms: [&[u8]; 2], page: &mut Page) -> Result<()> {
-    let (has_concepts, has_entities) = (
-        results.has("concept-evidence"),
-        ["identities", "identity-sets", "links"].iter().any(|name| results.has(name)),
-    );
+    let has_concepts = results.has(CONCEPT_EVIDENCE);
+    let has_entities = results.has(IDENTITIES) || results.has(IDENTITY_SETS) || results.has(LINKS);
     let are_concepts = has_concepts && concepts::explain(results, terms, page)?;
     if has_concepts && !has_entities {
         if !are_concepts {

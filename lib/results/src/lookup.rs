@@ -10,8 +10,10 @@ use anyhow::{Result, bail};
 use quadmill_engine::failure;
 use quadmill_engine::wording::{number, printable};
 use quadmill_rdf::{Quad, typed_term, vocab};
+use quadmill_stages::consolidate::CONSOLIDATED;
+use quadmill_stages::ingest::QUADS;
 use quadmill_stages::string;
-use quadmill_streaming::{Id, Record};
+use quadmill_streaming::{DatasetName, Id};
 use serde::Serialize;
 
 use crate::results::{Results, keys};
@@ -59,25 +61,22 @@ impl<T> Listed<T> {
 }
 
 /// The dataset of statements to read.
-fn statements(results: &Results) -> &'static str {
-    if results.has("consolidated") && !results.has("quads") { "consolidated" } else { "quads" }
+fn statements(results: &Results) -> DatasetName<Quad<'static>> {
+    if results.has(CONSOLIDATED) && !results.has(QUADS) { CONSOLIDATED } else { QUADS }
 }
 
 /// The best label of each of these terms that has one.
 fn labels<'a>(results: &Results, terms: impl IntoIterator<Item = &'a String>) -> Result<BTreeMap<String, String>> {
     let (terms, mut best) = (terms.into_iter().map(|term| keys::as_subject(Id::of(term.as_bytes()))), HashMap::new());
-    if results.has(statements(results)) {
-        results.about(statements(results), terms, |line| {
-            let quad = Quad::decode(line)?;
-            if let Some(label) = keys::label(&quad) {
-                let found = (label.is_foreign(), quad.predicate != vocab::RDFS_LABEL, label.text().into_owned());
-                best.entry(string(quad.subject))
-                    .and_modify(|known| *known = found.clone().min(std::mem::take(known)))
-                    .or_insert(found);
-            }
-            Ok(())
-        })?;
-    }
+    results.about_if_kept(statements(results), terms, |quad| {
+        if let Some(label) = keys::label(&quad) {
+            let found = (label.is_foreign(), quad.predicate != vocab::RDFS_LABEL, label.text().into_owned());
+            best.entry(string(quad.subject))
+                .and_modify(|known| *known = found.clone().min(std::mem::take(known)))
+                .or_insert(found);
+        }
+        Ok(())
+    })?;
     Ok(best.into_iter().map(|(term, (.., label))| (term, label)).collect())
 }
 

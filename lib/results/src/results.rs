@@ -10,7 +10,9 @@ use std::sync::OnceLock;
 use anyhow::{Context, Result, bail};
 use quadmill_engine::run_dir::{self, DatasetFiles, Manifest, Places, Status};
 use quadmill_engine::{progress, storage};
-use quadmill_streaming::{Id, lines};
+use quadmill_stages::consolidate::CONSOLIDATED;
+use quadmill_stages::ingest::QUADS;
+use quadmill_streaming::{DatasetName, Id, Record, RecordType, lines};
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 
@@ -23,7 +25,8 @@ const LEAST_INDEXED: u64 = 1 << 20;
 /// For more keys it is quicker to read any dataset whole.
 const MOST_KEYS: usize = 200_000;
 
-type Visit<'a> = &'a mut dyn FnMut(&[u8]) -> quadmill_streaming::Result<()>;
+/// What a visitor of records gives.
+type Visited = quadmill_streaming::Result<()>;
 
 pub struct Results {
     dir: PathBuf,
@@ -42,13 +45,22 @@ impl Results {
         })
     }
 
-    pub fn has(&self, name: &str) -> bool {
+    pub fn has<R>(&self, dataset: DatasetName<R>) -> bool {
+        self.has_named(dataset.name())
+    }
+
+    pub fn has_named(&self, name: &str) -> bool {
         self.manifest.published(name).is_some()
     }
 
-    /// Fails unless the run kept all of these datasets. `purpose` completes "to …".
-    pub fn need(&self, names: &[&str], purpose: &str) -> Result<()> {
-        let missing: Vec<_> = names.iter().copied().filter(|name| !self.has(name)).collect();
+    /// Fails unless the run kept the dataset. `purpose` completes "to …".
+    pub fn need<R>(&self, dataset: DatasetName<R>, purpose: &str) -> Result<()> {
+        self.need_all(&[dataset.name()], purpose)
+    }
+
+    /// The same for several, so that one message names all that are missing.
+    pub fn need_all(&self, names: &[&str], purpose: &str) -> Result<()> {
+        let missing: Vec<_> = names.iter().copied().filter(|name| !self.has_named(name)).collect();
         match &missing[..] {
             [] => Ok(()),
             _ => bail!(
@@ -76,27 +88,57 @@ impl Results {
         }
     }
 
-    /// Calls `visit` with each line of a dataset, in no order and with repeats.
-    pub fn for_each(&self, name: &str, visit: impl FnMut(&[u8]) -> quadmill_streaming::Result<()>) -> Result<()> {
+    /// Calls `visit` with each record of a dataset, in no order and with repeats.
+    pub fn for_each<R: RecordType>(
+        &self,
+        dataset: DatasetName<R>,
+        mut visit: impl FnMut(R::Of<'_>) -> Visited,
+    ) -> Result<()> {
+        self.for_each_line(dataset.name(), |line| visit(Record::decode(line)?))
+    }
+
+    /// The same for a dataset that is chosen at run time.
+    pub fn for_each_line(&self, name: &str, visit: impl FnMut(&[u8]) -> Visited) -> Result<()> {
         Ok(self.dataset(name)?.for_each(&Places::in_dir(&self.dir), visit)?)
     }
 
-    /// Calls `visit` with the lines that have one of the [`keys`].
-    pub fn about(
+    /// Calls `visit` with the records that have one of the [`keys`].
+    pub fn about<R: RecordType>(
+        &self,
+        dataset: DatasetName<R>,
+        keys: impl IntoIterator<Item = Id>,
+        mut visit: impl FnMut(R::Of<'_>) -> Visited,
+    ) -> Result<()> {
+        self.find(dataset.name(), &keys.into_iter().collect(), false, &mut |line| visit(Record::decode(line)?))
+    }
+
+    /// The same, but a dataset that the run did not keep counts as empty.
+    pub fn about_if_kept<R: RecordType>(
+        &self,
+        dataset: DatasetName<R>,
+        keys: impl IntoIterator<Item = Id>,
+        visit: impl FnMut(R::Of<'_>) -> Visited,
+    ) -> Result<()> {
+        if self.has(dataset) { self.about(dataset, keys, visit) } else { Ok(()) }
+    }
+
+    /// Calls `visit` with the records that have all of the keys.
+    pub fn about_all<R: RecordType>(
+        &self,
+        dataset: DatasetName<R>,
+        keys: &HashSet<Id>,
+        mut visit: impl FnMut(R::Of<'_>) -> Visited,
+    ) -> Result<()> {
+        self.find(dataset.name(), keys, true, &mut |line| visit(Record::decode(line)?))
+    }
+
+    fn find(
         &self,
         name: &str,
-        keys: impl IntoIterator<Item = Id>,
-        mut visit: impl FnMut(&[u8]) -> quadmill_streaming::Result<()>,
+        wanted: &HashSet<Id>,
+        needs_all: bool,
+        visit: &mut dyn FnMut(&[u8]) -> Visited,
     ) -> Result<()> {
-        self.find(name, &keys.into_iter().collect(), false, &mut visit)
-    }
-
-    /// The same for the lines that have all of them.
-    pub fn about_all(&self, name: &str, keys: &HashSet<Id>, visit: Visit<'_>) -> Result<()> {
-        self.find(name, keys, true, visit)
-    }
-
-    fn find(&self, name: &str, wanted: &HashSet<Id>, needs_all: bool, visit: Visit<'_>) -> Result<()> {
         let (_, keys) =
             keys::BY_DATASET.iter().find(|(dataset, _)| *dataset == name).context("the dataset has no keys")?;
         let (needed, mut found) = (if needs_all { wanted.len() } else { 1 }, Vec::new());
@@ -107,7 +149,7 @@ impl Results {
         };
         let is_large = self.dataset(name)?.bytes >= LEAST_INDEXED && !storage::is_remote(&self.dir);
         let Some(index) = (is_large && wanted.len() <= MOST_KEYS).then(|| self.index(name)).flatten() else {
-            return if wanted.is_empty() { Ok(()) } else { self.for_each(name, sift) };
+            return if wanted.is_empty() { Ok(()) } else { self.for_each_line(name, sift) };
         };
         let damaged = || format!("{} is damaged; remove it", self.dir.join(INDEXES).display());
         let mut blocks =
@@ -131,7 +173,7 @@ impl Results {
         Index::open(&path, &of).or_else(|| {
             self.indexed.get_or_init(|| {
                 progress::say(&format!("building the index in {}, once", self.dir.join(INDEXES).display()));
-                let is_needed = |name: &str| name != "consolidated" || !self.has("quads");
+                let is_needed = |name: &str| name != CONSOLIDATED.name() || !self.has(QUADS);
                 let wanted = keys::BY_DATASET.par_iter().with_max_len(1).filter(|(name, _)| is_needed(name));
                 if let Err(failure) = wanted.try_for_each(|&(name, keys)| self.build_index(name, keys)) {
                     progress::say(&format!("warning: going on without an index: {failure:#}"));
@@ -149,7 +191,7 @@ impl Results {
         let failed = |cause: anyhow::Error| {
             quadmill_streaming::Error::new(quadmill_streaming::ErrorKind::Io, format!("{cause:#}"))
         };
-        self.for_each(name, |line| builder.add(line).map_err(failed))?;
+        self.for_each_line(name, |line| builder.add(line).map_err(failed))?;
         builder.finish(&path)
     }
 

@@ -2,9 +2,14 @@
 
 use quadmill_engine::failure::Usage;
 use quadmill_engine::wording;
+use quadmill_streaming::DatasetName;
+
+use crate::{
+    concepts, concur, consolidate, disambiguate, identity, ingest, link, rank, reason, repair, report, schema, topics,
+};
 
 /// Kept whenever it has lines, asked for or not, so that nothing is dropped in silence.
-pub const ALWAYS_KEPT: &str = "rejects";
+pub const ALWAYS_KEPT: &str = ingest::REJECTS.name();
 
 /// A dataset that users can ask for.
 pub struct Public {
@@ -48,68 +53,52 @@ const QUAD: &[&str] = &["subject", "predicate", "object", "source"];
 const FACT: &[&str] = &["subject", "predicate", "object", "rank", "origin"];
 const EVIDENCE: &[&str] = &["a", "b", "rule", "details"];
 
+const fn public<R>(dataset: DatasetName<R>, shape: Shape, columns: &'static [&'static str]) -> Public {
+    Public { name: dataset.name(), shape, columns }
+}
+
 /// All of them, in the order of the closing summary.
 pub static PUBLIC: &[Public] = &[
-    Public { name: "quads", shape: Shape::Quads, columns: QUAD },
-    Public { name: "rejects", shape: Shape::Json, columns: &["file", "position", "reason", "text"] },
-    Public { name: "ranks", shape: Shape::Table(Meaning::Nothing), columns: &["source", "rank"] },
-    Public {
-        name: "triple-ranks",
-        shape: Shape::Table(Meaning::Triple),
-        columns: &["subject", "predicate", "object", "rank"],
-    },
-    Public {
-        name: "schema",
-        shape: Shape::Json,
-        columns: &["axiom", "source", "accepted", "reason", "refusal", "rule", "terms"],
-    },
-    Public { name: "closure", shape: Shape::Table(Meaning::Triple), columns: FACT },
-    Public { name: "violations", shape: Shape::Json, columns: &["rule", "axiom", "source", "triples", "removed"] },
-    Public { name: "diagnosis", shape: Shape::Table(Meaning::Triple), columns: FACT },
-    Public { name: "repaired", shape: Shape::Table(Meaning::Triple), columns: FACT },
-    Public {
-        name: "error-degrees",
-        shape: Shape::Table(Meaning::Nothing),
-        columns: &["a", "b", "weight", "error_degree"],
-    },
-    Public { name: "refused-links", shape: Shape::Table(Meaning::Nothing), columns: EVIDENCE },
-    Public {
-        name: "void-values",
-        shape: Shape::Json,
-        columns: &["value", "property", "rule", "holders", "detected", "reason", "examples", "predicates"],
-    },
-    Public { name: "evidence", shape: Shape::Table(Meaning::Nothing), columns: EVIDENCE },
-    Public { name: "identity-sets", shape: Shape::Table(Meaning::SameAs), columns: &["term", "pivot"] },
-    Public { name: "splits", shape: Shape::Json, columns: &["set", "size", "contradictions", "parts", "truncated"] },
-    Public { name: "identities", shape: Shape::Table(Meaning::SameAs), columns: &["term", "pivot"] },
-    Public { name: "links", shape: Shape::Table(Meaning::Link), columns: &["a", "b", "score", "round"] },
-    Public { name: "consolidated", shape: Shape::Quads, columns: QUAD },
-    Public { name: "same-as", shape: Shape::Triples, columns: &["subject", "predicate", "object"] },
-    Public { name: "concurrence", shape: Shape::Table(Meaning::Nothing), columns: &["a", "b", "score"] },
-    Public { name: "hubs", shape: Shape::Table(Meaning::Nothing), columns: &["entity", "degree"] },
-    Public { name: "patterns", shape: Shape::Json, columns: &["types", "edges", "matches", "score", "selected"] },
-    Public {
-        name: "topics",
-        shape: Shape::Json,
-        columns: &["id", "label", "types", "parent", "instances", "entities", "entities_by_type", "examples"],
-    },
-    Public {
-        name: "topic-instances",
-        shape: Shape::Table(Meaning::Nothing),
-        columns: &["entity", "instance", "topic"],
-    },
-    Public { name: "void", shape: Shape::Triples, columns: &["subject", "predicate", "object"] },
-    Public {
-        name: "concept-links",
-        shape: Shape::Table(Meaning::Concepts),
-        columns: &["a", "b", "relation", "confidence"],
-    },
-    Public {
-        name: "concept-evidence",
-        shape: Shape::Json,
-        columns: &["a", "b", "relation", "confidence", "classes", "reasons", "refusal"],
-    },
-    Public { name: "report", shape: Shape::Json, columns: &["section", "rows"] },
+    public(ingest::QUADS, Shape::Quads, QUAD),
+    public(ingest::REJECTS, Shape::Json, &["file", "position", "reason", "text"]),
+    public(rank::RANKS, Shape::Table(Meaning::Nothing), &["source", "rank"]),
+    public(rank::TRIPLE_RANKS, Shape::Table(Meaning::Triple), &["subject", "predicate", "object", "rank"]),
+    public(schema::SCHEMA, Shape::Json, &["axiom", "source", "accepted", "reason", "refusal", "rule", "terms"]),
+    public(reason::CLOSURE, Shape::Table(Meaning::Triple), FACT),
+    public(repair::VIOLATIONS, Shape::Json, &["rule", "axiom", "source", "triples", "removed"]),
+    public(repair::DIAGNOSIS, Shape::Table(Meaning::Triple), FACT),
+    public(repair::REPAIRED, Shape::Table(Meaning::Triple), FACT),
+    public(identity::ERROR_DEGREES, Shape::Table(Meaning::Nothing), &["a", "b", "weight", "error_degree"]),
+    public(identity::REFUSED_LINKS, Shape::Table(Meaning::Nothing), EVIDENCE),
+    public(
+        identity::VOID_VALUES,
+        Shape::Json,
+        &["value", "property", "rule", "holders", "detected", "reason", "examples", "predicates"],
+    ),
+    public(identity::EVIDENCE, Shape::Table(Meaning::Nothing), EVIDENCE),
+    public(identity::IDENTITY_SETS, Shape::Table(Meaning::SameAs), &["term", "pivot"]),
+    public(disambiguate::SPLITS, Shape::Json, &["set", "size", "contradictions", "parts", "truncated"]),
+    public(disambiguate::IDENTITIES, Shape::Table(Meaning::SameAs), &["term", "pivot"]),
+    public(link::LINKS, Shape::Table(Meaning::Link), &["a", "b", "score", "round"]),
+    public(consolidate::CONSOLIDATED, Shape::Quads, QUAD),
+    public(consolidate::SAME_AS, Shape::Triples, &["subject", "predicate", "object"]),
+    public(concur::CONCURRENCE, Shape::Table(Meaning::Nothing), &["a", "b", "score"]),
+    public(topics::HUBS, Shape::Table(Meaning::Nothing), &["entity", "degree"]),
+    public(topics::PATTERNS, Shape::Json, &["types", "edges", "matches", "score", "selected"]),
+    public(
+        topics::TOPICS,
+        Shape::Json,
+        &["id", "label", "types", "parent", "instances", "entities", "entities_by_type", "examples"],
+    ),
+    public(topics::TOPIC_INSTANCES, Shape::Table(Meaning::Nothing), &["entity", "instance", "topic"]),
+    public(topics::VOID, Shape::Triples, &["subject", "predicate", "object"]),
+    public(concepts::CONCEPT_LINKS, Shape::Table(Meaning::Concepts), &["a", "b", "relation", "confidence"]),
+    public(
+        concepts::CONCEPT_EVIDENCE,
+        Shape::Json,
+        &["a", "b", "relation", "confidence", "classes", "reasons", "refusal"],
+    ),
+    public(report::REPORT, Shape::Json, &["section", "rows"]),
 ];
 
 /// The dataset of this name, or a hint at the right one.

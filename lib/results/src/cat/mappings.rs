@@ -2,11 +2,10 @@
 
 use anyhow::Result;
 use quadmill_rdf::{Triple, vocab};
-use quadmill_stages::concepts::{PairVerdict, Relation};
+use quadmill_stages::concepts::{CONCEPT_EVIDENCE, PairVerdict, Relation};
 use quadmill_stages::datasets::{Meaning, Public, Shape};
-use quadmill_stages::link::Link;
+use quadmill_stages::link::{LINKS, Link};
 use quadmill_stages::string;
-use quadmill_streaming::{Record, json};
 
 use crate::results::Results;
 
@@ -17,14 +16,13 @@ pub fn for_each(
     mut visit: impl FnMut(Triple<'_>, f64) -> quadmill_streaming::Result<()>,
 ) -> Result<()> {
     if dataset.shape == Shape::Table(Meaning::Link) {
-        return results.for_each(dataset.name, |line| {
-            let Link { a, b, score, .. } = Link::decode(line)?;
+        return results.for_each(LINKS, |Link { a, b, score, .. }| {
             visit(Triple::new(a, vocab::OWL_SAME_AS, b), string(score).parse().unwrap_or(0.0_f64).min(1.0))
         });
     }
     results.dataset(dataset.name)?;
-    results.for_each("concept-evidence", |line| {
-        let PairVerdict { a, b, relation, confidence, classes, refusal, .. } = json::parse(line)?;
+    results.for_each(CONCEPT_EVIDENCE, |verdict| {
+        let PairVerdict { a, b, relation, confidence, classes, refusal, .. } = verdict.get()?;
         let predicate = match (relation, classes) {
             (Relation::Same, true) => vocab::OWL_EQUIVALENT_CLASS,
             (Relation::Same, false) => vocab::OWL_EQUIVALENT_PROPERTY,

@@ -3,9 +3,9 @@
 use anyhow::Result;
 use quadmill_engine::shuffle;
 use quadmill_engine::wording::count;
+use quadmill_stages::disambiguate::IDENTITIES;
 use quadmill_stages::string;
-use quadmill_streaming::Writer;
-use quadmill_streaming::{Record, records};
+use quadmill_streaming::{Record, Writer, records};
 use serde_json::json;
 
 use super::{Diff, MEMORY, by_fields, pair_up};
@@ -54,7 +54,7 @@ impl Set {
 
 pub fn compare(diff: &mut Diff, runs: &[Results; 2]) -> Result<()> {
     let fill = |out: &mut Writer<'_, Move<'_>>| {
-        pair_up(runs, "identities", by_fields(1), |term, pivots| {
+        pair_up(runs, IDENTITIES.name(), by_fields(1), |term, pivots| {
             let ([old, new], term) = (pivots.map(|pivot| pivot.unwrap_or(term).as_bytes()), term.as_bytes());
             out.push(&Move { is_new: false, pivot: old, other: new, term })?;
             Ok(out.push(&Move { is_new: true, pivot: new, other: old, term })?)

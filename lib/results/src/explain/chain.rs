@@ -7,7 +7,7 @@ use quadmill_stages::identity::MergeRule;
 use quadmill_stages::identity::evidence::{Details, Evidence};
 use quadmill_stages::rank::Rank;
 use quadmill_stages::string;
-use quadmill_streaming::{DatasetName, Id, Record};
+use quadmill_streaming::{DatasetName, Id};
 
 use super::Page;
 use crate::results::Results;
@@ -36,8 +36,7 @@ pub fn find(
 ) -> Result<Option<Vec<ChainStep>>> {
     let node = |term: &[u8]| nodes.get(&Id::of(term)).copied();
     let for_each = |visit: &mut Visit<'_>| {
-        results.about(dataset.name(), nodes.keys().copied(), |line| {
-            let line = Evidence::decode(line)?;
+        results.about(dataset, nodes.keys().copied(), |line| {
             let nodes = [line.a, line.b].map(node);
             if nodes != [None; 2] {
                 visit(&line, nodes, line.details.get()?);

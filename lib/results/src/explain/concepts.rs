@@ -3,7 +3,7 @@
 use anyhow::Result;
 use quadmill_stages::concepts::{CONCEPT_EVIDENCE, PairVerdict, Relation, vocabulary};
 use quadmill_stages::string;
-use quadmill_streaming::{Id, json};
+use quadmill_streaming::Id;
 
 use super::Page;
 use crate::results::Results;
@@ -11,8 +11,8 @@ use crate::results::Results;
 /// Writes the verdict on a pair. Gives whether the run knows either as a concept with a candidate.
 pub fn explain(results: &Results, terms: [&[u8]; 2], page: &mut Page) -> Result<bool> {
     let (names, mut found) = (terms.map(string), Vec::new());
-    results.about(CONCEPT_EVIDENCE.name(), terms.map(Id::of), |line| {
-        let verdict: PairVerdict = json::parse(line)?;
+    results.about(CONCEPT_EVIDENCE, terms.map(Id::of), |verdict| {
+        let verdict = verdict.get()?;
         found.extend((names.contains(&verdict.a) || names.contains(&verdict.b)).then_some(verdict));
         Ok(())
     })?;

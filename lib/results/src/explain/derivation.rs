@@ -10,7 +10,7 @@ use quadmill_stages::rank::{self, Level, Nodes, Rank, SourceRank};
 use quadmill_stages::reason::{ConsequenceCache, Focus, Premise, Rules, UNLIMITED, reach};
 use quadmill_stages::schema::{self, AxiomBuf, AxiomPart, AxiomVerdict, Refusal, Rule};
 use quadmill_stages::{ingest, string};
-use quadmill_streaming::{Id, IdMap, Record, json};
+use quadmill_streaming::{Id, IdMap};
 
 use crate::results::{Results, keys};
 
@@ -63,31 +63,28 @@ pub struct Reasoner<'r> {
 }
 
 /// The lines of `schema` that statements about these terms can set off, by one step after another.
-fn axioms_near(results: &Results, terms: &[Id], with_refused: bool) -> Result<Vec<Vec<u8>>> {
-    let (mut seen, mut lines) = (HashSet::<Id>::from_iter(terms.iter().copied()), BTreeSet::new());
-    results.about(ingest::QUADS.name(), terms.iter().copied(), |line| {
-        let Quad { predicate, object, .. } = Quad::decode(line)?;
+fn axioms_near(results: &Results, terms: &[Id], with_refused: bool) -> Result<Vec<AxiomVerdict>> {
+    let (mut seen, mut by_line) = (HashSet::<Id>::from_iter(terms.iter().copied()), BTreeMap::new());
+    results.about(ingest::QUADS, terms.iter().copied(), |Quad { predicate, object, .. }| {
         seen.insert(Id::of(predicate));
         seen.extend((predicate == vocab::RDF_TYPE).then(|| Id::of(object)));
         Ok(())
     })?;
     let mut new = Vec::from_iter(seen.iter().copied());
     while !new.is_empty() {
-        results.about(schema::SCHEMA.name(), std::mem::take(&mut new), |line| {
-            let AxiomVerdict { rule, mut terms, accepted, .. } = json::parse(line)?;
-            if !accepted && !with_refused {
+        results.about(schema::SCHEMA, std::mem::take(&mut new), |line| {
+            let verdict = line.get()?;
+            if !verdict.accepted && !with_refused {
                 return Ok(());
             }
-            // These lead only to their class.
-            if matches!(rule, Some(Rule::Union | Rule::OneOf | Rule::HasValueBack)) {
-                terms.truncate(1);
-            }
-            new.extend(terms.iter().map(|term| Id::of(term.as_bytes())).filter(|&term| seen.insert(term)));
-            lines.insert(line.to_owned());
+            let leads_only_to_class = matches!(verdict.rule, Some(Rule::Union | Rule::OneOf | Rule::HasValueBack));
+            let terms = verdict.terms.iter().take(if leads_only_to_class { 1 } else { usize::MAX });
+            new.extend(terms.map(|term| Id::of(term.as_bytes())).filter(|&term| seen.insert(term)));
+            by_line.insert(line.text().to_owned(), verdict);
             Ok(())
         })?;
     }
-    Ok(lines.into_iter().collect())
+    Ok(by_line.into_values().collect())
 }
 
 impl<'r> Reasoner<'r> {
@@ -95,8 +92,7 @@ impl<'r> Reasoner<'r> {
     /// subjects of those triples.
     pub fn new(results: &'r Results, as_if_accepted: bool, near: Option<&[Triple<'_>]>) -> Result<Self> {
         let mut axioms = Vec::new();
-        let mut add = |line: &[u8]| {
-            let verdict: AxiomVerdict = json::parse(line)?;
+        let mut add = |verdict: AxiomVerdict| {
             let accepted =
                 verdict.accepted || (as_if_accepted && verdict.refusal.is_some_and(Refusal::is_for_its_source));
             let axiom = AxiomVerdict { accepted, ..verdict.clone() }.to_axiom()?;
@@ -105,8 +101,8 @@ impl<'r> Reasoner<'r> {
         };
         let mut scope = near.map(|triples| Vec::from_iter(triples.iter().map(|triple| Id::of(triple.subject))));
         match &scope {
-            Some(subjects) => axioms_near(results, subjects, as_if_accepted)?.iter().try_for_each(|line| add(line))?,
-            None => results.for_each(schema::SCHEMA.name(), add)?,
+            Some(subjects) => axioms_near(results, subjects, as_if_accepted)?.into_iter().try_for_each(add)?,
+            None => results.for_each(schema::SCHEMA, |verdict| add(verdict.get()?))?,
         }
         if let Some(scope) = &mut scope {
             let subjects = axioms
@@ -222,8 +218,7 @@ impl Assertions {
         let (level, blacklist): (_, Blacklist) =
             (results.setting("rank", "level"), results.setting("reason", "blacklist"));
         let mut this = Self { premises: BTreeMap::new(), of_axioms: HashMap::new(), ranks: HashMap::new(), level };
-        let note = |line: &[u8]| {
-            let quad = Quad::decode(line)?;
+        let note = |quad: Quad<'_>| {
             let (is_premise, is_part) = (is_of_interest(&quad.triple()), AxiomPart::of(&quad.triple()).is_some());
             if (is_premise || is_part) && !blacklist.has(quad.source) {
                 let source = this
@@ -241,14 +236,17 @@ impl Assertions {
             Ok(())
         };
         match scope {
-            Some(keys) => results.about(ingest::QUADS.name(), keys.iter().copied(), note)?,
-            None => results.for_each(ingest::QUADS.name(), note)?,
+            Some(keys) => results.about(ingest::QUADS, keys.iter().copied(), note)?,
+            None => results.for_each(ingest::QUADS, note)?,
         }
-        results.about(rank::RANKS.name(), Vec::from_iter(this.ranks.keys().map(|source| Id::of(source))), |line| {
-            let SourceRank { source, rank } = SourceRank::decode(line)?;
-            this.ranks.get_mut(source).into_iter().for_each(|known| *known = rank);
-            Ok(())
-        })?;
+        results.about(
+            rank::RANKS,
+            Vec::from_iter(this.ranks.keys().map(|source| Id::of(source))),
+            |SourceRank { source, rank }| {
+                this.ranks.get_mut(source).into_iter().for_each(|known| *known = rank);
+                Ok(())
+            },
+        )?;
         Ok(this)
     }
 

@@ -4,12 +4,14 @@ use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 
 use anyhow::Result;
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_stages::identity::{self, Identity};
+use quadmill_stages::disambiguate::IDENTITIES;
+use quadmill_stages::identity;
+use quadmill_stages::ingest::QUADS;
 use quadmill_stages::link::similarity::Prepared;
 use quadmill_stages::link::values::AttributeValue;
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
-use quadmill_streaming::{Id, Record};
+use quadmill_streaming::Id;
 
 use super::Page;
 use crate::accepted_links::{AcceptedLink, LinkedGroups};
@@ -40,19 +42,16 @@ pub fn way<'a>(links: &'a [AcceptedLink], [from, to]: [&[u8]; 2]) -> Option<Vec<
 
 /// Adds the pivot of each member of the known sets that these terms are in.
 fn read_pivots(results: &Results, terms: &[Id], pivots: &mut HashMap<Id, Id>) -> Result<()> {
-    if !results.has("identities") {
-        return Ok(());
-    }
-    results.about("identities", terms.iter().copied(), |line| {
-        Identity::decode(line).map(|member| _ = pivots.insert(Id::of(member.term), Id::of(member.pivot)))
+    results.about_if_kept(IDENTITIES, terms.iter().copied(), |member| {
+        pivots.insert(Id::of(member.term), Id::of(member.pivot));
+        Ok(())
     })
 }
 
 /// The subjects and the objects, other than literals, of the statements about these terms.
 fn read_neighbours(results: &Results, terms: &[Id]) -> Result<Vec<Id>> {
     let mut neighbours = Vec::new();
-    results.about("quads", terms.iter().copied(), |line| {
-        let Quad { subject, object, .. } = Quad::decode(line)?;
+    results.about(QUADS, terms.iter().copied(), |Quad { subject, object, .. }| {
         neighbours.extend([subject, object].into_iter().filter(|it| !term::is_literal(it)).map(Id::of));
         Ok(())
     })?;
@@ -88,8 +87,7 @@ impl Sides {
 
         let group = |term: &[u8]| earlier.of(pivots.get(&Id::of(term)).copied().unwrap_or(Id::of(term)));
         let (ends, mut sides) = (link.ends.each_ref().map(|end| group(end)), Self::default());
-        results.about("quads", members, |line| {
-            let quad = Quad::decode(line)?;
+        results.about(QUADS, members, |quad| {
             if quad.predicate == vocab::RDF_TYPE || identity::is_same_as(&quad) {
                 return Ok(());
             }

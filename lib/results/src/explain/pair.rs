@@ -6,9 +6,8 @@ use anyhow::Result;
 use quadmill_engine::failure::Usage;
 use quadmill_engine::progress;
 use quadmill_engine::wording::count;
-use quadmill_rdf::{Quad, term};
-use quadmill_stages::disambiguate::{Contradiction, IDENTITIES, SPLITS, Split};
-use quadmill_stages::identity::evidence::Evidence;
+use quadmill_rdf::term;
+use quadmill_stages::disambiguate::{Contradiction, IDENTITIES, SPLITS};
 use quadmill_stages::identity::placeholders::Placeholder;
 use quadmill_stages::identity::{EVIDENCE, IDENTITY_SETS, Identity, REFUSED_LINKS, VOID_VALUES};
 use quadmill_stages::ingest::QUADS;
@@ -16,7 +15,7 @@ use quadmill_stages::link::LINKS;
 use quadmill_stages::schema::Rule;
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
-use quadmill_streaming::{DatasetName, Id, Record, json};
+use quadmill_streaming::{DatasetName, Id};
 
 use super::chain::{self, ChainStep};
 use super::{Page, link};
@@ -40,13 +39,11 @@ struct Sets {
 impl Sets {
     fn read(results: &Results, dataset: SetsName, terms: Pair<'_>) -> Result<Self> {
         let mut sets = Self { pivots: terms.map(Vec::from), members: terms.map(|term| HashSet::from([Id::of(term)])) };
-        results.about(dataset.name(), terms.map(Id::of), |line| {
-            let Identity { term, pivot } = Identity::decode(line)?;
+        results.about(dataset, terms.map(Id::of), |Identity { term, pivot }| {
             (0..2).filter(|&side| terms[side] == term).for_each(|side| sets.pivots[side] = pivot.to_owned());
             Ok(())
         })?;
-        results.about(dataset.name(), sets.pivots.each_ref().map(|pivot| Id::of(pivot)), |line| {
-            let Identity { term, pivot } = Identity::decode(line)?;
+        results.about(dataset, sets.pivots.each_ref().map(|pivot| Id::of(pivot)), |Identity { term, pivot }| {
             (0..2)
                 .filter(|&side| sets.pivots[side] == pivot)
                 .for_each(|side| _ = sets.members[side].insert(Id::of(term)));
@@ -72,10 +69,7 @@ impl Sets {
 
 /// Whether the run kept a dataset. If not, says what that costs.
 fn has<R>(results: &Results, dataset: DatasetName<R>, purpose: &str) -> bool {
-    results
-        .need(&[dataset.name()], purpose)
-        .inspect_err(|missing| progress::say(&format!("warning: {missing}")))
-        .is_ok()
+    results.need(dataset, purpose).inspect_err(|missing| progress::say(&format!("warning: {missing}"))).is_ok()
 }
 
 pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()> {
@@ -83,7 +77,7 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
         return Err(Usage("a literal is never merged; give two IRIs or blank nodes".to_owned()).into());
     }
     let [has_links, has_sets, has_identities] =
-        [LINKS.name(), IDENTITY_SETS.name(), IDENTITIES.name()].map(|name| results.has(name));
+        [results.has(LINKS), results.has(IDENTITY_SETS), results.has(IDENTITIES)];
     let links = if has_links { accepted_links::read(results)? } else { Vec::new() };
     let heading = format!("{} and {}", string(terms[0]), string(terms[1]));
     if has_links && !has_identities && !has_sets {
@@ -129,7 +123,7 @@ fn never_merged(results: &Results, dataset: SetsName, sets: &Sets, terms: Pair<'
     if by_refusal || by_values || !has(results, IDENTITY_SETS, "look for a split") {
         return Ok(());
     }
-    let links = if results.has(LINKS.name()) { ", and no link was found" } else { "" };
+    let links = if results.has(LINKS) { ", and no link was found" } else { "" };
     page.line(0, format!("No evidence joins them{links}."));
     unknown_terms(results, terms, page)
 }
@@ -179,8 +173,8 @@ fn chains(results: &Results, sets: SetsName, mut steps: Vec<ChainStep>, page: &m
 /// Those between the two parts if there are any, and else those that keep either from a third.
 fn contradictions(results: &Results, pivot: &[u8], parts: &Sets, page: &mut Page) -> Result<()> {
     let mut found = Vec::new();
-    results.about(SPLITS.name(), [Id::of(pivot)], |line| {
-        let split: Split = json::parse(line)?;
+    results.about(SPLITS, [Id::of(pivot)], |split| {
+        let split = split.get()?;
         found.extend(split.contradictions.into_iter().filter(|_| split.set.as_bytes() == pivot));
         Ok(())
     })?;
@@ -215,11 +209,11 @@ fn contradictions(results: &Results, pivot: &[u8], parts: &Sets, page: &mut Page
 /// Writes the fewest refused links that would join the two sets. Gives whether any would.
 fn refused_links(results: &Results, sets: SetsName, terms: Pair<'_>, page: &mut Page) -> Result<bool> {
     let mut pivots: HashMap<Id, Id> = terms.iter().map(|term| (Id::of(term), Id::of(term))).collect();
-    results.for_each(REFUSED_LINKS.name(), |line| {
-        Evidence::decode(line).map(|link| pivots.extend([link.a, link.b].map(|term| (Id::of(term), Id::of(term)))))
+    results.for_each(REFUSED_LINKS, |link| {
+        pivots.extend([link.a, link.b].map(|term| (Id::of(term), Id::of(term))));
+        Ok(())
     })?;
-    results.about(sets.name(), Vec::from_iter(pivots.keys().copied()), |line| {
-        let Identity { term, pivot } = Identity::decode(line)?;
+    results.about(sets, Vec::from_iter(pivots.keys().copied()), |Identity { term, pivot }| {
         pivots.entry(Id::of(term)).and_modify(|known| *known = Id::of(pivot));
         Ok(())
     })?;
@@ -234,15 +228,14 @@ fn refused_links(results: &Results, sets: SetsName, terms: Pair<'_>, page: &mut 
 /// Writes the placeholders that members of both sets have. Gives whether there are any.
 fn shared_placeholders(results: &Results, sets: &Sets, page: &mut Page) -> Result<bool> {
     let mut placeholders: BTreeMap<Vec<u8>, Vec<Placeholder>> = BTreeMap::new();
-    results.for_each(VOID_VALUES.name(), |line| {
-        let placeholder: Placeholder = json::parse(line)?;
+    results.for_each(VOID_VALUES, |placeholder| {
+        let placeholder = placeholder.get()?;
         placeholders.entry(placeholder.value.clone().into()).or_default().push(placeholder);
         Ok(())
     })?;
     let mut held: BTreeMap<&[u8], [BTreeSet<Statement>; 2]> = BTreeMap::new();
     if !placeholders.is_empty() && has(results, QUADS, "find the holders of void values") {
-        results.about(QUADS.name(), sets.members.iter().flatten().copied(), |line| {
-            let quad = Quad::decode(line)?;
+        results.about(QUADS, sets.members.iter().flatten().copied(), |quad| {
             for (value, holder) in [(quad.object, quad.subject), (quad.subject, quad.object)] {
                 if let Some((value, placeholders)) = placeholders.get_key_value(value)
                     && let Some(side) = sets.side(holder)
@@ -268,12 +261,13 @@ fn shared_placeholders(results: &Results, sets: &Sets, page: &mut Page) -> Resul
 
 /// A slip in typing is the likeliest reason for no evidence.
 fn unknown_terms(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()> {
-    if !results.has(QUADS.name()) {
+    if !results.has(QUADS) {
         return Ok(());
     }
     let mut unknown = Vec::from(terms);
-    results.about(QUADS.name(), terms.map(Id::of), |line| {
-        Quad::decode(line).map(|quad| unknown.retain(|&term| term != quad.subject && term != quad.object))
+    results.about(QUADS, terms.map(Id::of), |quad| {
+        unknown.retain(|&term| term != quad.subject && term != quad.object);
+        Ok(())
     })?;
     unknown
         .iter()

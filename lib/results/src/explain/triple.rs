@@ -7,9 +7,9 @@ use quadmill_rdf::Triple;
 use quadmill_stages::ingest;
 use quadmill_stages::rank::{self, Rank};
 use quadmill_stages::reason::{self, ClosureTriple, Origin, UNLIMITED};
-use quadmill_stages::repair::{self, Violation};
+use quadmill_stages::repair;
 use quadmill_stages::schema::{self, AxiomVerdict};
-use quadmill_streaming::{Id, Record, json};
+use quadmill_streaming::{DatasetName, Id};
 
 use super::Page;
 use super::derivation::{Basis, OwnedTriple, Proof, Reasoner};
@@ -21,7 +21,7 @@ const MOST_VIOLATIONS: usize = 3;
 
 pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> {
     let [closure, repaired, diagnosis] =
-        [reason::CLOSURE, repair::REPAIRED, repair::DIAGNOSIS].map(|it| find(results, it.name(), triple));
+        [reason::CLOSURE, repair::REPAIRED, repair::DIAGNOSIS].map(|it| find(results, it, triple));
     let (repaired, diagnosis) = (repaired?, diagnosis?);
     let listed = closure?.or(diagnosis).or(repaired);
     page.heading(triple);
@@ -32,7 +32,7 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
     if let Some((rank, _)) = repaired.filter(|_| repaired != listed) {
         page.line(0, format!("The repair removed its strongest premise, which leaves it rank {rank}."));
     }
-    match results.need(&[ingest::QUADS.name(), rank::RANKS.name(), schema::SCHEMA.name()], "find derivations") {
+    match results.need_all(&[ingest::QUADS.name(), rank::RANKS.name(), schema::SCHEMA.name()], "find derivations") {
         Err(missing) if listed.is_some() => {
             progress::say(&format!("warning: {missing}"));
             return Ok(());
@@ -43,7 +43,7 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
     // Nearly every triple follows from statements about its subject. The rank tells if one does not.
     let mut reasoner = Reasoner::new(results, false, Some(&[triple]))?;
     let near = reasoner.derivations(&[triple])?[0].first().map(|strongest| strongest.rank);
-    if listed.map_or(near.is_none() && !results.has(reason::CLOSURE.name()), |(rank, _)| near != Some(rank)) {
+    if listed.map_or(near.is_none() && !results.has(reason::CLOSURE), |(rank, _)| near != Some(rank)) {
         reasoner = Reasoner::new(results, false, None)?;
     }
     let derivations = reasoner.derivations(&[triple])?.remove(0);
@@ -51,7 +51,7 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
     if listed.is_none() {
         let remark = match reason::is_rdf(&triple) && reason::says_something(&triple) {
             false => ", but is not written: it is not RDF, says nothing, or is of a blank class",
-            true if results.has(reason::CLOSURE.name()) => ", but is left out by reason.min_rank or reason.top_k",
+            true if results.has(reason::CLOSURE) => ", but is left out by reason.min_rank or reason.top_k",
             true => "",
         };
         page.line(0, format!("follows with rank {}{remark}.", strongest.rank));
@@ -62,21 +62,20 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
     });
     derivation(strongest, 1, page);
     if diagnosis.is_some() || (repaired.is_some() && repaired != listed) {
-        results.need(&[repair::VIOLATIONS.name()], "find the reason for a removal")?;
+        results.need(repair::VIOLATIONS, "find the reason for a removal")?;
         removal(results, &reasoner, &strongest.premise, page)?;
     }
     Ok(())
 }
 
-fn find(results: &Results, name: &str, triple: Triple<'_>) -> Result<Option<(Rank, Origin)>> {
+fn find(results: &Results, dataset: DatasetName<ClosureTriple>, triple: Triple<'_>) -> Result<Option<(Rank, Origin)>> {
     let mut found = None;
-    if results.has(name) {
-        results.about(name, [Id::of(triple.subject)], |line| {
-            let fact = line.starts_with(triple.subject).then(|| ClosureTriple::decode(line)).transpose()?;
-            found = fact.filter(|fact| fact.triple == triple).map(|fact| (fact.rank, fact.origin)).or(found);
-            Ok(())
-        })?;
-    }
+    results.about_if_kept(dataset, [Id::of(triple.subject)], |fact| {
+        if fact.triple == triple {
+            found = Some((fact.rank, fact.origin));
+        }
+        Ok(())
+    })?;
     Ok(found)
 }
 
@@ -133,18 +132,14 @@ fn axiom(verdict: &AxiomVerdict, rank: Rank, depth: usize, page: &mut Page) {
 /// Shows the violations whose weakest triple follows from the premise.
 fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &OwnedTriple, page: &mut Page) -> Result<()> {
     let (consequences, mut causes) = (reasoner.consequences(premise.triple()), Vec::new());
-    results.about(
-        repair::VIOLATIONS.name(),
-        consequences.iter().map(|known| Id::of(known.triple().subject)),
-        |line| {
-            let violation: Violation = json::parse(line)?;
-            let loser = violation.triples.first().filter(|_| violation.removed);
-            if loser.is_some_and(|loser| consequences.iter().any(|known| known.triple() == loser.triple())) {
-                causes.push((line.to_owned(), violation));
-            }
-            Ok(())
-        },
-    )?;
+    results.about(repair::VIOLATIONS, consequences.iter().map(|known| Id::of(known.triple().subject)), |line| {
+        let violation = line.get()?;
+        let loser = violation.triples.first().filter(|_| violation.removed);
+        if loser.is_some_and(|loser| consequences.iter().any(|known| known.triple() == loser.triple())) {
+            causes.push((line.text().to_owned(), violation));
+        }
+        Ok(())
+    })?;
     causes.sort_by(|a, b| a.0.cmp(&b.0));
     causes.truncate(MOST_VIOLATIONS);
     if causes.is_empty() {

@@ -4,11 +4,18 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
 use quadmill_engine::wording::printable;
-use quadmill_rdf::{Quad, Triple};
-use quadmill_stages::concepts::PairVerdict;
-use quadmill_stages::identity::Identity;
+use quadmill_rdf::Triple;
+use quadmill_stages::concepts::{CONCEPT_EVIDENCE, PairVerdict};
+use quadmill_stages::concur::CONCURRENCE;
+use quadmill_stages::consolidate::SAME_AS;
+use quadmill_stages::disambiguate::IDENTITIES;
+use quadmill_stages::identity::IDENTITY_SETS;
+use quadmill_stages::link::LINKS;
+use quadmill_stages::rank::{Rank, TRIPLE_RANKS};
+use quadmill_stages::repair::DIAGNOSIS;
 use quadmill_stages::string;
-use quadmill_streaming::{Fields, Id, Record, json};
+use quadmill_stages::topics::{TOPIC_INSTANCES, TOPICS};
+use quadmill_streaming::{DatasetName, Id, RecordType};
 use serde::Serialize;
 
 use super::{Listed, labels, statements};
@@ -62,79 +69,68 @@ fn id(term: &String) -> Id {
 
 /// The terms among these, or whose pivots are among these, each with its pivot.
 pub fn pivots<'a>(results: &Results, terms: impl IntoIterator<Item = &'a String>) -> Result<HashMap<String, String>> {
-    let mut pivots = HashMap::new();
+    let (keys, mut pivots) = (terms.into_iter().map(id), HashMap::new());
+    let mut add = |term: &[u8], pivot: &[u8]| {
+        pivots.insert(string(term), string(pivot));
+        Ok(())
+    };
     // Only `same-as` has the links that link.apply has merged.
-    match ["same-as", "identities", "identity-sets"].into_iter().find(|name| results.has(name)) {
-        Some("same-as") => results.about("same-as", terms.into_iter().map(id), |line| {
-            Triple::decode(line).map(|triple| _ = pivots.insert(string(triple.object), string(triple.subject)))
-        }),
-        Some(name) => results.about(name, terms.into_iter().map(id), |line| {
-            Identity::decode(line).map(|member| _ = pivots.insert(string(member.term), string(member.pivot)))
-        }),
-        None => Ok(()),
-    }?;
+    if results.has(SAME_AS) {
+        results.about(SAME_AS, keys, |triple| add(triple.object, triple.subject))?;
+    } else {
+        let sets = if results.has(IDENTITIES) { IDENTITIES } else { IDENTITY_SETS };
+        results.about_if_kept(sets, keys, |member| add(member.term, member.pivot))?;
+    }
     Ok(pivots)
 }
 
-/// Calls `visit` with the first fields of the lines about some keys, if the run has the dataset.
-fn rows<const N: usize>(
+/// The other ends of the pairs that a member is in, the best first. `scored` gives the ends and the score of a pair.
+fn partners<R: RecordType>(
     results: &Results,
-    name: &str,
-    keys: &HashSet<Id>,
-    mut visit: impl FnMut([String; N]),
-) -> Result<()> {
-    let read = |line: &[u8]| {
-        let mut fields = Fields::of(line);
-        visit([(); N].map(|()| string(fields.text())));
-        Ok(())
-    };
-    if results.has(name) { results.about(name, keys.iter().copied(), read) } else { Ok(()) }
-}
-
-fn partners(results: &Results, name: &str, members: &HashSet<Id>, limit: usize) -> Result<Listed<Partner>> {
+    dataset: DatasetName<R>,
+    members: &HashSet<Id>,
+    scored: impl Fn(R::Of<'_>) -> ([String; 2], f64),
+) -> Result<Vec<Partner>> {
     let mut partners = Vec::new();
-    rows(results, name, members, |[a, b, score]| {
-        partners.push(Partner {
-            term: if members.contains(&id(&a)) { b } else { a },
-            score: score.parse().unwrap_or_default(),
-        });
+    results.about_if_kept(dataset, members.iter().copied(), |pair| {
+        let ([a, b], score) = scored(pair);
+        partners.push(Partner { term: if members.contains(&id(&a)) { b } else { a }, score });
+        Ok(())
     })?;
     partners.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| a.term.cmp(&b.term)));
-    Ok(Listed::new(partners, limit))
+    Ok(partners)
 }
 
 /// The triples with a member as their subject, and those with one as their object; the strongest first.
 fn triples(results: &Results, members: &HashSet<Id>, limit: usize) -> Result<[Listed<Statement>; 2]> {
     let mut found: [BTreeMap<[String; 3], Statement>; 2] = Default::default();
     let mut counted: [HashSet<Id>; 2] = Default::default();
-    if results.has(statements(results)) {
-        results.about(statements(results), members.iter().copied(), |line| {
-            let quad = Quad::decode(line)?;
-            let side = usize::from(!members.contains(&Id::of(quad.subject)));
-            counted[side].insert(quad.triple().id());
-            let terms = [quad.subject, quad.predicate, quad.object].map(string);
-            let new = |[subject, predicate, object]: [String; 3]| Statement {
-                subject,
-                predicate,
-                object,
-                rank: None,
-                sources: BTreeSet::new(),
-                removed: false,
-            };
-            found[side].entry(terms.clone()).or_insert_with(|| new(terms)).sources.insert(string(quad.source));
-            (found[side].len() > MOST_RANKED.max(limit)).then(|| found[side].pop_last());
-            Ok(())
-        })?;
-    }
-    let subjects = found.iter().flat_map(BTreeMap::keys).map(|[subject, ..]| id(subject)).collect();
-    for name in ["triple-ranks", "diagnosis"] {
-        rows(results, name, &subjects, |[subject, predicate, object, rank]| {
-            let terms = [subject, predicate, object];
-            for statement in found.iter_mut().filter_map(|side| side.get_mut(&terms)) {
-                (statement.rank, statement.removed) = (statement.rank.or(rank.parse().ok()), name == "diagnosis");
-            }
-        })?;
-    }
+    results.about_if_kept(statements(results), members.iter().copied(), |quad| {
+        let side = usize::from(!members.contains(&Id::of(quad.subject)));
+        counted[side].insert(quad.triple().id());
+        let terms = [quad.subject, quad.predicate, quad.object].map(string);
+        let new = |[subject, predicate, object]: [String; 3]| Statement {
+            subject,
+            predicate,
+            object,
+            rank: None,
+            sources: BTreeSet::new(),
+            removed: false,
+        };
+        found[side].entry(terms.clone()).or_insert_with(|| new(terms)).sources.insert(string(quad.source));
+        (found[side].len() > MOST_RANKED.max(limit)).then(|| found[side].pop_last());
+        Ok(())
+    })?;
+    let subjects = Vec::from_iter(found.iter().flat_map(BTreeMap::keys).map(|[subject, ..]| id(subject)));
+    let mut note = |triple: Triple<'_>, rank: Rank, removed: bool| {
+        let terms = [triple.subject, triple.predicate, triple.object].map(string);
+        for statement in found.iter_mut().filter_map(|side| side.get_mut(&terms)) {
+            (statement.rank, statement.removed) = (statement.rank.or(Some(rank.number())), removed);
+        }
+        Ok(())
+    };
+    results.about_if_kept(TRIPLE_RANKS, subjects.iter().copied(), |it| note(it.triple, it.rank, false))?;
+    results.about_if_kept(DIAGNOSIS, subjects, |it| note(it.triple, it.rank, true))?;
     Ok([0, 1].map(|side| {
         let mut statements = Vec::from_iter(std::mem::take(&mut found[side]).into_values());
         statements.sort_by(|a, b| b.rank.unwrap_or(0.0).total_cmp(&a.rank.unwrap_or(0.0)));
@@ -144,12 +140,14 @@ fn triples(results: &Results, members: &HashSet<Id>, limit: usize) -> Result<[Li
 
 fn topics(results: &Results, members: &HashSet<Id>) -> Result<Vec<Topic>> {
     let mut topics = BTreeMap::new();
-    rows(results, "topic-instances", members, |[_, _, topic]| _ = topics.insert(topic, String::new()))?;
-    if !topics.is_empty() && results.has("topics") {
-        results.for_each("topics", |line| {
-            let topic: serde_json::Value = json::parse(line)?;
-            let [id, label] = ["id", "label"].map(|key| topic[key].as_str().unwrap_or_default());
-            topics.get_mut(id).into_iter().for_each(|known| label.clone_into(known));
+    results.about_if_kept(TOPIC_INSTANCES, members.iter().copied(), |instance| {
+        topics.insert(string(instance.topic), String::new());
+        Ok(())
+    })?;
+    if !topics.is_empty() && results.has(TOPICS) {
+        results.for_each(TOPICS, |topic| {
+            let topic = topic.get()?;
+            topics.entry(topic.id).and_modify(|label| *label = topic.label);
             Ok(())
         })?;
     }
@@ -158,10 +156,7 @@ fn topics(results: &Results, members: &HashSet<Id>) -> Result<Vec<Topic>> {
 
 fn concept_links(results: &Results, term: &[u8]) -> Result<Vec<PairVerdict>> {
     let mut links: Vec<PairVerdict> = Vec::new();
-    if results.has("concept-evidence") {
-        results
-            .about("concept-evidence", [Id::of(term)], |line| json::parse(line).map(|verdict| links.push(verdict)))?;
-    }
+    results.about_if_kept(CONCEPT_EVIDENCE, [Id::of(term)], |line| line.get().map(|verdict| links.push(verdict)))?;
     links.retain(|link| link.refusal.is_none());
     links.sort_by(|a, b| b.confidence.total_cmp(&a.confidence).then_with(|| (&a.a, &a.b).cmp(&(&b.a, &b.b))));
     Ok(links)
@@ -174,8 +169,11 @@ impl Entity {
         let aliases = BTreeSet::from_iter(pivots(results, [&pivot])?.into_keys().filter(|alias| *alias != pivot));
         let members = aliases.iter().chain([&pivot]).map(id).collect();
         let [statements, incoming] = triples(results, &members, limit)?;
-        let (concurrent, links) =
-            (partners(results, "concurrence", &members, limit)?, partners(results, "links", &members, limit)?);
+        let concurrent = partners(results, CONCURRENCE, &members, |it| ([it.a, it.b].map(string), it.score.number()))?;
+        let links = partners(results, LINKS, &members, |it| {
+            ([it.a, it.b].map(string), string(it.score).parse().unwrap_or_default())
+        })?;
+        let (concurrent, links) = (Listed::new(concurrent, limit), Listed::new(links, limit));
         let mut labels = labels(
             results,
             concurrent.items.iter().chain(&links.items).map(|partner| &partner.term).chain([&pivot, &term]),

@@ -3,9 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
-use quadmill_rdf::Quad;
 use quadmill_stages::{string, words};
-use quadmill_streaming::Record;
 use serde::Serialize;
 
 use super::entity::pivots;
@@ -31,10 +29,9 @@ pub struct Search {
 
 impl Search {
     pub fn new(results: &Results, query: &str, limit: usize) -> Result<Self> {
-        results.need(&[statements(results)], "search the labels")?;
+        results.need(statements(results), "search the labels")?;
         let (wanted, mut found) = (words::of(query).iter().map(|word| keys::of_word(word)).collect(), BTreeMap::new());
-        results.about_all(statements(results), &wanted, &mut |line| {
-            let quad = Quad::decode(line)?;
+        results.about_all(statements(results), &wanted, |quad| {
             if let Some(label) = keys::label(&quad).map(|label| label.text().into_owned()) {
                 *found.entry((words::of(&label).len(), string(quad.subject), label)).or_insert(0) += 1;
             }

@@ -2,11 +2,12 @@
 
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, Triple, term};
-use quadmill_stages::concepts;
 use quadmill_stages::disambiguate::Split;
 use quadmill_stages::repair::Violation;
 use quadmill_stages::schema::{AxiomVerdict, Rule};
-use quadmill_stages::words;
+use quadmill_stages::{
+    concepts, concur, consolidate, disambiguate, identity, ingest, link, rank, reason, repair, schema, topics, words,
+};
 use quadmill_streaming::{Fields, Id, Record, Result, json};
 
 /// Gives the keys of a line. A change here needs another `index::FORMAT`.
@@ -15,30 +16,30 @@ pub type Keys = fn(&[u8], &mut dyn FnMut(Id)) -> Result<()>;
 const LONGEST_LABEL: usize = 300;
 
 pub static BY_DATASET: [(&str, Keys); 19] = [
-    ("quads", of_quad),
-    ("consolidated", of_quad),
-    ("closure", of_fields::<1>),
-    ("repaired", of_fields::<1>),
-    ("triple-ranks", of_fields::<1>),
-    ("diagnosis", of_fields::<1>),
-    ("ranks", of_fields::<1>),
-    ("topic-instances", of_fields::<1>),
-    ("concurrence", of_fields::<2>),
-    ("evidence", of_fields::<2>),
-    ("refused-links", of_fields::<2>),
-    ("identity-sets", of_fields::<2>),
-    ("identities", of_fields::<2>),
-    ("links", of_fields::<2>),
-    ("same-as", |line, key| {
+    (ingest::QUADS.name(), of_quad),
+    (consolidate::CONSOLIDATED.name(), of_quad),
+    (reason::CLOSURE.name(), of_fields::<1>),
+    (repair::REPAIRED.name(), of_fields::<1>),
+    (rank::TRIPLE_RANKS.name(), of_fields::<1>),
+    (repair::DIAGNOSIS.name(), of_fields::<1>),
+    (rank::RANKS.name(), of_fields::<1>),
+    (topics::TOPIC_INSTANCES.name(), of_fields::<1>),
+    (concur::CONCURRENCE.name(), of_fields::<2>),
+    (identity::EVIDENCE.name(), of_fields::<2>),
+    (identity::REFUSED_LINKS.name(), of_fields::<2>),
+    (identity::IDENTITY_SETS.name(), of_fields::<2>),
+    (disambiguate::IDENTITIES.name(), of_fields::<2>),
+    (link::LINKS.name(), of_fields::<2>),
+    (consolidate::SAME_AS.name(), |line, key| {
         Triple::decode(line).map(|triple| [triple.subject, triple.object].map(Id::of).into_iter().for_each(key))
     }),
-    ("schema", of_axiom),
-    ("splits", |line, key| json::parse(line).map(|split: Split| key(Id::of(split.set.as_bytes())))),
-    ("violations", |line, key| {
+    (schema::SCHEMA.name(), of_axiom),
+    (disambiguate::SPLITS.name(), |line, key| json::parse(line).map(|split: Split| key(Id::of(split.set.as_bytes())))),
+    (repair::VIOLATIONS.name(), |line, key| {
         json::parse(line)
             .map(|it: Violation| it.triples.iter().take(1).for_each(|loser| key(Id::of(loser.subject.as_bytes()))))
     }),
-    ("concept-evidence", |line, key| {
+    (concepts::CONCEPT_EVIDENCE.name(), |line, key| {
         json::parse(line)
             .map(|it: concepts::PairVerdict| [it.a, it.b].iter().for_each(|iri| key(Id::of(iri.as_bytes()))))
     }),
