@@ -156,7 +156,7 @@ fn engine_reducers_rounds_memory_and_order_change_nothing() {
     let ways =
         ["--engine pipe --reducers 3 --set rounds=always", "--reducers 7 --threads 5 --memory 1K", "--memory 60K"];
     for seed in 0..2 {
-        let (sandbox, mut triples) = (Sandbox::new(), random_triples(seed, 300));
+        let (sandbox, mut triples) = (Sandbox::with_lines_in_every_dataset(), random_triples(seed, 300));
         for n in 0..6 {
             triples.push([format!("d:e{n}"), "v:id".into(), "\"shared\"".into()]);
             triples.push([format!("d:e{n}"), "v:name".into(), format!("\"Mill {n}\"")]);

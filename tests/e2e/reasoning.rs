@@ -146,7 +146,7 @@ fn engine_reducers_rounds_memory_and_order_change_nothing() {
         "--memory 200K",
     ];
     for seed in 0..2 {
-        let (sandbox, quads) = (Sandbox::new(), crawl::random(seed, 150));
+        let (sandbox, quads) = (Sandbox::with_lines_in_every_dataset(), crawl::random(seed, 150));
         let run = |out: &str, way| sandbox.run(&format!("crawl --set rank.iterations=2 --out {out} {way}"));
         crawl::write(&sandbox, &quads, 0);
         run("reference", "");
