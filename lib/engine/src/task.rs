@@ -7,9 +7,9 @@ use std::process::ExitCode;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{CommandFactory, FromArgMatches, Parser};
 use quadmill_streaming::packed::Packing;
-use quadmill_streaming::protocol::{self, Role, Split, Wire};
+use quadmill_streaming::protocol::{self, Role, Wire};
 use quadmill_streaming::untyped::{JobType, Setup};
-use quadmill_streaming::{Error, ErrorKind, IoContext, Result, parts};
+use quadmill_streaming::{Error, ErrorKind, IoContext, Result, Split, parts};
 use serde::{Deserialize, Serialize};
 
 use crate::progress;

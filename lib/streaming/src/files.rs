@@ -1,6 +1,7 @@
-//! Users' files, as a mapper is told of them.
+//! The files that a mapper reads, as it is told of them.
 
 use std::io;
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +34,22 @@ impl RawFile {
     pub fn not_lines(&self) -> Error {
         Error::new(ErrorKind::Setup, format!("this job cannot read {} as a whole", self.path))
     }
+}
+
+/// What a mapper's stdin carries.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Split {
+    /// Which of the job's inputs it belongs to.
+    pub input: usize,
+    /// The user's file that it is, or is a piece of.
+    pub file: Option<RawFile>,
+    /// The part file that it is, if it comes as it is stored.
+    pub part: Option<PathBuf>,
+    /// How many lines of the file come before it, if that is known.
+    pub lines_before: u64,
+    /// Its offset in the file, if the number of lines before it is not known.
+    pub start: u64,
 }
 
 /// What one mapper has read and written, by which a later run can take over its part files.

@@ -3,6 +3,7 @@
 //! It runs the job twice, in ways that must not matter, and panics if the results differ: with one mapper, no combiner
 //! and a join in memory; and with the input reversed and split in two, the combiner run twice and a join in reducers.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::untyped::{self, BlockLines, Counters, JobType, Output, ReduceSide, SHUFFLE, Setup, Side, Sink};
@@ -38,9 +39,7 @@ pub fn text<R>(dataset: &Dataset<R>) -> Vec<String> {
 pub fn run<J: Job<Reads = Datasets>>(catalog: &[JobType], job: &J) -> Result<J::Done> {
     let [plain, awkward] = [false, true].map(|is_awkward| execute(catalog, &job.call(&|_| !is_awkward), is_awkward));
     let ((kind, outputs, counters), (_, others, _)) = (plain?, awkward?);
-    let distinct = |outputs: &[Dataset<()>]| {
-        Vec::from_iter(outputs.iter().map(|it| std::collections::BTreeSet::from_iter(text(it))))
-    };
+    let distinct = |outputs: &[Dataset<()>]| Vec::from_iter(outputs.iter().map(|it| BTreeSet::from_iter(text(it))));
     assert_eq!(distinct(&outputs), distinct(&others), "the results of {} depend on how it is run", kind.name);
     let output = |name: &str| kind.outputs.iter().position(|own| *own == name).map(|at| outputs[at].clone());
     Ok(J::done(&|name| output(name).unwrap_or_default(), &counters))
@@ -135,4 +134,41 @@ fn execute(
         counters.merge(&reduced);
     }
     Ok((*kind, outputs.0.into_iter().map(in_memory).collect(), counters))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Group, records};
+
+    records! {
+        pub struct Entry { #[group] key: u32, value: u32 }
+    }
+
+    #[allow(unused_imports)]
+    mod jobs {
+        use super::Entry;
+
+        crate::jobs! {
+            /// Keeps the first value of each key, which nothing has sorted.
+            First = "first" { inputs: { #[forward] entries: Entry }, shuffle: Entry, outputs: { first: Entry } }
+        }
+    }
+    use jobs::first;
+
+    #[derive(Default)]
+    struct Reducer;
+
+    impl first::Reduce for Reducer {
+        fn reduce(&mut self, entries: &mut Group<Entry>, out: &mut first::Out) -> Result<()> {
+            entries.take(1).try_for_each(|entry| out.first.push(&entry?))
+        }
+    }
+
+    #[test]
+    #[should_panic(expected = "the results of first depend on how it is run")]
+    fn a_reducer_that_relies_on_the_order_of_its_input_fails() {
+        let catalog = untyped::catalog(&[&[first::JOB_TYPE]], &[&[first::reduce_side::<Reducer>()]]);
+        let _ = run(&catalog, &jobs::First { entries: &dataset([1, 2].map(|value| Entry { key: 0, value })) });
+    }
 }

@@ -39,7 +39,7 @@ pub mod untyped;
 pub use counts::{CounterKey, Counts, CountsBy};
 pub use dataset::{Dataset, DatasetName, ReadsAs};
 pub use error::{Error, ErrorKind, IoContext, Result};
-pub use files::{FilesRead, Origin, RawFile};
+pub use files::{FilesRead, Origin, RawFile, Split};
 pub use group::Group;
 pub use id::Id;
 pub use id_index::IdIndex;

@@ -9,9 +9,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
 use crate::parts::{self, Codec, Packer};
-use crate::protocol::Split;
 use crate::untyped::Sink;
-use crate::{Error, IoContext, Result};
+use crate::{Error, IoContext, Result, Split};
 
 /// Counts the uncompressed bytes that mappers read of datasets.
 pub const BYTES_READ: &str = "bytes-read";

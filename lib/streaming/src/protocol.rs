@@ -4,17 +4,14 @@
 
 use std::io::{self, Read, Write};
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
-
-use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Block, LineBlocks};
 use crate::packed::{self, PackedParts, Packing};
 use crate::parts::PartReader;
 use crate::untyped::{Counters, JobType, MapTask, Output, SHUFFLE, Setup, Sink, SortedLines};
-use crate::{Error, ErrorKind, IoContext, Origin, RawFile, Result, lines, text};
+use crate::{Error, ErrorKind, IoContext, Origin, RawFile, Result, Split, lines, text};
 
 /// How a line on stderr starts that adds to one of our counters.
 pub const COUNTER_PREFIX: &str = "reporter:counter:quadmill,";
@@ -43,22 +40,6 @@ impl Role {
             Self::Reduce => "quadmill-reduce",
         }
     }
-}
-
-/// What a mapper's stdin carries.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Split {
-    /// Which of the job's inputs it belongs to.
-    pub input: usize,
-    /// The user's file that it is, or is a piece of.
-    pub file: Option<RawFile>,
-    /// The part file that it is, if it comes as it is stored.
-    pub part: Option<PathBuf>,
-    /// How many lines of the file come before it, if that is known.
-    pub lines_before: u64,
-    /// Its offset in the file, if the number of lines before it is not known.
-    pub start: u64,
 }
 
 /// How a task's input and output are laid out. The shuffle is always lines.

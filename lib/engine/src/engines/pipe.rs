@@ -14,9 +14,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::ensure;
 use quadmill_streaming::blocks::{Block, LineBlocks};
 use quadmill_streaming::parts::PartReader;
-use quadmill_streaming::protocol::{Role, Split};
+use quadmill_streaming::protocol::Role;
 use quadmill_streaming::untyped::{BlockLines, Counters, Sink, SortedLines};
-use quadmill_streaming::{Error, ErrorKind, IoContext, Result, lines};
+use quadmill_streaming::{Error, ErrorKind, IoContext, Result, Split, lines};
 
 use self::child::Children;
 use super::machine::{self, Machine, Tasks};

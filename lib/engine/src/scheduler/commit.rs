@@ -92,7 +92,7 @@ fn commit(mut context: Context<'_>, figures: Option<Counters>) -> Result<()> {
 fn for_users(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Result<DatasetFiles> {
     if files.compression == Some(context.scheduler.settings.codec) {
         if context.previous().and_then(|previous| previous.stored(name)).is_some_and(|stored| stored.dataset == files) {
-            return link_in(context, name, files);
+            return link_in(context, name, &files);
         }
         if matches!(&files.dirs[..], [dir] if context.job_dirs.iter().any(|job_dir| dir.starts_with(job_dir))) {
             return Ok(files);
@@ -104,7 +104,7 @@ fn for_users(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Resu
 }
 
 /// Gives the part files of another run's dataset names in this run's directory.
-fn link_in(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Result<DatasetFiles> {
+fn link_in(context: &mut Context<'_>, name: &str, files: &DatasetFiles) -> Result<DatasetFiles> {
     let dir = format!("{WORK}/previous-{name}");
     context.ledger.on_disk(|run_dir| {
         let target = run_dir.places.resolve(&dir);
@@ -118,5 +118,5 @@ fn link_in(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Result
     })?;
     context.job_dirs.push(dir.clone());
     context.ledger.count_reused();
-    Ok(DatasetFiles { dirs: vec![dir], ..files })
+    Ok(DatasetFiles { dirs: vec![dir], ..files.clone() })
 }

@@ -109,9 +109,10 @@ impl<'a> Context<'a> {
         self.provided.iter().any(|(given, _)| *given == name)
     }
 
-    /// Hands over as empty those that it has not yet.
+    /// Hands over as empty those that it has promised and not yet provided.
     pub fn provide_rest_empty(&mut self) {
-        let rest = self.step.outputs.iter().filter(|name| !self.has_provided(name));
+        let rest =
+            self.step.outputs.iter().filter(|name| !self.has_provided(name) && !self.step.optional.contains(name));
         self.provided.extend(rest.map(|&name| (name, Dataset::default())).collect_vec());
     }
 

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use quadmill_streaming::protocol::Split;
+use quadmill_streaming::Split;
 use quadmill_streaming::text::Compression;
 
 use crate::storage::helper;

@@ -6,9 +6,9 @@ use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use quadmill_streaming::blocks::{Block, LineBlocks};
-use quadmill_streaming::protocol::{COUNTER_PREFIX, Role, Split};
+use quadmill_streaming::protocol::{COUNTER_PREFIX, Role};
 use quadmill_streaming::untyped::{Counters, JobType, SHUFFLE, Setup, Sink};
-use quadmill_streaming::{Error, ErrorKind, IoContext, Result, lines};
+use quadmill_streaming::{Error, ErrorKind, IoContext, Result, Split, lines};
 
 use crate::submission::Submission;
 use crate::task::{JOB_FILE, JobFile};
