@@ -18,7 +18,7 @@ macro_rules! check {
 
 libfuzzer_sys::fuzz_target!(|line: &[u8]| {
     check!(
-        line, Quad, Triple, components::Around, components::Edge, identity::Usage, identity::evidence::Evidence,
+        line, Quad, Triple, components::Adjacent, components::Edge, identity::Usage, identity::evidence::Evidence,
         identity::claims::Claim, identity::network::ErrorDegree, link::Link, rank::SourceRank, topics::graph::IriFact,
         concepts::facts::TermFact, concepts::VocabularyRow, report::Finding
     );

@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 use quadmill_stages::link::{LINKS, Link};
-use quadmill_stages::partition::Partition;
 use quadmill_stages::string;
-use quadmill_streaming::{Id, IdIndex};
+use quadmill_streaming::Id;
 
+use crate::groups::Groups;
 use crate::results::Results;
 
 /// A line of the dataset `links`.
@@ -27,31 +27,6 @@ pub fn read(results: &Results) -> Result<Vec<AcceptedLink>> {
 }
 
 /// The pivots that some links join.
-pub struct LinkedGroups {
-    pivots: IdIndex,
-    roots: Vec<u32>,
-}
-
-impl LinkedGroups {
-    pub fn new<'a>(links: impl IntoIterator<Item = &'a AcceptedLink>) -> Self {
-        let (mut pivots, mut parts) = (IdIndex::with_capacity(0), Partition::default());
-        for link in links {
-            let [a, b] = link.ends.each_ref().map(|end| {
-                let number = pivots.insert(Id::of(end));
-                parts.include(number);
-                parts.root(number)
-            });
-            parts.attach(a.max(b), a.min(b));
-        }
-        Self { roots: (0..pivots.ids().len() as u32).map(|number| parts.root(number)).collect(), pivots }
-    }
-
-    /// What stands for a pivot's group. One without links is its own.
-    pub fn of(&self, pivot: Id) -> Id {
-        self.pivots.get(pivot).map_or(pivot, |number| self.pivots.ids()[self.roots[number as usize] as usize])
-    }
-
-    pub fn pivots(&self) -> &[Id] {
-        self.pivots.ids()
-    }
+pub fn groups<'a>(links: impl IntoIterator<Item = &'a AcceptedLink>) -> Groups {
+    Groups::new(links.into_iter().map(|link| link.ends.each_ref().map(|end| Id::of(end))))
 }

@@ -17,7 +17,7 @@ use quadmill_stages::link::LINKS;
 use quadmill_streaming::Id;
 
 use self::gold::Gold;
-use crate::accepted_links::{self, LinkedGroups};
+use crate::accepted_links;
 use crate::results::Results;
 
 /// The arguments of `quadmill evaluate`.
@@ -69,8 +69,8 @@ impl Tally {
 /// The sets that were known before a dataset, and those with it. These datasets repeat no line.
 fn tally(results: &Results, dataset: &str, gold: &Gold) -> Result<[Tally; 2]> {
     let ([mut before, mut after], are_links) = ([Tally::default(), Tally::default()], dataset == LINKS.name());
-    let groups = LinkedGroups::new(&if are_links { accepted_links::read(results)? } else { Vec::new() });
-    let mut alone: HashSet<Id> = groups.pivots().iter().copied().collect();
+    let groups = accepted_links::groups(&if are_links { accepted_links::read(results)? } else { Vec::new() });
+    let mut alone: HashSet<Id> = groups.terms().iter().copied().collect();
     let sets = if dataset == IDENTITY_SETS.name() { IDENTITY_SETS } else { IDENTITIES };
     if !are_links || results.has(sets) {
         results.for_each(sets, |member| {

@@ -5,6 +5,7 @@ pub mod cat;
 pub mod diff;
 pub mod evaluate;
 pub mod explain;
+mod groups;
 pub mod lookup;
 pub mod report;
 mod results;

@@ -24,7 +24,7 @@ pub struct Mapper {
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let constraints = MergeConstraints::load(&setup.axioms)?;
-        let cache = ConsequenceCache::new(&constraints.rules, constraints.focus());
+        let cache = constraints.consequences();
         let (in_full, blacklist) = (setup.in_full, setup.blacklist.clone());
         Ok(Self { in_full, blacklist, constraints, cache, seen: Seen::default(), buffer: Vec::new() })
     }

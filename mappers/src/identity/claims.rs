@@ -20,7 +20,7 @@ pub struct Mapper {
 impl FromSetup<Setup> for Mapper {
     fn from_setup(Setup { grounds, axioms, .. }: &Setup) -> Result<Self> {
         let criteria = Arc::new(Criteria::new(&Rules::load(axioms, None)?, grounds));
-        Ok(Self { cache: ConsequenceCache::new(&criteria.rules, criteria.focus()), criteria, grounds: grounds.clone() })
+        Ok(Self { cache: criteria.consequences(), criteria, grounds: grounds.clone() })
     }
 }
 

@@ -19,11 +19,7 @@ pub struct Mapper {
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let constraints = Constraints::load(&setup.axioms, &setup.axiom_ranks)?;
-        Ok(Self {
-            cache: ConsequenceCache::new(&constraints.rules, constraints.focus()),
-            constraints,
-            seen: Seen::default(),
-        })
+        Ok(Self { cache: constraints.consequences(), constraints, seen: Seen::default() })
     }
 }
 

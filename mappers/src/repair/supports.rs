@@ -18,7 +18,7 @@ pub struct Mapper {
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let constraints = Constraints::load(&setup.axioms, &setup.axiom_ranks)?;
-        let cache = ConsequenceCache::new(&constraints.rules, constraints.focus());
+        let cache = constraints.consequences();
         Ok(Self { rules: constraints.rules.clone(), cache, line: Vec::new() })
     }
 }

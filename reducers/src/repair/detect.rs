@@ -27,7 +27,7 @@ pub struct Reducer {
 impl FromSetup<Setup> for Reducer {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let constraints = Constraints::load(&setup.axioms, &setup.axiom_ranks)?;
-        let cache = ConsequenceCache::new(&constraints.rules, constraints.focus());
+        let cache = constraints.consequences();
         let classes = Memberships::new(&constraints.rules);
         Ok(Self {
             constraints,

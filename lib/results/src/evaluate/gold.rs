@@ -7,16 +7,16 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use quadmill_engine::progress;
 use quadmill_rdf::{term, typed_term, vocab};
-use quadmill_stages::partition::Partition;
 use quadmill_stages::words;
-use quadmill_streaming::{Id, IdIndex, lines, text};
+use quadmill_streaming::{Id, lines, text};
+
+use crate::groups::Groups;
 
 /// Which terms name one entity.
 pub struct Gold {
     /// If so, it says nothing of the terms that it lacks.
     pub has_labels: bool,
-    terms: IdIndex,
-    entities: Vec<u32>,
+    entities: Groups,
     /// The pairs as the file has them, the smaller first.
     pairs: HashSet<[Id; 2]>,
 }
@@ -87,8 +87,7 @@ impl Gold {
             let (number, (_, cell)) = &rows[others.iter().position(Option::is_none).unwrap_or_default()];
             bail!("line {number}: {cell:?} is no IRI, and most lines are pairs");
         }
-        let (mut terms, mut parts, mut first_labelled) =
-            (IdIndex::with_capacity(rows.len()), Partition::default(), HashMap::new());
+        let (mut joined, mut first_labelled) = (Vec::new(), HashMap::new());
         let (mut labels, mut pairs) = (HashMap::new(), HashSet::new());
         for ((number, (term, cell)), other) in rows.iter().zip(others) {
             let other = match other {
@@ -99,24 +98,14 @@ impl Gold {
                 _ => *first_labelled.entry(cell).or_insert(*term),
             };
             pairs.extend((other != *term).then_some([other.min(*term), other.max(*term)]));
-            let [a, b] = [*term, other].map(|id| {
-                let number = terms.insert(id);
-                parts.include(number);
-                parts.root(number)
-            });
-            parts.attach(a.max(b), a.min(b));
+            joined.push([*term, other]);
         }
-        Ok(Self {
-            has_labels,
-            entities: (0..terms.ids().len() as u32).map(|term| parts.root(term)).collect(),
-            terms,
-            pairs,
-        })
+        Ok(Self { has_labels, entities: Groups::new(joined), pairs })
     }
 
     /// The number of a term's entity, if it has the term.
     pub fn entity(&self, term: Id) -> Option<u32> {
-        self.terms.get(term).map(|term| self.entities[term as usize])
+        self.entities.number(term)
     }
 
     /// Whether the file has this pair on a line.
@@ -131,9 +120,7 @@ impl Gold {
 
     /// How many terms each entity has.
     pub fn sizes(&self) -> Vec<u64> {
-        let mut sizes = vec![0; self.entities.len()];
-        self.entities.iter().for_each(|&entity| sizes[entity as usize] += 1);
-        sizes
+        self.entities.sizes()
     }
 }
 

@@ -14,7 +14,7 @@ use quadmill_stages::string;
 use quadmill_streaming::Id;
 
 use super::Page;
-use crate::accepted_links::{AcceptedLink, LinkedGroups};
+use crate::accepted_links::{self, AcceptedLink};
 use crate::results::Results;
 
 const MOST_SHOWN: usize = 8;
@@ -76,10 +76,10 @@ struct Sides {
 impl Sides {
     /// A side is all that was one before the link's round.
     fn read(results: &Results, links: &[AcceptedLink], link: &AcceptedLink) -> Result<Self> {
-        let earlier = LinkedGroups::new(links.iter().filter(|other| other.round < link.round));
+        let earlier = accepted_links::groups(links.iter().filter(|other| other.round < link.round));
         let own = link.ends.each_ref().map(|end| Id::of(end));
         let is_in_a_side = |pivot: &Id| own.iter().any(|&end| earlier.of(end) == earlier.of(*pivot));
-        let mut members = Vec::from_iter(earlier.pivots().iter().copied().filter(is_in_a_side).chain(own));
+        let mut members = Vec::from_iter(earlier.terms().iter().copied().filter(is_in_a_side).chain(own));
         let mut pivots = HashMap::new();
         read_pivots(results, &members, &mut pivots)?;
         members.extend(pivots.keys());

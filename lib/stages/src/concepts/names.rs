@@ -75,7 +75,7 @@ impl NameWord {
     }
 
     /// Whether a name that lacks it cannot mean the same.
-    pub fn is_decisive(&self) -> bool {
+    fn is_decisive(&self) -> bool {
         DECISIVE.contains(&&*self.form) || self.form.len() == 1 || self.form.contains(|c: char| c.is_ascii_digit())
     }
 

@@ -8,7 +8,7 @@ use quadmill_rdf::{Triple, term, xsd};
 use quadmill_streaming::{Id, Result, Table};
 
 use super::Trait;
-use crate::reason::{Condition, Focus, Rules, TermNumber};
+use crate::reason::{Condition, ConsequenceCache, Focus, Rules, TermNumber};
 use crate::schema::{Axiom, Rule};
 
 /// Two agree if they are equal in either part.
@@ -140,9 +140,9 @@ impl MergeConstraints {
         if is_property { self.rules.id(term).salted(1) } else { self.rules.id(term) }
     }
 
-    /// The consequences that give traits.
-    pub fn focus(&self) -> Focus {
-        Focus::Marked(self.marks.clone())
+    /// Finds the consequences that give traits.
+    pub fn consequences(&self) -> ConsequenceCache {
+        ConsequenceCache::new(&self.rules, Focus::Marked(self.marks.clone()))
     }
 
     /// The values of the class of a [`Trait::InClass`].

@@ -8,7 +8,7 @@ use quadmill_rdf::{Triple, term};
 use quadmill_streaming::{Field, Fields, Id, Rest, Result, SortKey, json, records};
 
 use super::{Grounds, MergeRule};
-use crate::reason::{Focus, Rules, TermNumber};
+use crate::reason::{ConsequenceCache, Focus, Rules, TermNumber};
 use crate::{schema, string};
 
 /// The most combinations of values that one entity has for one key.
@@ -177,11 +177,11 @@ impl Criteria {
         }
     }
 
-    /// The consequences that make claims.
-    pub fn focus(&self) -> Focus {
+    /// Finds the consequences that make claims.
+    pub fn consequences(&self) -> ConsequenceCache {
         let mut marks = vec![false; self.rules.len()];
         self.classes.keys().chain(self.properties.keys()).for_each(|&term| marks[term as usize] = true);
-        Focus::Marked(Arc::new(marks))
+        ConsequenceCache::new(&self.rules, Focus::Marked(Arc::new(marks)))
     }
 
     /// Gives the claims in a triple of this predicate, and of this class if it is a membership.

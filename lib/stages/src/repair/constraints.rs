@@ -9,7 +9,7 @@ use quadmill_streaming::{IdMap, Result, Table};
 
 use super::{ViolatingTriple, Violation};
 use crate::rank::Rank;
-use crate::reason::{AxiomRank, Condition, Focus, Memberships, Rules, TermNumber};
+use crate::reason::{AxiomRank, Condition, ConsequenceCache, Focus, Memberships, Rules, TermNumber};
 use crate::schema::{Axiom, Rule};
 use crate::string;
 
@@ -117,9 +117,9 @@ impl Constraints {
         terms
     }
 
-    /// The consequences that can be part of a violation.
-    pub fn focus(&self) -> Focus {
-        Focus::Marked(self.marks.clone())
+    /// Finds the consequences that can be part of a violation.
+    pub fn consequences(&self) -> ConsequenceCache {
+        ConsequenceCache::new(&self.rules, Focus::Marked(self.marks.clone()))
     }
 
     /// Whether some class allows no value of this property.
