@@ -142,10 +142,10 @@ fn the_real_crawl_equals_the_oracle() {
 #[test]
 #[ignore = "needs QUADMILL_DATA"]
 fn on_real_crawls_all_paths_agree() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::with_lines_in_every_dataset();
     std::os::unix::fs::symlink(data("web"), sandbox.path("web")).unwrap();
     let run = |way: &str| {
-        sandbox.run(&format!("web/btc2012-timbl.nq.gz web/webdatacommons.nq.gz --set link.max_rounds=2 {way}"));
+        sandbox.run(&format!("crawl web/btc2012-timbl.nq.gz web/webdatacommons.nq.gz --set link.max_rounds=2 {way}"));
     };
     run("--out out");
     run("--out joined --reducers 3 --set rounds=always --memory 100M --set output.compression=zstd");
