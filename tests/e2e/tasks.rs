@@ -25,6 +25,16 @@ fn jobs_run_by_hand() {
 }
 
 #[test]
+fn the_command_that_plan_prints_for_a_job_gives_its_dataset() {
+    let sandbox = Sandbox::with_example();
+    sandbox.run("crawl --out out --only quads,ranks");
+    let plan = sandbox.attempt("plan crawl --out out --only triple-ranks").succeeded().stdout;
+    let by_hand = shell(&sandbox, &format!("quadmill cat out quads | {}", plan.lines().last().unwrap())).succeeded();
+    sandbox.run("crawl --out out --only triple-ranks");
+    assert_eq!(by_hand.stdout, sandbox.cat("out", "triple-ranks"));
+}
+
+#[test]
 fn an_input_is_chosen_by_its_name_or_its_number() {
     let sandbox = Sandbox::new();
     let map =

@@ -36,14 +36,14 @@ pub fn plan(args: &RunArgs) -> Result<()> {
         ),
     };
     for (number, planned) in (1..).zip(&*planned) {
-        let inputs = planned.job.inputs.iter().map(|input| match input {
+        let inputs = planned.job.inputs.iter().filter(|input| !input.is_absent()).map(|input| match input {
             Input::Files(files) => count(files.len() as u64, "file"),
-            Input::Dataset(dataset) if dataset.dirs.is_empty() => "nothing".to_owned(),
             Input::Dataset(dataset) => {
                 dataset.dirs.iter().filter_map(|dir| dir.rsplit('/').next()).collect::<Vec<_>>().join(" + ")
             }
         });
-        let (inputs, outputs) = (inputs.collect::<Vec<_>>().join(", "), planned.job.kind.outputs.join(", "));
+        let inputs = inputs.reduce(|all, next| format!("{all}, {next}")).unwrap_or_else(|| "nothing".to_owned());
+        let outputs = planned.job.kind.outputs.join(", ");
         let repeats = if planned.job.round.is_some() { ", repeated as its counters decide" } else { "" };
         writeln!(
             text,

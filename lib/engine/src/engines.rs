@@ -11,6 +11,7 @@ mod sources;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use itertools::Itertools;
 use quadmill_streaming::protocol::Role;
 use quadmill_streaming::untyped::Counters;
 
@@ -81,8 +82,9 @@ fn pipeline(submission: &Submission<'_>) -> String {
     }
     let task = |role: Role| format!("{} {arguments}", role.program());
     let mut command = task(Role::Map);
-    if inputs.len() > 1 {
-        command += &format!(" --input {}", shell_word(&kind.inputs.join("|")));
+    let given = kind.inputs.iter().zip(inputs).filter(|(_, input)| !input.is_absent()).map(|(name, _)| name).join("|");
+    if !given.is_empty() && given != kind.inputs[0] {
+        command += &format!(" --input {}", shell_word(&given));
     }
     if let Some(reduce) = kind.reduce {
         command += if reduce.keys.sort > 0 { " | LC_ALL=C sort" } else { "" };

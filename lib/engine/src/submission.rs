@@ -34,6 +34,11 @@ pub enum Input {
 }
 
 impl Input {
+    /// Whether the step has nothing to give for it.
+    pub fn is_absent(&self) -> bool {
+        matches!(self, Self::Dataset(dataset) if dataset.dirs.is_empty())
+    }
+
     /// The size that progress is measured against: uncompressed for a dataset, as stored for users' files.
     pub fn bytes(&self) -> u64 {
         match self {
