@@ -95,7 +95,11 @@ impl Machine {
         let combining = Shuffle { combine: reduce.combiner.and(Some(combine)), ..shuffle() };
         let results = self.pool.broadcast(|_| {
             let mut sorter = Sorter::new(&combining);
-            Ok((tasks.map(&mut sorter)?, sorter.finish()?))
+            let mut counters = tasks.map(&mut sorter)?;
+            while tasks.has_more() {
+                counters.merge(&tasks.map(&mut sorter)?);
+            }
+            Ok((counters, sorter.finish()?))
         });
         tasks.end_map()?;
         let mut runs = Vec::new();
