@@ -126,6 +126,9 @@ pub struct RunArgs {
     /// A vocabulary to trust for every term; may repeat
     #[arg(long, value_name = "FILE")]
     pub schema: Vec<PathBuf>,
+    /// Pairs that you say are the same or different, as CSV, TSV, SSSOM or RDF; may repeat
+    #[arg(long, value_name = "FILE")]
+    pub verdicts: Vec<PathBuf>,
     /// Mend nothing, and stop at the first bad statement
     #[arg(long)]
     pub strict: bool,

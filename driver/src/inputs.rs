@@ -8,8 +8,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use itertools::Itertools;
 use quadmill_engine::storage::{self, Kind};
 use quadmill_engine::submission::InputFile;
+use quadmill_engine::wording;
 use quadmill_rdf::read::Syntax;
 use quadmill_streaming::text::{self, Stream, Wrapping};
 use quadmill_streaming::{Id, RawFile};
@@ -34,7 +36,7 @@ pub struct FoundFile {
     pub name: String,
     #[serde(skip)]
     pub namesakes: u32,
-    /// Absent for a list of redirects.
+    /// Absent for redirects and verdicts.
     #[serde(serialize_with = "syntax_name", skip_deserializing)]
     pub syntax: Option<Syntax>,
     pub bytes: u64,
@@ -66,6 +68,8 @@ pub struct Inputs {
     pub schemas: Vec<FoundFile>,
     pub redirects: Vec<FoundFile>,
     pub background: Vec<FoundFile>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub verdicts: Vec<FoundFile>,
     pub skipped: Vec<Skipped>,
     /// The redirects of the crawls that were walked.
     #[serde(skip)]
@@ -84,6 +88,24 @@ impl FoundFile {
         };
         let (location, wrapping) = (self.location.clone(), self.wrapping.clone());
         InputFile { location, bytes: self.bytes, wrapping, raw, fingerprint: self.fingerprint() }
+    }
+
+    /// The same for a job that needs all of it at once.
+    pub fn whole_for_engine(&self) -> InputFile {
+        let file = self.for_engine(0);
+        InputFile { raw: RawFile { line_limit: None, ..file.raw }, ..file }
+    }
+
+    /// A file that is not identified as RDF, and that the option `option` names.
+    fn of_option(option: &str, path: &Path, name: &Path) -> Result<Self> {
+        if storage::is_dir(path) {
+            bail!("cannot read {}: {option} takes a file", path.display());
+        }
+        let mut file = Self::at(path, storage::real_path(path), name)?;
+        if !file.is_stream {
+            file.unwrapped()?;
+        }
+        Ok(file)
     }
 
     /// All that results depend on.
@@ -160,6 +182,18 @@ impl FoundFile {
     }
 }
 
+/// Results cite such a file by its name, or by its path if two have one name.
+fn verdict_files(paths: &[PathBuf]) -> Result<Vec<FoundFile>> {
+    let (paths, mut files) = (paths.iter().unique_by(|path| storage::real_path(path)).collect_vec(), Vec::new());
+    for path in &paths {
+        let is_unique = |name: &_| paths.iter().filter(|other| other.file_name() == Some(*name)).count() == 1;
+        let name = path.file_name().filter(is_unique).unwrap_or(path.as_os_str());
+        files.push(FoundFile::of_option("--verdicts", path, wording::printable(&name.to_string_lossy()).as_ref())?);
+    }
+    files.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(files)
+}
+
 fn hash_of(path: &Path) -> io::Result<String> {
     let mut hasher = Hasher(Xxh3::new());
     io::copy(&mut io::BufReader::with_capacity(1 << 18, File::open(path)?), &mut hasher)?;
@@ -193,15 +227,9 @@ impl Inputs {
         inputs.background = inputs.rdf_files(background, &args.out)?;
         inputs.count_namesakes();
         for path in args.redirects.iter().chain(&of_crawls) {
-            if storage::is_dir(path) {
-                bail!("cannot read {}: --redirects takes a file", path.display());
-            }
-            let mut file = FoundFile::at(path, storage::real_path(path), path)?;
-            if !file.is_stream {
-                file.unwrapped()?;
-            }
-            inputs.redirects.push(file);
+            inputs.redirects.push(FoundFile::of_option("--redirects", path, path)?);
         }
+        inputs.verdicts = verdict_files(&args.verdicts)?;
         Ok(inputs)
     }
 
@@ -225,7 +253,7 @@ impl Inputs {
         let files = lists.filter_map(|list| list.as_array()).flatten();
         let known: HashMap<_, _> =
             files.filter_map(|file| file["stamp"].as_str().zip(file["version"].as_str())).collect();
-        let all = [&mut self.files, &mut self.schemas, &mut self.background, &mut self.redirects];
+        let all = [&mut self.files, &mut self.schemas, &mut self.background, &mut self.redirects, &mut self.verdicts];
         all.into_par_iter()
             .flatten()
             .filter(|file| !file.is_stream && !storage::is_remote(&file.location))
@@ -272,6 +300,7 @@ impl Inputs {
             .chain(&mut self.schemas)
             .chain(&mut self.background)
             .chain(&mut self.redirects)
+            .chain(&mut self.verdicts)
             .enumerate()
             .filter(|(_, file)| file.is_stream)
         {

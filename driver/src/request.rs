@@ -9,7 +9,7 @@ use quadmill_engine::scheduler::Previous;
 use quadmill_engine::settings::EngineKind;
 use quadmill_engine::submission::InputFile;
 use quadmill_engine::{run_dir, storage};
-use quadmill_stages::{consolidate, datasets, disambiguate};
+use quadmill_stages::{consolidate, datasets, disambiguate, verdicts};
 
 use crate::cli::RunArgs;
 use crate::inputs::{FoundFile, Inputs};
@@ -34,6 +34,7 @@ impl Request {
             .chain(&background)
             .chain(&args.schema)
             .chain(&args.redirects)
+            .chain(&args.verdicts)
             .chain(&args.previous)
             .chain([&args.out]);
         if let Some(uri) = paths.find(|path| storage::is_remote(path)).filter(|_| settings.engine != EngineKind::Hadoop)
@@ -49,6 +50,12 @@ impl Request {
         };
         // Only the evidence says which matches are of classes, which their export needs.
         wanted.extend(wanted.contains("concept-links").then_some("concept-evidence"));
+        // `explain` cites the verdicts from their dataset, which a run without any has only if it is asked for.
+        if !args.verdicts.is_empty() {
+            wanted.insert(verdicts::VERDICTS.name());
+        } else if args.only.is_empty() {
+            wanted.remove(verdicts::VERDICTS.name());
+        }
         let previous = args.previous.as_ref().map(|dir| Previous::open(dir, &args.out)).transpose()?;
         let mut inputs = Inputs::find(args, &background)?;
         // A fault of the directory is reported when it is opened.

@@ -47,6 +47,8 @@ pub struct Cycles {
     #[serde(deserialize_with = "one_or_many")]
     pub schema: Vec<String>,
     #[serde(deserialize_with = "one_or_many")]
+    pub verdicts: Vec<String>,
+    #[serde(deserialize_with = "one_or_many")]
     pub only: Vec<String>,
     pub keep: u32,
     pub retries: u32,
@@ -55,7 +57,7 @@ pub struct Cycles {
 
 impl Default for Cycles {
     fn default() -> Self {
-        let (time_zone, dir, [seeds, inputs, redirects, schema, only]) = Default::default();
+        let (time_zone, dir, [seeds, inputs, redirects, schema, verdicts, only]) = Default::default();
         Self {
             cron: "0 3 * * *".to_owned(),
             time_zone,
@@ -64,6 +66,7 @@ impl Default for Cycles {
             inputs,
             redirects,
             schema,
+            verdicts,
             only,
             keep: 7,
             retries: 3,

@@ -14,6 +14,7 @@ mod repair;
 mod report;
 mod schema;
 mod topics;
+mod verdicts;
 
 pub use quadmill_engine::scheduler::Step;
 use quadmill_engine::scheduler::{self, Graph};
@@ -27,6 +28,7 @@ type Steps = &'static [(&'static str, fn(Declaration<'_>) -> Step<'_>)];
 
 /// In the order in which they run, unless one reads what a later one makes.
 const STAGES: &[(&str, Steps)] = &[
+    ("verdicts", verdicts::STEPS),
     ("ingest", ingest::STEPS),
     ("rank", rank::STEPS),
     ("schema", schema::STEPS),

@@ -14,6 +14,7 @@ mod repair;
 mod report;
 mod schema;
 mod topics;
+mod verdicts;
 
 use quadmill_streaming::untyped::JobType;
 
@@ -33,6 +34,7 @@ pub static STAGES: &[&[JobType]] = &[
     report::JOBS,
     schema::JOBS,
     topics::JOBS,
+    verdicts::JOBS,
 ];
 
 #[cfg(test)]

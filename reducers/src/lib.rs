@@ -12,6 +12,7 @@ mod repair;
 mod report;
 mod schema;
 mod topics;
+mod verdicts;
 
 use quadmill_streaming::untyped::ReduceSide;
 
@@ -29,6 +30,7 @@ pub static STAGES: &[&[ReduceSide]] = &[
     report::JOBS,
     schema::JOBS,
     topics::JOBS,
+    verdicts::JOBS,
 ];
 
 #[cfg(test)]

@@ -61,6 +61,7 @@ fn cycle(settings: &Settings, home: &Home, monitor: &Monitor) -> Result<String> 
         only: own.only.iter().cloned().chain(for_next_cycle).collect(),
         redirects: paths(&own.redirects),
         schema: paths(&own.schema),
+        verdicts: paths(&own.verdicts),
         previous: home.latest(),
         ..RunArgs::default()
     };

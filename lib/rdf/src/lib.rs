@@ -5,6 +5,7 @@ mod quad;
 pub mod document;
 pub mod domain;
 pub mod literal;
+pub mod pairs;
 pub mod read;
 pub mod term;
 pub mod typed_term;

@@ -69,6 +69,9 @@ impl Default for Options {
 
 /// Takes what a [`Reader`] finds.
 pub trait Handler {
+    /// The next statement of a document is on this line. [`Reader::read_lines`] does not say so.
+    fn at_line(&mut self, _line: u64) {}
+
     /// A statement, mended if need be.
     fn quad(&mut self, quad: Quad<'_>) -> Result<()>;
 

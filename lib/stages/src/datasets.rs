@@ -6,6 +6,7 @@ use quadmill_streaming::DatasetName;
 
 use crate::{
     concepts, concur, consolidate, disambiguate, identity, ingest, link, rank, reason, repair, report, schema, topics,
+    verdicts,
 };
 
 /// Kept whenever it has lines, asked for or not, so that nothing is dropped in silence.
@@ -61,6 +62,7 @@ const fn public<R>(dataset: DatasetName<R>, shape: Shape, columns: &'static [&'s
 pub static PUBLIC: &[Public] = &[
     public(ingest::QUADS, Shape::Quads, QUAD),
     public(ingest::REJECTS, Shape::Json, &["file", "position", "reason", "text"]),
+    public(verdicts::VERDICTS, Shape::Json, &["a", "b", "verdict", "file", "line", "missing"]),
     public(rank::RANKS, Shape::Table(Meaning::Nothing), &["source", "rank"]),
     public(rank::TRIPLE_RANKS, Shape::Table(Meaning::Triple), &["subject", "predicate", "object", "rank"]),
     public(schema::SCHEMA, Shape::Json, &["axiom", "source", "accepted", "reason", "refusal", "rule", "terms"]),

@@ -18,6 +18,7 @@ pub mod report;
 pub mod schema;
 pub mod statement;
 pub mod topics;
+pub mod verdicts;
 pub mod words;
 
 /// A term as a string, for cold records. Terms are valid UTF-8.

@@ -80,6 +80,11 @@ impl<'q, Q: Sync> Declaration<'q, Q> {
         input
     }
 
+    /// Takes it only for some requests. The others give the step the fingerprint that it would have without this call.
+    pub fn read_if<R: 'static>(&mut self, applies: fn(&Q) -> bool, dataset: DatasetName<R>) -> Option<Input<R>> {
+        applies(self.request).then(|| self.read(dataset))
+    }
+
     /// Promises a dataset.
     pub fn write<R>(&mut self, dataset: DatasetName<R>) -> Output<R> {
         self.step.outputs.push(dataset.name());

@@ -66,6 +66,7 @@ impl Reader {
             let anonymous = labels.anonymous_number(label).map(|number| self.scoper.anonymous_label(number));
             RawTerm::Blank(anonymous.map_or(label.into(), Into::into))
         });
+        handler.at_line(line);
         match self.accept(&raw, Mends::default(), handler)? {
             Some(reason) => handler.reject(line, &reason, raw.to_string().as_bytes()),
             None => Ok(()),

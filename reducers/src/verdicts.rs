@@ -1,0 +1,10 @@
+//! The reducers of `verdicts`.
+
+mod facts;
+mod locate;
+mod pivots;
+mod read;
+
+use quadmill_stages::verdicts::jobs;
+
+jobs::reducers!();
