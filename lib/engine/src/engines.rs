@@ -70,7 +70,7 @@ fn find_programs() -> Result<PathBuf> {
 
 /// The job as filters in a row.
 fn pipeline(submission: &Submission<'_>) -> String {
-    let Job { kind, params, sides, inputs, .. } = submission.job;
+    let Job { kind, params, sides, files, inputs, .. } = submission.job;
     let mut arguments = kind.name.to_owned();
     if !params.is_null() {
         arguments += &format!(" --params {}", shell_word(&params.to_string()));
@@ -79,6 +79,9 @@ fn pipeline(submission: &Submission<'_>) -> String {
         for dir in dataset.dirs.iter().map(|dir| submission.places.resolve(dir)) {
             arguments += &format!(" --side {}", shell_word(&format!("{name}={}", dir.display())));
         }
+    }
+    for (name, path) in files {
+        arguments += &format!(" --side {}", shell_word(&format!("{name}={}", path.display())));
     }
     let task = |role: Role| format!("{} {arguments}", role.program());
     let mut command = task(Role::Map);

@@ -59,6 +59,10 @@ pub struct Job {
     pub params: serde_json::Value,
     /// Its side files, by their names.
     pub sides: Vec<(&'static str, DatasetFiles)>,
+    /// The side files that are no datasets: their names, and their paths on this machine.
+    pub files: Vec<(String, PathBuf)>,
+    /// How many times its input counts when the number of reducers is chosen.
+    pub effort: u64,
     /// The memory that its side tables or its single reducer take.
     pub table_bytes: u64,
     /// Which round of an iteration it is, from 1.

@@ -89,7 +89,9 @@ fn collect(names: &[&str], task: impl FnOnce(&mut Output<'_>) -> Result<()>) -> 
 
 fn setup(call: &untyped::Call) -> Setup {
     let side = |table| Side { in_memory: block_of(&lines_of(table)), ..Side::default() };
-    let sides = call.tables.iter().map(|(name, table)| ((*name).to_owned(), side(table))).collect();
+    let sides = call.tables.iter().map(|(name, table)| ((*name).to_owned(), side(table)));
+    let sides =
+        sides.chain(call.files.iter().map(|(name, path)| (name.clone(), Side::of_file(path.clone())))).collect();
     Setup { params: call.params.clone(), sides, ..Setup::default() }
 }
 

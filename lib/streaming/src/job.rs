@@ -38,6 +38,11 @@ pub trait Job: Sized {
         Run::from(self).holding(bytes)
     }
 
+    /// As [`Run::with_effort`].
+    fn with_effort(self, effort: u64) -> Run<Self> {
+        Run::from(self).with_effort(effort)
+    }
+
     /// As [`Run::checked_by`].
     fn checked_by(self, check: Check<Self>) -> Run<Self> {
         Run::from(self).checked_by(check)
@@ -52,12 +57,13 @@ pub struct Run<J: Job> {
     pub job: J,
     pub round: Option<u32>,
     pub held_bytes: u64,
+    pub effort: u64,
     pub check: Check<J>,
 }
 
 impl<J: Job> From<J> for Run<J> {
     fn from(job: J) -> Self {
-        Self { job, round: None, held_bytes: 0, check: |_| Ok(()) }
+        Self { job, round: None, held_bytes: 0, effort: 1, check: |_| Ok(()) }
     }
 }
 
@@ -70,6 +76,11 @@ impl<J: Job> Run<J> {
     /// Says how much memory a task takes beside the tables.
     pub fn holding(self, held_bytes: u64) -> Self {
         Self { held_bytes, ..self }
+    }
+
+    /// Says that its reducers work as long as those of most jobs would on `effort` times the input, so that it gets more.
+    pub fn with_effort(self, effort: u64) -> Self {
+        Self { effort, ..self }
     }
 
     /// Refuses a result by its counters and sizes, before anything of it is kept.

@@ -122,6 +122,11 @@ impl Hadoop {
                 }
             }
         }
+        for (number, (name, path)) in job.files.iter().enumerate() {
+            let alias = format!("file-{number}");
+            setup.sides.insert(name.clone(), Side::of_file(alias.clone().into()));
+            files.push((on_cluster(path)?, alias));
+        }
         let tasks = pieces::tasks(submission, self.settings.split_size.0, really, &on_cluster)?;
         let streaming = Streaming::new(submission, &self.settings, self.reducers, &tasks, files);
         let codecs = submission.outputs().map(|(_, codec)| codec).collect();

@@ -1,7 +1,7 @@
 //! What the two engines on this machine share: threads, the memory budget, and the way from map to reduce.
 
 use quadmill_streaming::Result;
-use quadmill_streaming::untyped::{Counters, Setup, Sink, SortedLines};
+use quadmill_streaming::untyped::{Counters, Setup, Side, Sink, SortedLines};
 use rayon::prelude::*;
 
 use super::fast_copies::FastCopies;
@@ -58,7 +58,10 @@ impl Machine {
             None => 0,
             Some(reduce) if reduce.keys.is_one_group() => 1,
             Some(_) if self.reducers > 0 => self.reducers,
-            Some(_) => self.threads.min(1 + (submission.job.input_bytes() / BYTES_PER_REDUCER) as usize),
+            Some(_) => {
+                let work = submission.job.input_bytes().saturating_mul(submission.job.effort);
+                self.threads.min(1 + (work / BYTES_PER_REDUCER) as usize)
+            }
         }
     }
 
@@ -134,6 +137,7 @@ pub fn setup(submission: &Submission<'_>) -> Result<Setup> {
     for (name, dataset) in &submission.job.sides {
         setup.sides.insert((*name).to_owned(), dataset.as_side(submission.places)?);
     }
+    setup.sides.extend(submission.job.files.iter().map(|(name, path)| (name.clone(), Side::of_file(path.clone()))));
     Ok(setup)
 }
 

@@ -99,7 +99,16 @@ fn for_users(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Resu
         }
     }
     let (inputs, params) = (vec![Input::Dataset(files)], name.into());
-    let copy = Job { kind: &COPY, inputs, params, sides: Vec::new(), table_bytes: 0, round: None };
+    let copy = Job {
+        kind: &COPY,
+        inputs,
+        params,
+        sides: Vec::new(),
+        files: Vec::new(),
+        effort: 1,
+        table_bytes: 0,
+        round: None,
+    };
     Ok(context.submit(&copy, &[true], &|_| Ok(()))?.outputs.swap_remove(0))
 }
 

@@ -131,7 +131,8 @@ impl<'a> Context<'a> {
     }
 
     fn run_typed<J: typed::Job>(&mut self, run: &Run<J>, files: Option<&[InputFile]>) -> Result<J::Done> {
-        let job = self.job_of(run.job.call(&|bytes| self.fits(bytes)), files, run.round, run.held_bytes)?;
+        let job = self.job_of(run.job.call(&|bytes| self.fits(bytes)), files)?;
+        let job = Job { table_bytes: job.table_bytes + run.held_bytes, effort: run.effort, round: run.round, ..job };
         let done = |outputs: &[Dataset<()>], counters: &Counters| {
             let place = |name: &str| job.kind.outputs.iter().position(|own| *own == name);
             J::done(&|name| place(name).map(|at| outputs[at].clone()).unwrap_or_default(), counters)
@@ -144,13 +145,7 @@ impl<'a> Context<'a> {
         Ok(done(&outputs, &counters))
     }
 
-    fn job_of(
-        &self,
-        call: typed::untyped::Call,
-        files: Option<&[InputFile]>,
-        round: Option<u32>,
-        held: u64,
-    ) -> Result<Job> {
+    fn job_of(&self, call: typed::untyped::Call, files: Option<&[InputFile]>) -> Result<Job> {
         let kind = self.scheduler.catalog.iter().find(|kind| kind.name == call.name);
         let datasets = call.inputs.iter().map(|input| Input::Dataset(files_of(input)));
         Ok(Job {
@@ -158,8 +153,10 @@ impl<'a> Context<'a> {
             inputs: datasets.chain(files.map(|files| Input::Files(files.to_vec()))).collect(),
             sides: call.tables.iter().map(|(name, table)| (*name, files_of(table))).collect(),
             params: call.params,
-            table_bytes: call.memory + held,
-            round,
+            files: call.files,
+            effort: 1,
+            table_bytes: call.memory,
+            round: None,
         })
     }
 

@@ -21,7 +21,7 @@ fn arguments(job: &Job) -> Vec<TokenStream> {
         let ty = if is_optional { quote!(Option<&'d #dataset>) } else { quote!(&'d #dataset) };
         quote!(#(#attrs)* pub #name: #ty)
     });
-    params.chain(read).collect()
+    params.chain(read).chain(job.folders.iter().map(|name| quote!(pub #name: lib::Folder))).collect()
 }
 
 pub fn expand(job: &Job) -> TokenStream {
@@ -37,6 +37,7 @@ pub fn expand(job: &Job) -> TokenStream {
         let key = kebab(name);
         quote!(call.add_table::<#target, _>(#key, self.#name.into());)
     });
+    let (folders, folder_names) = (&job.folders, job.folders.iter().map(kebab));
     let join = job.join.iter().map(|join| {
         let (table, entries) = (&join.table.field.name, join.entries_per_row);
         let (key, in_reducers, may_hold) = (kebab(table), job.name_in_reducers(join), !join.is_always_in_reducers);
@@ -61,6 +62,7 @@ pub fn expand(job: &Job) -> TokenStream {
                 #[allow(unused_mut)]
                 let mut call = lib::untyped::Call::new(#name, vec![#(#params),*], vec![#(self.#inputs.erased()),*]);
                 #(#tables)*
+                #(call.add_folder(#folder_names, &self.#folders);)*
                 #(#join)*
                 call
             }

@@ -84,6 +84,7 @@ pub struct Job {
     /// None if the job reads users' files.
     pub inputs: Vec<Input>,
     pub tables: Vec<Table>,
+    pub folders: Vec<Ident>,
     pub shuffle: Option<Shuffle>,
     pub join: Option<Join>,
     pub outputs: Vec<Field>,
@@ -97,8 +98,9 @@ impl Parse for Job {
         let (name, body) = (input.parse()?, input);
         let input;
         syn::braced!(input in body);
-        let (params, inputs, tables, outputs, counters) = Default::default();
-        let mut job = Self { docs, ty, name, params, inputs, tables, shuffle: None, join: None, outputs, counters };
+        let (params, inputs, tables, folders, outputs, counters) = Default::default();
+        let mut job =
+            Self { docs, ty, name, params, inputs, tables, folders, shuffle: None, join: None, outputs, counters };
         let (mut lookup, mut probe, mut entries_per_row, mut is_always_in_reducers) = (Vec::new(), None, 1, false);
         while !input.is_empty() {
             let (mut attrs, section) = (input.call(Attribute::parse_outer)?, input.parse::<Ident>()?);
@@ -107,6 +109,7 @@ impl Parse for Job {
                 "params" => job.params = list(&input)?,
                 "inputs" => job.inputs = list(&input)?,
                 "tables" => job.tables = list(&input)?,
+                "folders" => job.folders = list(&input)?,
                 "outputs" => job.outputs = list(&input)?,
                 "counters" => job.counters = list(&input)?,
                 "shuffle" | "gather" | "gather_sorted" => {

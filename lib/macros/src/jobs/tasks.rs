@@ -55,13 +55,19 @@ fn setup(job: &Job) -> TokenStream {
             }
         })
         .unzip();
+    let (folders, folder_names) = (&job.folders, job.folders.iter().map(kebab));
     quote! {
-        pub struct Setup { #(pub #params: #types,)* #(#tables,)* pub scratch: lib::Scratch }
+        pub struct Setup { #(pub #params: #types,)* #(#tables,)* #(pub #folders: lib::SideFolder,)* pub scratch: lib::Scratch }
 
         impl Setup {
             fn of(setup: &lib::untyped::Setup) -> lib::Result<Self> {
                 let _params = lib::params::Given::new(&setup.params, &[#(stringify!(#params)),*])?;
-                Ok(Self { #(#params: _params.get(stringify!(#params))?.unwrap_or_else(|| #defaults),)* #(#values,)* scratch: setup.scratch() })
+                Ok(Self {
+                    #(#params: _params.get(stringify!(#params))?.unwrap_or_else(|| #defaults),)*
+                    #(#values,)*
+                    #(#folders: lib::SideFolder::new(setup, #folder_names),)*
+                    scratch: setup.scratch(),
+                })
             }
         }
     }
@@ -80,6 +86,7 @@ fn job_type(job: &Job) -> TokenStream {
     let (name, about, shuffles) = (&job.name, about.trim(), job.shuffle.is_some());
     let inputs = job.inputs.iter().map(|input| kebab(&input.field.name));
     let tables = job.tables.iter().map(|table| kebab(&table.field.name));
+    let tables = tables.chain(job.folders.iter().map(kebab));
     let outputs = job.outputs.iter().map(|output| kebab(&output.name));
     quote! {
         pub const JOB_TYPE: lib::untyped::JobType = lib::untyped::JobType {

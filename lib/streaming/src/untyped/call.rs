@@ -1,8 +1,10 @@
 //! The arguments of one job.
 
+use std::path::PathBuf;
+
 use serde_json::Value;
 
-use crate::{Dataset, Footprint, TextTable, params};
+use crate::{Dataset, Folder, Footprint, TextTable, params};
 
 /// Which job to run, and on what.
 pub struct Call {
@@ -14,6 +16,8 @@ pub struct Call {
     pub inputs: Vec<Dataset<()>>,
     /// By their names.
     pub tables: Vec<(&'static str, Dataset<()>)>,
+    /// The files of its folders, by their names as side files.
+    pub files: Vec<(String, PathBuf)>,
     /// What the tables take once loaded.
     pub memory: u64,
 }
@@ -21,13 +25,18 @@ pub struct Call {
 impl Call {
     /// A call without tables.
     pub fn new(name: &'static str, params: Vec<(&str, Value)>, inputs: Vec<Dataset<()>>) -> Self {
-        Self { name, params: params::joined(params), inputs, tables: Vec::new(), memory: 0 }
+        Self { name, params: params::joined(params), inputs, tables: Vec::new(), files: Vec::new(), memory: 0 }
     }
 
     /// Adds a table that is loaded into an `M`.
     pub fn add_table<M: Footprint, R>(&mut self, name: &'static str, table: Option<&Dataset<R>>) {
         self.memory += table.map_or(0, M::memory_for);
         self.tables.extend(table.map(|table| (name, table.erased())));
+    }
+
+    /// Adds the files of a folder.
+    pub fn add_folder(&mut self, name: &str, folder: &Folder) {
+        self.files.extend(folder.iter().map(|(file, path)| (format!("{name}/{file}"), path.clone())));
     }
 
     /// Adds the table of a join: as a side file if it fits, and else as the first input of the job `in_reducers`.

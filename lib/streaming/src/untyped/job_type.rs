@@ -14,7 +14,7 @@ pub struct JobType {
     pub about: &'static str,
     /// The datasets that its mappers read; none if they read users' files.
     pub inputs: &'static [&'static str],
-    /// Its side files.
+    /// Its side files and folders.
     pub tables: &'static [&'static str],
     /// The datasets that its last task writes.
     pub outputs: &'static [&'static str],
@@ -36,7 +36,7 @@ impl JobType {
 
     /// Fails on a parameter or a side file that the job does not have.
     pub fn check(&self, setup: &Setup) -> Result<()> {
-        match setup.sides.keys().find(|name| !self.tables.contains(&name.as_str())) {
+        match setup.sides.keys().find(|name| !self.tables.contains(&name.split('/').next().unwrap_or(name))) {
             Some(name) => Err(Error::new(ErrorKind::Setup, format!("the job {} has no side file {name:?}", self.name))),
             None => (self.check_params)(setup),
         }

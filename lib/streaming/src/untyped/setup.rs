@@ -72,6 +72,11 @@ pub struct Side {
 }
 
 impl Side {
+    /// One file of a folder.
+    pub fn of_file(path: PathBuf) -> Self {
+        Self { files: vec![path], ..Self::default() }
+    }
+
     /// How many entries to reserve for a table of this dataset.
     pub fn capacity(&self) -> usize {
         self.lines.unwrap_or(0) as usize

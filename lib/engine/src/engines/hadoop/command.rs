@@ -74,7 +74,8 @@ impl Streaming {
             Some(reduce) if reduce.keys.is_one_group() => 1,
             Some(_) if reducers > 0 => reducers,
             Some(_) => {
-                tasks.text_bytes.div_ceil(SPLITS_PER_REDUCER * settings.split_size.0).clamp(1, MOST_REDUCERS) as usize
+                let work = tasks.text_bytes.saturating_mul(job.effort);
+                work.div_ceil(SPLITS_PER_REDUCER * settings.split_size.0).clamp(1, MOST_REDUCERS) as usize
             }
         };
         // The master's heap is the cluster's choice, so leave it twice the room of a task's.

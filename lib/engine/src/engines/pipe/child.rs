@@ -39,6 +39,7 @@ impl<'a> Children<'a> {
         for (name, side) in &mut setup.sides {
             for (number, file) in side.files.iter_mut().enumerate() {
                 let alias = format!("{name}-{number}-{}", file.file_name().unwrap_or_default().display());
+                let alias = alias.replace('/', "-");
                 std::os::unix::fs::symlink(std::path::absolute(&file)?, dir.join(&alias))?;
                 *file = alias.into();
             }
