@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use itertools::Itertools;
+use quadmill_embedding::Files;
 use quadmill_engine::storage::{self, Kind};
 use quadmill_engine::submission::InputFile;
 use quadmill_engine::wording;
@@ -70,6 +71,9 @@ pub struct Inputs {
     pub background: Vec<FoundFile>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub verdicts: Vec<FoundFile>,
+    /// The files of `embedding.model`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub model: Vec<FoundFile>,
     pub skipped: Vec<Skipped>,
     /// The redirects of the crawls that were walked.
     #[serde(skip)]
@@ -233,6 +237,13 @@ impl Inputs {
         Ok(inputs)
     }
 
+    /// Lists the files of the model.
+    pub fn add_model(&mut self, Files(files): &Files) -> Result<()> {
+        let found = |(name, path): (&String, &PathBuf)| FoundFile::at(path, storage::real_path(path), name.as_ref());
+        self.model = files.iter().map(found).collect::<Result<_>>()?;
+        Ok(())
+    }
+
     /// The files that a manifest lists, with all that their fingerprints need.
     pub fn recorded(inputs: &serde_json::Value) -> Option<Self> {
         let mut inputs = Self::deserialize(inputs).ok()?;
@@ -253,7 +264,14 @@ impl Inputs {
         let files = lists.filter_map(|list| list.as_array()).flatten();
         let known: HashMap<_, _> =
             files.filter_map(|file| file["stamp"].as_str().zip(file["version"].as_str())).collect();
-        let all = [&mut self.files, &mut self.schemas, &mut self.background, &mut self.redirects, &mut self.verdicts];
+        let all = [
+            &mut self.files,
+            &mut self.schemas,
+            &mut self.background,
+            &mut self.redirects,
+            &mut self.verdicts,
+            &mut self.model,
+        ];
         all.into_par_iter()
             .flatten()
             .filter(|file| !file.is_stream && !storage::is_remote(&file.location))

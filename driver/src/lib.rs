@@ -3,6 +3,7 @@
 mod cli;
 mod commands;
 mod inputs;
+mod model;
 mod pipeline;
 mod request;
 mod settings;

@@ -13,12 +13,15 @@ use quadmill_stages::{consolidate, datasets, disambiguate, verdicts};
 
 use crate::cli::RunArgs;
 use crate::inputs::{FoundFile, Inputs};
+use crate::model;
 use crate::settings::Settings;
 
 #[derive(Default)]
 pub struct Request {
     pub settings: Settings,
     pub inputs: Inputs,
+    /// What the model takes in a task.
+    pub model_memory: u64,
     pub wanted: BTreeSet<&'static str>,
     pub previous: Option<Previous>,
     /// Stands for the pivots that are to be kept, if any.
@@ -26,7 +29,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn new(settings: Settings, args: &RunArgs) -> Result<Self> {
+    pub fn new(settings: Settings, args: &RunArgs, is_dry_run: bool) -> Result<Self> {
         let background: Vec<_> = settings.concepts.background.iter().map(Into::into).collect();
         let mut paths = args
             .inputs
@@ -58,11 +61,13 @@ impl Request {
         }
         let previous = args.previous.as_ref().map(|dir| Previous::open(dir, &args.out)).transpose()?;
         let mut inputs = Inputs::find(args, &background)?;
+        let model = model::find(&settings.embedding.model, is_dry_run)?;
+        inputs.add_model(&model.files)?;
         // A fault of the directory is reported when it is opened.
         let own = (!storage::is_remote(&args.out)).then(|| run_dir::read_manifest(&args.out).ok()).flatten().flatten();
         let manifests = own.iter().chain(previous.iter().map(|previous| &previous.manifest));
         inputs.hash_contents(&Vec::from_iter(manifests.map(|manifest| &manifest.inputs)))?;
-        Ok(Self { settings, wanted, inputs, previous, lineage: String::new() })
+        Ok(Self { settings, wanted, inputs, model_memory: model.memory, previous, lineage: String::new() })
     }
 
     /// RDF files as a job reads them.

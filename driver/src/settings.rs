@@ -5,7 +5,9 @@ mod load;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 use quadmill_engine::settings::{self as engine, EngineKind, Hadoop, Rounds, Size, first_fault, one_or_many};
-use quadmill_stages::{concepts, concur, disambiguate, identity, ingest, link, rank, reason, schema, topics};
+use quadmill_stages::{
+    concepts, concur, disambiguate, embedding, identity, ingest, link, rank, reason, schema, topics,
+};
 use quadmill_streaming::parts::Codec;
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +31,7 @@ pub struct Settings {
     pub concur: concur::Settings,
     pub topics: topics::Settings,
     pub concepts: concepts::Settings,
+    pub embedding: embedding::Settings,
     pub crawl: quadmill_crawl::Options,
     pub schedule: Cycles,
 }
@@ -130,6 +133,7 @@ impl Default for Settings {
             concur: concur::Settings::default(),
             topics: topics::Settings::default(),
             concepts: concepts::Settings::default(),
+            embedding: embedding::Settings::default(),
             crawl: quadmill_crawl::Options::default(),
             schedule: Cycles::default(),
         }

@@ -5,6 +5,7 @@ mod concepts;
 mod concur;
 mod consolidate;
 mod disambiguate;
+mod embedding;
 mod identity;
 mod ingest;
 mod link;

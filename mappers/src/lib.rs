@@ -5,6 +5,7 @@ mod concepts;
 mod concur;
 mod consolidate;
 mod disambiguate;
+mod embedding;
 mod identity;
 mod ingest;
 mod link;
@@ -25,6 +26,7 @@ pub static STAGES: &[&[JobType]] = &[
     concur::JOBS,
     consolidate::JOBS,
     disambiguate::JOBS,
+    embedding::JOBS,
     identity::JOBS,
     ingest::JOBS,
     link::JOBS,

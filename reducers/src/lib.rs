@@ -4,6 +4,7 @@ mod components;
 mod concepts;
 mod concur;
 mod disambiguate;
+mod embedding;
 mod identity;
 mod link;
 mod rank;
@@ -22,6 +23,7 @@ pub static STAGES: &[&[ReduceSide]] = &[
     concepts::JOBS,
     concur::JOBS,
     disambiguate::JOBS,
+    embedding::JOBS,
     identity::JOBS,
     link::JOBS,
     rank::JOBS,

@@ -7,6 +7,7 @@ mod cat;
 mod concepts;
 mod concur;
 mod crawl;
+mod embedding;
 mod engines;
 mod evaluate;
 mod example;

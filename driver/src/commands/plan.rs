@@ -16,7 +16,7 @@ use crate::request::Request;
 use crate::settings::Settings;
 
 pub fn plan(args: &RunArgs) -> Result<()> {
-    let mut request = Request::new(Settings::load(args)?, args)?;
+    let mut request = Request::new(Settings::load(args)?, args, true)?;
     let engine = engines::from_settings(&request.settings.for_engine(), true)?;
     let places = engine.places(&args.out)?;
     // A plan can be made on a machine without Hadoop.

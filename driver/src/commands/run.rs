@@ -26,7 +26,7 @@ pub fn run(args: &RunArgs) -> Result<()> {
 
 pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
     let start = Instant::now();
-    let mut request = Request::new(settings, args)?;
+    let mut request = Request::new(settings, args, false)?;
     let engine = engines::from_settings(&request.settings.for_engine(), false)?;
     let (dir, mut manifest) =
         RunDir::open(engine.places(&args.out)?, datasets::PUBLIC.iter().map(|dataset| dataset.name))?;

@@ -79,17 +79,22 @@ fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn
     std::iter::successors(Some(error), |&error| error.source())
 }
 
+/// Starts on an HTTP client that can speak TLS.
+pub fn client_builder() -> ClientBuilder {
+    // This fails only if there is a provider already.
+    #[allow(
+        deprecated,
+        reason = "it lacks post-quantum key exchange, which public data does not need, and builds in seconds"
+    )]
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    ClientBuilder::new()
+}
+
 impl Http {
     pub fn new(options: Options) -> Result<Self> {
-        // This fails only if there is a provider already.
-        #[allow(
-            deprecated,
-            reason = "it lacks post-quantum key exchange, which public data does not need, and builds in seconds"
-        )]
-        let _ = rustls::crypto::ring::default_provider().install_default();
         let contact = if options.contact.is_empty() { String::new() } else { format!("; {}", options.contact) };
         let builder = || {
-            ClientBuilder::new()
+            client_builder()
                 .user_agent(format!("{AGENT}/{} (Linked Data crawler{contact})", env!("CARGO_PKG_VERSION")))
                 .redirect(reqwest::redirect::Policy::none())
                 .pool_idle_timeout(Duration::from_secs(5))

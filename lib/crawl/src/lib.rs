@@ -17,4 +17,5 @@ mod visit;
 
 pub use crawler::{Summary, crawl};
 pub use folder::{QUADS, REDIRECTS, is_finished};
+pub use http::client_builder;
 pub use options::{Options, seed};

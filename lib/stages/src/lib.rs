@@ -7,6 +7,7 @@ pub mod concur;
 pub mod consolidate;
 pub mod datasets;
 pub mod disambiguate;
+pub mod embedding;
 pub mod identity;
 pub mod ingest;
 pub mod link;
