@@ -6,8 +6,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use quadmill_embedding::Files;
 use quadmill_engine::progress::{self, Bar};
-use reqwest::StatusCode;
 use reqwest::blocking::{Client, Response};
+use reqwest::{Method, StatusCode};
 
 use super::variable;
 
@@ -43,8 +43,8 @@ impl Hub {
 
     /// The commit of the main branch. All files are taken from one commit, so that they fit each other.
     pub fn latest_commit(&self) -> Result<String> {
-        // A small file comes from the hub itself, whose answer names the commit.
-        let response = self.get("main", Files::CONFIGS[0])?;
+        // A small file comes from the hub itself, whose answer names the commit. Some mirrors do so only for HEAD.
+        let response = self.ask(Method::HEAD, "main", Files::CONFIGS[0])?;
         let commit = response.headers().get("x-repo-commit").and_then(|commit| commit.to_str().ok());
         match commit.filter(|commit| is_commit(commit)) {
             Some(commit) => Ok(commit.to_owned()),
@@ -55,7 +55,7 @@ impl Hub {
 
     /// The content of a file, if the model has it. Reading it moves a progress bar.
     pub fn download(&self, commit: &str, file: &str) -> Result<Option<impl Read>> {
-        let response = self.get(commit, file)?;
+        let response = self.ask(Method::GET, commit, file)?;
         if response.status() == StatusCode::NOT_FOUND {
             return Ok(None);
         }
@@ -68,8 +68,8 @@ impl Hub {
     }
 
     /// Gives an answer that has the file, or says that there is none.
-    fn get(&self, revision: &str, file: &str) -> Result<Response> {
-        let request = self.client.get(format!("{}/{}/resolve/{revision}/{file}", self.endpoint, self.name));
+    fn ask(&self, method: Method, revision: &str, file: &str) -> Result<Response> {
+        let request = self.client.request(method, format!("{}/{}/resolve/{revision}/{file}", self.endpoint, self.name));
         let request =
             variable("HF_TOKEN").into_iter().fold(request, |request, token| request.bearer_auth(token.trim()));
         let response = request.send()?;
