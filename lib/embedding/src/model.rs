@@ -42,7 +42,9 @@ impl Model {
         let weights = (shape.num_hidden_layers + 1) * (4 * width + 2 * inner) * width;
         let positions = 2 * shape.max_position_embeddings * width;
         let batch = (BATCH_TOKENS + self.config.max_tokens) * (8 * width + 2 * inner);
-        (size_of::<f32>() * (weights + positions + batch) + shape.vocab_size * Tokenizer::BYTES_PER_TOKEN) as u64
+        let bytes = size_of::<f32>() * (weights + positions + batch) + shape.vocab_size * Tokenizer::BYTES_PER_TOKEN;
+        // The allocator keeps some of what was freed.
+        bytes as u64 / 4 * 5
     }
 
     /// The vector of each text. A text is cut at the model's limit of tokens.
