@@ -107,3 +107,6 @@ pub fn read(text: &[u8], file_name: &str, purpose: Purpose) -> Result<Contents, 
         _ => as_graph,
     }
 }
+
+#[cfg(test)]
+mod tests;

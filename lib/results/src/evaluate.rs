@@ -1,23 +1,22 @@
 //! `quadmill evaluate`
 
 mod gold;
+mod sets;
+mod sources;
 
-use std::collections::{HashMap, HashSet};
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use quadmill_engine::failure::{self, Usage};
 use quadmill_engine::progress;
+use quadmill_rdf::pairs::Relation;
 use quadmill_stages::concepts::{CONCEPT_LINKS, ConceptLink};
 use quadmill_stages::datasets::{self, Meaning, Shape};
-use quadmill_stages::disambiguate::IDENTITIES;
-use quadmill_stages::identity::IDENTITY_SETS;
-use quadmill_stages::link::LINKS;
 use quadmill_streaming::Id;
 
-use self::gold::Gold;
-use crate::accepted_links;
+use self::gold::{Gold, Scope};
+use self::sources::Sources;
 use crate::results::Results;
 
 /// The arguments of `quadmill evaluate`.
@@ -27,12 +26,15 @@ pub struct EvaluateArgs {
     pub dir: PathBuf,
     /// The dataset: identities, identity-sets, links or concept-links
     pub dataset: String,
-    /// On each line two terms that are the same, or a term and the label of its entity
+    /// Pairs that are the same, pairs labelled 1 or 0, or labelled terms: CSV, TSV, SSSOM, Alignment or any RDF
     #[arg(long, value_name = "FILE")]
     pub gold: PathBuf,
     /// The gold pairs are not all there are: count only pairs with a term that the file has
     #[arg(long)]
     pub partial: bool,
+    /// The gold is between two sources: count only pairs with a term in each
+    #[arg(long)]
+    pub across: bool,
 }
 
 /// The pairs within groups of these sizes.
@@ -40,77 +42,39 @@ fn pairs(sizes: impl IntoIterator<Item = u64>) -> u64 {
     sizes.into_iter().map(|size| size * size.saturating_sub(1) / 2).sum()
 }
 
-/// Counts the pairs within sets.
+/// The pairs that count.
 #[derive(Default)]
-struct Tally {
-    /// For each set, its members that the gold lacks and those that it has.
-    sets: HashMap<Id, [u64; 2]>,
-    /// For each set and gold entity, the members of both.
-    overlaps: HashMap<(Id, u32), u64>,
+struct Counts {
+    correct: u64,
+    found: u64,
+    expected: u64,
 }
 
-impl Tally {
-    fn add(&mut self, set: Id, entity: Option<u32>) {
-        self.sets.entry(set).or_default()[usize::from(entity.is_some())] += 1;
-        entity.into_iter().for_each(|entity| *self.overlaps.entry((set, entity)).or_default() += 1);
-    }
-
-    /// The correct pairs, and all that count.
-    fn pairs(&self, gold: &Gold, is_partial: bool) -> [u64; 2] {
-        let counted = |&[unknown, known]: &[u64; 2]| match (gold.has_labels, is_partial) {
-            (true, _) => pairs([known]),
-            (false, true) => pairs([known]) + known * unknown,
-            (false, false) => pairs([known + unknown]),
-        };
-        [pairs(self.overlaps.values().copied()), self.sets.values().map(counted).sum()]
-    }
-}
-
-/// The sets that were known before a dataset, and those with it. These datasets repeat no line.
-fn tally(results: &Results, dataset: &str, gold: &Gold) -> Result<[Tally; 2]> {
-    let ([mut before, mut after], are_links) = ([Tally::default(), Tally::default()], dataset == LINKS.name());
-    let groups = accepted_links::groups(&if are_links { accepted_links::read(results)? } else { Vec::new() });
-    let mut alone: HashSet<Id> = groups.terms().iter().copied().collect();
-    let sets = if dataset == IDENTITY_SETS.name() { IDENTITY_SETS } else { IDENTITIES };
-    if !are_links || results.has(sets) {
-        results.for_each(sets, |member| {
-            let (term, pivot) = (Id::of(member.term), Id::of(member.pivot));
-            alone.remove(&term);
-            after.add(groups.of(pivot), gold.entity(term));
-            before.add(if are_links { pivot } else { term }, gold.entity(term));
-            Ok(())
-        })?;
-    }
-    alone.into_iter().for_each(|term| after.add(groups.of(term), gold.entity(term)));
-    Ok([before, after])
-}
-
-/// The correct, the found and the gold pairs among sets, without those that were known before the dataset.
-fn count_in_sets(results: &Results, args: &EvaluateArgs, gold: &Gold) -> Result<[u64; 3]> {
-    let [before, after] = tally(results, &args.dataset, gold)?;
-    warn_unless(!after.overlaps.is_empty(), args);
-    let [[known_correct, known], [correct, found]] = [before, after].map(|tally| tally.pairs(gold, args.partial));
-    Ok([correct - known_correct, found - known, pairs(gold.sizes()) - known_correct])
-}
-
-/// The same for equivalences between concepts. Their gold standards are not transitively closed, so pairs count as
-/// they are listed.
-fn count_listed(results: &Results, args: &EvaluateArgs, gold: &Gold) -> Result<[u64; 3]> {
-    let (mut correct, mut found, mut is_related) = (0, 0, false);
+/// Gold standards of equivalences between concepts are not transitively closed, so pairs count as they are listed.
+fn count_listed(results: &Results, args: &EvaluateArgs, gold: &Gold) -> Result<Counts> {
+    let (mut counts, mut is_related) = (Counts::default(), false);
     results.for_each(CONCEPT_LINKS, |ConceptLink { a, b, relation, .. }| {
         let ends = [a, b].map(Id::of);
-        let known = ends.map(|end| gold.entity(end));
-        let (counts, is_right) = match known {
-            [a, b] if gold.has_labels => (a.is_some() && b.is_some(), a.is_some() && a == b),
-            _ => (!args.partial || known != [None; 2], gold.lists(ends)),
+        let known = ends.iter().filter(|&&end| gold.entity(end).is_some()).count();
+        let is_across = |sources: &Sources| sources.side(a).zip(sources.side(b)).is_some_and(|(a, b)| a != b);
+        let (is_counted, is_right) = match (gold.scope, gold.relation(ends)) {
+            (Scope::LabelledTerms, _) => (known == 2, gold.is_one_entity(ends)),
+            (_, Some(listed)) => (listed != Relation::Open, listed == Relation::Same),
+            (Scope::LabelledPairs, None) => (false, false),
+            _ if args.across && !gold.sources.as_ref().is_some_and(is_across) => (false, false),
+            (Scope::AllPairs, None) => (!args.partial || known > 0, false),
         };
-        is_related |= known != [None; 2];
-        (found, correct) =
-            (found + u64::from(counts && relation == b"="), correct + u64::from(is_right && relation == b"="));
+        is_related |= known > 0 || gold.relation(ends).is_some();
+        counts.found += u64::from(is_counted && relation == b"=");
+        counts.correct += u64::from(is_right && relation == b"=");
         Ok(())
     })?;
     warn_unless(is_related, args);
-    Ok([correct, found, if gold.has_labels { pairs(gold.sizes()) } else { gold.listed() }])
+    let expected = match gold.scope {
+        Scope::LabelledTerms => pairs(gold.sizes()),
+        _ => gold.listed(Relation::Same).count() as u64,
+    };
+    Ok(Counts { expected, ..counts })
 }
 
 fn warn_unless(is_related: bool, args: &EvaluateArgs) {
@@ -122,7 +86,7 @@ fn warn_unless(is_related: bool, args: &EvaluateArgs) {
 /// Prints precision, recall and F1 against a gold standard.
 pub fn evaluate(args: &EvaluateArgs) -> Result<()> {
     let count = match datasets::named(&args.dataset)?.shape {
-        Shape::Table(Meaning::SameAs | Meaning::Link) => count_in_sets,
+        Shape::Table(Meaning::SameAs | Meaning::Link) => sets::count_pairs,
         Shape::Table(Meaning::Concepts) => count_listed,
         _ => {
             let wrong = &args.dataset;
@@ -132,7 +96,15 @@ pub fn evaluate(args: &EvaluateArgs) -> Result<()> {
             .into());
         }
     };
-    let [correct, found, expected] = count(&Results::open(&args.dir)?, args, &Gold::read(&args.gold)?)?;
+    let (results, gold, path) = (Results::open(&args.dir)?, Gold::read(&args.gold)?, args.gold.display());
+    ensure!(
+        !args.across || gold.sources.is_some(),
+        "--across needs pairs between two sources whose IRIs start differently, and those of {path} are not"
+    );
+    if gold.scope == Scope::LabelledPairs {
+        progress::say(&format!("note: {path} labels pairs as matches or not, so only those pairs count"));
+    }
+    let Counts { correct, found, expected } = count(&results, args, &gold)?;
     // Who claims nothing is never wrong, and of nothing nothing is missed.
     let share = |part: u64, whole: u64| if whole == 0 { 1.0 } else { part as f64 / whole as f64 };
     let (precision, recall, f1) =

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use memchr::memmem;
 use quadmill_streaming::{RawFile, lines};
 
 use super::{Contents, Fault, Pair, Relation, relation, rows};
@@ -15,6 +16,14 @@ const ALIGNMENT: &[u8] = b"http://knowledgeweb.semanticweb.org/heterogeneity/ali
 const LEAST_MEASURE: f64 = 0.5;
 const CELL_PROPERTIES: [&str; 4] = ["entity1", "entity2", "relation", "measure"];
 
+/// What published alignments have that is no RDF/XML, with its mend. Parsers skip the attributes of `xml:`.
+const MENDS: [(&str, &str); 4] = [
+    (" cid=", " xml:cid="),
+    ("<entity1 resource=", "<entity1 rdf:resource="),
+    ("<entity2 resource=", "<entity2 rdf:resource="),
+    ("<relation><</", "<relation>&lt;</"),
+];
+
 /// For each of the [`CELL_PROPERTIES`], its object and the line of that.
 type Cell = [Option<(Vec<u8>, u64)>; 4];
 
@@ -26,7 +35,7 @@ struct Statements {
     fault: Option<Fault>,
 }
 
-pub fn read(mut text: &[u8], syntax: Syntax) -> Result<Contents, Fault> {
+pub fn read(text: &[u8], syntax: Syntax) -> Result<Contents, Fault> {
     // Blank nodes are written as the datasets of a run have them.
     let options = Options { blank_nodes: BlankNodes::Global, ..Options::default() };
     let mut reader = Reader::new(&options, &RawFile { format: syntax.name().to_owned(), ..RawFile::default() });
@@ -36,8 +45,10 @@ pub fn read(mut text: &[u8], syntax: Syntax) -> Result<Contents, Fault> {
             found.line = number;
             reader.read_lines(line, number, &mut found)
         })
+    } else if syntax == Syntax::RdfXml && memmem::find(text, ALIGNMENT).is_some() {
+        reader.read_document(&mut &mended(text)[..], &mut found)
     } else {
-        reader.read_document(&mut text, &mut found)
+        reader.read_document(&mut &text[..], &mut found)
     };
     let Statements { line, mut contents, cells, fault } = found;
     fault.map_or(reading.map_err(|cause| Fault::new(line.max(1), cause.to_string())), Err)?;
@@ -53,8 +64,35 @@ pub fn read(mut text: &[u8], syntax: Syntax) -> Result<Contents, Fault> {
             None => contents.passed_over += 1,
         }
     }
+    if matches!(syntax, Syntax::Turtle | Syntax::TriG) {
+        skip_directives(text, &mut contents.pairs);
+    }
     contents.pairs.sort_by_key(|pair| pair.line);
     Ok(contents)
+}
+
+fn mended(text: &[u8]) -> Vec<u8> {
+    MENDS.iter().fold(text.to_vec(), |text, (wrong, right)| {
+        let (mut mended, mut done) = (Vec::with_capacity(text.len()), 0);
+        for place in memmem::find_iter(&text, wrong) {
+            mended.extend([&text[done..place], right.as_bytes()].concat());
+            done = place + wrong.len();
+        }
+        mended.extend(&text[done..]);
+        mended
+    })
+}
+
+/// PREFIX and BASE end without a dot, so the reader takes them for the start of the next statement.
+fn skip_directives(text: &[u8], pairs: &mut [Pair]) {
+    let is_directive = |line: &[u8]| {
+        let word = line.trim_ascii().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+        word.starts_with(b"#") || ["", "prefix", "base"].iter().any(|it| word.eq_ignore_ascii_case(it.as_bytes()))
+    };
+    let others = Vec::from_iter((1..).zip(lines::text(text)).filter(|(_, line)| !is_directive(line)).map(|(at, _)| at));
+    for Pair { line, .. } in pairs {
+        *line = others.get(others.partition_point(|other| other < line)).copied().unwrap_or(*line);
+    }
 }
 
 impl Statements {

@@ -108,16 +108,16 @@ fn ends_in_quotes(text: &str, delimiter: char) -> bool {
 fn terms_in(line: &str, delimiter: char) -> usize {
     let cells = line.split(delimiter).map(|cell| cell.trim().trim_matches('"'));
     let is_whole =
-        |cell: &&str| is_term(cell) && !cell.contains([' ', '"']) && cell.starts_with('<') == cell.ends_with('>');
+        |cell: &&str| is_term(cell) && !cell.contains([' ', '\t', '"']) && cell.starts_with('<') == cell.ends_with('>');
     cells.filter(is_whole).take(2).count()
 }
 
-/// A tab if there is one. IRIs may hold the other marks, so the one that finds two terms is preferred.
+/// IRIs and comments may hold any mark, so the one that finds two terms is preferred.
 fn delimiter(line: &str) -> char {
-    if line.trim().contains('\t') {
-        return '\t';
-    }
     let (line, marks) = (line.trim(), [';', ',', '|']);
+    if line.contains('\t') {
+        return ['\t', ';', ','].into_iter().find(|&mark| terms_in(line, mark) == 2).unwrap_or('\t');
+    }
     let after_term = line.starts_with(['<', '"']).then(|| line.split_once('>')).flatten();
     let after_term = after_term.and_then(|(_, rest)| rest.trim_start_matches('"').trim_start().chars().next());
     let likeliest = match (after_term, &Vec::from_iter(line.split_whitespace())[..]) {

@@ -48,7 +48,8 @@ impl Prefixes {
         let indent = |text: &str| text.len() - text.trim_start().len();
         let (line, head) = &preamble[start];
         let inner = preamble[start + 1..].iter().map(|(_, text)| text);
-        let inner = inner.take_while(|text| text.is_empty() || indent(text) > indent(head));
+        let depth = inner.clone().next().map_or(0, |first| indent(first)).max(indent(head) + 1);
+        let inner = inner.take_while(|text| text.is_empty() || indent(text) >= depth);
         let yaml = inner.fold(head.clone(), |yaml, text| yaml + "\n" + text);
         let documents = YamlLoader::load_from_str(&yaml).map_err(|cause| {
             Fault::new(line + cause.marker().line() as u64 - 1, format!("the curie_map is no YAML: {}", cause.info()))
@@ -65,7 +66,7 @@ impl Prefixes {
     /// The term in a cell. Some tools write whole IRIs.
     fn expand(&self, row: &Row, column: usize, name: &str) -> Result<Vec<u8>, Fault> {
         let cell = row.cell(column);
-        let Some((prefix, local)) = cell.split_once(':') else {
+        let Some((prefix, local)) = cell.split_once(':').filter(|_| !cell.contains(char::is_control)) else {
             return Err(Fault::new(row.line, format!("the {name} {cell:?} is no CURIE")));
         };
         match self.0.get(prefix) {
