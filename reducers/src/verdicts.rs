@@ -1,5 +1,7 @@
 //! The reducers of `verdicts`.
 
+mod cut;
+mod disputes;
 mod facts;
 mod locate;
 mod pivots;

@@ -128,7 +128,8 @@ fn cluster_gives_the_bytes_of_local_with_splits_rounds_and_a_dying_attempt() {
 #[ignore = "needs a cluster"]
 fn cluster_and_local_agree_in_every_stage() {
     let cluster = Cluster::new(Sandbox::with_lines_in_every_dataset(), "none");
-    let arguments = "crawl --redirects redirects.txt --reducers 2";
+    cluster.sandbox.write("v.csv", "http://directory.example/mills#m1,http://register.example/id/alder,different");
+    let arguments = "crawl --redirects redirects.txt --verdicts v.csv --reducers 2";
     cluster.attempt(&format!("{arguments} --out there --set hadoop.staging=/every-stage")).succeeded();
     cluster.sandbox.run(&format!("{arguments} --out here"));
     cluster.sandbox.assert_same_results("there", "here");

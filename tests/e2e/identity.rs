@@ -5,6 +5,7 @@ mod filters;
 mod naive;
 mod rules;
 mod splits;
+mod verdicts;
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -31,3 +31,4 @@ mod shared_data;
 mod support;
 mod tasks;
 mod topics;
+mod verdicts;

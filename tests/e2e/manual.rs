@@ -30,6 +30,23 @@ fn the_commands_of_the_manual_run() {
 }
 
 #[test]
+fn the_page_on_verdicts_shows_what_its_commands_print() {
+    let (sandbox, page) = (Sandbox::new(), std::fs::read_to_string(repository().join("docs/verdicts.md")).unwrap());
+    std::os::unix::fs::symlink(repository().join("examples"), sandbox.path("examples")).unwrap();
+    let shown = Vec::from_iter(page.split("```console\n$ quadmill ").skip(1));
+    assert_eq!(shown.len(), 2);
+    for block in shown {
+        let (command, expected) = block.split("```").next().unwrap().split_once('\n').unwrap();
+        let outcome = sandbox.attempt(&command.replace('\'', "")).succeeded();
+        let printed = outcome.stdout + &outcome.stderr;
+        expected
+            .lines()
+            .filter(|line| *line != "…")
+            .for_each(|line| assert!(printed.contains(line), "{line}\n{printed}"));
+    }
+}
+
+#[test]
 fn every_command_has_examples_completions_and_a_man_page() {
     let sandbox = Sandbox::new();
     let print = |arguments: &str| sandbox.attempt(arguments).succeeded().stdout;

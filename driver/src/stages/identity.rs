@@ -1,7 +1,9 @@
 //! Finding the sets of identifiers that name one thing.
 
 mod claims;
+mod disputes;
 mod members;
+mod merger;
 mod network;
 mod sets;
 
@@ -15,6 +17,7 @@ pub const STEPS: Steps = &[
     ("network", network::network),
     ("claims", claims::claims),
     ("voids", claims::placeholders),
+    ("verdict-edges", disputes::verdict_edges),
     ("members", members::members),
     ("evidence", members::evidence),
     ("former-members", sets::former_members),

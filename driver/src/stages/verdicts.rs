@@ -81,7 +81,9 @@ fn given_summary(GivenFigures { counts }: &GivenFigures, request: &Request) -> V
     let mut lines =
         vec![format!("{all} from {files}: {} same, {} different", number(counts.same), number(counts.different))];
     if counts.passed_over > 0 {
-        lines.push(format!("{} passed over for saying neither", count(counts.passed_over, "statement")));
+        let warning = if counts.same + counts.different == 0 { "warning: " } else { "" };
+        let others = count(counts.passed_over, "statement");
+        lines.push(format!("{warning}{others} passed over for saying neither same nor different"));
     }
     lines
 }

@@ -6,6 +6,7 @@ mod derivation;
 mod link;
 mod pair;
 mod triple;
+mod verdicts;
 
 use std::io::Write;
 use std::path::PathBuf;

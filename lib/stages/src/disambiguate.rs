@@ -3,6 +3,7 @@
 //! Every constraint comes down to values that must agree: the values of a functional property, the classes of a
 //! disjointness axiom, the two ends of an owl:differentFrom. Two members are incompatible if, under some constraint,
 //! each has a value that agrees with none of the other's. So a contradiction that a member has by itself splits nothing.
+//! Members that verdicts say are the same count as one, with the values of all.
 //!
 //! A first pass finds the few sets that may hold a contradiction, and only for those does a second fetch all else.
 //!
@@ -27,7 +28,7 @@ pub use self::clusters::{Clusters, ConflictSide};
 pub use self::constraints::{ClassValue, MergeConstraints, Value};
 pub use self::contested::{Contest, ContestedValues};
 pub use self::settings::Settings;
-pub use self::strength::PairStrengths;
+pub use self::strength::{PairStrengths, RankedPair, features};
 use crate::identity::Identity;
 use crate::identity::evidence::Evidence;
 use crate::schema::Rule;
@@ -55,6 +56,8 @@ records! {
         Evidence { group: Id, value: Id, weight: u32, a: Id, b: Id },
         /// It shares this value with all who have it for the predicate, which counts for concurrence.
         Feature { value: Id, is_subject: bool, predicate: &'a [u8], member: Id },
+        /// A verdict says that it is the same as another.
+        Same { a: Id, b: Id },
     }
 
     /// A [`Trait::Value`] whose constraint still lacks the set of the term at the other end of its statement.
@@ -76,7 +79,8 @@ impl Trait<'_> {
         | Self::InClass { set, .. }
         | Self::Value { set, .. }
         | Self::Evidence { set, .. }
-        | Self::Feature { set, .. }) = &mut self;
+        | Self::Feature { set, .. }
+        | Self::Same { set, .. }) = &mut self;
         *set = of;
         self
     }

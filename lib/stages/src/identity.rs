@@ -1,6 +1,7 @@
 //! Sets of identifiers that name one thing, and the pivot that stands for each (Hogan et al. 2007, §4; 2012, §4 and §5).
 //!
 //! Asserted owl:sameAs links form a [`network`], which is filtered. Every other reason to merge is a [`claims::Claim`].
+//! The user's verdicts overrule both, by the jobs in [`verdicts::disputes`](crate::verdicts::disputes).
 //!
 //! The jobs in brackets take the place of the one above them where a table does not fit in memory.
 //!
@@ -93,15 +94,18 @@ pub enum MergeRule {
     Functional,
     Cardinality,
     Key,
+    /// No setting turns it on or off.
+    #[serde(skip_deserializing)]
+    Verdict,
 }
 
 impl MergeRule {
-    /// All five.
+    /// All five that a crawl can give.
     pub const ALL: [Self; 5] = [Self::SameAs, Self::InverseFunctional, Self::Functional, Self::Cardinality, Self::Key];
 
     /// As in settings and datasets.
     pub fn name(self) -> &'static str {
-        ["same-as", "inverse-functional", "functional", "cardinality", "key"][self as usize]
+        ["same-as", "inverse-functional", "functional", "cardinality", "key", "verdict"][self as usize]
     }
 }
 
@@ -112,7 +116,7 @@ impl Field<'_> for MergeRule {
 
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
         let name = fields.text();
-        Self::ALL.into_iter().find(|rule| rule.name().as_bytes() == name)
+        Self::ALL.into_iter().chain([Self::Verdict]).find(|rule| rule.name().as_bytes() == name)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The pairs that the user says are the same or different.
 //!
-//! They are few beside a crawl, so one task holds them all.
+//! They are few beside a crawl, so one task holds them all. [`disputes`] has the jobs by which `identity` obeys them.
 //!
 //! ```text
 //! --verdicts ── verdicts-read ── given-verdicts, verdict-terms
@@ -9,6 +9,9 @@
 //! ```
 
 mod chains;
+mod cut;
+pub mod disputes;
+mod flow;
 pub mod jobs;
 
 use std::fmt;
@@ -17,6 +20,7 @@ use quadmill_streaming::{DatasetName, Id, Json, records};
 use serde::{Deserialize, Serialize};
 
 pub use self::chains::Chains;
+pub use self::cut::Cut;
 use crate::string;
 
 /// The verdicts as the files have them. None contradicts another.

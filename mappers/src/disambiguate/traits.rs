@@ -1,14 +1,14 @@
 use std::sync::Arc;
 
-use quadmill_rdf::{Quad, term, vocab};
+use quadmill_rdf::{Quad, vocab};
 use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::disambiguate::jobs::traits::{Entries, Join, Out, Probes, Setup};
 use quadmill_stages::disambiguate::{MergeConstraints, PendingValue, Trait, TraitProbe};
-use quadmill_stages::identity::Identity;
 use quadmill_stages::identity::evidence::Evidence;
+use quadmill_stages::identity::{Identity, MergeRule};
 use quadmill_stages::reason::ConsequenceCache;
 use quadmill_stages::schema::{Axiom, Rule};
-use quadmill_stages::{concur, statement};
+use quadmill_stages::{concur, disambiguate, statement};
 use quadmill_streaming::{Encoded, FromSetup, Id, Result, Seen};
 
 #[derive(Clone)]
@@ -50,7 +50,16 @@ impl Join for Mapper {
             let triple = pattern.triple(&premise, &constraints.rules);
             constraints.traits(triple, (pattern.predicate, pattern.class()), statement, &mut probe)?;
         }
-        if *in_full && concur::counts(&quad) { features(&quad, &mut probe) } else { Ok(()) }
+        if !*in_full || !concur::counts(&quad) {
+            return Ok(());
+        }
+        disambiguate::features(&quad).try_for_each(|(member, value, is_subject)| {
+            probe(
+                member,
+                None,
+                Trait::Feature { set: Id::default(), value, is_subject, predicate: quad.predicate, member },
+            )
+        })
     }
 
     fn list_axioms(&mut self, axiom: Axiom, probes: &mut Probes) -> Result<()> {
@@ -64,7 +73,12 @@ impl Join for Mapper {
     }
 
     fn evidence(&mut self, line: Encoded<Evidence>, probes: &mut Probes) -> Result<()> {
-        probes.push(Id::of(line.get()?.a), &TraitProbe::Evidence { line })
+        let Evidence { a, b, rule, .. } = line.get()?;
+        // Where a verdict has cut the holders of a value, this line may be all that puts `b` among them.
+        if rule != MergeRule::SameAs && rule != MergeRule::Verdict {
+            probes.push(Id::of(b), &TraitProbe::Evidence { line })?;
+        }
+        probes.push(Id::of(a), &TraitProbe::Evidence { line })
     }
 
     fn joined(probe: TraitProbe, set: Option<Id>, out: &mut Out) -> Result<()> {
@@ -80,6 +94,9 @@ impl Join for Mapper {
                 // A link is a group of its own.
                 let [group, value] = details.group_ids().unwrap_or([Id::of(line.text()); 2]);
                 let (a, b) = (Id::of(evidence.a), Id::of(evidence.b));
+                if evidence.rule == MergeRule::Verdict {
+                    return out.traits.push(&Trait::Same { set, a, b });
+                }
                 out.traits.push(&Trait::Evidence { set, group, value, weight: details.weight.unwrap_or(1), a, b })
             }
         }
@@ -101,13 +118,4 @@ impl Mapper {
         }
         Ok(())
     }
-}
-
-fn features(quad: &Quad, probe: &mut impl FnMut(Id, Option<Id>, Trait<'_>) -> Result<()>) -> Result<()> {
-    let (set, subject, predicate, object) = (Id::default(), Id::of(quad.subject), quad.predicate, Id::of(quad.object));
-    probe(subject, None, Trait::Feature { set, value: object, is_subject: false, predicate, member: subject })?;
-    if term::is_literal(quad.object) {
-        return Ok(());
-    }
-    probe(object, None, Trait::Feature { set, value: subject, is_subject: true, predicate, member: object })
 }

@@ -5,19 +5,27 @@ use quadmill_stages::report::MemberOrLink;
 use quadmill_stages::report::jobs::set_links::{Map, MapOut};
 use quadmill_streaming::{Id, Result, json};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 #[derive(Clone, Default)]
 pub struct Mapper;
 
 /// All that is read of a link's details, which spares copying its statements.
 #[derive(Deserialize)]
-struct ErrorDegree {
+struct Doubts {
     error_degree: Option<f64>,
+    /// Evidence has one if a verdict has overruled it.
+    reason: Option<IgnoredAny>,
 }
 
-fn send(Evidence { a: own, b: other, details, .. }: Evidence, is_refused: bool, out: &mut MapOut) -> Result<()> {
-    let error = json::parse::<ErrorDegree>(details.text())?.error_degree.map(Rank::nearest);
-    out.shuffle.push(&MemberOrLink::Link { term: Id::of(own), own, other, is_refused, error })
+/// A link that was kept goes to the set of its first term, and any other to the sets of both.
+fn send(Evidence { a, b, details, .. }: Evidence, is_refused: bool, out: &mut MapOut) -> Result<()> {
+    let Doubts { error_degree, reason } = json::parse(details.text())?;
+    let (error, is_refused) = (error_degree.map(Rank::nearest), is_refused || reason.is_some());
+    let mut ends = std::iter::once((a, b)).chain(is_refused.then_some((b, a)));
+    ends.try_for_each(|(own, other)| {
+        out.shuffle.push(&MemberOrLink::Link { term: Id::of(own), own, other, is_refused, error })
+    })
 }
 
 impl Map for Mapper {
@@ -30,7 +38,6 @@ impl Map for Mapper {
     }
 
     fn refused_links(&mut self, link: Evidence, out: &mut MapOut) -> Result<()> {
-        send(link, true, out)?;
-        send(Evidence { a: link.b, b: link.a, ..link }, true, out)
+        send(link, true, out)
     }
 }

@@ -2,7 +2,7 @@ mod report;
 
 use std::sync::Arc;
 
-use quadmill_stages::components::Member;
+use quadmill_stages::components::{Edge, Member, UnionFind};
 use quadmill_stages::disambiguate::jobs::rebuild::{Out, Reduce, Setup};
 use quadmill_stages::disambiguate::{
     Clusters, ContestedValues, MergeConstraints, PairStrengths, Settings, Split, Trait, Value,
@@ -22,7 +22,9 @@ pub struct Reducer {
 
 /// What the traits of a set say, over numbered members.
 struct SetFacts<'t> {
-    members: Vec<Id>,
+    members: IdIndex,
+    /// What verdicts say is the same.
+    same: Vec<Edge>,
     values: ContestedValues<'t>,
     strengths: PairStrengths,
 }
@@ -38,14 +40,15 @@ impl FromSetup<Setup> for Reducer {
 impl Reduce for Reducer {
     fn reduce(&mut self, traits: &mut Group<Trait>, out: &mut Out) -> Result<()> {
         let mut split = Split { set: String::new(), size: 0, contradictions: vec![], parts: vec![], truncated: false };
-        let SetFacts { members, values, strengths } = self.read(traits, &mut split)?;
+        let SetFacts { members, same, values, strengths } = self.read(traits, &mut split)?;
         if split.size > self.max_set {
             self.terms.drain(|_| Ok(()))?;
-            out.counters.dissolved_sets += 1;
-            out.counters.parts += split.size;
-            return out.splits.push_value(&Split { truncated: true, ..split });
+            return dissolve(split, &same, out);
         }
-        let report = Report::new(Clusters::new(members.len(), &self.constraints, values, strengths), members.len());
+        let same = Vec::from_iter(same.iter().filter_map(|edge| Some([members.get(edge.a)?, members.get(edge.b)?])));
+        let members = members.ids();
+        let clusters = Clusters::new(members.len(), &self.constraints, values, strengths, &same);
+        let report = Report::new(clusters, members.len());
         for (member, &id) in members.iter().enumerate() {
             if let Some(part) = report.part_with_others(member) {
                 out.members.push(&Member { id, component: members[part] })?;
@@ -60,10 +63,26 @@ impl Reduce for Reducer {
     }
 }
 
+/// Leaves of a set only what verdicts hold together.
+fn dissolve(split: Split, same: &[Edge], out: &mut Out) -> Result<()> {
+    let (mut held, mut parts) = (UnionFind::with_capacity(same.len()), split.size);
+    same.iter().for_each(|&edge| held.add(edge));
+    for member in held.members() {
+        parts -= u64::from(member.id != member.component);
+        out.members.push(&member)?;
+    }
+    if parts == 1 {
+        return Ok(());
+    }
+    out.counters.dissolved_sets += 1;
+    out.counters.parts += parts;
+    out.splits.push_value(&Split { truncated: true, ..split })
+}
+
 impl Reducer {
-    /// Gives `split` its pivot and size. Of a set that is too large it reads only the members.
+    /// Gives `split` its pivot and size. Of a set that is too large it keeps only the verdicts.
     fn read<'t>(&mut self, traits: &mut Group<Trait>, split: &mut Split) -> Result<SetFacts<'t>> {
-        let (mut members, mut witness_count) = (IdIndex::with_capacity(0), 0);
+        let (mut members, mut same, mut witness_count) = (IdIndex::with_capacity(0), Vec::new(), 0);
         let (mut values, mut strengths) = (ContestedValues::default(), PairStrengths::default());
         while let Some(found) = traits.next_record()? {
             let number = |member| members.get(member).unwrap_or_default();
@@ -78,7 +97,8 @@ impl Reducer {
                         self.terms.push(&term)?;
                     }
                 }
-                _ if split.size > self.max_set => break,
+                Trait::Same { a, b, .. } => same.push(Edge { a, b }),
+                _ if split.size > self.max_set => {}
                 Trait::InClass { class, member, statement, .. } => {
                     if values.add_class(class, number(member), witness_count) {
                         self.witnesses.push(&Witness { rule: None, property: b"", statement })?;
@@ -92,14 +112,18 @@ impl Reducer {
                     }
                 }
                 Trait::Evidence { group, value, weight, a, b, .. } => {
-                    strengths.add_evidence(group, value, weight, [a, b].map(number));
+                    // One end is outside the set if a verdict has overruled the line.
+                    let [a, b] = [a, b].map(|end| members.get(end));
+                    if let Some(ends) = a.or(b).zip(b.or(a)) {
+                        strengths.add_evidence(group, value, weight, ends.into());
+                    }
                 }
                 Trait::Feature { value, is_subject, predicate, member, .. } => {
                     strengths.add_feature((value, is_subject, predicate), number(member));
                 }
             }
         }
-        Ok(SetFacts { members: members.ids().to_vec(), values, strengths })
+        Ok(SetFacts { members, same, values, strengths })
     }
 }
 

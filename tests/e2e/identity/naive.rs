@@ -17,7 +17,7 @@ pub fn components<'a>(pairs: impl IntoIterator<Item = [&'a String; 2]>) -> Sets 
     sets
 }
 
-fn are_same(sets: &Sets, a: &String, b: &String) -> bool {
+pub fn are_same(sets: &Sets, a: &String, b: &String) -> bool {
     a == b || sets.iter().any(|set| set.contains(a) && set.contains(b))
 }
 
@@ -47,39 +47,49 @@ impl Facts {
 
     /// The fixpoint of the rules whose names are given with commas between them.
     pub fn sets(&self, rules: &str) -> Sets {
-        let (applies, mut sets) = (|rule| rules.split(',').any(|name| name == rule), Sets::new());
+        self.sets_within(rules, &[], |_| true)
+    }
+
+    /// The same from pairs that are given, and with only those merges that are allowed.
+    pub fn sets_within(&self, rules: &str, given: &[[&String; 2]], allows: impl Fn(&[&String; 2]) -> bool) -> Sets {
+        let mut sets = Sets::new();
         loop {
-            let same = |a, b| are_same(&sets, a, b);
-            let twice = |predicate| {
-                self.pairs(predicate).flat_map(move |one| self.pairs(predicate).map(move |other| (one, other)))
-            };
-            let is_a = |x, class| self.pairs("rdf:type").any(|(s, o)| o == class && same(s, x));
-            let share = |x, y, p| twice(p).any(|((s, o), (t, u))| same(s, x) && same(t, y) && same(o, u));
-            let mut pairs: Vec<[&String; 2]> =
-                self.pairs("owl:sameAs").filter(|_| applies("same-as")).map(|(s, o)| [s, o]).collect();
-            for ((s, o), (t, u)) in twice("v:id") {
-                pairs.extend((applies("inverse-functional") && same(o, u)).then_some([s, t]));
-            }
-            for ((s, o), (t, u)) in twice("v:one") {
-                pairs.extend((applies("functional") && same(s, t)).then_some([o, u]));
-            }
-            for ((s, o), (t, u)) in twice("v:mate") {
-                pairs.extend((applies("cardinality") && same(s, t) && is_a(s, "v:Single")).then_some([o, u]));
-            }
-            for ((x, class), (y, other)) in twice("rdf:type").filter(|_| applies("key")) {
-                let key = match &class[..] {
-                    "v:Keyed" => &["v:k1", "v:k2"][..],
-                    "v:Coded" => &["v:code"],
-                    _ => continue,
-                };
-                pairs.extend((class == other && key.iter().all(|property| share(x, y, property))).then_some([x, y]));
-            }
-            let next = components(pairs);
+            let next = components(self.merges(rules, &sets).into_iter().filter(&allows).chain(given.iter().copied()));
             if next == sets {
                 return sets;
             }
             sets = next;
         }
+    }
+
+    /// The pairs that the rules merge, once the members of each of these sets are the same.
+    pub fn merges(&self, rules: &str, sets: &Sets) -> Vec<[&String; 2]> {
+        let applies = |rule| rules.split(',').any(|name| name == rule);
+        let same = |a, b| are_same(sets, a, b);
+        let twice =
+            |predicate| self.pairs(predicate).flat_map(move |one| self.pairs(predicate).map(move |other| (one, other)));
+        let is_a = |x, class| self.pairs("rdf:type").any(|(s, o)| o == class && same(s, x));
+        let share = |x, y, p| twice(p).any(|((s, o), (t, u))| same(s, x) && same(t, y) && same(o, u));
+        let mut pairs: Vec<[&String; 2]> =
+            self.pairs("owl:sameAs").filter(|_| applies("same-as")).map(|(s, o)| [s, o]).collect();
+        for ((s, o), (t, u)) in twice("v:id") {
+            pairs.extend((applies("inverse-functional") && same(o, u)).then_some([s, t]));
+        }
+        for ((s, o), (t, u)) in twice("v:one") {
+            pairs.extend((applies("functional") && same(s, t)).then_some([o, u]));
+        }
+        for ((s, o), (t, u)) in twice("v:mate") {
+            pairs.extend((applies("cardinality") && same(s, t) && is_a(s, "v:Single")).then_some([o, u]));
+        }
+        for ((x, class), (y, other)) in twice("rdf:type").filter(|_| applies("key")) {
+            let key = match &class[..] {
+                "v:Keyed" => &["v:k1", "v:k2"][..],
+                "v:Coded" => &["v:code"],
+                _ => continue,
+            };
+            pairs.extend((class == other && key.iter().all(|property| share(x, y, property))).then_some([x, y]));
+        }
+        pairs
     }
 
     /// Whether merging the two makes a contradiction that neither has alone.

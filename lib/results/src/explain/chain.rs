@@ -123,7 +123,7 @@ impl ChainStep {
     }
 
     pub fn write(&self, page: &mut Page) {
-        let Details { statements, properties, values, weight, error_degree, reason, .. } = &self.details;
+        let Details { statements, properties, values, weight, error_degree, reason, file, line, .. } = &self.details;
         let (shared, properties) = (values[..properties.len().min(values.len())].join(", "), properties.join(", "));
         let words = match (self.rule, weight) {
             (MergeRule::SameAs, Some(1)) => "owl:sameAs, stated one way".to_owned(),
@@ -131,6 +131,9 @@ impl ChainStep {
             (MergeRule::SameAs, None) => "owl:sameAs follows through the schema".to_owned(),
             (MergeRule::InverseFunctional, _) => format!("both have {shared} for {properties}"),
             (MergeRule::Functional | MergeRule::Cardinality, _) => format!("both are the one {properties} of {shared}"),
+            (MergeRule::Verdict, _) => {
+                format!("{}, line {}", file.as_deref().unwrap_or_default(), line.unwrap_or_default())
+            }
             (MergeRule::Key, _) => format!("both have {shared} for the key {properties}"),
         };
         let error = error_degree.map(|error| format!(", error degree {}", Rank::nearest(error).number()));

@@ -18,6 +18,7 @@ use quadmill_stages::string;
 use quadmill_streaming::{DatasetName, Id};
 
 use super::chain::{self, ChainStep};
+use super::verdicts::Verdicts;
 use super::{Page, link};
 use crate::accepted_links::{self, AcceptedLink};
 use crate::results::Results;
@@ -79,11 +80,14 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
     let [has_links, has_sets, has_identities] =
         [results.has(LINKS), results.has(IDENTITY_SETS), results.has(IDENTITIES)];
     let links = if has_links { accepted_links::read(results)? } else { Vec::new() };
+    let verdicts = Verdicts::read(results)?;
     let heading = format!("{} and {}", string(terms[0]), string(terms[1]));
     if has_links && !has_identities && !has_sets {
         page.heading(heading);
         if !by_links(results, &links, terms, page)? {
             page.line(0, "are not linked.");
+            verdicts.cite_same(terms, page);
+            Verdicts::cite_different(&verdicts.between(|term| terms.iter().position(|own| *own == term)), page);
             has(results, IDENTITIES, "tell whether they were merged");
         }
         return Ok(());
@@ -91,13 +95,14 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
     let last = if has_sets && !has_identities { IDENTITY_SETS } else { IDENTITIES };
     let first = if has_sets { IDENTITY_SETS } else { last };
     let (before, after) = (Sets::read(results, first, terms)?, Sets::read(results, last, terms)?);
+    let apart = if before.are_one() { Vec::new() } else { verdicts.between(|term| before.side(term)) };
     page.heading(heading);
     if terms[0] == terms[1] {
         page.line(0, "are one term.");
     } else if after.are_one() {
         let (members, pivot) = (count(after.members[0].len() as u64, "member"), string(&after.pivots[0]));
         page.line(0, format!("are the same: they are in a set of {members}, whose pivot is {pivot}."));
-        if has(results, EVIDENCE, "give the reasons") {
+        if !verdicts.cite_same(terms, page) && has(results, EVIDENCE, "give the reasons") {
             chains(results, first, after.chain(results, terms)?, page)?;
         }
     } else if before.are_one() {
@@ -108,8 +113,32 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
             contradictions(results, &before.pivots[0], &after, page)?;
         }
         chains(results, first, steps, page)?;
+    } else if !apart.is_empty() {
+        page.line(0, "are kept apart by a verdict.");
+        Verdicts::cite_different(&apart, page);
+        overruled_evidence(results, &before, terms, page)?;
+        unknown_terms(results, terms, page)?;
     } else if !by_links(results, &links, after.pivots.each_ref().map(Vec::as_slice), page)? {
         never_merged(results, first, &before, terms, page)?;
+        if verdicts.cite_same(terms, page) {
+            page.line(0, "A verdict merges only terms that the crawl has.");
+        }
+    }
+    Ok(())
+}
+
+/// Writes the evidence that would have joined two sets but for a verdict.
+fn overruled_evidence(results: &Results, sets: &Sets, terms: Pair<'_>, page: &mut Page) -> Result<()> {
+    if !has(results, EVIDENCE, "say what the verdict has overruled") {
+        return Ok(());
+    }
+    let nodes = sets.members.iter().flatten().map(|&member| (member, member)).collect();
+    if let Some(steps) = chain::find(results, EVIDENCE, &nodes, terms.map(Id::of))? {
+        page.heading(format!(
+            "Without it, this evidence would have joined them, in {}:",
+            count(steps.len() as u64, "step")
+        ));
+        write_steps(&steps, page);
     }
     Ok(())
 }

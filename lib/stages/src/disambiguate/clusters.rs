@@ -37,22 +37,28 @@ pub struct Clusters<'t> {
 }
 
 impl<'t> Clusters<'t> {
-    /// Rebuilds a set of `size` members.
+    /// Rebuilds a set of `size` members, of which the pairs in `same` stay together.
     pub fn new(
         size: usize,
         constraints: &'t MergeConstraints,
         values: ContestedValues<'t>,
         strengths: PairStrengths,
+        same: &[[u32; 2]],
     ) -> Self {
         let (pairs, crowds) = strengths.finish();
-        let (held, parts, runs) = (values.finish(constraints), Partition::new(size), vec![BTreeSet::new(); size]);
+        let mut parts = Partition::new(size);
+        for pair in same {
+            let [a, b] = pair.map(|member| parts.root(member));
+            parts.attach(a.max(b), a.min(b));
+        }
+        let (held, runs) = (values.finish(constraints, &mut parts), vec![BTreeSet::new(); size]);
         let mut this = Self { held, parts, runs, refused: HashSet::default(), conflicts: Vec::new() };
         let mut place = 0;
         while let Some(held) = this.held.get(place as usize) {
             this.runs[held.member as usize].insert(place);
             place += this.run(place).len() as u32;
         }
-        pairs.into_iter().for_each(|pair| _ = this.join(pair));
+        pairs.into_iter().for_each(|ranked| _ = this.join(ranked.pair));
         crowds.iter().for_each(|crowd| this.gather(crowd));
         this
     }
@@ -133,10 +139,11 @@ impl<'t> Clusters<'t> {
         let (mut found, mut separated) = (Vec::new(), HashSet::default());
         for places in &self.conflicts {
             let mut sides = places.map(|place| self.held[place as usize]);
-            sides.sort_by_key(|side| side.member);
+            sides.sort_by_key(|side| side.holder);
             let [a, b] = sides.map(|side| self.parts.root(side.member));
             if separated.insert([a.min(b), a.max(b)]) {
-                let side = |HeldValue { member, witness, by_class, .. }| ConflictSide { member, witness, by_class };
+                let side =
+                    |HeldValue { holder: member, witness, by_class, .. }| ConflictSide { member, witness, by_class };
                 found.push(sides.map(side));
             }
         }

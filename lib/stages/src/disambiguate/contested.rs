@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use quadmill_streaming::Id;
 
 use super::{ClassValue, MergeConstraints, Value};
+use crate::partition::Partition;
 
 /// Tells from the values under one constraint whether two may disagree.
 #[derive(Clone, Copy, Default)]
@@ -45,11 +46,13 @@ impl Contest {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct HeldValue<'t> {
     pub constraint: Id,
+    /// The holder, or the one that stands for all whom verdicts make the same as it.
     pub member: u32,
     pub value: Value,
     /// The number that the caller gave what it rests on.
     pub witness: u32,
     pub by_class: Option<&'t ClassValue>,
+    pub holder: u32,
 }
 
 /// Collects the classes and then the values of a set's members, in the order in which a reducer gets them.
@@ -82,7 +85,7 @@ impl<'t> ContestedValues<'t> {
             _ => {}
         }
         self.contest.add(value);
-        self.held.push(HeldValue { constraint, member, value, witness, by_class: None });
+        self.held.push(HeldValue { constraint, member, value, witness, by_class: None, holder: member });
         true
     }
 
@@ -94,17 +97,19 @@ impl<'t> ContestedValues<'t> {
     }
 
     /// The contested values, by constraint, member and value.
-    pub(super) fn finish(mut self, constraints: &'t MergeConstraints) -> Vec<HeldValue<'t>> {
+    pub(super) fn finish(mut self, constraints: &'t MergeConstraints, same: &mut Partition) -> Vec<HeldValue<'t>> {
         self.close_constraint();
         let contested =
             Contest::among_classes(constraints, &Vec::from_iter(self.classes.iter().map(|(class, _)| *class)));
         for (class, members) in &self.classes {
             for &of_class in contested.get(class).into_iter().flatten() {
                 let (ClassValue { constraint, value, .. }, by_class) = (*of_class, Some(of_class));
-                let held = |&(member, witness)| HeldValue { constraint, member, value, witness, by_class };
+                let held =
+                    |&(member, witness)| HeldValue { constraint, member, value, witness, by_class, holder: member };
                 self.held.extend(members.iter().map(held));
             }
         }
+        self.held.iter_mut().for_each(|held| held.member = same.root(held.holder));
         self.held.sort_unstable();
         self.held
     }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
+use quadmill_rdf::{Quad, term};
 use quadmill_streaming::Id;
 
 use crate::concur::{Score, Settings, Statistics};
@@ -14,6 +15,22 @@ const MOST_TUPLES: usize = 1_000_000;
 
 /// Two members in order.
 type Pair = [u32; 2];
+
+/// Two members, and how strongly they belong together.
+pub struct RankedPair {
+    /// The smaller first.
+    pub pair: Pair,
+    /// How many independent evidences they have.
+    pub evidences: u32,
+    /// From 0 to 1.
+    pub concurrence: f64,
+}
+
+/// The features that a statement gives: a member, its value, and whether that value is the subject.
+pub fn features(quad: &Quad<'_>) -> impl Iterator<Item = (Id, Id, bool)> + use<> {
+    let (subject, object) = (Id::of(quad.subject), Id::of(quad.object));
+    std::iter::once((subject, object, false)).chain((!term::is_literal(quad.object)).then_some((object, subject, true)))
+}
 
 /// Terms that share a value, or the two ends of a link.
 struct EvidenceGroup {
@@ -95,7 +112,7 @@ impl PairStrengths {
     }
 
     /// The pairs, strongest first, and the groups that were too large to take as pairs.
-    pub(super) fn finish(mut self) -> (Vec<Pair>, Vec<Vec<u32>>) {
+    pub(crate) fn finish(mut self) -> (Vec<RankedPair>, Vec<Vec<u32>>) {
         self.close_group();
         self.close_class();
         let (scores, mut room, mut crowds) = (self.concurrence(), MOST_PAIRS, Vec::new());
@@ -117,7 +134,12 @@ impl PairStrengths {
         };
         let mut ranked: Vec<_> = self.pairs.chunk_by(|a, b| a.0 == b.0).map(strength).collect();
         ranked.sort_unstable();
-        (ranked.into_iter().map(|(_, pair)| pair).collect(), crowds)
+        let ranked = ranked.into_iter().map(|(Reverse((evidences, score)), pair)| RankedPair {
+            pair,
+            evidences,
+            concurrence: f64::from_bits(score),
+        });
+        (ranked.collect(), crowds)
     }
 
     fn concurrence(&mut self) -> HashMap<Pair, f64> {

@@ -35,9 +35,15 @@ pub struct Details {
     /// Of an asserted link.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error_degree: Option<f64>,
-    /// Why a link was refused.
+    /// Why a link was refused, or evidence overruled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// Of a verdict.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// Of a verdict.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<u64>,
 }
 
 impl Details {
