@@ -23,7 +23,7 @@ pub static CATALOG: LazyLock<Vec<JobType>> = LazyLock::new(|| {
 });
 
 pub fn scheduler<'a>(request: &'a mut Request, engine: &'a dyn Engine, places: &'a Places) -> Scheduler<'a> {
-    request.previous.iter_mut().for_each(|previous| upgrade(&mut previous.manifest));
+    request.previous.iter_mut().for_each(|previous| upgrade(&mut previous.manifest, &request.settings));
     trace_lineage(request);
     let goal = Goal {
         wanted: &request.wanted,
@@ -38,11 +38,15 @@ pub fn scheduler<'a>(request: &'a mut Request, engine: &'a dyn Engine, places: &
 }
 
 /// Lets a run go on from what another release has left, by working out the fingerprints of the request that it records.
-pub fn upgrade(manifest: &mut Manifest) {
+pub fn upgrade(manifest: &mut Manifest, current: &Settings) {
     if manifest.jobs_version != JOBS_VERSION {
         let (settings, inputs) = (Settings::recorded(&manifest.settings), Inputs::recorded(&manifest.inputs));
         // A record that cannot be read matches no request, so that all is made again.
-        let (settings, inputs) = settings.zip(inputs).unwrap_or_default();
+        let (mut settings, inputs) = settings.zip(inputs).unwrap_or_default();
+        if manifest.jobs_version == 0 {
+            // The default was lower then, and that alone must not remove the stored links. They are superseded anyway.
+            settings.link.max_rounds = current.link.max_rounds;
+        }
         let recorded = Request { settings, inputs, lineage: manifest.lineage.clone(), ..Request::default() };
         stages::graph(&recorded).carry_over(manifest);
     }

@@ -9,7 +9,7 @@ use quadmill_engine::scheduler::Previous;
 use quadmill_engine::settings::EngineKind;
 use quadmill_engine::submission::InputFile;
 use quadmill_engine::{run_dir, storage};
-use quadmill_stages::{consolidate, datasets, disambiguate, verdicts};
+use quadmill_stages::{consolidate, datasets, disambiguate, link, verdicts};
 
 use crate::cli::RunArgs;
 use crate::inputs::{FoundFile, Inputs};
@@ -53,6 +53,11 @@ impl Request {
         };
         // Only the evidence says which matches are of classes, which their export needs.
         wanted.extend(wanted.contains("concept-links").then_some("concept-evidence"));
+        // One step makes all of these, and `explain` needs them all to say why a pair was linked or not.
+        let of_links = [link::LINKS.name(), link::NEAR_LINKS.name()];
+        if of_links.iter().any(|name| wanted.contains(name)) {
+            wanted.extend(of_links.into_iter().chain(datasets::INTERNAL));
+        }
         // `explain` cites the verdicts from their dataset, which a run without any has only if it is asked for.
         if !args.verdicts.is_empty() {
             wanted.insert(verdicts::VERDICTS.name());

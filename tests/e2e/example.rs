@@ -1,6 +1,6 @@
 //! The example crawl does what `examples/README.md` says of it.
 
-use crate::support::{BASELINE, DATASETS, SAME_AS, Sandbox};
+use crate::support::{BASELINE, DATASETS, INTERNAL_DATASETS, SAME_AS, Sandbox};
 
 #[test]
 fn the_example_is_ranked_merged_and_rewritten() {
@@ -55,7 +55,7 @@ fn only_what_was_asked_for_stays_and_rejects() {
     sandbox.run("crawl/blog.rdf --out clean --only ranks");
     assert_eq!(sandbox.list("clean"), [".lock", "manifest.json", "ranks"]);
     sandbox.run("crawl --out all");
-    assert_eq!(sandbox.list("all").len(), 3 + DATASETS.len());
+    assert_eq!(sandbox.list("all").len(), 3 + DATASETS.len() + INTERNAL_DATASETS.len());
 }
 
 #[test]

@@ -24,6 +24,11 @@ fn a_run_directory_of_version_1_opens() {
         "http://register.example/id/alder http://directory.example/mills#m1",
         &["are the same", "W-17"],
     );
+    // That release kept no scores, so nothing is said of candidates.
+    let apart = "http://register.example/id/alder http://register.example/id/heath";
+    let outcome = sandbox.attempt(&format!("explain out {apart}")).succeeded();
+    assert!(outcome.stdout.ends_with("no link was found.\n") && outcome.stderr.contains("has kept no scores"));
+    assert!(sandbox.attempt("cat out near-links").stderr.contains("has no near-links"));
     assert!(sandbox.attempt("lookup out alder").succeeded().stdout.contains("<http://register.example/id/alder>"));
     sandbox.run("crawl --redirects redirects.txt --out next --previous out --set identity.pivot=stable");
     assert!(!sandbox.attempt("diff out next").succeeded().stdout.contains("pivot"));

@@ -129,7 +129,8 @@ fn cluster_gives_the_bytes_of_local_with_splits_rounds_and_a_dying_attempt() {
 fn cluster_and_local_agree_in_every_stage() {
     let cluster = Cluster::new(Sandbox::with_lines_in_every_dataset(), "none");
     cluster.sandbox.write("v.csv", "http://directory.example/mills#m1,http://register.example/id/alder,different");
-    let arguments = "crawl --redirects redirects.txt --verdicts v.csv --reducers 2";
+    crate::link::guidance::write_two_languages(&cluster.sandbox, "crawl/languages.nq");
+    let arguments = "crawl --redirects redirects.txt --verdicts v.csv --set embedding.model=model --reducers 2";
     cluster.attempt(&format!("{arguments} --out there --set hadoop.staging=/every-stage")).succeeded();
     cluster.sandbox.run(&format!("{arguments} --out here"));
     cluster.sandbox.assert_same_results("there", "here");

@@ -1,7 +1,12 @@
 //! The stage link, on seeded datasets about one world.
 
 mod cases;
+mod catalogue;
+mod duplicates;
+mod estimates;
+pub mod guidance;
 mod linda;
+mod near;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -73,6 +78,12 @@ impl World {
     }
 }
 
+/// Fails unless two runs have links, and the same links and near links.
+fn assert_same_links(sandbox: &Sandbox, a: &str, b: &str) {
+    assert!(!sandbox.rows(a, "links").is_empty());
+    ["links", "near-links"].iter().for_each(|name| assert_eq!(sandbox.rows(a, name), sandbox.rows(b, name), "{name}"));
+}
+
 #[test]
 fn no_constraint_is_ever_broken() {
     let ways = [
@@ -129,7 +140,8 @@ fn rounds_of_jobs_give_the_bytes_of_one_task() {
             sandbox.run(&format!("a.nq --out {out} --only links {settings} {way}"));
         }
         let links = sandbox.rows("task", "links");
-        assert!(links.len() > 3 && links == sandbox.rows("jobs", "links"), "{settings}");
+        assert!(links.len() > 3, "{settings}");
+        assert_same_links(&sandbox, "task", "jobs");
         assert_eq!(sandbox.job_names("jobs").contains(&"link-round".to_owned()), way.contains("always"));
         let in_round = |round: usize| links.iter().filter(|row| row[3] == round.to_string()).count();
         if settings.contains("accept=9") {

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
 use crate::random::Crawl;
-use crate::support::{DATASETS, Sandbox, jobs_run};
+use crate::support::{DATASETS, INTERNAL_DATASETS, Sandbox, jobs_run};
 
 #[test]
 fn a_change_redoes_what_it_affects() {
@@ -28,7 +28,8 @@ fn a_change_redoes_what_it_affects() {
         redone.contains("identity disambiguate identity consolidate link") && !redone.contains("concepts"),
         "{redone}"
     );
-    assert_eq!(jobs(&format!("{changed} --set output.compression=zstd")), ["copy"; DATASETS.len()].join(" "));
+    let copies = ["copy"; DATASETS.len() + INTERNAL_DATASETS.len()].join(" ");
+    assert_eq!(jobs(&format!("{changed} --set output.compression=zstd")), copies);
     sandbox.run(&format!("crawl --out fresh {changed}"));
     sandbox.assert_same_results("out", "fresh");
 }

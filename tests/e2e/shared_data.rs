@@ -219,24 +219,31 @@ fn labelled_networks_are_cut_well_and_error_degrees_are_the_published_ones() {
 
 #[test]
 #[ignore = "needs QUADMILL_DATA"]
-fn linking_is_no_worse_than_paris_on_any_benchmark() {
+fn linking_is_no_worse_than_its_rivals_on_any_benchmark() {
     let (sandbox, mut sum) = (Sandbox::new(), 0.0);
     std::os::unix::fs::symlink(data("link"), sandbox.path("link")).unwrap();
-    for (set, flag, paris) in [
-        ("oaei-person1", "--partial", 1.0),
-        ("oaei-restaurants", "--partial", 0.907),
-        ("doremus-fp", "--partial", 0.881),
+    // The better of PARIS and TF-IDF, as docs/benchmarks.md has them.
+    for (set, flag, rival) in [
+        ("abt-buy", "", 0.883),
+        ("bbc-dbpedia", "", 0.960),
+        ("cora", "", 0.819),
+        ("dblp-acm", "", 0.984),
+        ("dblp-scholar", "--across", 0.815),
         ("dbp15k-fr-en", "--partial", 0.890),
-        ("bbc-dbpedia", "", 0.693),
-        ("geo-settlements", "", 0.522),
-        ("dblp-acm", "", 0.840),
+        ("dbp15k-zh-en", "--partial", 0.134),
+        ("doremus-fp", "--partial", 0.881),
+        ("geo-settlements", "", 0.991),
+        ("oaei-person1", "--partial", 1.0),
+        ("oaei-restaurants", "--partial", 0.978),
+        ("walmart-amazon", "", 0.578),
     ] {
-        sandbox.run(&format!("link/{set}/corpus.nq.gz --out out --only links"));
+        let duplicates = matches!(set, "cora" | "dblp-scholar");
+        sandbox.run(&format!("link/{set}/corpus.nq.gz --out out --only links --set link.duplicates={duplicates}"));
         let f1 = f1(&sandbox, &format!("links --gold link/{set}/gold.tsv {flag}"));
-        assert!(f1 >= paris, "{set}: {f1}");
+        assert!(f1 >= rival, "{set}: {f1}");
         sum += f1;
     }
-    assert!(sum / 7.0 >= 0.97, "{sum}");
+    assert!(sum / 12.0 >= 0.9, "{sum}");
 }
 
 fn f1(sandbox: &Sandbox, arguments: &str) -> f64 {

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 28] = [
+pub const DATASETS: [&str; 29] = [
     "quads",
     "rejects",
     "ranks",
@@ -26,6 +26,7 @@ pub const DATASETS: [&str; 28] = [
     "splits",
     "identities",
     "links",
+    "near-links",
     "consolidated",
     "same-as",
     "concurrence",
@@ -38,6 +39,8 @@ pub const DATASETS: [&str; 28] = [
     "concept-evidence",
     "report",
 ];
+/// Those that are kept for `explain`, and that `cat` does not know.
+pub const INTERNAL_DATASETS: [&str; 2] = ["link-comparisons", "link-scores"];
 /// The settings under which every owl:sameAs merges, and nothing else does.
 pub const BASELINE: &str = "--set identity.rules=same-as --set identity.filter=none --set disambiguate.enabled=false";
 pub const SAME_AS: &str = "<http://www.w3.org/2002/07/owl#sameAs>";
@@ -129,11 +132,15 @@ impl Sandbox {
         sandbox
     }
 
-    /// The example with a hub and a link to a placeholder, so that every dataset has lines.
+    /// The example with a hub, a link to a placeholder and two equal namesakes, so that every dataset has lines.
     pub fn with_lines_in_every_dataset() -> Self {
         let sandbox = Self::with_example();
         let spokes: String = (0..101).map(|n| format!("e:hub w:spoke e:spoke{n} . e:spoke{n} a w:Spoke .\n")).collect();
         sandbox.write("crawl/hub.trig", trig(&format!("e: {{ e:hub a w:Hub ; owl:sameAs <http://null> . {spokes} }}")));
+        let mill = |host: &str, name: &str| {
+            format!("<http://{host}.example/{name}> <a:name> \"Quernmore Pump QP-4471\" <http://{host}.example/> .\n")
+        };
+        sandbox.write("crawl/namesakes.nq", [mill("one", "a"), mill("two", "b"), mill("two", "c")].concat());
         sandbox
     }
 

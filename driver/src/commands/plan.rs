@@ -23,7 +23,7 @@ pub fn plan(args: &RunArgs) -> Result<()> {
     let is_reachable = !storage::is_remote(&args.out) || installation::command("hadoop").is_ok();
     let manifest = if is_reachable { run_dir::read_manifest(&args.out)? } else { None };
     let mut manifest = manifest.unwrap_or_default();
-    pipeline::upgrade(&mut manifest);
+    pipeline::upgrade(&mut manifest, &request.settings);
     let ledger = Ledger::new(manifest, None);
     pipeline::scheduler(&mut request, engine.as_ref(), &places).run(&ledger)?;
 

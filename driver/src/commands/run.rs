@@ -28,14 +28,13 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
     let start = Instant::now();
     let mut request = Request::new(settings, args, false)?;
     let engine = engines::from_settings(&request.settings.for_engine(), false)?;
-    let (dir, mut manifest) =
-        RunDir::open(engine.places(&args.out)?, datasets::PUBLIC.iter().map(|dataset| dataset.name))?;
+    let (dir, mut manifest) = RunDir::open(engine.places(&args.out)?, datasets::kept_names())?;
     let resumes = manifest.status == Status::Unfinished && !manifest.jobs.is_empty();
-    pipeline::upgrade(&mut manifest);
+    pipeline::upgrade(&mut manifest, &request.settings);
     let ledger = Ledger::new(manifest, Some(&dir));
 
     let result = (|| {
-        datasets::PUBLIC.iter().try_for_each(|dataset| dir.check_ours(dataset.name))?;
+        datasets::kept_names().try_for_each(|name| dir.check_ours(name))?;
         let temporary = storage::is_remote(&args.out).then(tempfile::tempdir).transpose()?;
         request
             .inputs
@@ -46,7 +45,8 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
         let skipped = skipped(&request);
         let scheduler = pipeline::scheduler(&mut request, engine.as_ref(), &dir.places);
         scheduler.run(&ledger)?;
-        let removed = ledger.close(&scheduler)?;
+        let mut removed = ledger.close(&scheduler)?;
+        removed.retain(|name| is_public(name));
         if ledger.jobs_run() + ledger.reused() > 0 {
             storage::remove_all(&args.out.join(INDEXES))?;
         }
@@ -64,13 +64,14 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
             return Ok(());
         }
         let sizes = |stored: &Stored| json!({"lines": stored.dataset.lines, "bytes": stored.dataset.stored_bytes});
+        let public = manifest.datasets.iter().filter(|(name, _)| is_public(name));
         failure::print(&format!(
             "{}\n",
             json!({
                 "out": args.out.to_string_lossy(),
                 "jobs": ledger.jobs_run(),
                 "seconds": start.elapsed().as_secs_f64(),
-                "datasets": BTreeMap::from_iter(manifest.datasets.iter().map(|(name, stored)| (name, sizes(stored)))),
+                "datasets": BTreeMap::from_iter(public.map(|(name, stored)| (name, sizes(stored)))),
                 "findings": Vec::from_iter(findings.iter().map(|(stage, text)| json!({"stage": stage, "text": text}))),
             })
         ))
@@ -79,6 +80,10 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
         dir.undo(resumes);
     }
     result
+}
+
+fn is_public(dataset: &str) -> bool {
+    !datasets::INTERNAL.contains(&dataset)
 }
 
 /// The files that were not read, as findings.

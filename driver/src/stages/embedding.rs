@@ -1,12 +1,10 @@
 //! The jobs that embed names and find the nearest, for any stage that compares names.
 
-#![expect(dead_code, reason = "no stage calls it yet")]
-
 use anyhow::Result;
 use quadmill_engine::progress;
 use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::count;
-use quadmill_stages::embedding::{Embedded, Members, Name, Near, PROBES, Sampling, Search, TRAINING_ROUNDS, jobs};
+use quadmill_stages::embedding::{Members, Name, Near, PROBES, Sampling, Search, TRAINING_ROUNDS, jobs};
 use quadmill_streaming::{Dataset, Folder, Job};
 use serde::Serialize;
 use serde_json::Value;
@@ -31,8 +29,6 @@ pub struct Model {
 }
 
 pub struct Embedding {
-    /// Each distinct name once. The vectors are centred on their homes.
-    pub vectors: Dataset<Embedded<'static>>,
     /// For each name the nearest `k` other nodes, or fewer.
     pub near: Dataset<Near>,
     /// How many distinct texts the model was run on.
@@ -54,7 +50,7 @@ impl Model {
     /// Gives each name its vector and its nearest names.
     pub fn embed(&self, step: &mut Context, names: &Dataset<Name<'static>>, search: &Search) -> Result<Embedding> {
         if names.is_empty() {
-            return Ok(Embedding { vectors: Dataset::default(), near: Dataset::default(), texts: 0 });
+            return Ok(Embedding { near: Dataset::default(), texts: 0 });
         }
         if self.memory > step.table_budget() {
             let [needed, given] = [self.memory, step.table_budget()].map(|bytes| bytes >> 20);
@@ -82,6 +78,6 @@ impl Model {
             progress::say(&format!("warning: {names} cannot be found by embedding, because too many are alike"));
         }
         let near = step.run(jobs::Merge { k: search.k, candidates: &probed.candidates })?.near;
-        Ok(Embedding { vectors, near, texts: counters.texts })
+        Ok(Embedding { near, texts: counters.texts })
     }
 }

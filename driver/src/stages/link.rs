@@ -1,18 +1,21 @@
 //! Finding the entities that datasets share.
 
 mod apply;
+mod candidates;
 mod rounds;
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::count;
 use quadmill_stages::link::datasets::DatasetLevel;
-use quadmill_stages::link::records::{ComparisonRow, TrainingExample};
-use quadmill_stages::link::rounds::RoundCounts;
-use quadmill_stages::link::{self, DatasetUnit, Scoring, Settings, jobs};
-use quadmill_stages::{consolidate, disambiguate, ingest};
-use quadmill_streaming::{CountsBy, Dataset, counters};
+use quadmill_stages::link::model::ModelEntry;
+use quadmill_stages::link::outcomes::{ComparedPair, parse_hundredths};
+use quadmill_stages::link::records::{ComparisonRow, Message};
+use quadmill_stages::link::rounds::{Round, RoundCounts};
+use quadmill_stages::link::{self, DatasetUnit, Duplicates, Rules, Scoring, Settings, jobs};
+use quadmill_streaming::{CountsBy, Dataset, Packed, counters};
 
+use self::candidates::Blocking;
 use super::{Declaration, Request, Step, Steps};
 
 pub const STEPS: Steps = &[
@@ -22,83 +25,78 @@ pub const STEPS: Steps = &[
     ("linked-identities", apply::linked_identities),
 ];
 
-/// About this many entities show which relations correspond.
-const MIRRORED_ENTITIES: u64 = 20_000;
+/// Through this `bench/linking.py` tries starting weights that were fitted without the set at hand. It is no setting.
+const STARTING_WEIGHTS: &str = "QUADMILL_LINK_WEIGHTS";
 
 counters! {
-    struct Figures { level: CountsBy<DatasetLevel>, entities, datasets, links, rounds: RoundCounts }
+    struct Figures {
+        level: CountsBy<DatasetLevel>, entities, datasets, links, rounds: RoundCounts, near_links, with_duplicates,
+        repetitive, embedded,
+    }
 }
 
 fn missing_links(mut declare: Declaration) -> Step {
-    // Earlier releases sorted its numeric keys as text, which decided the values and edges that a profile keeps.
+    // Earlier releases scored with fixed weights.
     declare.changed_in(1);
-    let settings = declare.setting(|it| Settings { apply: false, ..it.settings.link });
-    let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
-    let quads = match declare.setting(|it| reads_consolidated(&it.settings.link)) {
-        true => declare.read(consolidate::CONSOLIDATED),
-        false => declare.read(link::QUADS_TO_LINK),
-    };
-    let (sources, splits) = (declare.read(ingest::SOURCES), declare.read(disambiguate::SPLITS));
-    let missing_links = declare.write(link::LINKS);
+    let settings = declare.setting(|it| Settings { apply: false, ..it.settings.link.clone() });
+    let starting_weights = declare.setting(|_| std::env::var(STARTING_WEIGHTS).ok());
+    let blocking = Blocking::declare(&mut declare);
+    let (links, near_links) = (declare.write(link::LINKS), declare.write(link::NEAR_LINKS));
+    let (link_comparisons, link_scores) = (declare.write(link::LINK_COMPARISONS), declare.write(link::LINK_SCORES));
     declare.run_with_summary(summary, move |step| {
-        let (level, scoring) = (dataset_level(step, settings.source, &sources)?, settings.scoring);
-        let describe = jobs::Describe { level, scoring, blacklist: blacklist.clone(), quads: &quads, splits: &splits };
-        let jobs::describe::Done { profiles, notes, mut lessons, .. } = step.run(describe)?;
-        let mut figures = Figures { entities: profiles.lines(), ..Figures::default() };
-        figures.level.add(level, 1);
-
-        let of_features = step.run(jobs::Features { scoring, profiles: &profiles })?.notes;
-        let chosen = step.run(jobs::Candidates { profiles: &profiles, notes: &notes.and(&of_features) })?;
-        drop((profiles, notes, of_features));
-        let jobs::candidates::Done { profiles, favourites, requests, .. } = chosen;
-        if favourites.is_empty() && requests.is_empty() {
+        let (mut round, mut figures) = (Round::first(&settings), Figures::default());
+        if let Some(text) = &starting_weights {
+            let weights = parse_hundredths(text.as_bytes());
+            round.rules.start =
+                weights.with_context(|| format!("{STARTING_WEIGHTS} has no weight for each feature"))?;
+        }
+        let Some((rows, model)) = blocking.run(step, &settings, &mut figures)? else {
             step.provide_rest_empty();
             return Ok(figures);
-        }
-        if scoring == Scoring::Auto {
-            lessons = lessons.and(&examples_of_seeds(step, &profiles.and(&favourites), figures.entities)?);
-        }
-        let learned = step.run(jobs::Learn { lessons: &lessons })?;
-        let model = &learned.model;
-        let state =
-            step.run(jobs::Compare { scoring, profiles: &profiles.and(&favourites).and(&requests), model })?.state;
-        drop((profiles, favourites, requests));
+        };
+        let Scored { state, model, comparisons } = score(step, round.rules, rows, model, &mut figures)?;
+        step.provide(&link_comparisons, &comparisons);
 
-        let (links, rounds) = rounds::run(step, &settings, state, model)?;
-        step.provide(&missing_links, &links);
-        Ok(Figures { datasets: learned.counters.datasets, links: links.lines(), rounds, ..figures })
+        let ended = rounds::run(step, round, settings.algorithm, state, &model)?;
+        let done = step.run(jobs::Outcomes { outcomes: &ended.outcomes, model: &model })?;
+        step.provide(&links, &ended.links);
+        step.provide(&near_links, &done.near_links);
+        step.provide(&link_scores, &done.link_scores);
+        Ok(Figures { links: ended.links.lines(), near_links: done.near_links.lines(), rounds: ended.counts, ..figures })
     })
 }
 
-/// Whether `consolidated` is the crawl as it is to be linked: merged by the identities alone, and under its own sources.
-fn reads_consolidated(settings: &Settings) -> bool {
-    !settings.apply && settings.source != DatasetUnit::File
+type Model = Dataset<Packed<'static, ModelEntry>>;
+
+/// All that the rounds begin with.
+struct Scored {
+    state: Dataset<Message<'static>>,
+    model: Model,
+    comparisons: Dataset<ComparedPair<'static>>,
 }
 
-/// What a dataset is: for `auto`, the coarsest thing that tells sources apart.
-fn dataset_level(step: &mut Context, setting: DatasetUnit, sources: &Dataset<ingest::Source>) -> Result<DatasetLevel> {
-    Ok(match setting {
-        DatasetUnit::Domain => DatasetLevel::Domain,
-        DatasetUnit::Host => DatasetLevel::Host,
-        DatasetUnit::Graph | DatasetUnit::File => DatasetLevel::Graph,
-        DatasetUnit::Auto => {
-            let separating = step.run(jobs::Levels { sources })?.counters.separating;
-            separating.iter().next().map_or(DatasetLevel::Subject, |(level, _)| level)
-        }
-    })
-}
-
-/// The training examples of the seeds, and of the edges between seeds.
-fn examples_of_seeds(
+/// Compares the candidates, and scores them by what can be learned from the comparisons.
+fn score(
     step: &mut Context,
-    profiles: &Dataset<ComparisonRow>,
-    entities: u64,
-) -> Result<Dataset<TrainingExample<'static>>> {
-    let seeds = step.run(jobs::Seeds { mirror_one_in: entities.div_ceil(MIRRORED_ENTITIES), profiles })?;
-    if seeds.probes.is_empty() {
-        return Ok(seeds.lessons);
+    rules: Rules,
+    rows: Dataset<ComparisonRow>,
+    model: Model,
+    figures: &mut Figures,
+) -> Result<Scored> {
+    let jobs::compare::Done { state, facts, resemblances, examples, link_comparisons: comparisons, .. } =
+        step.run(jobs::Compare { rules, rows: &rows, model: &model })?;
+    drop(rows);
+    if rules.scoring == Scoring::Linda {
+        return Ok(Scored { state, model, comparisons });
     }
-    Ok(seeds.lessons.and(&step.run(jobs::Mirrors { probes: &seeds.probes })?.lessons))
+    let rivals = step.run(jobs::Rivals { rules, resemblances: &resemblances, model: &model })?.facts;
+    let rated = step.run(jobs::Rate { facts: &facts.and(&rivals), model: &model })?;
+    drop((facts, resemblances, rivals));
+    let learned = step.run(jobs::Learn { rules, examples: &examples.and(&rated.examples), model: &model })?;
+    figures.repetitive += learned.counters.repetitive;
+    let model = model.and(&learned.model);
+    let weighed = step.run(jobs::Weigh { rules, pairs: &rated.pairs, model: &model })?;
+    Ok(Scored { state: state.and(&weighed.evidence), model, comparisons: weighed.link_comparisons })
 }
 
 fn summary(figures: &Figures, request: &Request) -> Vec<String> {
@@ -113,6 +111,24 @@ fn summary(figures: &Figures, request: &Request) -> Vec<String> {
             format!("{links} in {rounds}, between {} by {level}", count(datasets, "dataset"))
         }
     }];
+    if figures.near_links > 0 {
+        lines.push(format!("{} that did not pass, in `near-links`", count(figures.near_links, "doubtful pair")));
+    }
+    if figures.embedded > 0 {
+        lines.push(format!("{} needed the model", count(figures.embedded, "name")));
+    }
+    if figures.repetitive > 0 {
+        lines.push(
+            "some dataset seems to describe many things more than once; link.duplicates = true links those too"
+                .to_owned(),
+        );
+    }
+    if let Duplicates::In(names) = &request.settings.link.duplicates
+        && figures.with_duplicates < names.len() as u64
+    {
+        let (named, found) = (count(names.len() as u64, "name"), count(figures.with_duplicates, "dataset"));
+        lines.push(format!("link.duplicates has {named}, which the crawl has as {found} by {level}"));
+    }
     if figures.rounds.cut_short > 0 {
         lines.push("stopped at link.max_rounds, with pairs left that would pass".to_owned());
     }

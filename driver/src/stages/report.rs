@@ -14,6 +14,7 @@ fn report(mut declare: Declaration) -> Step {
     let (concept_links, topics) = (declare.read(concepts::CONCEPT_LINKS), declare.read(topics::TOPICS));
     let (identity_sets, splits) = (declare.read(identity::IDENTITY_SETS), declare.read(disambiguate::SPLITS));
     let (evidence, refused_links) = (declare.read(identity::EVIDENCE), declare.read(identity::REFUSED_LINKS));
+    let link_scores = declare.read(link::LINK_SCORES);
     let (quads, report) = (declare.read(ingest::QUADS), declare.write(report::REPORT));
     declare.run(move |step| {
         let identity_sets = &*identity_sets;
@@ -25,6 +26,7 @@ fn report(mut declare: Declaration) -> Step {
             violations: &violations,
             void_values: &void_values,
             links: &links,
+            link_scores: &link_scores,
             concept_links: &concept_links,
             topics: &topics,
             identity_sets,

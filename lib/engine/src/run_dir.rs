@@ -97,7 +97,7 @@ impl RunDir {
         Ok((dir, manifest))
     }
 
-    /// Whether users can ask for a dataset of this name.
+    /// Whether a dataset of this name may have a directory of its own.
     pub fn is_public(&self, name: &str) -> bool {
         self.public_names.contains(&name)
     }

@@ -23,7 +23,7 @@ mod xml_literal;
 use quadmill_streaming::{RawFile, Result};
 use serde::{Deserialize, Serialize};
 
-pub use self::iri::{is_absolute, url_term};
+pub use self::iri::{file_source, is_absolute, url_term};
 pub use self::mend::Mend;
 use self::mend::Mends;
 pub use self::scope::BlankNodes;
@@ -93,7 +93,7 @@ pub struct Reader {
 impl Reader {
     /// A reader for `file`, whose format is the name of a [`Syntax`]; any other is taken for N-Quads.
     pub fn new(options: &Options, file: &RawFile) -> Self {
-        let file_source = iri::file_source(&file.name);
+        let file_source = file_source(&file.name);
         Self {
             options: options.clone(),
             file: file.clone(),

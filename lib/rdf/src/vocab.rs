@@ -74,6 +74,11 @@ terms! {
     XSD_STRING = "string",
 }
 
+terms! {
+    "skos", "http://www.w3.org/2004/02/skos/core#":
+    SKOS_CLOSE_MATCH = "closeMatch",
+}
+
 /// The prefixes that every reader knows, with their namespaces. The first three are the [core](is_core).
 pub const PREFIXES: [(&str, &str); 4] = [
     ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),

@@ -4,8 +4,13 @@ mod chain;
 mod concepts;
 mod derivation;
 mod link;
+mod linked_sets;
+mod obstacles;
 mod pair;
+mod score;
+mod shared;
 mod triple;
+mod unlinked;
 mod verdicts;
 
 use std::io::Write;

@@ -33,10 +33,6 @@ impl Groups {
         self.number(term).map_or(term, |root| self.terms.ids()[root as usize])
     }
 
-    pub fn terms(&self) -> &[Id] {
-        self.terms.ids()
-    }
-
     /// How many terms the group of each number has.
     pub fn sizes(&self) -> Vec<u64> {
         let mut sizes = vec![0; self.roots.len()];

@@ -80,6 +80,7 @@ fn render(
     let context = json!({
         "version": manifest.quadmill, "s": sections, "steps": steps, "totals": totals, "findings": findings, "jobs": job_totals(manifest),
         "largest": largest?, "doubtful": doubtful?, "plot": figures::sizes(rows("sizes")),
+        "scores": Vec::from_iter(rows("scores").iter().map(figures::scores)),
     });
     Ok(environment.get_template("page.html")?.render(Value::from(Serde(context)))?)
 }

@@ -12,7 +12,7 @@ use quadmill_engine::run_dir::{self, DatasetFiles, Manifest, Places, Status};
 use quadmill_engine::{progress, storage};
 use quadmill_stages::consolidate::CONSOLIDATED;
 use quadmill_stages::ingest::QUADS;
-use quadmill_streaming::{DatasetName, Id, Record, RecordType, lines};
+use quadmill_streaming::{Counts, DatasetName, Id, Record, RecordType, lines};
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 
@@ -193,6 +193,11 @@ impl Results {
         };
         self.for_each_line(name, |line| builder.add(line).map_err(failed))?;
         builder.finish(&path)
+    }
+
+    /// The figures that a step has left for the closing summary; zeros if it has not run.
+    pub fn figures<F: Counts + Default>(&self, step: &str) -> F {
+        self.manifest.steps.get(step).map(|record| F::read("", &record.counters)).unwrap_or_default()
     }
 
     /// A setting of the run; its default if the version that ran had none.

@@ -12,6 +12,9 @@ use crate::{
 /// Kept whenever it has lines, asked for or not, so that nothing is dropped in silence.
 pub const ALWAYS_KEPT: &str = ingest::REJECTS.name();
 
+/// Kept beside `links` for `explain`. Users cannot ask for them, and their lines may change between releases.
+pub const INTERNAL: [&str; 2] = [link::LINK_COMPARISONS.name(), link::LINK_SCORES.name()];
+
 /// A dataset that users can ask for.
 pub struct Public {
     /// Also that of its directory.
@@ -46,6 +49,8 @@ pub enum Meaning {
     SameAs,
     /// The first column is owl:sameAs the second, with the score in the third.
     Link,
+    /// The first column is a skos:closeMatch of the second, with the score in the third.
+    NearLink,
     /// The first two columns are classes or properties, with their relation and its confidence.
     Concepts,
 }
@@ -82,6 +87,7 @@ pub static PUBLIC: &[Public] = &[
     public(disambiguate::SPLITS, Shape::Json, &["set", "size", "contradictions", "parts", "truncated"]),
     public(disambiguate::IDENTITIES, Shape::Table(Meaning::SameAs), &["term", "pivot"]),
     public(link::LINKS, Shape::Table(Meaning::Link), &["a", "b", "score", "round"]),
+    public(link::NEAR_LINKS, Shape::Table(Meaning::NearLink), &["a", "b", "score"]),
     public(consolidate::CONSOLIDATED, Shape::Quads, QUAD),
     public(consolidate::SAME_AS, Shape::Triples, &["subject", "predicate", "object"]),
     public(concur::CONCURRENCE, Shape::Table(Meaning::Nothing), &["a", "b", "score"]),
@@ -102,6 +108,11 @@ pub static PUBLIC: &[Public] = &[
     ),
     public(report::REPORT, Shape::Json, &["section", "rows"]),
 ];
+
+/// The names of all datasets that a finished run may have.
+pub fn kept_names() -> impl Iterator<Item = &'static str> {
+    PUBLIC.iter().map(|dataset| dataset.name).chain(INTERNAL)
+}
 
 /// The dataset of this name, or a hint at the right one.
 pub fn named(name: &str) -> Result<&'static Public, Usage> {

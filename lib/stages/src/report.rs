@@ -23,6 +23,9 @@ pub const REPORT: DatasetName<Json<Section>> = DatasetName::new("report");
 /// Longer text is cut, so that the report stays small whatever the crawl holds.
 const LONGEST_TEXT: usize = 240;
 
+/// The scores of links are counted in so many bands of equal width from 0 to 1. The last has the higher ones too.
+pub const SCORE_BANDS: usize = 10;
+
 /// The start of a text.
 pub fn clip(text: &[u8]) -> String {
     let text = String::from_utf8_lossy(&text[..text.len().min(4 * LONGEST_TEXT)]);
@@ -44,17 +47,23 @@ pub struct Row {
     pub count: u64,
     /// Details of one of them.
     pub example: Value,
+    /// For two datasets, the numbers of their links and of their near links in each of the [`SCORE_BANDS`].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bands: Vec<[u64; 2]>,
 }
 
 impl Row {
     /// One finding.
     pub fn new(key: &[&[u8]], weight: u64, example: Value) -> Self {
-        Self { key: key.iter().map(|part| clip(part)).collect(), weight, count: 1, example }
+        Self { key: key.iter().map(|part| clip(part)).collect(), weight, count: 1, example, bands: Vec::new() }
     }
 
     /// Adds a row of the same key. Which example stays does not depend on their order.
     pub fn absorb(&mut self, other: Self) {
         (self.weight, self.count) = (self.weight.saturating_add(other.weight), self.count + other.count);
+        for (own, more) in self.bands.as_flattened_mut().iter_mut().zip(other.bands.as_flattened()) {
+            *own += more;
+        }
         let is_smaller = || [&other.example, &self.example].map(ToString::to_string).is_sorted();
         if other.example != self.example && is_smaller() {
             self.example = other.example;
@@ -73,7 +82,7 @@ pub struct Section {
 
 fn most_rows(section: &str) -> usize {
     match section {
-        "largest" | "doubtful" => 6,
+        "largest" | "doubtful" | "scores" => 6,
         "sizes" => 4000,
         _ => 50,
     }

@@ -6,7 +6,8 @@ use quadmill_stages::link::datasets::DatasetLevel;
 use quadmill_stages::link::jobs::describe::{Map, MapOut, Setup};
 use quadmill_stages::link::records::EntityFact;
 use quadmill_stages::link::{Token, profile, token};
-use quadmill_streaming::{FromSetup, Id, Json, Result, Seen};
+use quadmill_stages::verdicts::Verdict;
+use quadmill_streaming::{FromSetup, Id, Json, Result, Seen, Writer};
 
 #[derive(Clone)]
 pub struct Mapper {
@@ -25,13 +26,19 @@ impl FromSetup<Setup> for Mapper {
 }
 
 impl Mapper {
-    fn dataset_of(&mut self, quad: &Quad) -> Token {
+    /// The dataset of a statement. Tells the name of each that it meets.
+    fn dataset_of(&mut self, quad: &Quad, facts: &mut Writer<EntityFact<'static>>) -> Result<Token> {
         let decider = self.level.decider(quad);
         if decider != self.last.0 {
+            let name = &self.level.dataset_name(decider);
             decider.clone_into(&mut self.last.0);
-            self.last.1 = self.level.of_source(decider);
+            self.last.1 = token(name);
+            let node = Id::default().salted(self.last.1.into());
+            if self.seen.is_new(node) {
+                facts.push(&EntityFact::Dataset { node, name })?;
+            }
         }
-        self.last.1
+        Ok(self.last.1)
     }
 }
 
@@ -41,7 +48,7 @@ impl Map for Mapper {
         if self.blacklist.has(source) {
             return Ok(());
         }
-        let (node, dataset, relation) = (Id::of(subject), self.dataset_of(&quad), profile::relation(predicate));
+        let (node, dataset, relation) = (Id::of(subject), self.dataset_of(&quad, facts)?, profile::relation(predicate));
         if profile::defines_vocabulary(&quad) {
             return facts.push(&EntityFact::Excluded { node });
         }
@@ -63,6 +70,9 @@ impl Map for Mapper {
             }
             _ if term::is_literal(object) => {
                 let is_name = is_naming(predicate);
+                if is_name && profile::gives_part_of_a_name(predicate) {
+                    facts.push(&EntityFact::NamePart { node, attribute: relation, literal: object })?;
+                }
                 facts.push(&EntityFact::Literal { node, is_name, attribute: relation, literal: object })
             }
             _ if subject == object => Ok(()),
@@ -72,6 +82,11 @@ impl Map for Mapper {
                 facts.push(&EntityFact::Edge { node: other, relation: relation | 1, other: node, dataset })
             }
         }
+    }
+
+    fn verdicts(&mut self, Verdict { a, b, is_same, .. }: Verdict, out: &mut MapOut) -> Result<()> {
+        let (nodes, token) = ([a, b].map(Id::of), token(&[a, b].concat()));
+        nodes.into_iter().filter(|_| !is_same).try_for_each(|node| out.shuffle.push(&EntityFact::Apart { node, token }))
     }
 
     fn splits(&mut self, split: Json<Split>, out: &mut MapOut) -> Result<()> {
@@ -84,9 +99,7 @@ impl Map for Mapper {
 
 #[cfg(test)]
 mod tests {
-    use quadmill_stages::link::Scoring;
     use quadmill_stages::link::jobs::Describe;
-    use quadmill_streaming::Dataset;
 
     use super::*;
     use crate::testing::{parse, records, shuffled};
@@ -95,13 +108,17 @@ mod tests {
     fn an_edge_is_told_to_both_ends_unless_its_source_is_blacklisted() {
         let quads = &parse("<a:s> <a:p> <a:o> <http://a.org/> .\n<a:s> <a:p> <a:spam> <http://b.org/> .");
         let (level, blacklist) = (DatasetLevel::Graph, vec!["b.org".to_owned()].into());
-        let job = Describe { level, scoring: Scoring::Auto, blacklist, quads, splits: &Dataset::default() };
+        let (scoring, duplicates, splits, verdicts, judged) = Default::default();
+        let (splits, verdicts, judged) = (&splits, &verdicts, &judged);
+        let job =
+            Describe { level, scoring, duplicates, blacklist, gives_names: false, quads, splits, verdicts, judged };
         let facts = records(&shuffled(&job));
 
         let [s, p, o] = [b"<a:s>", b"<a:p>", b"<a:o>"].map(|term| Id::of(term));
         let (dataset, relation) = (token(b"<http://a.org/>"), profile::relation(b"<a:p>"));
         let expected = [
             EntityFact::Described { node: s, dataset, term: b"<a:s>" },
+            EntityFact::Dataset { node: Id::default().salted(dataset.into()), name: b"<http://a.org/>" },
             EntityFact::Predicate { node: p, iri: b"<a:p>" },
             EntityFact::Edge { node: s, relation, other: o, dataset },
             EntityFact::Edge { node: o, relation: relation + 1, other: s, dataset },

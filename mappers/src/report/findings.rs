@@ -6,11 +6,12 @@ use quadmill_stages::disambiguate::Split;
 use quadmill_stages::identity::placeholders::Placeholder;
 use quadmill_stages::identity::{self, Identity};
 use quadmill_stages::ingest::{self, Reject};
+use quadmill_stages::link::outcomes::{PairScore, Status};
 use quadmill_stages::link::{self, Link};
 use quadmill_stages::rank::{self, Rank, SourceRank};
 use quadmill_stages::repair::{self, Violation};
 use quadmill_stages::report::jobs::findings::{Map, MapOut};
-use quadmill_stages::report::{Finding, Row, Section, TopRows, clip};
+use quadmill_stages::report::{Finding, Row, SCORE_BANDS, Section, TopRows, clip};
 use quadmill_stages::schema::{self, AxiomVerdict, Refusal};
 use quadmill_stages::topics::{self, summary::Topic};
 use quadmill_streaming::{DatasetName, Id, Json, Result, json};
@@ -119,6 +120,14 @@ impl Map for Mapper {
         let mut domains = [a, b].map(domain_of);
         domains.sort();
         self.sum("links", Row::new(&[&domains[0], &domains[1]], 1, json!([clip(a), clip(b)])), out)
+    }
+
+    fn link_scores(&mut self, pair: PairScore, out: &mut MapOut) -> Result<()> {
+        let is_status = |status: &Status| status.name().as_bytes() == pair.status;
+        let Some(column) = [Status::Linked, Status::Near].iter().position(is_status) else { return Ok(()) };
+        let mut bands = vec![[0; 2]; SCORE_BANDS];
+        bands[((f64::from(pair.score) * SCORE_BANDS as f64) as usize).min(SCORE_BANDS - 1)][column] = 1;
+        self.sum("scores", Row { bands, ..Row::new(&[pair.first_dataset, pair.second_dataset], 1, Value::Null) }, out)
     }
 
     fn concept_links(&mut self, link: ConceptLink, out: &mut MapOut) -> Result<()> {

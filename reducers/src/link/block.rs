@@ -1,7 +1,8 @@
-//! The entities that share a feature.
+//! The entities that share a blocking key.
 
 use foldhash::HashMap;
-use quadmill_stages::link::profile::LARGEST_BLOCK;
+use quadmill_stages::link::blocking::LARGEST_BLOCK;
+use quadmill_stages::link::datasets::WithDuplicates;
 use quadmill_stages::link::records::CandidateEvidence;
 use quadmill_stages::link::{Token, candidates, values};
 use quadmill_streaming::{Id, Result, Writer};
@@ -10,8 +11,8 @@ use quadmill_streaming::{Id, Result, Writer};
 pub struct Block {
     pub size: u64,
     sizes: HashMap<Token, u64>,
-    /// With their datasets, while they are few enough to be each other's candidates.
-    members: Vec<(Token, Id)>,
+    /// With their datasets and the key's importance to them, while they are few enough to be each other's candidates.
+    members: Vec<(Token, Id, u32)>,
 }
 
 impl Block {
@@ -22,40 +23,49 @@ impl Block {
         if self.sizes.capacity() > LARGEST_BLOCK { self.sizes = HashMap::default() } else { self.sizes.clear() }
     }
 
-    pub fn add(&mut self, dataset: Token, node: Id) {
+    pub fn add(&mut self, dataset: Token, node: Id, importance: u32) {
         self.size += 1;
         *self.sizes.entry(dataset).or_default() += 1;
         if self.members.len() < LARGEST_BLOCK {
-            self.members.push((dataset, node));
+            self.members.push((dataset, node, importance));
         }
     }
 
-    pub fn spans_datasets(&self) -> bool {
-        self.sizes.len() > 1
+    /// How many members each dataset has.
+    pub fn sizes(&self) -> impl Iterator<Item = (Token, u64)> {
+        self.sizes.iter().map(|(&dataset, &size)| (dataset, size))
     }
 
-    pub fn rarity(&self) -> f32 {
-        values::rarity(self.size, self.sizes.values().copied().max().unwrap_or(1))
+    /// Whether two of its members may be linked.
+    pub fn has_pairs(&self, duplicates: &WithDuplicates) -> bool {
+        self.sizes.len() > 1 || (self.size > 1 && self.sizes.keys().any(|&dataset| duplicates.has(dataset)))
     }
 
-    /// Tells each member of those of the other datasets, unless there are too many.
-    pub fn introduce(&mut self, notes: &mut Writer<CandidateEvidence>) -> Result<()> {
-        if self.size > LARGEST_BLOCK as u64 || !self.spans_datasets() {
+    /// A dataset with duplicates counts as two, so that a pair within it is as rare as one between two others.
+    pub fn frequency(&self, duplicates: &WithDuplicates) -> u32 {
+        let sizes = self.sizes().map(|(dataset, size)| if duplicates.has(dataset) { size.div_ceil(2) } else { size });
+        values::frequency(self.size, sizes.max().unwrap_or(1))
+    }
+
+    /// Tells each member of those that it may be linked to, unless there are too many.
+    pub fn introduce(&mut self, duplicates: &WithDuplicates, notes: &mut Writer<CandidateEvidence>) -> Result<()> {
+        if self.size > LARGEST_BLOCK as u64 || !self.has_pairs(duplicates) {
             return Ok(());
         }
-        let weight = self.rarity();
+        let frequency = self.frequency(duplicates);
         self.members.sort_unstable();
         self.members.dedup();
         let datasets = Vec::from_iter(self.members.chunk_by(|a, b| a.0 == b.0));
-        let spell = |members: &&[(Token, Id)]| candidates::holders(members[0].0, members.iter().map(|it| it.1));
-        let mut holders = Vec::from_iter(datasets.iter().map(spell));
-        for (place, members) in datasets.iter().enumerate() {
-            let own = std::mem::take(&mut holders[place]);
-            let others = &holders.concat();
-            holders[place] = own;
-            members
-                .iter()
-                .try_for_each(|&(_, node)| notes.push(&CandidateEvidence::Holders { node, weight, others }))?;
+        let spell =
+            |members: &&[(Token, Id, u32)]| candidates::holders(members[0].0, members.iter().map(|it| (it.1, it.2)));
+        let (holders, mut others) = (Vec::from_iter(datasets.iter().map(spell)), Vec::new());
+        for (own, members) in datasets.iter().enumerate() {
+            others.clear();
+            let shown = holders.iter().enumerate().filter(|(place, _)| *place != own || duplicates.has(members[0].0));
+            shown.for_each(|(_, holders)| others.extend_from_slice(holders));
+            for &(_, node, importance) in *members {
+                notes.push(&CandidateEvidence::Holders { node, frequency, importance, others: &others })?;
+            }
         }
         Ok(())
     }

@@ -1,12 +1,12 @@
 use foldhash::HashMap;
-use quadmill_stages::link::candidates::SharedFeatures;
+use quadmill_stages::link::candidates::SharedKeys;
 use quadmill_stages::link::datasets::Datasets;
 use quadmill_stages::link::jobs::candidates::{Out, Reduce};
 use quadmill_stages::link::profile::{
     self, DirectedPredicate, EntityProfile, LARGEST_FANOUT, MOST_EDGES, MOST_VALUES, ProfileEdge, Traits,
 };
 use quadmill_stages::link::records::{CandidateEvidence, ComparisonRow};
-use quadmill_stages::link::values::{AttributeValue, Form};
+use quadmill_stages::link::values::{self, AttributeValue, Form};
 use quadmill_streaming::{Group, Id, Packed, Result};
 
 #[derive(Default)]
@@ -18,48 +18,55 @@ impl Reduce for Reducer {
         let mut profile = profile.get()?;
         complete(&mut profile, notes)?;
 
-        let (own, whole) = (profile.id, Packed::of(&profile)?);
-        out.profiles.push(&ComparisonRow::Own { node: own, profile: whole.field() })?;
-        let (chosen, favourites) = (std::mem::take(&mut profile.chosen), std::mem::take(&mut profile.favourites));
-        // Only a seed needs the edges of both sides, and it is found at the smaller of the two.
+        out.rows.push(&ComparisonRow::Own { node: profile.id, profile: Packed::of(&profile)?.field() })?;
+        let chosen = std::mem::take(&mut profile.chosen);
+        out.counters.requests += chosen.len() as u64;
+        let from = profile.id;
         let bare = Packed::of(&EntityProfile { term: String::new(), edges: Vec::new(), ..profile })?;
-        chosen.into_iter().try_for_each(|node| match favourites.contains(&node) && node < own {
-            true => out.favourites.push(&ComparisonRow::Request { node, profile: whole.field() }),
-            false => out.requests.push(&ComparisonRow::Request { node, profile: bare.field() }),
-        })
+        chosen
+            .into_iter()
+            .try_for_each(|node| out.rows.push(&ComparisonRow::Request { node, from, profile: bare.field() }))
     }
 }
 
-/// Gives a profile its weights, its shared resources, its edges and its candidates.
+/// Gives a profile its frequencies, its shared resources, its edges and its candidates.
 fn complete(profile: &mut EntityProfile, notes: &mut Group<CandidateEvidence>) -> Result<()> {
-    let (mut rarities, mut resources) = (HashMap::default(), Vec::new());
-    let (mut edges, mut shared) = (Edges::default(), SharedFeatures::default());
+    let (mut frequencies, mut resources) = (HashMap::default(), Vec::new());
+    let (mut edges, mut shared) = (Edges::default(), SharedKeys::default());
     while let Some(note) = notes.next_record()? {
         match note {
             CandidateEvidence::Profile { .. } => {}
-            CandidateEvidence::Weight { feature, weight, .. } => _ = rarities.insert(feature, weight),
-            CandidateEvidence::Shared { relation, resource, weight, .. } => {
-                resources.push(AttributeValue { weight, ..AttributeValue::new(relation, Form::Resource(resource)) });
+            CandidateEvidence::Frequency { key, frequency, .. } => _ = frequencies.insert(key, frequency),
+            CandidateEvidence::Shared { relation, resource, frequency, .. } => {
+                resources.push(AttributeValue { frequency, ..AttributeValue::new(relation, Form::Resource(resource)) });
                 if resources.len() > 2 * MOST_VALUES {
                     keep_rarest(&mut resources);
                 }
             }
             CandidateEvidence::Neighbour { relation, other, about, .. } => edges.add(relation, other, about)?,
-            CandidateEvidence::Holders { weight, others, .. } => shared.add(profile.id, weight, others)?,
+            CandidateEvidence::Near { other, cosine, .. } => profile.nearest.push((other, cosine)),
+            CandidateEvidence::Holders { frequency, importance, others, .. } => {
+                shared.add(profile.id, values::rarity(frequency), importance, others)?;
+            }
         }
     }
     for value in &mut profile.values {
-        value.weigh(|feature| rarities.get(&feature).copied().unwrap_or(1.0));
+        value.count(|key| frequencies.get(&key).copied().unwrap_or(values::RAREST));
     }
     keep_rarest(&mut resources);
     profile.values.append(&mut resources);
     profile.edges = edges.finish();
-    shared.choose(profile);
+    profile.chosen = shared.choose(profile.id);
+    profile
+        .chosen
+        .extend(profile.nearest.iter().map(|(other, _)| other).chain(profile.verdict.as_ref().map(|it| &it.0)));
+    profile.chosen.sort_unstable();
+    profile.chosen.dedup();
     Ok(())
 }
 
 fn keep_rarest(resources: &mut Vec<AttributeValue>) {
-    resources.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    resources.sort_by_key(|resource| resource.frequency);
     resources.truncate(MOST_VALUES);
 }
 
@@ -113,7 +120,7 @@ mod tests {
         let edges_of_hub = |fanout: usize| {
             let spoke = |number| format!("<a:{number}> <a:p> <a:hub> <a:g> .\n");
             let quads = String::from_iter((0..fanout).map(spoke)) + "<a:hub> <a:name> \"Hub\" <a:g> .";
-            records(&choose(&quads).profiles).into_iter().find_map(|row| match row {
+            records(&choose(&quads).rows).into_iter().find_map(|row| match row {
                 ComparisonRow::Own { node, profile } if node == Id::of(b"<a:hub>") => {
                     Some(profile.get().unwrap().edges.len())
                 }

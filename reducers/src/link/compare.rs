@@ -1,23 +1,24 @@
 use std::sync::Arc;
 
-use quadmill_stages::link::compare::{Comparison, PreparedProfile};
+use quadmill_stages::link::compare::{Comparison, Prepared};
+use quadmill_stages::link::evidence::PairEvidence;
 use quadmill_stages::link::jobs::compare::{Out, Reduce, Setup};
 use quadmill_stages::link::model::Model;
-use quadmill_stages::link::records::ComparisonRow;
-use quadmill_stages::link::vertex::{PairEvidence, Vertex};
-use quadmill_stages::link::{Scoring, linda, weights};
-use quadmill_streaming::{FromSetup, Group, Result};
-
-use super::messages::{send_evidence, send_vertex};
+use quadmill_stages::link::outcomes::ComparedPair;
+use quadmill_stages::link::profile::EntityProfile;
+use quadmill_stages::link::records::{ComparisonRow, Example, Message, PairFact, Resemblance};
+use quadmill_stages::link::vertex::Vertex;
+use quadmill_stages::link::{Rules, Scoring, linda};
+use quadmill_streaming::{FromSetup, Group, Packed, Result};
 
 pub struct Reducer {
-    scoring: Scoring,
+    rules: Rules,
     model: Arc<Model>,
 }
 
 impl FromSetup<Setup> for Reducer {
     fn from_setup(setup: &Setup) -> Result<Self> {
-        Ok(Self { scoring: setup.scoring, model: Model::load(&setup.model)? })
+        Ok(Self { rules: setup.rules, model: Model::load(&setup.model)? })
     }
 }
 
@@ -25,42 +26,63 @@ impl Reduce for Reducer {
     fn reduce(&mut self, rows: &mut Group<ComparisonRow>, out: &mut Out) -> Result<()> {
         let Some(ComparisonRow::Own { profile, .. }) = rows.next_record()? else { return Ok(()) };
         let own = profile.get()?;
-        let (prepared, mut has_candidates) = (PreparedProfile::new(&own), !own.chosen.is_empty());
-        while let Some(ComparisonRow::Request { profile, .. }) = rows.next_record()? {
-            let other = profile.get()?;
+        let (mut prepared, mut has_candidates) = (None, !own.chosen.is_empty());
+        while let Some(ComparisonRow::Request { from, profile, .. }) = rows.next_record()? {
             // Of two that chose each other, one is enough to compare them.
-            if !own.may_link_to(&other) || (own.id > other.id && own.chosen.contains(&other.id)) {
+            if own.id > from && own.chosen.contains(&from) {
                 continue;
             }
-            let prior = match self.scoring {
-                Scoring::Linda => linda::prior([&own, &other], &self.model),
-                Scoring::Auto => self.log_odds([&prepared, &PreparedProfile::new(&other)]),
-            };
-            let Some(prior) = prior else { continue };
+            let other = profile.get()?;
+            if !own.may_link_to(&other) {
+                continue;
+            }
             has_candidates = true;
-            send_evidence(own.id, &PairEvidence::of_values(&other, prior), &mut out.state)?;
-            send_evidence(other.id, &PairEvidence::of_values(&own, prior), &mut out.state)?;
+            match self.rules.scoring {
+                Scoring::Linda => self.score_as_linda(&own, &other, out)?,
+                Scoring::Auto => {
+                    let pair = [prepared.get_or_insert_with(|| Prepared::new(&own)), &Prepared::new(&other)];
+                    self.write(&Comparison::new(pair, &self.model), own.verdict.map(|(_, is_same)| is_same), out)?;
+                }
+            }
         }
-        if has_candidates || !own.edges.is_empty() {
-            send_vertex(own.id, &Vertex::new(own), &mut out.state)?;
+        if own.verdict.is_none() && (has_candidates || !own.edges.is_empty()) {
+            Message::send_vertex(own.id, &Vertex::new(own), self.rules.least_score(), &mut out.state)?;
         }
         Ok(())
     }
 }
 
 impl Reducer {
-    /// The log-odds that two entities are one, unless no context could save them.
-    fn log_odds(&self, pair: [&PreparedProfile; 2]) -> Option<f32> {
-        let comparison = Comparison::new(pair);
-        let model = self.model.between(comparison.profiles().map(|profile| &profile.traits));
-        Some(comparison.prior(&model)).filter(|&prior| prior > weights::HOPELESS)
+    /// The thesis's score needs no rivals and no weights, so it goes straight to the vertices.
+    fn score_as_linda(&self, a: &EntityProfile, b: &EntityProfile, out: &mut Out) -> Result<()> {
+        let Some(prior) = linda::prior([a, b], &self.rules, &self.model) else { return Ok(()) };
+        for (own, other) in [(a, b), (b, a)] {
+            let evidence = PairEvidence::new([&own.traits, &other.traits], other.id, &other.datasets, &self.model);
+            Message::send_evidence(own.id, &PairEvidence { compared: 1, prior, ..evidence }, &mut out.state)?;
+        }
+        let (a, b) = (a.id.min(b.id), a.id.max(b.id));
+        out.link_comparisons.push(&ComparedPair { a, b, values: b"", log_odds: b"", prior, of_kinds: 0.0 })
+    }
+
+    fn write(&self, comparison: &Comparison, verdict: Option<bool>, out: &mut Out) -> Result<()> {
+        let (pair, packed) = (comparison.id(), Packed::of(comparison)?);
+        if let Some(is_same) = verdict {
+            let homes = Example::key(comparison.homes());
+            return out.examples.push(&Example::Verdict { homes, pair, is_same, comparison: packed.field() });
+        }
+        let ([a, b], resemblance) = (&comparison.sides, comparison.resemblance());
+        let log_odds = comparison.features(0.0).dot(&self.rules.start) + comparison.context.log_odds(0);
+        for (own, other) in [(a, b), (b, a)] {
+            let (node, home, other) = (own.id, other.traits.home, other.id);
+            out.resemblances.push(&Resemblance { node, home, resemblance, other, log_odds })?;
+        }
+        out.facts.push(&PairFact::Compared { pair, comparison: packed.field() })
     }
 }
 
 #[cfg(test)]
 mod tests {
     use quadmill_stages::link::jobs::Compare;
-    use quadmill_stages::link::records::Message;
     use quadmill_streaming::Dataset;
 
     use super::*;
@@ -74,10 +96,10 @@ mod tests {
              <b:ada> <a:name> \"Ada Lovelace\" <b:g> .
              <b:mary> <a:name> \"Mary\" <b:g> .",
         );
-        let profiles = &chosen.profiles.and(&chosen.favourites).and(&chosen.requests);
-        let state = records(&run(&Compare { scoring: Scoring::Linda, profiles, model: &Dataset::default() }).state);
+        let rules = Rules { scoring: Scoring::Linda, theta: 0.25, ..Rules::default() };
+        let state = records(&run(&Compare { rules, rows: &chosen.rows, model: &Dataset::default() }).state);
         let [Message::Vertex { .. }, Message::Evidence { evidence, .. }, _, _] = state[..] else { panic!("{state:?}") };
         // All of their n-grams are shared.
-        assert_eq!(evidence.get().unwrap().prior, 1.0 - linda::THETA);
+        assert_eq!(evidence.get().unwrap().prior, 0.75);
     }
 }

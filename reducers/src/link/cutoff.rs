@@ -1,6 +1,6 @@
 use quadmill_stages::link::jobs::cutoff::{Out, Reduce, Setup};
+use quadmill_stages::link::queue::ScoredPair;
 use quadmill_stages::link::rounds::Accept;
-use quadmill_stages::link::vertex::ScoredPair;
 use quadmill_streaming::{FromSetup, Group, Result};
 
 pub struct Reducer(Accept);
@@ -38,7 +38,7 @@ mod tests {
 
     #[test]
     fn only_pairs_that_both_sides_chose_count_towards_the_cutoff() {
-        let pair = |score| ScoredPair { score, smaller: Id::default(), larger: Id::of(b"other") };
+        let pair = |score| ScoredPair::new(score, Id::default(), Id::of(b"other"));
         let choices = &dataset([0.5, 0.5, 9.0, 9.0, 10.0, 10.0, 9.5, 11.0].map(pair));
         let cutoff = |accept| records(&run(&Cutoff { accept, choices }).cutoff);
         assert_eq!(cutoff(Accept::Best(2)), [pair(9.0)]);

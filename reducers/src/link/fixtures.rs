@@ -2,10 +2,12 @@
 
 use itertools::Itertools;
 use quadmill_stages::link::datasets::DatasetLevel;
+use quadmill_stages::link::evidence::PairEvidence;
+use quadmill_stages::link::model::Model;
 use quadmill_stages::link::profile::EntityProfile;
 use quadmill_stages::link::records::Message;
 use quadmill_stages::link::rounds::Round;
-use quadmill_stages::link::vertex::{PairEvidence, Vertex};
+use quadmill_stages::link::vertex::Vertex;
 use quadmill_stages::link::{Scoring, Settings, jobs};
 use quadmill_streaming::{Dataset, Id, Packed};
 
@@ -13,15 +15,17 @@ use crate::testing::{dataset, parse, run};
 
 /// The profiles of these quads, of which each source is a dataset.
 pub fn describe(quads: &str) -> jobs::describe::Done {
-    let (scoring, blacklist, splits) = Default::default();
-    run(&jobs::Describe { level: DatasetLevel::Graph, scoring, blacklist, quads: &parse(quads), splits: &splits })
+    let (scoring, duplicates, blacklist, splits, verdicts, judged) = Default::default();
+    let (level, quads, splits, verdicts, judged) = (DatasetLevel::Graph, &parse(quads), &splits, &verdicts, &judged);
+    run(&jobs::Describe { level, scoring, duplicates, blacklist, gives_names: true, quads, splits, verdicts, judged })
 }
 
 /// Their candidates.
 pub fn choose(quads: &str) -> jobs::candidates::Done {
     let jobs::describe::Done { profiles, notes, .. } = &describe(quads);
-    let notes = &notes.and(&run(&jobs::Features { scoring: Scoring::Auto, profiles }).notes);
-    run(&jobs::Candidates { profiles, notes })
+    let notes =
+        &notes.and(&run(&jobs::Blocks { scoring: Scoring::Auto, duplicates: Default::default(), profiles }).notes);
+    run(&jobs::Candidates { profiles, near: &Dataset::default(), notes })
 }
 
 /// The first round of a scoring in which a pair without neighbours scores its prior.
@@ -44,7 +48,8 @@ pub fn state_of(pairs: &[(&str, &str, f32)]) -> Dataset<Message<'static>> {
     }
     for (own, other, prior) in both_ways {
         let (to, other) = (profile(own).id, profile(other));
-        let evidence = Packed::of(&PairEvidence::of_values(&other, prior)).unwrap();
+        let evidence = PairEvidence::new([&other.traits; 2], other.id, &other.datasets, &Model::default());
+        let evidence = Packed::of(&PairEvidence { compared: 1, prior, ..evidence }).unwrap();
         state = state.and(&dataset([Message::Evidence { to, other: other.id, evidence: evidence.field() }]));
     }
     state

@@ -1,59 +1,55 @@
-use quadmill_stages::link::jobs::learn::{Out, Reduce};
-use quadmill_stages::link::model::{Correspondence, ModelEntry};
-use quadmill_stages::link::records::TrainingExample;
-use quadmill_stages::{string, words};
-use quadmill_streaming::{Group, Result};
+use std::sync::Arc;
 
-#[derive(Default)]
-pub struct Reducer;
+use quadmill_stages::link::features::Features;
+use quadmill_stages::link::jobs::learn::{Out, Reduce, Setup};
+use quadmill_stages::link::learn::{Choice, Examples};
+use quadmill_stages::link::model::{Model, ModelEntry};
+use quadmill_stages::link::population::{SAMPLE, seems_repetitive};
+use quadmill_stages::link::records::Example;
+use quadmill_stages::link::rivals::MOST_RIVALS;
+use quadmill_streaming::{FromSetup, Group, Result};
 
-impl Reduce for Reducer {
-    fn reduce(&mut self, examples: &mut Group<TrainingExample>, out: &mut Out) -> Result<()> {
-        let (mut predicate, mut size, mut homes, mut learned) = (None, None, None, Correspondence::default());
-        while let Some(example) = examples.next_record()? {
-            match example {
-                TrainingExample::Predicate { relation, name, .. } => {
-                    predicate = Some(ModelEntry::Predicate(relation, words::in_identifier(&string(name))));
-                }
-                TrainingExample::Entity { home, .. } => size.get_or_insert((home, 0)).1 += 1,
-                TrainingExample::Seed { seed, .. } => {
-                    let seed = seed.get()?;
-                    homes = Some(seed.homes);
-                    learned.add_seed(&seed);
-                }
-                TrainingExample::Mirror { mirror, .. } => learned.add_mirror(&mirror.0.get()?),
-            }
-        }
-        learned.finish();
-        out.counters.datasets += u64::from(size.is_some());
-        let size = size.map(|(home, size)| ModelEntry::Size(home, size));
-        let correspondence = homes.map(|homes| ModelEntry::Correspondence(homes, Box::new(learned)));
-        [predicate, size, correspondence].iter().flatten().try_for_each(|entry| out.model.push_value(entry))
+/// Two datasets with fewer matches are not worth a line in the model that every task holds.
+const FEWEST_MATCHES: f32 = 0.05;
+
+pub struct Reducer {
+    start: Features,
+    model: Arc<Model>,
+}
+
+impl FromSetup<Setup> for Reducer {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        Ok(Self { start: setup.rules.start, model: Model::load(&setup.model)? })
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use quadmill_stages::link::jobs::Learn;
-    use quadmill_stages::link::token;
-
-    use super::*;
-    use crate::link::fixtures::describe;
-    use crate::testing::{records, run};
-
-    #[test]
-    fn the_size_of_a_dataset_is_the_number_of_its_iris_with_a_literal() {
-        let described = describe(
-            "<a:1> <a:name> \"Ada\" <a:g> .
-             <a:2> <a:name> \"Mary\" <a:g> .
-             _:3 <a:name> \"Charles\" <a:g> .
-             <b:1> <a:knows> <a:1> <b:g> .",
-        );
-        let done = run(&Learn { lessons: &described.lessons });
-        let sizes = records(&done.model).into_iter().filter_map(|entry| match entry.get().unwrap() {
-            ModelEntry::Size(home, size) => Some((home, size)),
-            _ => None,
-        });
-        assert_eq!((Vec::from_iter(sizes), done.counters.datasets), (vec![(token(b"<a:g>"), 2)], 1));
+impl Reduce for Reducer {
+    fn reduce(&mut self, rows: &mut Group<Example>, out: &mut Out) -> Result<()> {
+        let homes = Example::homes(rows.key()?);
+        let population = self.model.population(homes);
+        let (mut examples, mut last) = (Examples { population, choices: Vec::new(), verdicts: Vec::new() }, None);
+        while let Some(row) = rows.next_record()? {
+            match row {
+                Example::Verdict { .. } if examples.verdicts.len() >= SAMPLE as usize => {}
+                Example::Verdict { is_same, comparison, .. } => examples.verdicts.push((comparison.get()?, is_same)),
+                Example::Candidate { entity, pair, .. } => {
+                    if last.replace(entity) != Some(entity) {
+                        examples.choices.push(Choice::default());
+                    }
+                    if let Some(choice) = examples.choices.last_mut().filter(|it| it.pairs.len() < MOST_RIVALS) {
+                        let pair = pair.get()?;
+                        choice.sides.push(usize::from(pair.comparison.sides[1].id == entity));
+                        choice.pairs.push(pair);
+                    }
+                }
+            }
+        }
+        let learned = examples.learn(&self.start);
+        let may_repeat = population.sides[1 - population.smaller()].has_duplicates;
+        out.counters.repetitive += u64::from(!may_repeat && seems_repetitive(learned.repeated, learned.matches.all));
+        if learned.matches.all < FEWEST_MATCHES && examples.verdicts.is_empty() {
+            return Ok(());
+        }
+        out.model.push_value(&ModelEntry::Correspondence(homes, Box::new(learned)))
     }
 }

@@ -80,6 +80,7 @@ mod tests {
             violations,
             void_values,
             links,
+            link_scores: &Dataset::default(),
             concept_links,
             topics,
             identity_sets,

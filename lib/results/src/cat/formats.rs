@@ -17,7 +17,7 @@ pub enum Format {
     Jsonl,
     /// Comma-separated, with a header
     Csv,
-    /// SSSOM, the table of mappings, for links and concept-links
+    /// SSSOM, the table of mappings, for links, near-links and concept-links
     Sssom,
 }
 
@@ -35,6 +35,7 @@ pub fn as_triple<'a>(dataset: &Public, line: &'a [u8]) -> quadmill_streaming::Re
             (subject != object).then_some(Triple { subject, predicate: vocab::OWL_SAME_AS, object })
         }
         Shape::Table(Meaning::Link) => Some(Triple::new(fields.text(), vocab::OWL_SAME_AS, fields.text())),
+        Shape::Table(Meaning::NearLink) => Some(Triple::new(fields.text(), vocab::SKOS_CLOSE_MATCH, fields.text())),
         Shape::Json | Shape::Table(Meaning::Nothing | Meaning::Concepts) => None,
     })
 }
@@ -51,8 +52,12 @@ impl Printer {
         if format == Some(Format::Nt) && matches!(dataset.shape, Shape::Json | Shape::Table(Meaning::Nothing)) {
             return Err(Usage(format!("{} holds no statements; use --format jsonl or csv", dataset.name)));
         }
-        if format == Some(Format::Sssom) && !matches!(dataset.shape, Shape::Table(Meaning::Link | Meaning::Concepts)) {
-            return Err(Usage(format!("--format sssom is for links and concept-links, not {}", dataset.name)));
+        let has_mappings = matches!(dataset.shape, Shape::Table(Meaning::Link | Meaning::NearLink | Meaning::Concepts));
+        if format == Some(Format::Sssom) && !has_mappings {
+            return Err(Usage(format!(
+                "--format sssom is for links, near-links and concept-links, not {}",
+                dataset.name
+            )));
         }
         Ok(Self { dataset, format, text: Vec::new() })
     }

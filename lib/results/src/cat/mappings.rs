@@ -4,7 +4,8 @@ use anyhow::Result;
 use quadmill_rdf::{Triple, vocab};
 use quadmill_stages::concepts::{CONCEPT_EVIDENCE, PairVerdict, Relation};
 use quadmill_stages::datasets::{Meaning, Public, Shape};
-use quadmill_stages::link::{LINKS, Link};
+use quadmill_stages::link::outcomes::NearLink;
+use quadmill_stages::link::{LINKS, Link, NEAR_LINKS};
 use quadmill_stages::string;
 
 use crate::results::Results;
@@ -15,9 +16,15 @@ pub fn for_each(
     dataset: &Public,
     mut visit: impl FnMut(Triple<'_>, f64) -> quadmill_streaming::Result<()>,
 ) -> Result<()> {
+    let confidence = |score: &[u8]| string(score).parse().unwrap_or(0.0_f64).min(1.0);
+    if dataset.shape == Shape::Table(Meaning::NearLink) {
+        return results.for_each(NEAR_LINKS, |NearLink { a, b, score }| {
+            visit(Triple::new(a, vocab::SKOS_CLOSE_MATCH, b), confidence(score))
+        });
+    }
     if dataset.shape == Shape::Table(Meaning::Link) {
         return results.for_each(LINKS, |Link { a, b, score, .. }| {
-            visit(Triple::new(a, vocab::OWL_SAME_AS, b), string(score).parse().unwrap_or(0.0_f64).min(1.0))
+            visit(Triple::new(a, vocab::OWL_SAME_AS, b), confidence(score))
         });
     }
     results.dataset(dataset.name)?;

@@ -4,17 +4,20 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 use quadmill_rdf::{Triple, term, vocab};
-use quadmill_stages::datasets::Public;
+use quadmill_stages::datasets::{Meaning, Public, Shape};
 use quadmill_stages::string;
 use serde_json::json;
 
 use super::mappings;
 use crate::results::Results;
 
+const SKOS: (&str, &str) = ("skos", "http://www.w3.org/2004/02/skos/core#");
+
 pub struct Sssom {
     /// In order. The `n`th has the prefix `ns{n}`, from 1.
     namespaces: Vec<String>,
     name: String,
+    uses_skos: bool,
 }
 
 /// An IRI up to the last mark that something follows.
@@ -36,18 +39,20 @@ impl Sssom {
         // A slash in a name, as in AC/DC, is no reason for another prefix.
         let mut namespaces = Vec::from_iter(namespaces);
         namespaces.dedup_by(|longer, shorter| longer.starts_with(&**shorter));
-        Ok(Self { namespaces, name: format!("{}:{hash:016x}", dataset.name) })
+        let uses_skos = dataset.shape == Shape::Table(Meaning::NearLink);
+        Ok(Self { namespaces, name: format!("{}:{hash:016x}", dataset.name), uses_skos })
     }
 
     pub fn header(&self) -> String {
         let own =
             (1..).zip(&self.namespaces).map(|(number, namespace)| format!("#  ns{number}: {}\n", json!(namespace)));
+        let skos = self.uses_skos.then(|| format!("#  {}: {}\n", SKOS.0, json!(SKOS.1)));
         format!(
             "#curie_map:\n{}#  owl: \"http://www.w3.org/2002/07/owl#\"\n\
              #  rdfs: \"http://www.w3.org/2000/01/rdf-schema#\"\n#  semapv: \"https://w3id.org/semapv/vocab/\"\n\
              #license: \"https://w3id.org/sssom/license/unspecified\"\n#mapping_set_id: \"urn:quadmill:{}\"\n\
              #mapping_tool: quadmill\nsubject_id\tpredicate_id\tobject_id\tmapping_justification\tconfidence\n",
-            own.collect::<String>(),
+            own.chain(skos).collect::<String>(),
             self.name
         )
     }
@@ -59,7 +64,7 @@ impl Sssom {
         });
         let predicate = string(term::text(mapping.predicate));
         let short = |(prefix, start): (&str, &str)| Some(format!("{prefix}:{}", predicate.strip_prefix(start)?));
-        let predicate = vocab::PREFIXES.into_iter().find_map(short).unwrap_or_default();
+        let predicate = vocab::PREFIXES.into_iter().chain([SKOS]).find_map(short).unwrap_or_default();
         format!("{a}\t{predicate}\t{b}\tsemapv:CompositeMatching\t{confidence}")
     }
 }

@@ -19,7 +19,7 @@ use quadmill_streaming::{DatasetName, Id};
 
 use super::chain::{self, ChainStep};
 use super::verdicts::Verdicts;
-use super::{Page, link};
+use super::{Page, link, unlinked};
 use crate::accepted_links::{self, AcceptedLink};
 use crate::results::Results;
 
@@ -87,7 +87,11 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
         if !by_links(results, &links, terms, page)? {
             page.line(0, "are not linked.");
             verdicts.cite_same(terms, page);
-            Verdicts::cite_different(&verdicts.between(|term| terms.iter().position(|own| *own == term)), page);
+            let apart = verdicts.between(|term| terms.iter().position(|own| *own == term));
+            Verdicts::cite_different(&apart, page);
+            if !unknown_terms(results, terms, page)? && apart.is_empty() {
+                unlinked::explain(results, &links, &verdicts, terms, page)?;
+            }
             has(results, IDENTITIES, "tell whether they were merged");
         }
         return Ok(());
@@ -120,8 +124,11 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
         unknown_terms(results, terms, page)?;
     } else if !by_links(results, &links, after.pivots.each_ref().map(Vec::as_slice), page)? {
         never_merged(results, first, &before, terms, page)?;
+        let has_unknown = unknown_terms(results, terms, page)?;
         if verdicts.cite_same(terms, page) {
             page.line(0, "A verdict merges only terms that the crawl has.");
+        } else if has_links && !has_unknown {
+            unlinked::explain(results, &links, &verdicts, after.pivots.each_ref().map(Vec::as_slice), page)?;
         }
     }
     Ok(())
@@ -154,7 +161,7 @@ fn never_merged(results: &Results, dataset: SetsName, sets: &Sets, terms: Pair<'
     }
     let links = if results.has(LINKS) { ", and no link was found" } else { "" };
     page.line(0, format!("No evidence joins them{links}."));
-    unknown_terms(results, terms, page)
+    Ok(())
 }
 
 /// Writes the links that join two pivots. Gives whether any do.
@@ -165,10 +172,8 @@ fn by_links(results: &Results, links: &[AcceptedLink], pivots: Pair<'_>, page: &
         0,
         format!("are linked: no statement says that they are the same, but the stage link finds it, and {merged}."),
     );
-    let in_full = has(results, QUADS, "show what they share");
-    (0..)
-        .zip(way)
-        .try_for_each(|(place, step)| link::explain(results, links, step, in_full && place < MOST_CHAINS, page))?;
+    has(results, QUADS, "show what they share");
+    (0..).zip(way).try_for_each(|(place, step)| link::explain(results, links, step, place < MOST_CHAINS, page))?;
     Ok(true)
 }
 
@@ -288,10 +293,10 @@ fn shared_placeholders(results: &Results, sets: &Sets, page: &mut Page) -> Resul
     Ok(!held.is_empty())
 }
 
-/// A slip in typing is the likeliest reason for no evidence.
-fn unknown_terms(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()> {
+/// A slip in typing is the likeliest reason for no evidence. Gives whether a term is unknown.
+fn unknown_terms(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<bool> {
     if !results.has(QUADS) {
-        return Ok(());
+        return Ok(false);
     }
     let mut unknown = Vec::from(terms);
     results.about(QUADS, terms.map(Id::of), |quad| {
@@ -301,5 +306,5 @@ fn unknown_terms(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<
     unknown
         .iter()
         .for_each(|term| page.line(0, format!("{} is neither a subject nor an object in the crawl.", string(term))));
-    Ok(())
+    Ok(!unknown.is_empty())
 }

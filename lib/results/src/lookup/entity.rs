@@ -10,7 +10,7 @@ use quadmill_stages::concur::CONCURRENCE;
 use quadmill_stages::consolidate::SAME_AS;
 use quadmill_stages::disambiguate::IDENTITIES;
 use quadmill_stages::identity::IDENTITY_SETS;
-use quadmill_stages::link::LINKS;
+use quadmill_stages::link::{LINKS, NEAR_LINKS};
 use quadmill_stages::rank::{Rank, TRIPLE_RANKS};
 use quadmill_stages::repair::DIAGNOSIS;
 use quadmill_stages::string;
@@ -57,6 +57,7 @@ pub struct Entity {
     incoming: Listed<Statement>,
     concurrent: Listed<Partner>,
     links: Listed<Partner>,
+    near_links: Listed<Partner>,
     concept_links: Listed<PairVerdict>,
     topics: Listed<Topic>,
     /// Of the pivot and the partners.
@@ -170,29 +171,40 @@ impl Entity {
         let members = aliases.iter().chain([&pivot]).map(id).collect();
         let [statements, incoming] = triples(results, &members, limit)?;
         let concurrent = partners(results, CONCURRENCE, &members, |it| ([it.a, it.b].map(string), it.score.number()))?;
-        let links = partners(results, LINKS, &members, |it| {
-            ([it.a, it.b].map(string), string(it.score).parse().unwrap_or_default())
-        })?;
-        let (concurrent, links) = (Listed::new(concurrent, limit), Listed::new(links, limit));
-        let mut labels = labels(
-            results,
-            concurrent.items.iter().chain(&links.items).map(|partner| &partner.term).chain([&pivot, &term]),
-        )?;
+        let scored = |ends: [&[u8]; 2], score: &[u8]| (ends.map(string), string(score).parse().unwrap_or_default());
+        let links = partners(results, LINKS, &members, |it| scored([it.a, it.b], it.score))?;
+        let near_links = partners(results, NEAR_LINKS, &members, |it| scored([it.a, it.b], it.score))?;
+        let [concurrent, links, near_links] = [concurrent, links, near_links].map(|all| Listed::new(all, limit));
+        let listed = [&concurrent, &links, &near_links].into_iter().flat_map(|partners| &partners.items);
+        let mut labels = labels(results, listed.map(|partner| &partner.term).chain([&pivot, &term]))?;
         labels.extend(
             labels.get(&term).filter(|_| !labels.contains_key(&pivot)).map(|label| (pivot.clone(), label.clone())),
         );
         let (aliases, topics) =
             (Listed::new(aliases.into_iter().collect(), limit), Listed::new(topics(results, &members)?, limit));
-        Ok(Self { term, pivot, aliases, statements, incoming, concurrent, links, concept_links, topics, labels })
+        Ok(Self {
+            term,
+            pivot,
+            aliases,
+            statements,
+            incoming,
+            concurrent,
+            links,
+            near_links,
+            concept_links,
+            topics,
+            labels,
+        })
     }
 
     pub fn is_known(&self) -> bool {
-        let Self { aliases, statements, incoming, concurrent, links, concept_links, topics, .. } = self;
+        let Self { aliases, statements, incoming, concurrent, links, near_links, concept_links, topics, .. } = self;
         aliases.count
             + statements.count
             + incoming.count
             + concurrent.count
             + links.count
+            + near_links.count
             + concept_links.count
             + topics.count
             > 0
@@ -227,6 +239,7 @@ impl Entity {
         });
         self.concurrent.write(&mut text, "Most concurrent entities", partner);
         self.links.write(&mut text, "Links", partner);
+        self.near_links.write(&mut text, "Near links, which were not accepted", partner);
         self.concept_links.write(&mut text, "Concept links", |it| {
             vec![format!("{:.3}  {} {} {}", it.confidence, it.a, it.relation.sign(), it.b)]
         });

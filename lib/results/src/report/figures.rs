@@ -67,3 +67,13 @@ pub fn sizes(rows: &[Row]) -> Value {
     });
     json!({"ticks": ticks, "points": Vec::from_iter(points.iter().map(|&[size, count]| (at(0, size), at(1, count), size, count)))})
 }
+
+/// The links and near links of two datasets as a stacked bar for each band of scores, with heights from 0 to 1.
+pub fn scores(row: &Row) -> Value {
+    let tallest = row.bands.iter().map(|[links, near]| links + near).max().unwrap_or(0).max(1);
+    // A single pair must still be seen beside thousands.
+    let height = |pairs: u64| if pairs == 0 { 0.0 } else { (pairs as f64 / tallest as f64).max(0.015) };
+    let bar = |(band, counts): (usize, &[u64; 2])| json!({"from": band as f64 / row.bands.len() as f64, "counts": counts, "heights": counts.map(height)});
+    let totals = [0, 1].map(|column| row.bands.iter().map(|counts| counts[column]).sum::<u64>());
+    json!({"datasets": row.key, "totals": totals, "bars": Vec::from_iter(row.bands.iter().enumerate().map(bar))})
+}

@@ -3,6 +3,7 @@
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, Triple, term};
 use quadmill_stages::disambiguate::Split;
+use quadmill_stages::link::outcomes::{ComparedPair, PairScore};
 use quadmill_stages::repair::Violation;
 use quadmill_stages::schema::{AxiomVerdict, Rule};
 use quadmill_stages::{
@@ -15,7 +16,7 @@ pub type Keys = fn(&[u8], &mut dyn FnMut(Id)) -> Result<()>;
 
 const LONGEST_LABEL: usize = 300;
 
-pub static BY_DATASET: [(&str, Keys); 19] = [
+pub static BY_DATASET: [(&str, Keys); 22] = [
     (ingest::QUADS.name(), of_quad),
     (consolidate::CONSOLIDATED.name(), of_quad),
     (reason::CLOSURE.name(), of_fields::<1>),
@@ -30,6 +31,13 @@ pub static BY_DATASET: [(&str, Keys); 19] = [
     (identity::IDENTITY_SETS.name(), of_fields::<2>),
     (disambiguate::IDENTITIES.name(), of_fields::<2>),
     (link::LINKS.name(), of_fields::<2>),
+    (link::NEAR_LINKS.name(), of_fields::<2>),
+    (link::LINK_COMPARISONS.name(), |line, key| {
+        ComparedPair::decode(line).map(|pair| [pair.a, pair.b].into_iter().for_each(key))
+    }),
+    (link::LINK_SCORES.name(), |line, key| {
+        PairScore::decode(line).map(|pair| [pair.a, pair.b].into_iter().for_each(key))
+    }),
     (consolidate::SAME_AS.name(), |line, key| {
         Triple::decode(line).map(|triple| [triple.subject, triple.object].map(Id::of).into_iter().for_each(key))
     }),

@@ -3,19 +3,26 @@
 use quadmill_rdf::Quad;
 use quadmill_streaming::{CountsBy, Json, Packed, PerByte, jobs};
 
-use super::datasets::DatasetLevel;
+use super::context::LinkNeighbours;
+use super::datasets::{DatasetLevel, WithDuplicates};
+use super::learn::RatedPair;
 use super::model::{Model, ModelEntry};
+use super::outcomes::{ComparedPair, NearLink, PairOutcome, PairScore};
+use super::queue::ScoredPair;
 use super::records::{
-    CandidateEvidence, ComparisonRow, Entity, EntityFact, FeatureHolder, Message, MirrorRow, TrainingExample,
+    CandidateEvidence, CensusRow, ComparisonRow, Entity, EntityFact, EntityName, Example, KeyHolder, Message, PairFact,
+    Resemblance,
 };
 use super::rounds::{Accept, Phase, Round, RoundCounts, Threshold};
-use super::vertex::ScoredPair;
-use super::{Link, Scoring};
+use super::tallies::{Tallies, Tally};
+use super::{Link, Rules, Scoring};
 use crate::blacklist::Blacklist;
 use crate::components::Edge;
 use crate::disambiguate::Split;
+use crate::embedding::{Name, Near};
 use crate::identity::Identity;
 use crate::ingest::Source;
+use crate::verdicts::Verdict;
 
 jobs! {
     /// Counts each of domain, host and graph that tells two sources apart.
@@ -26,73 +33,130 @@ jobs! {
         counters: { separating: CountsBy<DatasetLevel> },
     }
 
-    /// Makes the profile of each term that can be linked, and tells the neighbours of any term what it means for them.
-    Describe = "link-describe" {
-        params: { level: DatasetLevel, scoring: Scoring, blacklist: Blacklist },
-        inputs: { quads: Quad<'_>, splits: Json<'_, Split> },
-        shuffle: EntityFact<'_>,
-        outputs: { profiles: Entity<'_>, notes: CandidateEvidence<'_>, lessons: TrainingExample<'_> },
+    /// Copies the literals of the two sides of each verdict, as they were before any merge, to learn from.
+    Judged = "link-judged" {
+        params: { level: DatasetLevel },
+        inputs: { quads: Quad<'_> },
+        tables: { verdicts: Verdict<'_> => PerByte<2> },
+        outputs: { facts: EntityFact<'_> },
     }
 
-    /// Tells the entities that have a feature how rare it is, and which entities of other datasets have it.
-    Features = "link-features" {
-        params: { scoring: Scoring },
+    /// Makes the profile of each term that can be linked, and tells the neighbours of any term what it means for them.
+    Describe = "link-describe" {
+        params: { level: DatasetLevel, scoring: Scoring, duplicates: WithDuplicates, blacklist: Blacklist, gives_names: bool },
+        inputs: { quads: Quad<'_>, splits: Json<'_, Split>, verdicts: Verdict<'_>, #[forward] judged: EntityFact<'_> },
+        shuffle: EntityFact<'_>,
+        outputs: { profiles: Entity<'_>, notes: CandidateEvidence<'_>, census: CensusRow<'_>, names: EntityName<'_> },
+    }
+
+    /// Tells the entities that have a blocking key how frequent it is, and which others have it.
+    Blocks = "link-blocks" {
+        params: { scoring: Scoring, duplicates: WithDuplicates },
         inputs: { profiles: Entity<'_> },
-        shuffle: FeatureHolder,
-        outputs: { notes: CandidateEvidence<'_> },
+        shuffle: KeyHolder,
+        outputs: { notes: CandidateEvidence<'_>, census: CensusRow<'_> },
+    }
+
+    /// Keeps the names that need `embedding.model`, because no other dataset has them as they are.
+    Names = "link-names" {
+        inputs: { #[forward] names: EntityName<'_> },
+        shuffle: EntityName<'_>,
+        outputs: { names: Name<'_> },
     }
 
     /// Completes each profile, and sends it to the entities that share most with it.
     Candidates = "link-candidates" {
-        inputs: { profiles: Entity<'_>, #[forward] notes: CandidateEvidence<'_> },
+        inputs: { profiles: Entity<'_>, near: Near, #[forward] notes: CandidateEvidence<'_> },
         shuffle: CandidateEvidence<'_>,
-        outputs: { profiles: ComparisonRow<'_>, favourites: ComparisonRow<'_>, requests: ComparisonRow<'_> },
+        outputs: { rows: ComparisonRow<'_> },
+        counters: { requests },
     }
 
-    /// Two that are each other's favourite, and plainly alike, are a seed. Pairs the neighbours of a sample of them.
-    Seeds = "link-seeds" {
-        params: { mirror_one_in: u64 = 1 },
-        inputs: { #[forward] profiles: ComparisonRow<'_> },
-        shuffle: ComparisonRow<'_>,
-        outputs: { lessons: TrainingExample<'_>, probes: MirrorRow<'_> },
-    }
-
-    /// Keeps the pairs of neighbours that are seeds too, which show what relations correspond.
-    Mirrors = "link-mirrors" {
-        inputs: { #[forward] probes: MirrorRow<'_> },
-        shuffle: MirrorRow<'_>,
-        outputs: { lessons: TrainingExample<'_> },
-    }
-
-    /// Sums up the training examples of each predicate, each dataset and each two datasets.
-    Learn = "link-learn" {
-        inputs: { #[forward] lessons: TrainingExample<'_> },
-        shuffle: TrainingExample<'_>,
+    /// Sums up each predicate and each dataset.
+    Census = "link-census" {
+        params: { duplicates: WithDuplicates },
+        inputs: { #[forward] census: CensusRow<'_> },
+        shuffle: CensusRow<'_>,
         outputs: { model: Packed<'_, ModelEntry> },
-        counters: { datasets },
+        counters: {
+            datasets,
+            /// Those that are allowed duplicates.
+            with_duplicates,
+            /// Those that are not, and in which many entities share their long names.
+            repetitive,
+        },
     }
 
     /// Compares each entity with those that have chosen it, and makes it a vertex.
     Compare = "link-compare" {
-        params: { scoring: Scoring },
-        inputs: { #[forward] profiles: ComparisonRow<'_> },
+        params: { rules: Rules },
+        inputs: { #[forward] rows: ComparisonRow<'_> },
         tables: { model: Packed<'_, ModelEntry> => Model },
         shuffle: ComparisonRow<'_>,
-        outputs: { state: Message<'_> },
+        outputs: {
+            state: Message<'_>, facts: PairFact<'_>, resemblances: Resemblance, examples: Example<'_>,
+            link_comparisons: ComparedPair<'_>,
+        },
+    }
+
+    /// Tells each pair how close the other candidates of each side come.
+    Rivals = "link-rivals" {
+        params: { rules: Rules },
+        inputs: { #[forward] resemblances: Resemblance },
+        tables: { model: Packed<'_, ModelEntry> => Model },
+        shuffle: Resemblance,
+        outputs: { facts: PairFact<'_> },
+    }
+
+    /// Joins each comparison with the rivals of its sides, and draws the sample to learn from.
+    Rate = "link-rate" {
+        inputs: { #[forward] facts: PairFact<'_> },
+        tables: { model: Packed<'_, ModelEntry> => Model },
+        shuffle: PairFact<'_>,
+        outputs: { pairs: Packed<'_, RatedPair>, examples: Example<'_> },
+    }
+
+    /// Estimates the weights of each two datasets, and how many of their entities have a partner.
+    Learn = "link-learn" {
+        params: { rules: Rules },
+        inputs: { #[forward] examples: Example<'_> },
+        tables: { model: Packed<'_, ModelEntry> => Model },
+        shuffle: Example<'_>,
+        outputs: { model: Packed<'_, ModelEntry> },
+        counters: {
+            /// The pairs of datasets in which many entities seem to have several partners, and may not.
+            repetitive,
+        },
+    }
+
+    /// Scores the values of each pair, and tells both sides.
+    Weigh = "link-weigh" {
+        params: { rules: Rules },
+        inputs: { pairs: Packed<'_, RatedPair> },
+        tables: { model: Packed<'_, ModelEntry> => Model },
+        outputs: { evidence: Message<'_>, link_comparisons: ComparedPair<'_> },
     }
 
     /// Lets each vertex take its messages, and do its part in one phase of a round.
     RoundPhase = "link-round" {
         params: { round: Round, phase: Phase },
         inputs: { #[forward] state: Message<'_> },
-        tables: { model: Packed<'_, ModelEntry> => Model, #[optional] cutoff: ScoredPair => PerByte<0> },
+        tables: {
+            model: Packed<'_, ModelEntry> => Model, tallies: Tally<'_> => Tallies,
+            #[optional] cutoff: ScoredPair => PerByte<0>,
+        },
         #[combine] shuffle: Message<'_>,
-        outputs: { state: Message<'_>, links: Link<'_>, choices: ScoredPair },
+        outputs: {
+            state: Message<'_>, links: Link<'_>, choices: ScoredPair, outcomes: PairOutcome<'_>, events: Tally<'_>,
+            neighbours: Packed<'_, LinkNeighbours>,
+        },
         counters: {
             /// By the highest threshold that they pass.
             offers: CountsBy<Threshold>,
             /// The vertices that accepted an offer, or dropped it at the last moment.
             decided,
+            /// The links, those of blank nodes too.
+            linked,
         },
     }
 
@@ -104,14 +168,45 @@ jobs! {
         outputs: { cutoff: ScoredPair },
     }
 
-    /// All rounds that are left, in one task.
+    /// Sums up what the links so far show of their datasets.
+    SumTallies = "link-tallies" {
+        inputs: { #[forward] tallies: Tally<'_> },
+        #[combine] shuffle: Tally<'_>,
+        outputs: { tallies: Tally<'_> },
+    }
+
+    /// Sends the neighbours of one side of each new link their context from those of the other.
+    Spread = "link-spread" {
+        params: { rules: Rules },
+        inputs: { neighbours: Packed<'_, LinkNeighbours> },
+        tables: { model: Packed<'_, ModelEntry> => Model, tallies: Tally<'_> => Tallies },
+        outputs: { evidence: Message<'_> },
+    }
+
+    /// All rounds that are left, in one task. `latest` has the tallies of all links so far.
     Finish = "link-finish" {
         params: { round: Round },
         inputs: { #[forward] state: Message<'_> },
-        tables: { model: Packed<'_, ModelEntry> => Model },
+        tables: { model: Packed<'_, ModelEntry> => Model, tallies: Tally<'_> => Tallies, latest: Tally<'_> => Tallies },
         gather_sorted: Message<'_>,
-        outputs: { links: Link<'_> },
+        outputs: { links: Link<'_>, outcomes: PairOutcome<'_> },
         counters: { rounds: RoundCounts },
+    }
+
+    /// Says what became of the pairs that the vertices have left after the last round.
+    Leftovers = "link-leftovers" {
+        params: { rules: Rules },
+        inputs: { state: Message<'_> },
+        tables: { model: Packed<'_, ModelEntry> => Model, tallies: Tally<'_> => Tallies },
+        outputs: { outcomes: PairOutcome<'_> },
+    }
+
+    /// Joins what the two sides say of each pair.
+    Outcomes = "link-outcomes" {
+        inputs: { #[forward] outcomes: PairOutcome<'_> },
+        tables: { model: Packed<'_, ModelEntry> => Model },
+        shuffle: PairOutcome<'_>,
+        outputs: { near_links: NearLink<'_>, link_scores: PairScore<'_> },
     }
 
     /// Joins each term with its pivot, and the two ends of each link.

@@ -3,18 +3,15 @@
 use quadmill_rdf::literal::Literal;
 use rust_stemmers::{Algorithm, Stemmer};
 
-use super::Token;
 use super::model::Model;
 use super::profile::{DirectedPredicate, EntityProfile};
-use super::values::{AttributeValue, Form, Word};
+use super::text::Text;
+use super::values::{AttributeValue, Form};
+use super::{Rules, Token};
 use crate::words;
 
-/// The weight of the context.
-pub const ALPHA: f32 = 2.0;
-/// What a pair must reach.
-pub const THETA: f32 = 0.7;
 /// An n-gram that more entities have is dropped.
-pub const MOST_HOLDERS: u64 = 1200;
+pub const MOST_HOLDERS: u32 = 1200;
 
 const N: usize = 3;
 const MOST_WORDS: usize = 8;
@@ -37,29 +34,31 @@ pub fn stems(words: Vec<String>) -> Vec<String> {
 pub fn value(attribute: Token, literal: &[u8], is_label: bool) -> Option<AttributeValue> {
     let mut stems = stems(words::of(&Literal::of(literal)?.text()));
     stems.truncate(MOST_WORDS);
-    let grams = stems.windows(N.clamp(1, stems.len().max(1))).map(|gram| gram.join(" "));
-    let copies = std::iter::repeat_n(stems.join(" "), if is_label { LABEL_COPIES } else { 0 });
-    let words: Vec<_> = grams.chain(copies).map(|text| Word { text, weight: 1.0 }).collect();
-    (!stems.is_empty()).then(|| AttributeValue::new(attribute, Form::Text(words)))
+    let grams = stems.windows(N.clamp(1, stems.len().max(1))).map(|gram| gram.join("_"));
+    let copies = std::iter::repeat_n(stems.join("_"), if is_label { LABEL_COPIES } else { 0 });
+    let text = Text::of_words(grams.chain(copies)).filter(|_| !stems.is_empty())?;
+    Some(AttributeValue { is_name: is_label, ..AttributeValue::new(attribute, Form::Text(text)) })
 }
 
 /// The n-grams of an entity, in order.
 pub fn bag(profile: &EntityProfile) -> Vec<&str> {
-    let texts =
-        profile.values.iter().filter_map(|value| if let Form::Text(words) = &value.form { Some(words) } else { None });
-    let mut bag: Vec<_> = texts.flatten().filter(|gram| gram.weight > 0.0).map(|gram| &gram.text[..]).collect();
+    let mut bag = Vec::new();
+    for text in profile.values.iter().filter_map(AttributeValue::text) {
+        let kept = text.words().enumerate().filter(|(place, _)| text.frequency(*place) <= MOST_HOLDERS);
+        bag.extend(kept.map(|(_, gram)| gram));
+    }
     bag.sort_unstable();
     bag
 }
 
 /// The weight of a context tuple that this many entities have.
-pub fn tuple_weight(frequency: u64) -> f32 {
+pub fn tuple_weight(frequency: u32) -> f32 {
     1.0 / libm::log2f(1.0 + frequency as f32)
 }
 
 /// The score of two entities before any link, unless they share no n-gram. The resources that both refer to are their
 /// context so far.
-pub fn prior(mut profiles: [&EntityProfile; 2], model: &Model) -> Option<f32> {
+pub fn prior(mut profiles: [&EntityProfile; 2], rules: &Rules, model: &Model) -> Option<f32> {
     profiles.sort_by_key(|profile| (profile.traits.degree, profile.id));
     let [a, b] = profiles.map(bag);
     let common = |same: &[&str]| same.len().min(b.iter().filter(|gram| **gram == same[0]).count());
@@ -69,10 +68,11 @@ pub fn prior(mut profiles: [&EntityProfile; 2], model: &Model) -> Option<f32> {
         let is_same = |other: &&AttributeValue| matches!((&own.form, &other.form), (Form::Resource(x), Form::Resource(y)) if x == y);
         let others = profiles[1].values.iter().filter(is_same);
         others
-            .map(|other| own.weight * relation_similarity([own.attribute, other.attribute], model))
+            .map(|other| tuple_weight(own.frequency) * relation_similarity([own.attribute, other.attribute], model))
             .fold(0.0, f32::max)
     };
-    (shared > 0).then(|| prior + ALPHA * profiles[0].values.iter().map(tuple).sum::<f32>() - THETA)
+    (shared > 0)
+        .then(|| prior + rules.alpha as f32 * profiles[0].values.iter().map(tuple).sum::<f32>() - rules.theta as f32)
 }
 
 /// One less the edit distance between the names of two relations, word by word.

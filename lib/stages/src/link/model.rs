@@ -1,18 +1,17 @@
-//! How two datasets correspond, as their seeds show: the pairs that are each other's favourite and plainly alike.
+//! What is known of the datasets before the first round. Every task holds it.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 use quadmill_streaming::{Footprint, Packed, Result, Table};
 use serde::{Deserialize, Serialize};
 
+use super::compare::Comparison;
+use super::features::{Feature, Features};
+use super::population::{Census, Matches, Population};
 use super::profile::{DirectedPredicate, Traits};
 use super::weights;
 use super::{Token, linda};
-
-/// How many seeds of two datasets are looked at, and a tenth of how many mirrors. The others are only counted.
-pub const MOST_EXAMPLES: u32 = 3000;
 
 /// Two tokens, that of the dataset with the smaller token first.
 pub type TokenPair = [Token; 2];
@@ -22,110 +21,83 @@ pub fn in_order<T>([a, b]: [&Traits; 2], [x, y]: [T; 2]) -> [T; 2] {
     if a.home <= b.home { [x, y] } else { [y, x] }
 }
 
-/// What one seed shows.
-#[derive(Serialize, Deserialize)]
-#[allow(missing_docs)]
-pub struct Seed {
-    pub homes: TokenPair,
-    pub kinds: TokenPair,
-    /// Those that each has.
-    pub attributes: [Vec<Token>; 2],
-    /// The similarity of those that are alike.
-    pub agreements: Vec<(TokenPair, f32)>,
-    /// That by which alone it was found, if there is one. It would only confirm itself.
-    pub sole_reason: Option<TokenPair>,
+/// An attribute of each dataset that tend to agree in matches.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct AttributePair {
+    /// The two.
+    pub attributes: TokenPair,
+    /// Their mean similarity in matches.
+    pub agreement: f32,
+    /// What their similarity weighs beyond its part in [`Feature::Attributes`].
+    pub weight: f32,
 }
 
-/// The relations by which the two sides of a seed lead to the two sides of another.
-#[derive(Serialize, Deserialize)]
-#[allow(missing_docs)]
-pub struct Mirror {
-    pub homes: TokenPair,
-    pub relations: [Vec<DirectedPredicate>; 2],
-}
-
-/// How often each of two tokens was seen, and how often together.
-#[derive(Default, Serialize, Deserialize)]
-struct Cooccurrences {
-    single: [BTreeMap<Token, u32>; 2],
-    together: BTreeMap<TokenPair, u32>,
-}
-
-impl Cooccurrences {
-    fn add(&mut self, tokens: [&[Token]; 2]) {
-        for (counts, tokens) in self.single.iter_mut().zip(tokens) {
-            tokens.iter().for_each(|&token| *counts.entry(token).or_default() += 1);
-        }
-        for pair in tokens[0].iter().flat_map(|&a| tokens[1].iter().map(move |&b| [a, b])) {
-            *self.together.entry(pair).or_default() += 1;
-        }
-    }
-
-    /// The count of each, and of both.
-    fn of(&self, pair: TokenPair) -> [f32; 3] {
-        [self.single[0].get(&pair[0]), self.single[1].get(&pair[1]), self.together.get(&pair)]
-            .map(|count| count.map_or(0.0, |&count| count as f32))
-    }
-}
-
-/// What is known of two datasets.
-#[derive(Default, Serialize, Deserialize)]
+/// What was learned of two datasets.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Correspondence {
-    seeds: u32,
-    mirrors: u32,
-    kinds: Cooccurrences,
-    relations: Cooccurrences,
-    /// The summed similarity of two attributes, and in how many seeds both occur.
-    attributes: BTreeMap<TokenPair, (f32, u32)>,
+    /// How many entities of the smaller have a partner in the other, by their values.
+    pub matches: Matches,
+    /// How many of them seem to have several.
+    pub repeated: f32,
+    /// Of the features.
+    pub weights: Features,
+    /// The attributes that correspond.
+    pub attributes: Vec<AttributePair>,
 }
 
 impl Correspondence {
-    /// Learns from a seed.
-    pub fn add_seed(&mut self, seed: &Seed) {
-        self.seeds = self.seeds.saturating_add(1);
-        if self.seeds > MOST_EXAMPLES {
-            return;
-        }
-        self.kinds.add([&seed.kinds[..1], &seed.kinds[1..]]);
-        let pairs = seed.attributes[0].iter().flat_map(|&a| seed.attributes[1].iter().map(move |&b| [a, b]));
-        for pair in pairs.filter(|&pair| Some(pair) != seed.sole_reason) {
-            let (sum, trials) = self.attributes.entry(pair).or_default();
-            *sum += seed.agreements.iter().find(|found| found.0 == pair).map_or(0.0, |found| found.1);
-            *trials += 1;
-        }
+    /// That of two datasets of which nothing is known.
+    pub fn new(weights: Features) -> Self {
+        Self { matches: Matches::default(), repeated: 0.0, weights, attributes: Vec::new() }
     }
 
-    /// Learns from a mirrored edge.
-    pub fn add_mirror(&mut self, mirror: &Mirror) {
-        self.mirrors = self.mirrors.saturating_add(1);
-        if self.mirrors <= 10 * MOST_EXAMPLES {
-            self.relations.add([&mirror.relations[0], &mirror.relations[1]]);
-        }
+    /// For each pair of attributes, how much more similar it is than in the usual match. A missing one says nothing.
+    fn deviations(&self, comparison: &Comparison) -> impl Iterator<Item = (&AttributePair, f32)> {
+        let deviation = |pair: &AttributePair| comparison.agreement(pair.attributes).map(|it| it - pair.agreement);
+        self.attributes.iter().map(move |pair| (pair, deviation(pair).unwrap_or(0.0)))
     }
 
-    /// Drops what says next to nothing.
-    pub fn finish(&mut self) {
-        self.attributes.retain(|_, (sum, trials)| *sum > 0.0 || *trials > 2);
+    /// All features of a pair beside rivals of this level.
+    pub fn features(&self, comparison: &Comparison, level: f32) -> Features {
+        // As with Fellegi and Sunter, a difference counts by how seldom matches show one.
+        let surprise = |pair: &AttributePair| -libm::logf(1.0 - pair.agreement.min(weights::SUREST_AGREEMENT));
+        let mut features = comparison.features(level);
+        features[Feature::Attributes] =
+            self.deviations(comparison).map(|(pair, deviation)| surprise(pair) * deviation).sum();
+        features
+    }
+
+    /// What the weights apply to: the features, and then the pairs of attributes.
+    pub fn values(&self, comparison: &Comparison, level: f32) -> Vec<f32> {
+        self.features(comparison, level).0.into_iter().chain(self.deviations(comparison).map(|it| it.1)).collect()
+    }
+
+    /// The logarithm of how much likelier such values are in a match than in the best candidate that is none.
+    pub fn log_ratio(&self, comparison: &Comparison, level: f32) -> f32 {
+        let of_attributes: f32 = self.deviations(comparison).map(|(pair, deviation)| pair.weight * deviation).sum();
+        self.features(comparison, level).dot(&self.weights) + of_attributes
     }
 }
 
 /// A line of the model.
 #[derive(Serialize, Deserialize)]
 pub enum ModelEntry {
-    /// The words in the name of a predicate.
+    /// A predicate, with the words in its name.
     Predicate(DirectedPredicate, Vec<String>),
-    /// The number of a dataset's entities.
-    Size(Token, u32),
+    /// A dataset.
+    Dataset(Token, Census),
     /// Of two datasets.
     Correspondence(TokenPair, Box<Correspondence>),
 }
 
-/// All that was learned.
+/// All of it.
 #[derive(Default)]
 pub struct Model {
     names: HashMap<DirectedPredicate, Vec<String>>,
-    naming: foldhash::HashSet<DirectedPredicate>,
-    sizes: HashMap<Token, u32>,
+    datasets: HashMap<Token, Census>,
+    /// How many of those have an entity.
+    populated: usize,
+    unknown: Census,
     correspondences: HashMap<TokenPair, Box<Correspondence>>,
 }
 
@@ -147,12 +119,11 @@ impl Model {
 
     fn add(&mut self, entry: ModelEntry) {
         match entry {
-            ModelEntry::Predicate(relation, words) => {
-                self.naming
-                    .extend(crate::identity::placeholders::is_naming(words.concat().as_bytes()).then_some(relation));
-                self.names.insert(relation, linda::stems(words));
+            ModelEntry::Predicate(relation, words) => _ = self.names.insert(relation, linda::stems(words)),
+            ModelEntry::Dataset(home, census) => {
+                self.populated += usize::from(census.entities > 0);
+                self.datasets.insert(home, census);
             }
-            ModelEntry::Size(home, size) => _ = self.sizes.insert(home, size),
             ModelEntry::Correspondence(homes, found) => _ = self.correspondences.insert(homes, found),
         }
     }
@@ -162,73 +133,41 @@ impl Model {
         self.names.get(&(relation & !1)).map_or(&[], Vec::as_slice)
     }
 
-    fn are_named_alike(&self, [a, b]: TokenPair) -> bool {
-        a == b || (a & 1 == b & 1 && !self.name(a).is_empty() && self.name(a) == self.name(b))
+    /// The name of a dataset.
+    pub fn dataset_name(&self, home: Token) -> &str {
+        self.datasets.get(&home).map_or("", |census| &census.name)
     }
 
-    /// What is known of the datasets of two entities. Its methods take tokens in the order of these two.
-    pub fn between(&self, traits: [&Traits; 2]) -> PairModel<'_> {
-        let homes = in_order(traits, traits.map(|it| it.home));
-        PairModel {
-            model: self,
-            traits: traits.map(|it| *it),
-            known: self.correspondences.get(&homes).map(Box::as_ref),
+    /// Whether the user allows a dataset duplicates.
+    pub fn has_duplicates(&self, home: Token) -> bool {
+        self.datasets.get(&home).is_some_and(|census| census.has_duplicates)
+    }
+
+    /// The entities of two datasets.
+    pub fn population(&self, homes: TokenPair) -> Population<'_> {
+        Population {
+            sides: homes.map(|home| self.datasets.get(&home).unwrap_or(&self.unknown)),
+            datasets: self.populated,
         }
     }
-}
 
-/// The model for two entities.
-pub struct PairModel<'a> {
-    model: &'a Model,
-    traits: [Traits; 2],
-    known: Option<&'a Correspondence>,
-}
-
-impl PairModel<'_> {
-    fn ordered(&self, pair: TokenPair) -> TokenPair {
-        in_order([&self.traits[0], &self.traits[1]], pair)
+    /// What was learned of two datasets, if anything.
+    pub fn correspondence(&self, homes: TokenPair) -> Option<&Correspondence> {
+        self.correspondences.get(&homes).map(Box::as_ref)
     }
 
-    /// What speaks for or against the two before a value is looked at, in log-odds: how much their datasets overlap,
-    /// and whether seeds join their kinds as often as chance would.
-    pub fn expectation(&self) -> f32 {
-        let smaller =
-            self.traits.iter().map(|it| self.model.sizes.get(&it.home).copied().unwrap_or(1)).min().unwrap_or(1);
-        let seeds = self.known.map_or(0, |known| known.seeds) as f32;
-        // Two datasets that are given alone are likely to overlap. Two of a thousand are not.
-        let benefit = 2.0 / self.model.sizes.len().max(2) as f32;
-        let overlap = ((seeds + benefit) / (smaller as f32 + 4.0)).clamp(weights::LEAST_OVERLAP, weights::MOST_OVERLAP);
-        let kinds = self.known.filter(|_| seeds > 0.0).map_or(1.0, |known| {
-            let [a, b, together] = known.kinds.of(self.ordered(self.traits.map(|it| it.kind)));
-            let sample = seeds.min(MOST_EXAMPLES as f32);
-            // A kind whose seeds are all with other kinds counts against it too.
-            ((together + 1.0) / ((a * b / sample).max(weights::KIND_TRIALS * a.max(b)) + 1.0)).min(1.0)
-        });
-        weights::OVERLAP * libm::logf(overlap / (1.0 - overlap)) + libm::logf(kinds)
+    /// What the classes of two entities say against a link, in log-odds.
+    pub fn of_kinds(&self, traits: [&Traits; 2]) -> f32 {
+        let [homes, kinds] = [traits.map(|it| it.home), traits.map(|it| it.kind)].map(|pair| in_order(traits, pair));
+        self.correspondence(homes).map_or(0.0, |learned| learned.matches.against_kinds(kinds))
     }
 
-    /// How alike the values of two attributes are expected to be, for one entity.
-    pub fn agreement(&self, attributes: TokenPair) -> f32 {
-        let guess = match attributes {
-            _ if attributes.iter().all(|attribute| self.model.naming.contains(attribute)) => weights::NAMES_AGREE,
-            _ if self.model.are_named_alike(attributes) => weights::NAMESAKES_AGREE,
-            _ => weights::OTHERS_AGREE,
-        };
-        let (sum, trials) =
-            self.known.and_then(|known| known.attributes.get(&self.ordered(attributes))).copied().unwrap_or_default();
-        (sum + weights::GUESS_WEIGHT * guess) / (trials as f32 + weights::GUESS_WEIGHT)
-    }
-
-    /// How likely two relations are to lead to the same neighbour.
-    pub fn alignment(&self, relations: TokenPair) -> f32 {
-        let guess = match relations {
-            _ if self.model.are_named_alike(relations) => weights::NAMESAKES_ALIGN,
-            [a, b] if a & 1 == b & 1 => weights::PARALLELS_ALIGN,
-            _ => weights::OPPOSITES_ALIGN,
-        };
-        let [a, b, together] = self.known.map_or([0.0; 3], |known| known.relations.of(self.ordered(relations)));
-        // The rarer may be a special case of the other. If that is unseen, the other's being taken still counts.
-        let trials = a.min(b).max(weights::RELATION_TRIALS * a.max(b));
-        (together + weights::GUESS_WEIGHT * guess) / (trials + weights::GUESS_WEIGHT)
+    /// How likely two relations are to lead to the same neighbour, to judge by their names.
+    pub fn guess_alignment(&self, [a, b]: TokenPair) -> f32 {
+        match a & 1 == b & 1 {
+            true if a == b || (!self.name(a).is_empty() && self.name(a) == self.name(b)) => weights::NAMESAKES_ALIGN,
+            true => weights::PARALLELS_ALIGN,
+            false => weights::OPPOSITES_ALIGN,
+        }
     }
 }

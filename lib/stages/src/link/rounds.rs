@@ -6,12 +6,13 @@
 use quadmill_streaming::{CounterKey, Result, Writer, counters};
 use serde::{Deserialize, Serialize};
 
-use super::model::Model;
-use super::vertex::{ScoredPair, Scorer};
-use super::{Algorithm, Link, Scoring, Settings};
+use super::queue::ScoredPair;
+use super::{Algorithm, Link, Rules, Scoring, Settings};
 
+/// The threshold of the first round.
+pub const SUREST_THRESHOLD: f32 = 0.99;
 /// With `auto`, the first rounds take only the surest pairs, so that their context can correct the others.
-const THRESHOLDS: [f32; 8] = [0.99, 0.97, 0.93, 0.87, 0.8, 0.7, 0.6, 0.0];
+const THRESHOLDS: [f32; 8] = [SUREST_THRESHOLD, 0.97, 0.93, 0.87, 0.8, 0.7, 0.6, 0.0];
 
 counters! {
     /// How many rounds were run, and whether they stopped at `max_rounds` with pairs left.
@@ -102,10 +103,15 @@ pub struct Round {
     pub number: u32,
     /// How many pairs it accepts.
     pub accept: Accept,
+    /// How its vertices score.
+    pub rules: Rules,
+    /// Whether the tallies have changed since the round before.
+    pub has_new_tallies: bool,
     threshold: Threshold,
-    scoring: Scoring,
-    min_score: f64,
     max_rounds: u32,
+    /// The links so far, and when the tallies last changed.
+    links: u64,
+    tallied_links: u64,
 }
 
 impl Default for Round {
@@ -117,18 +123,12 @@ impl Default for Round {
 impl Round {
     /// The first under these settings.
     pub fn first(settings: &Settings) -> Self {
-        let Settings { scoring, min_score, .. } = *settings;
         let (accept, max_rounds) = match settings.algorithm {
             Algorithm::Bulk => (settings.accept, settings.max_rounds),
             Algorithm::Greedy => (Accept::Best(1), u32::MAX),
         };
-        Self { number: 1, accept, threshold: Threshold::HIGHEST, scoring, min_score, max_rounds }
-    }
-
-    /// How its vertices score.
-    pub fn scorer<'a>(&self, model: &'a Model) -> Scorer<'a> {
-        let usual = if self.scoring == Scoring::Auto { 0.5 } else { 0.0 };
-        Scorer { scoring: self.scoring, model, floor: if self.min_score > 0.0 { self.min_score as f32 } else { usual } }
+        let (rules, threshold) = (Rules::of(settings), Threshold::HIGHEST);
+        Self { number: 1, accept, rules, has_new_tallies: false, threshold, max_rounds, links: 0, tallied_links: 0 }
     }
 
     /// Whether `max_rounds` forbids it.
@@ -137,7 +137,7 @@ impl Round {
     }
 
     fn thresholds(&self) -> &'static [f32] {
-        if self.scoring == Scoring::Auto && self.accept == Accept::ALL { &THRESHOLDS } else { &[0.0] }
+        if self.rules.scoring == Scoring::Auto && self.accept == Accept::ALL { &THRESHOLDS } else { &[0.0] }
     }
 
     /// The highest threshold that a score passes.
@@ -157,11 +157,16 @@ impl Round {
         self.threshold_for(score).0 <= self.threshold.0
     }
 
-    /// Becomes the next round. Gives false if this one decided nothing at the lowest threshold.
-    pub fn advance(&mut self, decided: u64) -> bool {
+    /// Becomes the round after one that made so many links. Gives false if this one decided nothing at the lowest threshold.
+    pub fn advance(&mut self, decided: u64, links: u64) -> bool {
         let is_lowest = self.threshold.0 + 1 == self.thresholds().len();
-        self.number += 1;
+        (self.number, self.links) = (self.number + 1, self.links + links);
         self.threshold.0 += usize::from(!is_lowest);
+        // New tallies make all vertices score again, so they wait until there are a tenth more links.
+        self.has_new_tallies = self.rules.scoring == Scoring::Auto && 10 * self.links > 11 * self.tallied_links;
+        if self.has_new_tallies {
+            self.tallied_links = self.links;
+        }
         decided > 0 || !is_lowest
     }
 

@@ -1,48 +1,22 @@
-//! What an entity says of itself, in a form to compare, and the features by which others with the like are found.
+//! What an entity says of itself, in a form to compare.
 
 use quadmill_rdf::literal::Literal;
 use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
 
+use super::text::Text;
 use super::{Token, token};
-use crate::words;
 
 /// The rest of a literal is not compared.
 pub const LONGEST_TEXT: usize = 400;
-const MOST_WORDS: usize = 24;
-/// Longer values are found by their words alone.
-pub const MOST_WORDS_OF_A_NAME: usize = 6;
-/// Of a word's start and end, one of which outlasts a typo.
-const AFFIX: usize = 4;
-
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-
-/// A word and how rare it is.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[allow(missing_docs)]
-pub struct Word {
-    pub text: String,
-    pub weight: f32,
-}
+/// The frequency of what only the two of a pair have. Nothing counts as rarer.
+pub const RAREST: u32 = 2;
 
 /// How a value is compared.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Form {
     /// By its words.
-    Text(Vec<Word>),
+    Text(Text),
     /// By nearness: a number with a fraction, or a point.
     Measure(Vec<f64>),
     /// By identity: a resource that several datasets refer to.
@@ -58,117 +32,87 @@ pub struct AttributeValue {
     pub form: Form,
     /// The [`short`] key of the whole, by which repeats are told.
     pub digest: Token,
-    /// How rare it is as a whole, up to 1.
-    pub weight: f32,
+    /// The [`frequency`] of the whole.
+    pub frequency: u32,
+    /// Whether its predicate gives names, as `rdfs:label` does.
+    pub is_name: bool,
 }
 
-/// How much it says that two entities have a feature: 1 if no others do. `most` have it in one dataset, and `all` in all.
+/// How common something is that `all` entities have, `most` of them in one dataset. One holder in each of many datasets
+/// counts for less than many in one, because the former may all be one thing.
+pub fn frequency(all: u64, most: u64) -> u32 {
+    (((2 * all * most) as f64).sqrt().round() as u32).max(RAREST)
+}
+
+/// How much it says that two entities share something of this frequency: 1 if no others have it.
 ///
 /// It does not depend on the size of the crawl, so five entities are judged as five million are.
-pub fn rarity(all: u64, most: u64) -> f32 {
-    1.0 / libm::log2f(1.0 + ((all as f32 / 2.0).max(1.0) * most as f32).sqrt())
-}
-
-/// Something by which an entity is found.
-pub struct Feature {
-    /// What those who share it meet at.
-    pub key: Id,
-    /// Whether a word or a value wants to know its [`rarity`].
-    pub is_weighed: bool,
-}
-
-/// The key of a word.
-pub fn word_key(word: &str) -> Id {
-    Id::of(word.as_bytes())
+pub fn rarity(frequency: u32) -> f32 {
+    1.0 / libm::log2f(1.0 + frequency.max(RAREST) as f32 / 2.0)
 }
 
 impl AttributeValue {
-    /// The value of a literal, unless it has no letter or digit.
-    pub fn of(attribute: Token, literal: &[u8]) -> Option<Self> {
-        let text = Literal::of(literal)?.text();
-        let text = html_escape::decode_html_entities(&text[..text.floor_char_boundary(LONGEST_TEXT)]);
-        let form = measure(&text).map(Form::Measure).or_else(|| text_words(&text).map(Form::Text))?;
-        Some(Self::new(attribute, form))
+    /// The value of a literal, unless it has no letter or digit. A short text in another script has a second value,
+    /// in Latin letters.
+    pub fn of(attribute: Token, literal: &[u8], is_name: bool) -> impl Iterator<Item = Self> + use<> {
+        let forms = Literal::of(literal).map_or([None, None], |literal| {
+            let text = literal.text();
+            let text = html_escape::decode_html_entities(&text[..text.floor_char_boundary(LONGEST_TEXT)]);
+            match measure(&text) {
+                Some(numbers) => [Some(Form::Measure(numbers)), None],
+                None => Text::in_both_scripts(&text).map(|text| text.map(Form::Text)),
+            }
+        });
+        forms.into_iter().flatten().map(move |form| Self { is_name, ..Self::new(attribute, form) })
     }
 
-    /// A value that is not weighed yet.
+    /// The whole name of a person, given its parts. Without it, a surname alone would pass for the name.
+    pub fn of_name_parts(parts: &[Self]) -> Option<Self> {
+        let words = parts.iter().filter_map(Self::text).flat_map(Text::words).map(str::to_owned);
+        let whole = Text::of_words(words).filter(|_| parts.len() > 1)?;
+        Some(Self { is_name: true, ..Self::new(token(b"whole name") & !1, Form::Text(whole)) })
+    }
+
+    /// A value whose frequencies are not known yet.
     pub fn new(attribute: Token, form: Form) -> Self {
-        let value = Self { attribute, form, digest: 0, weight: 1.0 };
+        let value = Self { attribute, form, digest: 0, frequency: RAREST, is_name: false };
         Self { digest: short(value.key()), ..value }
     }
 
     /// The key of the whole, whatever the order of its words.
     pub fn key(&self) -> Id {
         match &self.form {
-            Form::Text(words) => {
-                let mut texts: Vec<_> = words.iter().map(|word| &word.text[..]).collect();
-                texts.sort_unstable();
-                Id::of(texts.join(" ").as_bytes()).salted(1)
+            Form::Text(text) => {
+                let mut words = Vec::from_iter(text.words());
+                words.sort_unstable();
+                Id::of(words.join(" ").as_bytes()).salted(1)
             }
             Form::Measure(numbers) => rounded(numbers, 4),
             Form::Resource(id) => *id,
         }
     }
 
-    /// Adds its features.
-    pub fn features(&self, features: &mut Vec<Feature>) {
-        features.push(Feature { key: self.key(), is_weighed: true });
-        let mut add_unweighed = |key| features.push(Feature { key, is_weighed: false });
-        match &self.form {
-            Form::Measure(numbers) => add_unweighed(rounded(numbers, 3)),
-            Form::Text(words) => {
-                if words.len() <= MOST_WORDS_OF_A_NAME {
-                    keys_of_name(words, add_unweighed);
-                }
-                features.extend(words.iter().map(|word| Feature { key: word_key(&word.text), is_weighed: true }));
-            }
-            Form::Resource(_) => {}
-        }
+    /// Its text, if it is one.
+    pub fn text(&self) -> Option<&Text> {
+        if let Form::Text(text) = &self.form { Some(text) } else { None }
     }
 
-    /// Takes the weights of its features from `weight`, which knows them by [`short`] keys.
-    pub fn weigh(&mut self, weight: impl Fn(Token) -> f32) {
-        self.weight = weight(self.digest);
-        if let Form::Text(words) = &mut self.form {
-            words.iter_mut().for_each(|word| word.weight = weight(token(word.text.as_bytes())));
+    /// Takes its frequencies from `frequency`, which knows them by [`short`] keys.
+    pub fn count(&mut self, frequency: impl Fn(Token) -> u32) {
+        self.frequency = frequency(self.digest);
+        if let Form::Text(text) = &mut self.form {
+            text.count(|word| frequency(token(word.as_bytes())));
         }
     }
 }
 
-/// The keys by which a name is found in spite of a typo, a missing space or another word.
-fn keys_of_name(words: &[Word], mut add: impl FnMut(Id)) {
-    let joined = Vec::from_iter(words.iter().flat_map(|word| word.text.bytes()));
-    if words.len() > 1 {
-        add(Id::of(&joined));
-    }
-    // One typo leaves one of these, even in a code whose start and end are common.
-    if joined.len() <= 12
-        && let Some((start, end)) = joined.first_chunk::<6>().zip(joined.last_chunk::<6>())
-    {
-        add(Id::of(start).salted(4));
-        add(Id::of(end).salted(5));
-        add(Id::of(&[&start[..3], &end[3..]].concat()).salted(6));
-    }
-    for pair in words.windows(2).filter(|_| words.len() > 2) {
-        let [a, b] = [0, 1].map(|place| word_key(&pair[place].text));
-        add(a.min(b).and(a.max(b)));
-    }
-    for Word { text, .. } in words {
-        let bounds: Vec<_> = text.char_indices().map(|(place, _)| place).collect();
-        if bounds.len() > AFFIX {
-            let ending = (bounds.len() / 2).clamp(AFFIX, AFFIX + 1);
-            add(word_key(&text[..bounds[AFFIX]]).salted(2));
-            add(word_key(&text[bounds[bounds.len() - ending]..]).salted(3));
-        }
-    }
-}
-
-/// Enough of a key to tell the features of one entity apart.
+/// Enough of a key to tell the keys of one entity apart.
 pub fn short(key: Id) -> Token {
     key.bits() as Token
 }
 
-fn rounded(numbers: &[f64], digits: usize) -> Id {
+/// The key of some numbers, to so many digits.
+pub fn rounded(numbers: &[f64], digits: usize) -> Id {
     numbers.iter().fold(Id::default(), |key, number| key.and(Id::of(format!("{number:.*e}", digits - 1).as_bytes())))
 }
 
@@ -181,37 +125,4 @@ fn measure(text: &str) -> Option<Vec<f64>> {
     let numbers: Vec<f64> = pieces.map(number).collect::<Option<_>>()?;
     let are_all_decimal = bare.matches('.').count() == numbers.len();
     (numbers.len() <= 2 && are_all_decimal && numbers.iter().any(|number| number.fract() != 0.0)).then_some(numbers)
-}
-
-fn text_words(text: &str) -> Option<Vec<Word>> {
-    let text = text.trim();
-    let is_date = text.len() > 10 && text.as_bytes()[4] == b'-' && text.as_bytes()[7] == b'-';
-    let text = text.split_once("T00:00:00").filter(|_| is_date).map_or(text, |(date, _)| date);
-    let whole = text
-        .parse::<f64>()
-        .ok()
-        .filter(|number| text.contains('.') && number.fract() == 0.0)
-        .map(|number| number.to_string());
-    let mut texts = words::of(whole.as_deref().unwrap_or(text));
-    texts = dates(&texts).unwrap_or(texts);
-    texts.truncate(MOST_WORDS);
-    (!texts.is_empty()).then(|| texts.into_iter().map(|text| Word { text, weight: 1.0 }).collect())
-}
-
-/// The days that three words can stand for, each as YYYYMMDD.
-fn dates(words: &[String]) -> Option<Vec<String>> {
-    let month = |word: &String| MONTHS.iter().position(|month| word.len() >= 3 && month.starts_with(&word[..]));
-    let number = |word: &String| word.parse().ok().or(month(word).map(|month| month + 1));
-    let [a, b, c] = <[usize; 3]>::try_from(words.iter().take(4).map(number).collect::<Option<Vec<_>>>()?).ok()?;
-    let readings = match (words[0].len(), words[2].len(), words.iter().position(|word| month(word).is_some())) {
-        (4, ..=2, None | Some(1)) => vec![[a, b, c]],
-        (_, 4, Some(0)) => vec![[c, a, b]],
-        (..=2, 4, Some(1)) => vec![[c, b, a]],
-        (..=2, 4, None) => vec![[c, a, b], [c, b, a]],
-        _ => return None,
-    };
-    let days = readings.into_iter().filter(|[_, month, day]| (1..=12).contains(month) && (1..=31).contains(day));
-    let mut days: Vec<_> = days.map(|[year, month, day]| format!("{year:04}{month:02}{day:02}")).collect();
-    days.dedup();
-    Some(days).filter(|days| !days.is_empty())
 }

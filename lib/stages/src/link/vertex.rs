@@ -1,81 +1,25 @@
 //! A set of linked entities with its part of the queue, and what it does in each phase of a round.
 
-use std::cmp::Ordering;
-
 use itertools::Itertools;
-use quadmill_streaming::{Id, records};
+use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
 
+use super::Scoring;
+use super::context::LinkNeighbours;
 use super::datasets::Datasets;
-use super::model::Model;
+use super::evidence::{PairEvidence, Scorer, Strength};
+use super::model::{Model, TokenPair};
+use super::outcomes::{Outcome, Status};
 use super::profile::{EntityProfile, ProfileEdge, Traits, trim_edges};
+use super::queue::ScoredPair;
+use super::rounds::SUREST_THRESHOLD;
+use super::tallies::Event;
 use super::weights;
-use super::{Scoring, compare, linda};
 
 /// The weakest candidates past this many are forgotten.
 const MOST_CANDIDATES: usize = 64;
-/// Context is summed in whole units of its inverse.
-const UNITS: f32 = 65536.0;
-/// Less context than this is not worth a message.
-const LEAST_UNITS: u32 = 600;
-
-/// What all vertices score by.
-#[derive(Clone, Copy)]
-pub struct Scorer<'a> {
-    /// The kind of scoring.
-    pub scoring: Scoring,
-    /// What was learned.
-    pub model: &'a Model,
-    /// A link needs more.
-    pub floor: f32,
-}
-
-/// What speaks for linking a vertex to another.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct PairEvidence {
-    /// The other vertex.
-    pub other: Id,
-    /// Its datasets.
-    pub datasets: Datasets,
-    /// The score from values, or the score to assume if there is none from values.
-    pub prior: f32,
-    /// Whether it is from values.
-    pub is_compared: bool,
-    /// The summed weight of linked neighbours, in units.
-    pub context: u32,
-    /// How many those are.
-    pub shared: u32,
-}
-
-impl PairEvidence {
-    /// The evidence of a comparison.
-    pub fn of_values(other: &EntityProfile, prior: f32) -> Self {
-        Self { other: other.id, datasets: other.datasets.clone(), prior, is_compared: true, context: 0, shared: 0 }
-    }
-
-    /// Adds more on the same vertex, in any order.
-    pub fn absorb(&mut self, more: &Self) {
-        self.take_prior(more);
-        (self.context, self.shared) =
-            (self.context.saturating_add(more.context), self.shared.saturating_add(more.shared));
-    }
-
-    /// Its score before rivals count. `linked` of the vertex's neighbours are linked into the other's datasets.
-    fn strength(&self, linked: u32, scoring: Scoring) -> f32 {
-        let context = self.context as f32 / UNITS;
-        match scoring {
-            Scoring::Auto => self.prior + compare::context(context, self.shared, linked),
-            Scoring::Linda => self.prior + linda::ALPHA * context,
-        }
-    }
-
-    fn take_prior(&mut self, more: &Self) {
-        self.datasets.extend(&more.datasets);
-        if (more.is_compared, more.prior) > (self.is_compared, self.prior) {
-            (self.is_compared, self.prior) = (more.is_compared, more.prior);
-        }
-    }
-}
+/// So many of the hopeless candidates that neighbours spoke for are recorded in the end.
+const MOST_RECORDED: usize = 3;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Candidate {
@@ -85,6 +29,13 @@ struct Candidate {
     theirs: f32,
 }
 
+impl Candidate {
+    /// A pair scores what its more doubtful side says, so both sides rank it alike.
+    fn score(&self) -> f32 {
+        self.ours.min(self.theirs)
+    }
+}
+
 /// A vertex has become part of another, or has grown.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[allow(missing_docs)]
@@ -92,6 +43,7 @@ pub struct Renaming {
     pub old: Id,
     pub new: Id,
     pub datasets: Datasets,
+    pub size: u32,
 }
 
 /// One vertex's wish to be linked to another.
@@ -101,6 +53,19 @@ pub struct Offer {
     pub from: Id,
     pub term: String,
     pub datasets: Datasets,
+    pub size: u32,
+}
+
+/// What follows for a vertex from a link.
+pub struct Acceptance {
+    /// What to tell.
+    pub renaming: Renaming,
+    /// And whom.
+    pub listeners: Vec<Id>,
+    /// The link as this side sees it.
+    pub outcome: Outcome,
+    /// What it shows of its two datasets.
+    pub events: Vec<(TokenPair, Event)>,
 }
 
 /// A set, under the identifier and the term of one member.
@@ -115,6 +80,8 @@ pub struct Vertex {
     /// Where it is about to move.
     pub new_id: Id,
     datasets: Datasets,
+    /// How many entities it has.
+    size: u32,
     edges: Vec<ProfileEdge>,
     /// In the order of their identifiers.
     candidates: Vec<Candidate>,
@@ -125,7 +92,7 @@ pub struct Vertex {
 impl Vertex {
     /// An entity alone.
     pub fn new(EntityProfile { id, term, datasets, traits, edges, .. }: EntityProfile) -> Self {
-        Self { id, term, traits, new_id: id, datasets, edges, candidates: Vec::new(), is_touched: true }
+        Self { id, term, traits, new_id: id, datasets, size: 1, edges, candidates: Vec::new(), is_touched: true }
     }
 
     fn place(&self, other: Id) -> Result<usize, usize> {
@@ -134,22 +101,28 @@ impl Vertex {
 
     /// Takes all of a round's evidence on one other vertex. These calls must come in the order of those vertices.
     pub fn take_evidence(&mut self, evidence: PairEvidence, scorer: Scorer<'_>) {
-        let proposes = scorer.scoring == Scoring::Auto && evidence.context as f32 >= weights::LEAST_CONTEXT * UNITS;
+        let proposes = scorer.rules.scoring == Scoring::Auto && evidence.context.weight() >= weights::LEAST_CONTEXT;
         match self.place(evidence.other) {
             _ if self.datasets.overlap(&evidence.datasets) => return,
             Ok(place) => self.candidates[place].evidence.absorb(&evidence),
-            Err(place) if evidence.is_compared || proposes => {
+            Err(place) if evidence.compared > 0 || proposes => {
                 self.candidates.insert(place, Candidate { evidence, ours: 0.0, theirs: 0.0 });
             }
             Err(_) => return,
         }
         self.is_touched = true;
         if self.candidates.len() >= 2 * MOST_CANDIDATES {
-            let strength = |candidate: &Candidate| candidate.evidence.strength(0, scorer.scoring);
-            self.candidates.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
-            self.candidates.truncate(MOST_CANDIDATES);
-            self.candidates.sort_by_key(|candidate| candidate.evidence.other);
+            let size = self.size;
+            let rated = self.candidates.drain(..).map(|it| (it.evidence.strength(size, 0, scorer).total, it));
+            let best = rated.sorted_by(|a, b| b.0.total_cmp(&a.0)).take(MOST_CANDIDATES).map(|(_, it)| it);
+            self.candidates = best.sorted_by_key(|candidate| candidate.evidence.other).collect();
         }
+    }
+
+    /// Takes the news that the tallies have changed. Gives whether that touches it.
+    pub fn take_new_tallies(&mut self) -> bool {
+        self.is_touched |= self.candidates.iter().any(|candidate| candidate.evidence.context.shared > 0);
+        self.is_touched
     }
 
     /// Scores its candidates again if it was touched. Gives the scores that have changed, to tell each its own.
@@ -157,14 +130,14 @@ impl Vertex {
         if !std::mem::take(&mut self.is_touched) {
             return Vec::new();
         }
-        let strengths = self.candidates.iter().map(|it| self.strength(&it.evidence, scorer.scoring)).collect_vec();
+        let (strengths, least) = (self.strengths(scorer), scorer.rules.least_near_score());
         let mut changes = Vec::new();
         for place in 0..strengths.len() {
-            let score = match scorer.scoring {
-                Scoring::Linda => strengths[place],
-                Scoring::Auto => self.probability(place, &strengths, scorer.floor),
+            let score = match scorer.rules.scoring {
+                Scoring::Linda => strengths[place].total,
+                Scoring::Auto => self.probability(place, &strengths, scorer),
             };
-            let score = if score > scorer.floor { score } else { 0.0 };
+            let score = if score > least { score } else { 0.0 };
             let candidate = &mut self.candidates[place];
             if std::mem::replace(&mut candidate.ours, score) != score {
                 changes.push((candidate.evidence.other, score));
@@ -173,23 +146,39 @@ impl Vertex {
         changes
     }
 
-    /// The strength of a candidate, given the neighbours that are linked into its datasets.
-    fn strength(&self, evidence: &PairEvidence, scoring: Scoring) -> f32 {
+    /// How many of its neighbours are linked into these datasets.
+    fn linked_into(&self, datasets: &Datasets) -> u32 {
         let neighbours = self.edges.iter().dedup_by(|a, b| a.to == b.to);
-        let linked = neighbours.filter(|edge| edge.is_linked && edge.datasets.overlap(&evidence.datasets));
-        evidence.strength(linked.count() as u32, scoring)
+        neighbours.filter(|edge| edge.is_linked && (datasets.is_empty() || edge.datasets.overlap(datasets))).count()
+            as u32
     }
 
-    /// The chance that the candidate at `place` is the one, and neither a rival from its datasets nor none of them.
-    /// It is 0 where even without rivals it would not pass `floor`.
-    fn probability(&self, place: usize, strengths: &[f32], floor: f32) -> f32 {
-        let odds_against = |strength: f32| libm::expf(strength - strengths[place]);
-        if odds_against(0.0) * floor >= 1.0 {
+    fn strengths(&self, scorer: Scorer<'_>) -> Vec<Strength> {
+        // Most candidates are of the same datasets as the one before.
+        let mut last: Option<(&Datasets, u32)> = None;
+        let mut strengths = Vec::new();
+        for Candidate { evidence, .. } in &self.candidates {
+            last = last.filter(|last| *last.0 == evidence.datasets);
+            let (_, linked) = *last.get_or_insert_with(|| (&evidence.datasets, self.linked_into(&evidence.datasets)));
+            strengths.push(evidence.strength(self.size, linked, scorer));
+        }
+        strengths
+    }
+
+    /// The chance that the candidate at `place` is the one, and neither a rival that excludes it nor none of them.
+    /// It is 0 where even without rivals it would be too low to tell.
+    fn probability(&self, place: usize, strengths: &[Strength], scorer: Scorer<'_>) -> f32 {
+        let odds_against = |strength: f32| libm::expf(strength - strengths[place].total);
+        if odds_against(0.0) * scorer.rules.least_near_score() >= 1.0 {
             return 0.0;
         }
-        let datasets = &self.candidates[place].evidence.datasets;
-        let rivals = self.candidates.iter().zip(strengths).filter(|(it, _)| it.evidence.datasets.overlap(datasets));
-        1.0 / (odds_against(0.0) + rivals.map(|(_, &strength)| odds_against(strength)).sum::<f32>())
+        let own = &self.candidates[place].evidence;
+        let is_rival = |other: &PairEvidence| other.other != own.other && other.datasets.overlap(&own.datasets);
+        let rivals = self.candidates.iter().zip(strengths).filter(|(it, _)| is_rival(&it.evidence));
+        let chance = 1.0 / (1.0 + odds_against(0.0) + rivals.map(|(_, it)| odds_against(it.total)).sum::<f32>());
+        // Sure duplicates tie, so that they pair off by lot and a cluster halves in each round.
+        let most = SUREST_THRESHOLD.max(scorer.rules.least_score().next_up().min(1.0));
+        if own.is_between_duplicates(scorer.model) { chance.min(most) } else { chance }
     }
 
     /// Takes the score that another gives it.
@@ -199,45 +188,55 @@ impl Vertex {
         }
     }
 
-    /// Its best pair. A pair scores what its more doubtful side says, so both sides rank it alike.
-    pub fn best_pair(&self) -> Option<ScoredPair> {
-        let pair = |&Candidate { evidence: PairEvidence { other, .. }, ours, theirs }: &Candidate| ScoredPair {
-            score: ours.min(theirs),
-            smaller: self.id.min(other),
-            larger: self.id.max(other),
-        };
-        self.candidates.iter().map(pair).filter(|pair| pair.score > 0.0).max()
+    /// Its best pair, if that scores more than `least`.
+    pub fn best_pair(&self, least: f32) -> Option<ScoredPair> {
+        let passing = self.candidates.iter().filter(|candidate| candidate.score() > least);
+        passing.map(|candidate| ScoredPair::new(candidate.score(), self.id, candidate.evidence.other)).max()
     }
 
-    /// Whether it will do nothing in any phase, unless it gets a message.
-    pub fn is_resting(&self) -> bool {
-        !self.is_touched && self.best_pair().is_none()
+    /// Whether it will do nothing in any phase, unless it gets a message or the tallies change.
+    pub fn is_resting(&self, least: f32) -> bool {
+        !self.is_touched && self.best_pair(least).is_none()
     }
 
     /// What it sends to the other of its best pair.
     pub fn offer(&self) -> Offer {
-        Offer { from: self.id, term: self.term.clone(), datasets: self.datasets.clone() }
+        Offer { from: self.id, term: self.term.clone(), datasets: self.datasets.clone(), size: self.size }
     }
 
-    /// Takes the offer from the other of its best pair. Gives what to tell, and whom, unless the link
-    /// would join two of one dataset.
-    pub fn accept(&mut self, offer: &Offer) -> Option<(Renaming, Vec<Id>)> {
-        self.candidates.retain(|candidate| candidate.evidence.other != offer.from);
+    fn outcome(&self, candidate: &Candidate, status: Status, strength: Strength) -> Outcome {
+        let PairEvidence { other, homes, context, .. } = candidate.evidence;
+        let (term, score, of_context) = (self.term.clone(), candidate.score(), strength.of_context);
+        Outcome { own: self.id, other, term, homes, status, score, of_context, shared: context.shared }
+    }
+
+    /// Takes the offer from the other of its best pair, unless the link would join two that must stay apart.
+    pub fn accept(&mut self, offer: &Offer, scorer: Scorer<'_>) -> Option<Acceptance> {
+        let candidate = self.candidates.remove(self.place(offer.from).ok()?);
         self.is_touched = true;
         if self.datasets.overlap(&offer.datasets) {
             return None;
         }
+        let evidence = &candidate.evidence;
+        let strength = evidence.strength(self.size, self.linked_into(&evidence.datasets), scorer);
+        let outcome = self.outcome(&candidate, Status::Linked, strength);
+        let is_counted = evidence.have_texts && !self.traits.is_blank;
+        let events = [Some(Event::Link), strength.is_against_texts.then_some(Event::UnlikeTexts)].into_iter().flatten();
+        let events = events.filter(|_| is_counted).map(|event| (evidence.homes, event)).collect();
+
         self.datasets.extend(&offer.datasets);
-        self.new_id = self.id.min(offer.from);
+        (self.new_id, self.size) = (self.id.min(offer.from), self.size.saturating_add(offer.size));
         let candidates = self.candidates.iter().map(|candidate| candidate.evidence.other);
         let listeners = candidates.chain(self.edges.iter().map(|edge| edge.to)).sorted_unstable().dedup().collect();
-        Some((Renaming { old: self.id, new: self.new_id, datasets: self.datasets.clone() }, listeners))
+        let renaming = Renaming { old: self.id, new: self.new_id, datasets: self.datasets.clone(), size: self.size };
+        Some(Acceptance { renaming, listeners, outcome, events })
     }
 
     /// Takes the news of another's link. After the last, it must [`settle`](Self::settle).
-    pub fn rename(&mut self, Renaming { old, new, datasets }: &Renaming) {
+    pub fn rename(&mut self, Renaming { old, new, datasets, size }: &Renaming) {
         for candidate in self.candidates.iter_mut().filter(|candidate| candidate.evidence.other == *old) {
-            (candidate.evidence.other, candidate.ours, candidate.theirs) = (*new, 0.0, 0.0);
+            (candidate.evidence.other, candidate.evidence.size) = (*new, *size);
+            (candidate.ours, candidate.theirs) = (0.0, 0.0);
             candidate.evidence.datasets.clone_from(datasets);
         }
         for edge in self.edges.iter_mut().filter(|edge| edge.to == *old) {
@@ -248,17 +247,14 @@ impl Vertex {
     }
 
     /// Puts its lists in order again, and drops the candidates that can no longer be linked to it.
-    pub fn settle(&mut self) {
+    pub fn settle(&mut self, model: &Model) {
         trim_edges(&mut self.edges);
         self.candidates.retain(|candidate| !self.datasets.overlap(&candidate.evidence.datasets));
         self.candidates.sort_by_key(|candidate| candidate.evidence.other);
         self.candidates.dedup_by(|later, first| {
             let is_same = later.evidence.other == first.evidence.other;
             if is_same {
-                // Both may have had their context from the same neighbours.
-                let (own, more) = (&mut first.evidence, &later.evidence);
-                own.take_prior(more);
-                (own.context, own.shared) = (own.context.max(more.context), own.shared.max(more.shared));
+                first.evidence.merge(&later.evidence, model);
                 (first.ours, first.theirs) = (0.0, 0.0);
             }
             is_same
@@ -266,81 +262,27 @@ impl Vertex {
     }
 
     /// Takes in the vertex that has moved here. Gives the neighbours of the two, which are now each other's context.
-    pub fn merge(&mut self, other: Self) -> LinkNeighbours {
-        let neighbours =
-            LinkNeighbours { traits: [self.traits, other.traits], edges: [self.edges.clone(), other.edges.clone()] };
+    pub fn merge(&mut self, other: Self, model: &Model) -> LinkNeighbours {
+        let neighbours = LinkNeighbours::new([self.traits, other.traits], [self.edges.clone(), other.edges.clone()]);
         self.edges.extend(other.edges);
         self.candidates.extend(other.candidates);
         self.candidates.iter_mut().for_each(|candidate| (candidate.ours, candidate.theirs) = (0.0, 0.0));
-        self.settle();
+        self.settle(model);
         neighbours
     }
-}
 
-records! {
-    /// An entry of the queue. The greater is the better, and comes first in a shuffle.
-    pub struct ScoredPair { #[sort(desc)] score: f32, #[sort(desc)] smaller: Id, #[sort(desc)] larger: Id }
-}
-
-impl ScoredPair {
-    /// The one of the two that is not this.
-    pub fn other(&self, this: Id) -> Id {
-        if self.smaller == this { self.larger } else { self.smaller }
-    }
-}
-
-impl Ord for ScoredPair {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.score.total_cmp(&other.score).then_with(|| (self.smaller, self.larger).cmp(&(other.smaller, other.larger)))
-    }
-}
-
-impl PartialOrd for ScoredPair {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Eq for ScoredPair {}
-
-/// The neighbours of the two sides of a new link.
-pub struct LinkNeighbours {
-    traits: [Traits; 2],
-    edges: [Vec<ProfileEdge>; 2],
-}
-
-impl LinkNeighbours {
-    /// Each neighbour with its side.
-    pub fn all(&self) -> impl Iterator<Item = (usize, Id)> {
-        (0..2).flat_map(|side| self.edges[side].chunk_by(|a, b| a.to == b.to).map(move |same| (side, same[0].to)))
-    }
-
-    /// The evidence for a neighbour of one side, on each neighbour of the other that it could be.
-    pub fn evidence(&self, (side, neighbour): (usize, Id), scorer: Scorer<'_>, mut visit: impl FnMut(PairEvidence)) {
-        let edges = &self.edges[side][self.edges[side].partition_point(|edge| edge.to < neighbour)..];
-        let own = &edges[..edges.partition_point(|edge| edge.to == neighbour)];
-        let between = scorer.model.between([&self.traits[side], &self.traits[1 - side]]);
-        let weight = |a: &ProfileEdge, b: &ProfileEdge| match scorer.scoring {
-            Scoring::Auto => compare::edge_weight(between.alignment([a.relation, b.relation]), [a.fanout, b.fanout]),
-            Scoring::Linda => {
-                let poorer = if (a.traits.degree, a.to) <= (b.traits.degree, b.to) { a } else { b };
-                linda::tuple_weight(poorer.fanout.into())
-                    * linda::relation_similarity([a.relation, b.relation], scorer.model)
-            }
-        };
-        for theirs in self.edges[1 - side].chunk_by(|a, b| a.to == b.to) {
-            let (a, b) = (&own[0], &theirs[0]);
-            if a.datasets.overlap(&b.datasets) || a.traits.is_blank != b.traits.is_blank {
-                continue;
-            }
-            let weights = own.iter().flat_map(|a| theirs.iter().map(move |b| (a, b))).map(|(a, b)| weight(a, b));
-            let context = (weights.fold(0.0, f32::max) * UNITS) as u32;
-            if context >= LEAST_UNITS {
-                let model = scorer.model.between([&a.traits, &b.traits]);
-                let prior = compare::prior_without_values(&model, a.traits.has_text && b.traits.has_text);
-                let datasets = b.datasets.clone();
-                visit(PairEvidence { other: b.to, datasets, prior, is_compared: false, context, shared: 1 });
-            }
+    /// What became of the pairs that are left when the rounds end: of all with a score, and of the best few that only
+    /// had neighbours for them.
+    pub fn leftovers(&self, scorer: Scorer<'_>) -> Vec<Outcome> {
+        let is_of_note = |candidate: &Candidate| candidate.score() > 0.0 || candidate.evidence.context.shared > 0;
+        if self.traits.is_blank || !self.candidates.iter().any(is_of_note) {
+            return Vec::new();
         }
+        let best = self.best_pair(0.0).map(|pair| pair.other(self.id));
+        let rated = self.candidates.iter().zip(self.strengths(scorer)).filter(|(candidate, _)| is_of_note(candidate));
+        let ranked = rated.sorted_by(|a, b| b.1.total.total_cmp(&a.1.total)).enumerate();
+        let recorded = ranked.filter(|(rank, (candidate, _))| *rank < MOST_RECORDED || candidate.score() > 0.0);
+        let status = |it: &Candidate| if Some(it.evidence.other) == best { Status::Near } else { Status::Refused };
+        recorded.map(|(_, (candidate, strength))| self.outcome(candidate, status(candidate), strength)).collect()
     }
 }

@@ -11,6 +11,7 @@ use crate::identity::evidence::Evidence;
 use crate::identity::placeholders::Placeholder;
 use crate::ingest::Reject;
 use crate::link::Link;
+use crate::link::outcomes::PairScore;
 use crate::rank::SourceRank;
 use crate::repair::Violation;
 use crate::schema::AxiomVerdict;
@@ -33,6 +34,7 @@ jobs! {
             violations: Json<'_, Violation>,
             void_values: Json<'_, Placeholder>,
             links: Link<'_>,
+            link_scores: PairScore<'_>,
             concept_links: ConceptLink<'_>,
             topics: Json<'_, Topic>,
             identity_sets: Identity<'_>,

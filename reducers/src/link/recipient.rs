@@ -1,17 +1,7 @@
-//! Sending vertices and their evidence, and receiving them.
+//! Receiving the evidence for a vertex.
 
-use quadmill_stages::link::records::Message;
-use quadmill_stages::link::vertex::{PairEvidence, Scorer, Vertex};
-use quadmill_streaming::{Id, Packed, Result, Writer};
-
-pub fn send_vertex(to: Id, vertex: &Vertex, state: &mut Writer<Message>) -> Result<()> {
-    let (id, is_resting) = (vertex.id, vertex.is_resting());
-    state.push(&Message::Vertex { to, id, is_resting, vertex: Packed::of(vertex)?.field() })
-}
-
-pub fn send_evidence(to: Id, evidence: &PairEvidence, state: &mut Writer<Message>) -> Result<()> {
-    state.push(&Message::Evidence { to, other: evidence.other, evidence: Packed::of(evidence)?.field() })
-}
+use quadmill_stages::link::evidence::{PairEvidence, Scorer};
+use quadmill_stages::link::vertex::Vertex;
 
 /// A vertex while its evidence comes in, which is in the order of the other vertices.
 pub struct Recipient {
