@@ -9,6 +9,7 @@ pub mod pairs;
 pub mod read;
 pub mod term;
 pub mod typed_term;
+pub mod value;
 pub mod vocab;
 pub mod xsd;
 

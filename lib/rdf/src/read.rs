@@ -9,7 +9,7 @@ mod documents;
 mod fast;
 mod feed;
 mod guard;
-mod iri;
+pub(crate) mod iri;
 mod language;
 mod lines;
 mod loose;

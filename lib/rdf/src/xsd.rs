@@ -4,8 +4,10 @@
 //! white space is stripped first.
 
 mod calendar;
+mod duration;
 mod number;
 
+pub(crate) use self::calendar::Form;
 pub use self::calendar::Moment;
 pub use self::number::Decimal;
 use crate::literal::Literal;
@@ -29,16 +31,23 @@ pub fn is_ill_typed(term: &[u8]) -> bool {
     }
 }
 
-/// A text that literals share if they have one value, where that can be told: for numbers, truth values, dates and times.
+/// A text that literals share if they have one value, where that can be told: for numbers, truth values, bytes, dates,
+/// times and durations.
 pub fn value(literal: &Literal<'_>) -> Option<String> {
     let (datatype, text) = (datatype_name(literal)?, literal.text());
     let number = |text: &str| Decimal::parse(text).map(|value| format!("{value:?}"));
     match datatype {
         _ if !allows(datatype, &text) => None,
         b"boolean" => Some(matches!(&*text, "true" | "1").to_string()),
-        b"float" | b"double" => number(&text.parse::<f64>().ok()?.to_string()),
+        b"float" | b"double" => {
+            let plain = text.parse::<f64>().ok()?.to_string();
+            number(&plain).or(Some(plain))
+        }
+        b"hexBinary" => Some(format!("hexBinary {}", text.to_ascii_lowercase())),
+        b"base64Binary" => Some(format!("base64Binary {}", text.replace(' ', ""))),
+        b"duration" | b"yearMonthDuration" | b"dayTimeDuration" => duration::value(&text),
         _ if datatype == b"decimal" || number::integer_range(datatype).is_some() => number(&text),
-        _ => calendar::Form::named(datatype)?.value(&text),
+        _ => Form::named(datatype)?.value(&text),
     }
 }
 
@@ -59,7 +68,7 @@ fn allows(datatype: &[u8], text: &str) -> bool {
         b"base64Binary" => is_base64(text),
         b"float" | b"double" => number::is_floating(text),
         b"decimal" => Decimal::parse(text).is_some(),
-        _ => match (number::integer_range(datatype), calendar::Form::named(datatype)) {
+        _ => match (number::integer_range(datatype), Form::named(datatype)) {
             (Some(range), _) => number::integer(text).is_some_and(|value| range.contains(&value)),
             (_, Some(form)) => form.parse(text).is_some(),
             _ => true,
@@ -107,31 +116,6 @@ fn continues_name(character: char) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn spellings_of_one_value_are_equal() {
-        let groups = [
-            &["25 integer", "+025 byte", "25.0 decimal", "2.5E1 double"][..],
-            &["-25 integer"],
-            &["1 boolean", "true boolean"],
-            &["1 integer"],
-            &["2000-03-01T00:30:00+01:00 dateTime", "2000-02-29T23:30:00.0Z dateTimeStamp"],
-            &["2000-02-29T23:30:00 dateTime"],
-            &["1999-12-31T24:00:00 dateTime", "2000-01-01T00:00:00 dateTime"],
-            &["2000-01-01 date"],
-            &["2000 gYear"],
-            &["00:30:00+01:00 time", "23:30:00Z time"],
-        ];
-        let value_of = |case: &str| {
-            let (text, datatype) = case.split_once(' ').unwrap();
-            value(&Literal::of(format!("\"{text}\"^^<{}{datatype}>", vocab::PREFIXES[3].1).as_bytes()).unwrap())
-        };
-        let cases = || groups.iter().enumerate().flat_map(|(group, cases)| cases.iter().map(move |case| (group, case)));
-        for ((group, a), (other, b)) in cases().flat_map(|a| cases().map(move |b| (a, b))) {
-            assert_eq!(value_of(a).unwrap() == value_of(b).unwrap(), group == other, "{a}, {b}");
-        }
-        assert_eq!(value_of("two integer"), None);
-    }
 
     /// A datatype, its valid texts and its invalid ones, each ended by `|`.
     const CASES: &[(&str, &str, &str)] = &[

@@ -59,7 +59,7 @@ fn padded_absolute(reference: &str, trimmed: &str) -> bool {
 }
 
 /// Whether RFC 3987 allows `character` in a path, a query and a fragment alike.
-fn is_allowed(character: char) -> bool {
+pub fn is_allowed(character: char) -> bool {
     match u32::from(character) {
         0x21..=0x7e => !"\"#%<>[\\]^`{|}".contains(character),
         0xa0..=0xd7ff | 0xf900..=0xfdcf | 0xfdf0..=0xffef => true,

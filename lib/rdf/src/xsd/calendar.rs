@@ -73,6 +73,21 @@ impl Form {
 }
 
 impl Moment<'_> {
+    /// The year, month and day that a time on a day has in UTC.
+    pub(crate) fn day_in_utc(&self) -> Option<(i64, u32, u32)> {
+        let year = i64::from(self.year.parse::<i32>().ok()?);
+        let shift = (i64::from(self.seconds) - 60 * i64::from(self.zone.unwrap_or(0))).div_euclid(DAY);
+        Some(match (shift, self.month, self.day) {
+            (..0, 1, 1) => (year - 1, 12, 31),
+            (..0, month, 1) => (year, month - 1, Self { month: month - 1, ..*self }.days_in_month()),
+            (..0, month, day) => (year, month, day - 1),
+            (1.., 12, 31) => (year + 1, 1, 1),
+            (1.., month, day) if day == self.days_in_month() => (year, month + 1, 1),
+            (1.., month, day) => (year, month, day + 1),
+            (0, month, day) => (year, month, day),
+        })
+    }
+
     /// The days since a day long ago, in years that start in March, so that a leap day comes last.
     fn days(&self) -> Option<i128> {
         let year = if self.year.is_empty() { 0 } else { self.year.parse::<i64>().ok()? };
