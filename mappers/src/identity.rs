@@ -2,6 +2,7 @@
 
 mod assertions;
 mod claims;
+mod descriptions;
 mod finish;
 mod holders;
 mod keys;

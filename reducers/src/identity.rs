@@ -2,14 +2,17 @@
 
 mod claim_buffer;
 mod claims;
+mod component;
 mod finish;
 mod groups;
+mod habits;
 mod keys;
 mod network;
 mod pivots;
 mod placeholders;
 mod profiles;
 mod sets;
+mod tallies;
 
 use quadmill_stages::identity::jobs;
 

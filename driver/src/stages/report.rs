@@ -24,6 +24,7 @@ fn report(mut declare: Declaration) -> Step {
             rejects: &rejects,
             schema: &schema,
             violations: &violations,
+            refused_links: &refused_links,
             void_values: &void_values,
             links: &links,
             link_scores: &link_scores,

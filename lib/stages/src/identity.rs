@@ -7,7 +7,8 @@
 //!
 //! ```text
 //! quads ── identity-links ── edges ── components ── linked
-//! quads, linked ── identity-assertions ── identity-network ── kept-edges, error-degrees, link-evidence, refused-links
+//! quads, linked ── identity-assertions, identity-descriptions ── facts ── identity-tallies ── identity-habits ── facts
+//! facts ── identity-network ── kept-edges, error-degrees, link-evidence, refused-links
 //! quads, axioms ── identity-claims ── claims, key-parts, key-classes, cases, suspects
 //! quads, suspects ── identity-profiles ── cases ── identity-voids ── void-values, void-groups
 //! kept-edges, claims ── identity-finish ── members

@@ -86,15 +86,19 @@ pub fn plain(text: &str) -> String {
     text.nfc().map(straight).collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// The words of four letters or more that end the path of an IRI. A code has none, and a file's ending is none.
+/// The words of four letters or more in the fragment of an IRI, or else at the end of its path. A code has none, and a file's ending is none.
 pub fn in_iri(iri: &[u8]) -> Vec<String> {
     let path = term::text(iri).split(|byte| b"#?".contains(byte)).next().unwrap_or_default();
-    let mut segments = path.split(|&byte| byte == b'/').skip(3).filter(|segment| !segment.is_empty());
-    let name = percent_encoding::percent_decode(segments.by_ref().last().unwrap_or_default()).decode_utf8_lossy();
+    let segments = path.split(|&byte| byte == b'/').skip(3).filter(|segment| !segment.is_empty());
+    // A short fragment, such as "me" or "this", names nothing.
+    let fragment = term::text(iri).splitn(2, |&byte| byte == b'#').nth(1).filter(|fragment| fragment.len() > 4);
+    let name = fragment.or_else(|| segments.last()).unwrap_or_default();
+    let name = percent_encoding::percent_decode(name).decode_utf8_lossy();
     let is_file = name.rsplit_once('.').is_some_and(|(_, ending)| ending.bytes().all(|byte| byte.is_ascii_lowercase()));
-    let is_code = name.bytes().filter(u8::is_ascii_digit).count() > 4;
+    let is_code = name.bytes().filter(u8::is_ascii_digit).count() > 4
+        || name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_lowercase());
     let is_word = |word: &String| word.chars().count() >= 4 && word.chars().all(char::is_alphabetic);
-    if is_file || is_code { Vec::new() } else { of(&name).into_iter().filter(is_word).collect() }
+    if is_file || is_code { Vec::new() } else { in_identifier(&name).into_iter().filter(is_word).collect() }
 }
 
 #[cfg(test)]
@@ -108,9 +112,14 @@ mod tests {
         assert_eq!(of("東京タワー2 水"), ["東京", "京タ", "タワ", "ワー", "2", "水"]);
         assert_eq!(in_identifier("hasBirth_place"), ["has", "birth", "place"]);
         assert_eq!(in_iri(b"<http://a.example/id/M%C3%BChle_am_Bach/#this>"), ["muhle", "bach"]);
-        for iri in
-            ["<http://mills.example/>", "<http://a.example/foaf.rdf#me>", "<http://a.example/guid.920284>", "_:mill"]
-        {
+        assert_eq!(in_iri(b"<http://a.example/terms#WaterMill>"), ["water", "mill"]);
+        for iri in [
+            "<http://mills.example/>",
+            "<http://a.example/foaf.rdf#me>",
+            "<http://a.example/guid.920284>",
+            "<http://a.example/EGPH>",
+            "_:mill",
+        ] {
             assert_eq!(in_iri(iri.as_bytes()), [""; 0], "{iri}");
         }
     }

@@ -2,7 +2,7 @@ use quadmill_rdf::Quad;
 use quadmill_stages::components::Member;
 use quadmill_stages::identity::Grounds;
 use quadmill_stages::identity::jobs::assertions::{Entries, Join, Out, Probes, Setup};
-use quadmill_stages::identity::network::Assertion;
+use quadmill_stages::identity::network::NetworkFact;
 use quadmill_streaming::{FromSetup, Id, Result};
 
 #[derive(Clone)]
@@ -25,6 +25,6 @@ impl Join for Mapper {
 
     fn joined(Quad { subject, object, source, .. }: Quad, component: Option<Id>, out: &mut Out) -> Result<()> {
         let (a, b, is_back) = (subject.min(object), subject.max(object), subject > object);
-        out.assertions.push(&Assertion { component: component.unwrap_or_default(), a, b, is_back, source })
+        out.facts.push(&NetworkFact::Link { component: component.unwrap_or_default(), a, b, is_back, source })
     }
 }

@@ -3,6 +3,7 @@ use itertools::Itertools;
 use quadmill_rdf::domain;
 use quadmill_stages::concepts::{self, ConceptLink, vocabulary};
 use quadmill_stages::disambiguate::Split;
+use quadmill_stages::identity::evidence::Evidence;
 use quadmill_stages::identity::placeholders::Placeholder;
 use quadmill_stages::identity::{self, Identity};
 use quadmill_stages::ingest::{self, Reject};
@@ -105,6 +106,14 @@ impl Map for Mapper {
             triples.iter().take(2).map(|it| json!([clipped([&it.subject, &it.predicate, &it.object]), it.rank]));
         let row = Row::new(&[rule.name().as_bytes(), axiom.unwrap_or_default().as_bytes()], 1, sides.collect());
         self.sum("violations", row, out)
+    }
+
+    fn refused_links(&mut self, Evidence { a, b, details, .. }: Evidence, out: &mut MapOut) -> Result<()> {
+        let reason = details.get()?.reason.unwrap_or_default();
+        let mut domains = [a, b].map(domain_of);
+        domains.sort();
+        let example = json!([clip(a), clip(b), clip(reason.as_bytes())]);
+        self.sum("refusals", Row::new(&[&domains[0], &domains[1]], 1, example), out)
     }
 
     fn void_values(&mut self, placeholder: Json<Placeholder>, _: &mut MapOut) -> Result<()> {

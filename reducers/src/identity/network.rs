@@ -1,89 +1,33 @@
 use quadmill_rdf::{Triple, vocab};
 use quadmill_stages::components::Edge;
 use quadmill_stages::identity::MergeRule;
-use quadmill_stages::identity::evidence::{Details, MOST_STATEMENTS};
+use quadmill_stages::identity::evidence::Details;
 use quadmill_stages::identity::jobs::network::{Out, Reduce, Setup};
-use quadmill_stages::identity::network::{Assertion, ErrorDegree, Judging, LinkVerdict, Network};
+use quadmill_stages::identity::network::{ErrorDegree, Judging, LinkVerdict, NetworkFact};
 use quadmill_stages::statement::Statement;
-use quadmill_streaming::{FromSetup, Group, Id, Rest, Result, Spool, records};
+use quadmill_streaming::{FromSetup, Group, Id, Result, Spool};
 
-records! {
-    /// A link with some of its sources, of which the first `forth` state it from a to b.
-    struct SourcedLink<'a> { a: &'a [u8], b: &'a [u8], forth: u32, sources: Rest<'a> }
-}
-
-/// The assertions of one link so far.
-#[derive(Default)]
-struct OpenLink {
-    a: Vec<u8>,
-    b: Vec<u8>,
-    /// Each with a tab after it.
-    sources: Vec<u8>,
-    last_source: Vec<u8>,
-    /// How many of those state it forth, and back.
-    counts: [u32; 2],
-}
-
-impl OpenLink {
-    fn add_source(&mut self, source: &[u8], is_back: bool) {
-        let count = &mut self.counts[usize::from(is_back)];
-        if *count == 0 || (source != self.last_source && (*count as usize) < MOST_STATEMENTS) {
-            *count += 1;
-            source.clone_into(&mut self.last_source);
-            self.sources.extend([source, b"\t"].into_iter().flatten());
-        }
-    }
-}
+use super::component::{Reader, SourcedLink};
 
 /// Holds the graph of a component, and leaves the sources of its links in a spool.
 pub struct Reducer {
     judging: Judging,
-    link: OpenLink,
+    reader: Reader,
     links: Spool<SourcedLink<'static>>,
-    link_count: u32,
-    /// Absent once it is too large.
-    network: Option<Network>,
 }
 
 impl FromSetup<Setup> for Reducer {
-    fn from_setup(setup: &Setup) -> Result<Self> {
-        let (judging, links) = (setup.judging.clone(), Spool::new(&setup.scratch));
-        Ok(Self { judging, link: OpenLink::default(), links, link_count: 0, network: None })
+    fn from_setup(Setup { judging, scratch, .. }: &Setup) -> Result<Self> {
+        Ok(Self { judging: judging.clone(), reader: Reader::new(judging.max_links), links: Spool::new(scratch) })
     }
 }
 
 impl Reduce for Reducer {
-    fn reduce(&mut self, assertions: &mut Group<Assertion>, out: &mut Out) -> Result<()> {
-        (self.network, self.link_count) = (Some(Network::default()), 0);
-        while let Some(Assertion { a, b, is_back, source, .. }) = assertions.next_record()? {
-            if (a, b) != (&self.link.a, &self.link.b) {
-                self.close_link()?;
-                a.clone_into(&mut self.link.a);
-                b.clone_into(&mut self.link.b);
-            }
-            self.link.add_source(source, is_back);
-        }
-        self.close_link()?;
-        let network = self.network.take();
-        out.counters.oversized_components += u64::from(network.is_none());
-        let mut verdicts = network.iter().flat_map(|network| network.judge(&self.judging));
+    fn reduce(&mut self, facts: &mut Group<NetworkFact>, out: &mut Out) -> Result<()> {
+        let component = self.reader.read(facts, |link| self.links.push(link))?;
+        out.counters.oversized_components += u64::from(component.is_none());
+        let mut verdicts = component.iter().flat_map(|(network, habits)| network.judge(&self.judging, habits));
         self.links.drain(|link| write(link, verdicts.next(), out))
-    }
-}
-
-impl Reducer {
-    fn close_link(&mut self) -> Result<()> {
-        let OpenLink { a, b, sources, counts, .. } = &mut self.link;
-        let Some(listed) = sources.strip_suffix(b"\t") else { return Ok(()) };
-        let [forth, back] = std::mem::take(counts);
-        self.links.push(&SourcedLink { a, b, forth, sources: Rest(listed) })?;
-        sources.clear();
-        self.link_count = self.link_count.saturating_add(1);
-        self.network.take_if(|_| self.link_count > self.judging.max_links);
-        if let Some(network) = &mut self.network {
-            network.add(if forth > 0 { [a, b] } else { [b, a] }, u32::from(forth > 0) + u32::from(back > 0));
-        }
-        Ok(())
     }
 }
 
@@ -116,15 +60,15 @@ mod tests {
 
     /// a and b are linked both ways, and b and c one way by two sources.
     fn judge(judging: Judging) -> jobs::network::Done {
-        let stated = |a, b, is_back, source| Assertion { component: Id::default(), a, b, is_back, source };
-        let assertions = &dataset([
+        let stated = |a, b, is_back, source| NetworkFact::Link { component: Id::default(), a, b, is_back, source };
+        let facts = &dataset([
             stated(b"<a:a>", b"<a:b>", false, b"<a:g>"),
             stated(b"<a:a>", b"<a:b>", true, b"<a:g>"),
             stated(b"<a:b>", b"<a:c>", true, b"<a:g>"),
             stated(b"<a:b>", b"<a:c>", true, b"<a:g>"),
             stated(b"<a:b>", b"<a:c>", true, b"<a:h>"),
         ]);
-        run(&jobs::Network { judging, assertions })
+        run(&jobs::Network { judging, facts })
     }
 
     #[test]

@@ -74,6 +74,7 @@ mod tests {
         let set_links = &run(&SetLinks { identity_sets, evidence: &Dataset::default(), refused_links }).findings;
         let (rejects, schema, violations, void_values, links, concept_links, topics, splits) = &Default::default();
         let job = Findings {
+            refused_links,
             ranks,
             rejects,
             schema,

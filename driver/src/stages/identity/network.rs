@@ -1,7 +1,7 @@
 //! The asserted owl:sameAs links: their components, their error degrees, and which are refused.
 
 use quadmill_engine::wording::{count, number};
-use quadmill_stages::identity::network::Network;
+use quadmill_stages::identity::network::{Filter, Network};
 use quadmill_stages::identity::{self, jobs};
 use quadmill_stages::ingest;
 use quadmill_streaming::{Job, counters};
@@ -27,18 +27,29 @@ pub fn links(mut declare: Declaration) -> Step {
 }
 
 pub fn network(mut declare: Declaration) -> Step {
+    declare.changed_in(1);
     let grounds = declare.setting(super::grounds);
     let judging = declare.setting(|it| it.settings.identity.judging(it.settings.seed));
     let (quads, linked) = (declare.read(ingest::QUADS), declare.read(identity::LINKED));
     let (kept_edges, error_degrees) = (declare.write(identity::KEPT_EDGES), declare.write(identity::ERROR_DEGREES));
     let (evidence, refused) = (declare.write(identity::LINK_EVIDENCE), declare.write(identity::REFUSED_LINKS));
     declare.run_with_summary(network_summary, move |step| {
-        let quads = &step.if_there(ingest::LINK_QUADS).unwrap_or_else(|| quads.clone());
-        let assertions = &step.run(jobs::Assertions { grounds: grounds.clone(), quads, linked: &linked })?.assertions;
+        let link_quads = &step.if_there(ingest::LINK_QUADS).unwrap_or_else(|| quads.clone());
+        let mut facts =
+            step.run(jobs::Assertions { grounds: grounds.clone(), quads: link_quads, linked: &linked })?.facts;
         // Any component may be the largest, but few are large.
-        let most_links = assertions.lines().min(judging.max_links.into());
-        let memory = (most_links * Network::BYTES_PER_LINK).min(step.table_budget());
-        let done = step.run(jobs::Network { judging: judging.clone(), assertions }.holding(memory))?;
+        let (most, budget) = (u64::from(judging.max_links), step.table_budget());
+        let mut memory = facts.lines().min(most) * Network::BYTES_PER_LINK;
+        if judging.filter == Filter::Auto && !facts.is_empty() {
+            let described =
+                step.run(jobs::Descriptions { grounds: grounds.clone(), quads: &quads, linked: &linked })?.facts;
+            memory += described.lines().min(most) * Network::BYTES_PER_STATEMENT;
+            facts = facts.and(&described);
+            let job = jobs::Tallies { judging: judging.clone(), facts: &facts };
+            let tallies = &step.run(job.holding(memory.min(budget)))?.tallies;
+            facts = facts.and(&step.run(jobs::Habits { tallies })?.facts);
+        }
+        let done = step.run(jobs::Network { judging: judging.clone(), facts: &facts }.holding(memory.min(budget)))?;
         step.provide(&kept_edges, &done.kept_edges);
         step.provide(&error_degrees, &done.error_degrees);
         step.provide(&evidence, &done.link_evidence);

@@ -164,7 +164,10 @@ impl Graph {
 }
 
 /// The values in the order of their keys, and where those of each key start.
-fn bucket<V: Copy + Default, I: Iterator<Item = (u32, V)>>(keys: usize, pairs: impl Fn() -> I) -> (Vec<u32>, Vec<V>) {
+pub(super) fn bucket<V: Copy + Default, I: Iterator<Item = (u32, V)>>(
+    keys: usize,
+    pairs: impl Fn() -> I,
+) -> (Vec<u32>, Vec<V>) {
     let mut starts = vec![0u32; keys + 1];
     pairs().for_each(|(key, _)| starts[key as usize + 1] += 1);
     (0..keys).for_each(|key| starts[key + 1] += starts[key]);

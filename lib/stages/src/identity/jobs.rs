@@ -6,7 +6,8 @@ use quadmill_streaming::{Encoded, Id, IdMap, Json, jobs};
 use super::claims::Claim;
 use super::evidence::Evidence;
 use super::fixpoint::MergeReason;
-use super::network::{Assertion, ErrorDegree, Judging};
+use super::network::habits::Tally;
+use super::network::{Describing, ErrorDegree, Judging, NetworkFact};
 use super::placeholders::{HolderFact, Placeholder, PlaceholderList, SuspectHolder, SuspectValue};
 use super::{Grounds, Identity, Pivot, SetCounts, Usage};
 use crate::blacklist::Blacklist;
@@ -29,14 +30,38 @@ jobs! {
         inputs: { quads: Quad<'_> },
         join: { linked: Member => Id },
         probe: Quad<'_>,
-        outputs: { assertions: Assertion<'_> },
+        outputs: { facts: NetworkFact<'_> },
     }
 
-    /// Finds the communities of each component, and by them the error degrees of its links and which to refuse.
+    /// Gives each component the names, classes, dates and coordinates of its terms.
+    Descriptions = "identity-descriptions" {
+        params: { grounds: Grounds },
+        inputs: { quads: Quad<'_> },
+        join: { linked: Member => Id },
+        probe: Describing<'_>,
+        outputs: { facts: NetworkFact<'_> },
+    }
+
+    /// Counts in each component what its sites do, and asks for the sums that it will be judged by.
+    Tallies = "identity-tallies" {
+        params: { judging: Judging },
+        inputs: { #[forward] facts: NetworkFact<'_> },
+        shuffle: NetworkFact<'_>,
+        outputs: { tallies: Tally },
+    }
+
+    /// Adds up the tallies, and gives each component the sums that it has asked for.
+    Habits = "identity-habits" {
+        inputs: { #[forward] tallies: Tally },
+        #[combine] shuffle: Tally,
+        outputs: { facts: NetworkFact<'_> },
+    }
+
+    /// Finds the communities of each component, the error degrees of its links, and which to refuse.
     Network = "identity-network" {
         params: { judging: Judging },
-        inputs: { #[forward] assertions: Assertion<'_> },
-        shuffle: Assertion<'_>,
+        inputs: { #[forward] facts: NetworkFact<'_> },
+        shuffle: NetworkFact<'_>,
         outputs: {
             kept_edges: Edge,
             error_degrees: ErrorDegree<'_>,

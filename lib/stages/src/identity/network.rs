@@ -1,6 +1,20 @@
 //! The network of asserted owl:sameAs links, and their error degrees (Raad et al., §2.2 and §3).
+//!
+//! The filter `auto` adds up the evidence for and against each merge on one scale of odds. Who states a link and how many
+//! such links a hub has give it its credit. Against it stand the further names that sites would have for one thing, the
+//! links that are missing, and the [`traits`] that differ, each measured by the [`habits`] of the crawl.
 
-mod bridges;
+mod auto;
+mod credit;
+mod groups;
+pub mod habits;
+#[cfg(test)]
+mod naive;
+mod odds;
+mod scales;
+mod sites;
+mod survey;
+pub mod traits;
 
 use foldhash::HashMap;
 use quadmill_streaming::{Id, IdIndex, records};
@@ -8,6 +22,10 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
+use self::auto::Auto;
+use self::habits::{Count, Habits};
+pub use self::sites::{Hearing, Testimony};
+use self::traits::{Description, Trait};
 use super::Settings;
 use super::communities::{self, WeightedEdge};
 use super::placeholders::PlaceholderList;
@@ -19,9 +37,9 @@ use crate::rank::Rank;
 pub enum Filter {
     /// None.
     None,
-    /// Those above [`Judging::max_error`].
+    /// Those whose rounded error degree is above [`Judging::max_error`].
     ErrorDegree,
-    /// Thin bridges between groups that each hold together, and links to placeholders.
+    /// Those against which the evidence weighs more, and links to placeholders.
     #[default]
     Auto,
 }
@@ -45,10 +63,28 @@ impl Default for Judging {
     }
 }
 
+impl Judging {
+    /// The paper compares degrees that are rounded to two decimals. A finer threshold gets as many as it has.
+    fn is_above_threshold(&self, error: f64) -> bool {
+        let rounded = |number: f64, decimals| (number * 10f64.powi(decimals)).round() / 10f64.powi(decimals);
+        let decimals = (2..12).find(|&decimals| rounded(self.max_error, decimals) == self.max_error).unwrap_or(12);
+        rounded(error, decimals) > self.max_error
+    }
+}
+
 records! {
-    /// A source states the link a < b: from b to a if `is_back`.
-    #[sort]
-    pub struct Assertion<'a> { #[group] component: Id, a: &'a [u8], b: &'a [u8], is_back: bool, source: &'a [u8] }
+    /// What is known of a component.
+    pub enum NetworkFact<'a> by component: Id {
+        /// A source states the link a < b: from b to a if `is_back`.
+        Link { #[sort] a: &'a [u8], #[sort] b: &'a [u8], #[sort] is_back: bool, #[sort] source: &'a [u8] },
+        /// A statement of a [`traits::kind`] about one of its terms.
+        Statement { #[sort] term: Id, #[sort] kind: u32, #[sort] object: &'a [u8] },
+        /// A sum over the crawl that it has asked for.
+        Habit { key: u64, sum: Count },
+    }
+
+    /// A statement of a [`traits::kind`].
+    pub struct Describing<'a> { term: Id, kind: u32, object: &'a [u8] }
 
     /// A line of `error-degrees`.
     pub struct ErrorDegree<'a> { a: &'a [u8], b: &'a [u8], weight: u32, error: Rank }
@@ -68,23 +104,37 @@ pub struct Network {
     texts: Vec<u8>,
     /// Where each term's text starts, and where the last ends.
     bounds: Vec<usize>,
-    /// A link of weight 1 is stated from its first end to its second.
     links: Vec<WeightedEdge>,
+    /// For each link.
+    testimonies: Vec<Testimony>,
+    traits: Vec<Trait>,
+    /// Where those of each term start and end, if it is described.
+    described: HashMap<u32, [usize; 2]>,
 }
 
 impl Default for Network {
     fn default() -> Self {
-        Self { numbers: IdIndex::with_capacity(4), texts: Vec::new(), bounds: vec![0], links: Vec::new() }
+        Self {
+            numbers: IdIndex::with_capacity(4),
+            texts: Vec::new(),
+            bounds: vec![0],
+            links: Vec::new(),
+            testimonies: Vec::new(),
+            traits: Vec::new(),
+            described: HashMap::default(),
+        }
     }
 }
 
 impl Network {
     /// About the most memory that one link takes.
     pub const BYTES_PER_LINK: u64 = 250;
+    /// And one statement that describes a term.
+    pub const BYTES_PER_STATEMENT: u64 = 60;
 
-    /// Adds a link that is stated from `from` to `to`, and if its weight is 2 also back.
-    pub fn add(&mut self, [from, to]: [&[u8]; 2], weight: u32) {
-        let ends = [from, to].map(|term| {
+    /// Adds a link between two terms in order.
+    pub fn add(&mut self, [a, b]: [&[u8]; 2], testimony: Testimony) {
+        let ends = if testimony.is_only_back() { [b, a] } else { [a, b] }.map(|term| {
             let vertex = self.numbers.insert(Id::of(term));
             if vertex as usize + 1 == self.bounds.len() {
                 self.texts.extend_from_slice(term);
@@ -92,7 +142,26 @@ impl Network {
             }
             vertex
         });
-        self.links.push(WeightedEdge { ends, weight });
+        self.links.push(WeightedEdge { ends, weight: testimony.weight() });
+        self.testimonies.push(testimony);
+    }
+
+    /// Gives a term of some link its description, and leaves that empty.
+    pub fn describe(&mut self, term: Id, description: &mut Description) {
+        let (start, traits) = (self.traits.len(), description.take());
+        if let Some(vertex) = self.numbers.get(term).filter(|_| !traits.is_empty()) {
+            self.traits.extend(traits);
+            self.described.insert(vertex, [start, self.traits.len()]);
+        }
+    }
+
+    fn stated_traits(&self, vertex: u32) -> &[Trait] {
+        self.described.get(&vertex).map_or(&[], |&[start, end]| &self.traits[start..end])
+    }
+
+    /// Whether it is worth weighing. A lone link is believed, unless both of its ends are described.
+    fn is_in_doubt(&self) -> bool {
+        self.vertices() > 2 || self.described.len() == 2
     }
 
     fn vertices(&self) -> usize {
@@ -104,7 +173,7 @@ impl Network {
     }
 
     /// The verdict on each link, in the order in which they were added.
-    pub fn judge<'a>(&'a self, judging: &'a Judging) -> impl Iterator<Item = LinkVerdict> + 'a {
+    pub fn judge<'a>(&'a self, judging: &'a Judging, habits: &'a Habits) -> impl Iterator<Item = LinkVerdict> + 'a {
         let communities = match self.vertices() {
             // No cut of so few gains modularity, and most components are pairs.
             count @ ..=3 => vec![0; count],
@@ -114,20 +183,22 @@ impl Network {
             }
         };
         let census = Census::new(&self.links, communities);
-        let groups = (judging.filter == Filter::Auto).then(|| bridges::Groups::find(self, &census)).flatten();
-        self.links.iter().map(move |link| {
-            let error = Rank::nearest(census.error(link));
+        let mut auto = (judging.filter == Filter::Auto && self.is_in_doubt())
+            .then(|| Auto::new(self, &census.communities, habits, &judging.void_values));
+        (0..).zip(&self.links).map(move |(number, link)| {
+            let error = census.error(link);
             let placeholder =
                 || link.ends.map(|end| self.text(end)).into_iter().find(|term| judging.void_values.has(term));
             let refusal = match judging.filter {
                 Filter::None => None,
-                Filter::ErrorDegree => (error > Rank::nearest(judging.max_error))
-                    .then(|| "its error degree is above identity.max_error".into()),
+                Filter::ErrorDegree => {
+                    judging.is_above_threshold(error).then(|| "its error degree is above identity.max_error".into())
+                }
                 Filter::Auto => placeholder()
                     .map(|term| format!("{} is in identity.void_values", crate::string(term)))
-                    .or_else(|| groups.as_ref()?.refusal(census.pair(link))),
+                    .or_else(|| auto.as_mut()?.refusal(number)),
             };
-            LinkVerdict { error, refusal }
+            LinkVerdict { error: Rank::nearest(error), refusal }
         })
     }
 }
@@ -171,6 +242,14 @@ impl Census {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn degrees_are_rounded_to_two_decimals_or_to_those_of_the_threshold() {
+        let is_above = |max_error, error| Judging { max_error, ..Judging::default() }.is_above_threshold(error);
+        assert!(!is_above(0.99, 0.9949) && is_above(0.99, 0.9951));
+        assert!(!is_above(0.4, 0.404) && is_above(0.4, 0.406));
+        assert!(!is_above(0.995, 0.9954) && is_above(0.995, 0.9956));
+    }
 
     #[test]
     fn error_degrees_follow_the_formulas() {

@@ -32,6 +32,7 @@ jobs! {
             rejects: Json<'_, Reject>,
             schema: Json<'_, AxiomVerdict>,
             violations: Json<'_, Violation>,
+            refused_links: Evidence<'_>,
             void_values: Json<'_, Placeholder>,
             links: Link<'_>,
             link_scores: PairScore<'_>,
