@@ -1,7 +1,9 @@
 //! The mappers of `disambiguate`.
 
+mod confidences;
 mod neighbours;
 mod rebuild;
+mod set_facts;
 mod sift;
 mod traits;
 

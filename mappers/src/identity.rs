@@ -2,7 +2,10 @@
 
 mod assertions;
 mod claims;
+mod crowd_facts;
+mod decoded_iris;
 mod descriptions;
+mod encoded_iris;
 mod finish;
 mod holders;
 mod keys;

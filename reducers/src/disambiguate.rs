@@ -1,5 +1,6 @@
 //! The reducers of `disambiguate`.
 
+mod confidences;
 mod rebuild;
 mod suspect;
 

@@ -3,6 +3,7 @@
 mod claim_buffer;
 mod claims;
 mod component;
+mod crowds;
 mod finish;
 mod groups;
 mod habits;
@@ -12,6 +13,8 @@ mod pivots;
 mod placeholders;
 mod profiles;
 mod sets;
+mod shared;
+mod spellings;
 mod tallies;
 
 use quadmill_stages::identity::jobs;

@@ -38,17 +38,18 @@ fn a_run_directory_of_version_1_opens() {
 fn a_run_directory_of_version_1_is_not_made_again() {
     let sandbox = unpacked(Sandbox::with_example(), "run-1.tar.gz");
     let run = |more: &str| sandbox.run(&format!("crawl --redirects redirects.txt {more}"));
-    assert!(run("--out next --previous out --only ranks,consolidated").contains("Nothing has changed"));
+    assert!(run("--out next --previous out --only ranks,triple-ranks").contains("Nothing has changed"));
 
-    // That release found other links. They stay until they are asked for, and only what reads them is redone.
+    // That release found other links and sets. They stay until they are asked for, and only what reads them is redone.
     let links = sandbox.cat("out", "links");
-    assert!(run("--out out --only ranks,consolidated").contains("Nothing to do"));
+    assert!(run("--out out --only ranks,triple-ranks").contains("Nothing to do"));
     assert_eq!(sandbox.cat("out", "links"), links);
     let stderr = run("--out out");
     let stages = sandbox.manifest("out")["jobs"].as_array().unwrap().clone();
     let stage_of = |job: &str| stages.iter().rfind(|it| it["name"] == job).unwrap()["stage"].as_str().unwrap();
     let redone = std::collections::BTreeSet::from_iter(jobs_run(&stderr).into_iter().map(stage_of));
-    assert_eq!(Vec::from_iter(redone), ["ingest", "link", "report"], "{stderr}");
+    let expected = [("identity", true), ("link", true), ("report", true), ("rank", false), ("concepts", false)];
+    assert_eq!(expected.map(|(stage, _)| (stage, redone.contains(stage))), expected, "{stderr}");
     assert!(stderr.contains("77 statements from 7 files"), "{stderr}");
     run("--out fresh");
     sandbox.assert_same_with_lines_in(&["links", "report"], "out", "fresh");

@@ -1,10 +1,13 @@
 //! The stages identity and disambiguate, against naive implementations on seeded crawls.
 
+mod confidence;
+mod crowds;
 mod explain;
 mod filters;
 mod naive;
 mod rules;
 mod splits;
+mod values;
 mod verdicts;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -180,6 +183,7 @@ fn engine_reducers_rounds_memory_and_order_change_nothing() {
             "disambiguate-traits",
             "disambiguate-neighbours",
             "disambiguate-sift",
+            "disambiguate-facts",
         ];
         for job in joins {
             assert!(took("reference", job) && took("out1", &format!("{job}-join")), "{job}");

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 29] = [
+pub const DATASETS: [&str; 30] = [
     "quads",
     "rejects",
     "ranks",
@@ -25,6 +25,7 @@ pub const DATASETS: [&str; 29] = [
     "identity-sets",
     "splits",
     "identities",
+    "confidences",
     "links",
     "near-links",
     "consolidated",

@@ -4,16 +4,18 @@ use anyhow::Result;
 use quadmill_engine::scheduler::{Context, Input};
 use quadmill_engine::wording::count;
 use quadmill_stages::blacklist::Blacklist;
+use quadmill_stages::disambiguate::confidence::BYTES_PER_SET;
 use quadmill_stages::disambiguate::{self, Trait, jobs};
 use quadmill_stages::identity::evidence::Evidence;
 use quadmill_stages::identity::{self, Identity};
+use quadmill_stages::ingest;
 use quadmill_stages::schema::{self, Axiom};
 use quadmill_streaming::{Dataset, Id, Job, counters};
 
 use super::identity::PivotChoice;
 use super::{Declaration, Request, Step, Steps};
 
-pub const STEPS: Steps = &[("identities", identities)];
+pub const STEPS: Steps = &[("identities", identities), ("confidences", confidences)];
 
 /// About the most memory that a member takes while its set is rebuilt.
 const BYTES_PER_MEMBER: u64 = 300;
@@ -23,6 +25,7 @@ counters! {
 }
 
 fn identities(mut declare: Declaration) -> Step {
+    declare.changed_in(1);
     let disambiguate::Settings { enabled, max_set } = declare.setting(|it| it.settings.disambiguate.clone());
     let sets = declare.read(identity::IDENTITY_SETS);
     let splitter = enabled.then(|| Splitter {
@@ -55,6 +58,23 @@ fn identities(mut declare: Declaration) -> Step {
         }
         step.provide(&splits, &rebuilt.splits);
         Ok(Figures { splits: rebuilt.splits.lines(), rebuilt: rebuilt.counters })
+    })
+}
+
+fn confidences(mut declare: Declaration) -> Step {
+    let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
+    let (identities, evidence) = (declare.read(disambiguate::IDENTITIES), declare.read(identity::EVIDENCE));
+    let (quads, confidences) = (declare.read(ingest::QUADS), declare.write(disambiguate::CONFIDENCES));
+    declare.run(move |step| {
+        if !identities.is_empty() {
+            let (blacklist, identities) = (blacklist.clone(), &*identities);
+            let facts = &step.run(jobs::SetFacts { blacklist, evidence: &evidence, quads: &quads, identities })?.facts;
+            let memory = BYTES_PER_SET.min(facts.lines() * BYTES_PER_MEMBER).min(step.table_budget());
+            let done = step.run(jobs::Confidences { identities, facts }.holding(memory))?;
+            step.provide(&confidences, &done.confidences);
+        }
+        step.provide_rest_empty();
+        Ok(())
     })
 }
 

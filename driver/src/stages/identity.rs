@@ -1,11 +1,13 @@
 //! Finding the sets of identifiers that name one thing.
 
 mod claims;
+mod crowds;
 mod disputes;
 mod members;
 mod merger;
 mod network;
 mod sets;
+mod spellings;
 
 use quadmill_stages::identity::Grounds;
 
@@ -15,10 +17,12 @@ use super::{Request, Steps};
 pub const STEPS: Steps = &[
     ("links", network::links),
     ("network", network::network),
+    ("spellings", spellings::spellings),
     ("claims", claims::claims),
-    ("voids", claims::placeholders),
+    ("lone-voids", claims::lone_placeholders),
     ("verdict-edges", disputes::verdict_edges),
     ("members", members::members),
+    ("voids", claims::placeholders),
     ("evidence", members::evidence),
     ("former-members", sets::former_members),
     ("identity-sets", sets::identity_sets),

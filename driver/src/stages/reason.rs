@@ -49,6 +49,7 @@ fn axiom_ranks(mut declare: Declaration) -> Step {
 }
 
 fn closure(mut declare: Declaration) -> Step {
+    declare.changed_in(1);
     let (min_rank, top_k) = declare.setting(|it| (it.settings.reason.min_rank, it.settings.reason.top_k));
     let (premises, axioms) = (declare.read(reason::PREMISES), declare.read(schema::AXIOMS));
     let axiom_ranks = declare.read(reason::AXIOM_RANKS);

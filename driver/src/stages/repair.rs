@@ -21,6 +21,7 @@ counters! {
 
 /// It sees the whole closure, whatever is pruned from the output: a pruned triple follows again from what stays.
 fn violations(mut declare: Declaration) -> Step {
+    declare.changed_in(1);
     let (premises, axioms) = (declare.read(reason::PREMISES), declare.read(schema::AXIOMS));
     let axiom_ranks = declare.read(reason::AXIOM_RANKS);
     let (violations, removed) = (declare.write(repair::VIOLATIONS), declare.write(repair::REMOVED));

@@ -14,6 +14,7 @@ fn report(mut declare: Declaration) -> Step {
     let (concept_links, topics) = (declare.read(concepts::CONCEPT_LINKS), declare.read(topics::TOPICS));
     let (identity_sets, splits) = (declare.read(identity::IDENTITY_SETS), declare.read(disambiguate::SPLITS));
     let (evidence, refused_links) = (declare.read(identity::EVIDENCE), declare.read(identity::REFUSED_LINKS));
+    let confidences = declare.read(disambiguate::CONFIDENCES);
     let link_scores = declare.read(link::LINK_SCORES);
     let (quads, report) = (declare.read(ingest::QUADS), declare.write(report::REPORT));
     declare.run(move |step| {
@@ -32,6 +33,7 @@ fn report(mut declare: Declaration) -> Step {
             topics: &topics,
             identity_sets,
             splits: &splits,
+            confidences: &confidences,
             set_links: &sent.findings,
         })?;
         let sections = &step.run(jobs::Sections { rows: &found.rows })?.sections;

@@ -2,6 +2,7 @@
 
 mod accepted_links;
 pub mod cat;
+mod confidence;
 pub mod diff;
 pub mod evaluate;
 pub mod explain;

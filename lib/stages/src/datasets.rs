@@ -86,6 +86,11 @@ pub static PUBLIC: &[Public] = &[
     public(identity::IDENTITY_SETS, Shape::Table(Meaning::SameAs), &["term", "pivot"]),
     public(disambiguate::SPLITS, Shape::Json, &["set", "size", "contradictions", "parts", "truncated"]),
     public(disambiguate::IDENTITIES, Shape::Table(Meaning::SameAs), &["term", "pivot"]),
+    public(
+        disambiguate::CONFIDENCES,
+        Shape::Table(Meaning::Nothing),
+        &["pivot", "confidence", "members", "a", "b", "reason"],
+    ),
     public(link::LINKS, Shape::Table(Meaning::Link), &["a", "b", "score", "round"]),
     public(link::NEAR_LINKS, Shape::Table(Meaning::NearLink), &["a", "b", "score"]),
     public(consolidate::CONSOLIDATED, Shape::Quads, QUAD),

@@ -12,9 +12,11 @@
 //!                                 ── disambiguate-sift ── sound, suspect
 //! quads, axioms, evidence, suspect ── disambiguate-traits ── disambiguate-neighbours ── disambiguate-split ── splits
 //! the parts of split sets ── identity-sets ── identities, with sound
+//! quads, evidence, identities ── disambiguate-facts ── disambiguate-confidence ── confidences
 //! ```
 
 mod clusters;
+pub mod confidence;
 mod constraints;
 mod contested;
 pub mod jobs;
@@ -25,6 +27,7 @@ use quadmill_streaming::{DatasetName, Encoded, Id, Json, records};
 use serde::{Deserialize, Serialize};
 
 pub use self::clusters::{Clusters, ConflictSide};
+use self::confidence::Confidence;
 pub use self::constraints::{ClassValue, MergeConstraints, Value};
 pub use self::contested::{Contest, ContestedValues};
 pub use self::settings::Settings;
@@ -38,6 +41,8 @@ use crate::statement::Statement;
 pub const IDENTITIES: DatasetName<Identity> = DatasetName::new("identities");
 /// The sets that were split, and why.
 pub const SPLITS: DatasetName<Json<Split>> = DatasetName::new("splits");
+/// How sure each set of `identities` is.
+pub const CONFIDENCES: DatasetName<Confidence> = DatasetName::new("confidences");
 
 /// The most contradictions, parts, and members of a part that a [`Split`] lists.
 pub const MOST_LISTED: usize = 1000;
@@ -50,8 +55,12 @@ records! {
         Member { term: &'a [u8], is_pivot: bool },
         /// It is in a class that may have [`ClassValue`]s. All who have a value of some property count as a class.
         InClass { class: Id, member: Id, statement: &'a [u8] },
-        /// It has this [`Value`] under a constraint, which is about `property`, if about one.
-        Value { constraint: Id, member: Id, meaning: u64, text: u64, rule: Rule, property: &'a [u8], statement: &'a [u8] },
+        /// It has this [`Value`] under a constraint, which is about `property`, if about one. `precise` is
+        /// the literal, if that can be said less precisely.
+        Value {
+            constraint: Id, member: Id, meaning: u64, text: u64, precise: &'a [u8],
+            rule: Rule, property: &'a [u8], statement: &'a [u8],
+        },
         /// It has evidence with another, as have all in the group. Groups of one `value` count once.
         Evidence { group: Id, value: Id, weight: u32, a: Id, b: Id },
         /// It shares this value with all who have it for the predicate, which counts for concurrence.

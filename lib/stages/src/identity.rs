@@ -1,7 +1,8 @@
 //! Sets of identifiers that name one thing, and the pivot that stands for each (Hogan et al. 2007, §4; 2012, §4 and §5).
 //!
-//! Asserted owl:sameAs links form a [`network`], which is filtered. Every other reason to merge is a [`claims::Claim`].
-//! The user's verdicts overrule both, by the jobs in [`verdicts::disputes`](crate::verdicts::disputes).
+//! Asserted owl:sameAs links form a [`network`], which is filtered. The [`spellings`] of one IRI are the same.
+//! Every other reason to merge is a [`claims::Claim`]. The user's verdicts overrule all three,
+//! by the jobs in [`verdicts::disputes`](crate::verdicts::disputes).
 //!
 //! The jobs in brackets take the place of the one above them where a table does not fit in memory.
 //!
@@ -9,13 +10,16 @@
 //! quads ── identity-links ── edges ── components ── linked
 //! quads, linked ── identity-assertions, identity-descriptions ── facts ── identity-tallies ── identity-habits ── facts
 //! facts ── identity-network ── kept-edges, error-degrees, link-evidence, refused-links
+//! quads ── identity-encoded ── identity-decoded ── identity-spellings ── spelling-edges, spelling-evidence
 //! quads, axioms ── identity-claims ── claims, key-parts, key-classes, cases, suspects
-//! quads, suspects ── identity-profiles ── cases ── identity-voids ── void-values, void-groups
-//! kept-edges, claims ── identity-finish ── members
+//! quads, suspects ── identity-profiles ── cases ── identity-voids ── lone-void-values, lone-void-groups
+//! kept-edges, spelling-edges, claims ── identity-finish ── members
 //!                      (identity-values, identity-holders, identity-groups, components …)
 //! key-parts, key-classes, members ── identity-values ── identity-holders ── identity-keys ── identity-groups
 //!                                    ── key-evidence, and more edges for the line above …
-//! claims, members ── identity-values ── identity-groups ── evidence, with link-evidence and key-evidence
+//! claims, members, quads ── identity-values ── identity-shared ── identity-crowd-facts ── identity-crowds
+//!                        ── crowd-void-values, void-groups, without which the members are found again …
+//! claims, members ── identity-values ── identity-groups ── evidence, with that of links, spellings and keys
 //! a previous run ── identity-previous ── former-members
 //! quads, members ── identity-sets ── identity-sets
 //!                  (identity-join, identity-pivots)
@@ -23,12 +27,15 @@
 
 pub mod claims;
 pub mod communities;
+pub mod crowds;
 pub mod evidence;
 pub mod fixpoint;
 pub mod jobs;
+pub mod names;
 pub mod network;
 pub mod placeholders;
 mod settings;
+pub mod spellings;
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -57,6 +64,10 @@ pub const LINK_EVIDENCE: DatasetName<Evidence> = DatasetName::new("link-evidence
 pub const REFUSED_LINKS: DatasetName<Evidence> = DatasetName::new("refused-links");
 /// The error degree of each link.
 pub const ERROR_DEGREES: DatasetName<ErrorDegree> = DatasetName::new("error-degrees");
+/// An edge for each further spelling of an IRI.
+pub const SPELLING_EDGES: DatasetName<Edge> = DatasetName::new("spelling-edges");
+/// The same as evidence.
+pub const SPELLING_EVIDENCE: DatasetName<Evidence> = DatasetName::new("spelling-evidence");
 /// The claims of all rules but `key`.
 pub const CLAIMS: DatasetName<Claim> = DatasetName::new("claims");
 /// The claims on the values of the properties of keys.
@@ -67,7 +78,13 @@ pub const KEY_CLASSES: DatasetName<Claim> = DatasetName::new("key-classes");
 pub const CASES: DatasetName<SuspectValue> = DatasetName::new("cases");
 /// A sample of the holders of each.
 pub const SUSPECTS: DatasetName<SuspectHolder> = DatasetName::new("suspects");
-/// The placeholders: values that many hold, and that identify nothing.
+/// The placeholders that are on the list, or that their own holders give away.
+pub const LONE_VOID_VALUES: DatasetName<Json<Placeholder>> = DatasetName::new("lone-void-values");
+/// The [group](Claim::group) of the claims on each.
+pub const LONE_PLACEHOLDER_GROUPS: DatasetName<Id> = DatasetName::new("lone-void-groups");
+/// Those that only a [crowd](crowds) gives away.
+pub const CROWD_VOID_VALUES: DatasetName<Json<Placeholder>> = DatasetName::new("crowd-void-values");
+/// All placeholders: values that several hold, and that identify nothing.
 pub const VOID_VALUES: DatasetName<Json<Placeholder>> = DatasetName::new("void-values");
 /// The [group](Claim::group) of the claims on each.
 pub const PLACEHOLDER_GROUPS: DatasetName<Id> = DatasetName::new("void-groups");
@@ -95,18 +112,20 @@ pub enum MergeRule {
     Functional,
     Cardinality,
     Key,
+    Spelling,
     /// No setting turns it on or off.
     #[serde(skip_deserializing)]
     Verdict,
 }
 
 impl MergeRule {
-    /// All five that a crawl can give.
-    pub const ALL: [Self; 5] = [Self::SameAs, Self::InverseFunctional, Self::Functional, Self::Cardinality, Self::Key];
+    /// All that a crawl can give.
+    pub const ALL: [Self; 6] =
+        [Self::SameAs, Self::InverseFunctional, Self::Functional, Self::Cardinality, Self::Key, Self::Spelling];
 
     /// As in settings and datasets.
     pub fn name(self) -> &'static str {
-        ["same-as", "inverse-functional", "functional", "cardinality", "key", "verdict"][self as usize]
+        ["same-as", "inverse-functional", "functional", "cardinality", "key", "spelling", "verdict"][self as usize]
     }
 }
 

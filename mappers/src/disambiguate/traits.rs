@@ -75,7 +75,7 @@ impl Join for Mapper {
     fn evidence(&mut self, line: Encoded<Evidence>, probes: &mut Probes) -> Result<()> {
         let Evidence { a, b, rule, .. } = line.get()?;
         // Where a verdict has cut the holders of a value, this line may be all that puts `b` among them.
-        if rule != MergeRule::SameAs && rule != MergeRule::Verdict {
+        if !matches!(rule, MergeRule::SameAs | MergeRule::Spelling | MergeRule::Verdict) {
             probes.push(Id::of(b), &TraitProbe::Evidence { line })?;
         }
         probes.push(Id::of(a), &TraitProbe::Evidence { line })
@@ -97,7 +97,7 @@ impl Join for Mapper {
                 if evidence.rule == MergeRule::Verdict {
                     return out.traits.push(&Trait::Same { set, a, b });
                 }
-                out.traits.push(&Trait::Evidence { set, group, value, weight: details.weight.unwrap_or(1), a, b })
+                out.traits.push(&Trait::Evidence { set, group, value, weight: details.strength(evidence.rule), a, b })
             }
         }
     }
@@ -112,7 +112,8 @@ impl Mapper {
         let (set, constraint, rule) = (Id::default(), Id::of(statement), axiom.rule);
         for member in terms.map(Id::of) {
             let (meaning, text) = (member.bits(), member.bits());
-            let found = Trait::Value { set, constraint, member, meaning, text, rule, property: b"", statement };
+            let found =
+                Trait::Value { set, constraint, member, meaning, text, precise: b"", rule, property: b"", statement };
             probes
                 .push(member, &TraitProbe::Trait { neighbour: None, found: Encoded::of(&found, &mut self.buffer) })?;
         }

@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
-use quadmill_rdf::{Quad, term};
+use quadmill_rdf::Quad;
 use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::identity::jobs::profiles::{Map, MapOut, Setup};
-use quadmill_stages::identity::placeholders::{HolderFact, LONGEST_LITERAL, SuspectHolder, is_naming};
+use quadmill_stages::identity::names::{self, Naming};
+use quadmill_stages::identity::placeholders::{HolderFact, SuspectHolder};
 use quadmill_streaming::{FromSetup, Id, IdMap, Result};
 
 #[derive(Clone)]
@@ -25,13 +26,12 @@ impl Map for Mapper {
     }
 
     fn quads(&mut self, Quad { subject, predicate, object: literal, source }: Quad, out: &mut MapOut) -> Result<()> {
-        if !term::is_literal(literal) || literal.len() > LONGEST_LITERAL {
-            return Ok(());
-        }
+        let Some(short) = names::short_literal(literal) else { return Ok(()) };
         let holder = Id::of(subject);
         let may_be_suspect = self.suspects.as_ref().is_none_or(|suspects| suspects.get(holder).is_some());
         if may_be_suspect && !self.blacklist.has(source) {
-            out.shuffle.push(&HolderFact::Literal { holder, is_other: !is_naming(predicate), predicate, literal })?;
+            let (is_other, is_foreign) = (Naming::of(predicate).is_none(), short.is_foreign());
+            out.shuffle.push(&HolderFact::Literal { holder, is_other, is_foreign, predicate, literal })?;
         }
         Ok(())
     }

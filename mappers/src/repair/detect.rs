@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use quadmill_rdf::{Triple, xsd};
+use quadmill_rdf::{Triple, term, value, xsd};
 use quadmill_stages::rank::TripleRank;
 use quadmill_stages::reason::{ConsequenceCache, End, Premise};
 use quadmill_stages::repair::jobs::detect::{Map, MapOut, Setup};
@@ -46,7 +46,8 @@ impl Mapper {
                 out.shuffle.push(&ConstrainedFact::Value { key, property, object, rank })?;
             }
             if self.constraints.concerns_pair(property, &triple) {
-                let key = key.min(Id::of(object)).and(key.max(Id::of(object)));
+                let other = if term::is_literal(object) { Id::of(&value::canonical(object)) } else { Id::of(object) };
+                let key = key.min(other).and(key.max(other));
                 out.shuffle.push(&ConstrainedFact::Between { key, property, rank, subject, object })?;
             }
         }

@@ -3,6 +3,7 @@ use itertools::Itertools;
 use quadmill_rdf::domain;
 use quadmill_stages::concepts::{self, ConceptLink, vocabulary};
 use quadmill_stages::disambiguate::Split;
+use quadmill_stages::disambiguate::confidence::Confidence;
 use quadmill_stages::identity::evidence::Evidence;
 use quadmill_stages::identity::placeholders::Placeholder;
 use quadmill_stages::identity::{self, Identity};
@@ -19,6 +20,8 @@ use quadmill_streaming::{DatasetName, Id, Json, Result, json};
 use serde_json::{Value, json};
 
 const MOST_SUMS: usize = 1 << 14;
+/// A set of two with one link and nothing against it is above this confidence.
+const DOUBTFUL_BELOW: f64 = 0.9;
 
 /// Adds up the rows of one key as far as it can, and keeps the best of those that are complete.
 #[derive(Clone, Default)]
@@ -172,6 +175,16 @@ impl Map for Mapper {
             terms.iter().try_for_each(|term| out.shuffle.push(&Finding::Part { key, term: term.as_bytes(), part }))?;
         }
         out.shuffle.push(&Finding::Split { key, parts: parts.len() as u64 })
+    }
+
+    fn confidences(&mut self, set: Confidence, _: &mut MapOut) -> Result<()> {
+        // Of sets that are equally doubtful, the larger does more harm. A confidence has no digits where that counts.
+        let weight = Rank::ONE - set.confidence.0 + set.members.min(999_999);
+        if set.confidence.number() < DOUBTFUL_BELOW && self.best.has_room("confidences", weight) {
+            let example = json!([set.confidence.number(), set.members, clip(set.a), clip(set.b), clip(set.reason)]);
+            self.best.add("confidences", Row::new(&[set.pivot], weight, example));
+        }
+        Ok(())
     }
 
     fn finish(&mut self, out: &mut MapOut) -> Result<()> {

@@ -32,7 +32,7 @@ impl Join for Mapper {
         }
         // A link is a group of its own.
         let [group, value] = details.group_ids().unwrap_or([Id::of(line.text()); 2]);
-        let (weight, error) = (details.weight.unwrap_or(1), details.error_degree);
+        let (weight, error) = (details.strength(evidence.rule), details.error_degree);
         probes.push(a, &Tie::Evidence { set, group, value, weight, a, b, error })
     }
 

@@ -105,7 +105,10 @@ impl Reducer {
                         witness_count += 1;
                     }
                 }
-                Trait::Value { constraint, member, meaning, text, rule, property, statement, .. } => {
+                Trait::Value { constraint, member, meaning, text, precise, rule, property, statement, .. } => {
+                    if !precise.is_empty() {
+                        values.add_precise(Value { meaning, text }, precise);
+                    }
                     if values.add_value(constraint, number(member), Value { meaning, text }, witness_count) {
                         self.witnesses.push(&Witness { rule: Some(rule), property, statement })?;
                         witness_count += 1;

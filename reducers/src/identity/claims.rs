@@ -4,21 +4,21 @@ use quadmill_rdf::{Quad, term};
 use quadmill_stages::identity::claims::{Claim, Role};
 use quadmill_stages::identity::evidence::MOST_STATEMENTS;
 use quadmill_stages::identity::jobs::claims::{Out, Reduce, Setup};
-use quadmill_stages::identity::placeholders::{Placeholder, PlaceholderList, SAMPLE, SuspectHolder, SuspectValue};
+use quadmill_stages::identity::placeholders::{
+    MOST_EXAMPLES, Placeholder, PlaceholderList, SAMPLE, SuspectHolder, SuspectValue,
+};
 use quadmill_stages::string;
 use quadmill_streaming::{Encoded, FromSetup, Group, Id, Json, Record, Result};
 
 use super::claim_buffer::ClaimBuffer;
-
-/// How many holders, and how many predicates, a placeholder is listed with.
-const MOST_EXAMPLES: usize = 10;
 
 /// What is known of the claims of one role on one value.
 #[derive(Default)]
 struct Tally {
     first: ClaimBuffer,
     last_line: Vec<u8>,
-    is_listed: bool,
+    /// Looked up only once it matters.
+    is_listed: Option<bool>,
     holders: u64,
     /// Of the last holder.
     statements: usize,
@@ -77,7 +77,6 @@ impl Reducer {
         let tally = &mut self.tally;
         if tally.holders == 0 {
             tally.first.push(line);
-            tally.is_listed = self.listed.has(claim.value);
         }
         line.text().clone_into(&mut tally.last_line);
         if is_new_holder {
@@ -91,17 +90,17 @@ impl Reducer {
         if tally.predicates.len() < MOST_EXAMPLES {
             tally.predicates.insert(string(Quad::decode(claim.statement)?.predicate));
         }
-        if !tally.is_listed {
-            tally.waiting.push(line);
-        }
+        tally.waiting.push(line);
         // A resource may yet be merged with another's value, but a literal that has one holder merges nothing.
-        if tally.holders > 1 || !term::is_literal(claim.value) {
+        if tally.holders > 1 || !term::is_literal(claim.term()) {
             let output = match claim.role {
                 Role::KeyClass => &mut out.key_classes,
                 Role::KeyPart | Role::SoleKeyPart => &mut out.key_parts,
                 _ => &mut out.claims,
             };
-            tally.waiting.iter().try_for_each(|line| output.push_encoded(line))?;
+            if !*tally.is_listed.get_or_insert_with(|| self.listed.has(claim.term())) {
+                tally.waiting.iter().try_for_each(|line| output.push_encoded(line))?;
+            }
             tally.waiting.clear();
         }
         Ok(())
@@ -113,7 +112,7 @@ impl Reducer {
         if holders < 2 {
             return Ok(());
         }
-        let claim = first.first()?;
+        let (claim, is_listed) = (first.first()?, is_listed == Some(true));
         let identifies = claim.role != Role::Limited || is_restricted;
         let is_suspect = self.suspect_from.is_some_and(|fewest| holders >= fewest.into())
             && !matches!(claim.role, Role::KeyPart | Role::Linked);
@@ -125,14 +124,12 @@ impl Reducer {
             out.suspects.push(&SuspectHolder { holder, group })?;
         }
         let placeholder = Json::of(&Placeholder {
-            value: string(claim.value),
-            property: string(claim.each_property().nth(claim.part as usize).unwrap_or_default()),
-            rule: claim.role.rule(),
             holders,
             detected: !is_listed,
             reason: "it is in identity.void_values".to_owned(),
             examples: sample.into_values().take(MOST_EXAMPLES).collect(),
             predicates,
+            ..Placeholder::of(&claim)
         })?;
         out.cases.push(&SuspectValue::Candidate { group, placeholder: placeholder.field() })
     }

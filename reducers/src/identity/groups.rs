@@ -80,7 +80,7 @@ impl Reducer {
             details.properties = a.each_property().map(string).collect();
             details.group = Some(Details::group_name(Id::of(self.first_of_all.first()?.value), a.criterion));
             details.values = a.values()?;
-            if a.value != b.value {
+            if a.term() != b.term() {
                 details.values.extend(b.values()?);
             }
         }

@@ -47,10 +47,10 @@ impl Reduce for Reducer {
 /// For each property, the first value of each set of values.
 fn distinct_values(claims: &mut Group<Claim>, properties: usize) -> Result<Vec<Vec<PartValue>>> {
     let mut parts: Vec<Vec<PartValue>> = (0..properties).map(|_| Vec::new()).collect();
-    while let Some(Claim { role, part, holder_set: set, value, statement, .. }) = claims.next_record()? {
+    while let Some(claim @ Claim { role, part, holder_set: set, statement, .. }) = claims.next_record()? {
         let Some(values) = parts.get_mut(part as usize).filter(|_| role != Role::KeyClass) else { continue };
         if values.len() <= MOST_KEY_TUPLES && values.iter().all(|known| known.set != set) {
-            values.push(PartValue { set, text: string(value), statement: statement.to_vec() });
+            values.push(PartValue { set, text: string(claim.term()), statement: statement.to_vec() });
         }
     }
     Ok(parts)

@@ -1,4 +1,5 @@
 use itertools::Itertools;
+use quadmill_rdf::value;
 use quadmill_stages::identity::jobs::placeholders::{Out, Reduce, Setup};
 use quadmill_stages::identity::placeholders::{FEWEST_HOLDERS, Holders, SuspectValue};
 use quadmill_streaming::{FromSetup, Group, Result};
@@ -17,10 +18,11 @@ impl Reduce for Reducer {
     fn reduce(&mut self, facts: &mut Group<SuspectValue>, out: &mut Out) -> Result<()> {
         let Some(SuspectValue::Candidate { group, placeholder }) = facts.next_record()? else { return Ok(()) };
         let (mut placeholder, mut holders) = (placeholder.get()?, Holders::default());
+        let shared = value::canonical(placeholder.value.as_bytes()).into_owned();
         while let Some(SuspectValue::Holder { literals, .. }) = facts.next_record()? {
             let statements = literals.fields().tuples().map(|(predicate, literal)| [predicate, literal]);
             // They agree on the value itself, of course.
-            holders.add(statements.filter(|[_, literal]| *literal != placeholder.value.as_bytes()));
+            holders.add(statements.filter(|[_, literal]| value::canonical(literal) != shared));
         }
         if placeholder.detected {
             let Some(reason) = holders.disagreement(self.fewest_holders) else { return Ok(()) };

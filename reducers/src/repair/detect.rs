@@ -13,15 +13,16 @@ use quadmill_streaming::{Error, FromSetup, Group, Id, Json, Result, Writer};
 pub struct Reducer {
     constraints: Arc<Constraints>,
     cache: ConsequenceCache,
-    /// The entity, or the subject of the pair's first triple.
-    first: Vec<u8>,
-    /// The value that is being read, or the object of that triple.
-    second: Vec<u8>,
+    entity: Vec<u8>,
+    /// The value that is being read.
+    object: Vec<u8>,
     classes: Memberships<Rank>,
     /// The property and the rank of that value.
     value: Option<(TermNumber, Rank)>,
-    /// Of each triple between the pair: its property, whether it runs from `first` to `second`, and its rank.
-    between: Vec<(TermNumber, bool, Rank)>,
+    /// The two terms of the pair, and any further spellings of one that is a literal.
+    ends: Vec<Vec<u8>>,
+    /// Of each triple between the pair: its property, the places of its subject and object in `ends`, and its rank.
+    between: Vec<(TermNumber, [usize; 2], Rank)>,
 }
 
 impl FromSetup<Setup> for Reducer {
@@ -32,10 +33,11 @@ impl FromSetup<Setup> for Reducer {
         Ok(Self {
             constraints,
             cache,
-            first: Vec::new(),
-            second: Vec::new(),
+            entity: Vec::new(),
+            object: Vec::new(),
             classes,
             value: None,
+            ends: Vec::new(),
             between: Vec::new(),
         })
     }
@@ -44,33 +46,31 @@ impl FromSetup<Setup> for Reducer {
 impl Reduce for Reducer {
     fn reduce(&mut self, facts: &mut Group<ConstrainedFact>, out: &mut Out) -> Result<()> {
         self.classes.clear();
+        self.ends.clear();
         self.between.clear();
         while let Some(fact) = facts.next_record()? {
             match fact {
                 ConstrainedFact::Classes { start, end, rank, entity, .. } => {
-                    entity.clone_into(&mut self.first);
+                    entity.clone_into(&mut self.entity);
                     for &(class, limit) in self.cache.from(start)?.classes(end) {
                         raise(self.classes.entry(class), limit.min(Rank(rank)));
                     }
                 }
                 ConstrainedFact::Class { class, rank, entity, .. } => {
-                    entity.clone_into(&mut self.first);
+                    entity.clone_into(&mut self.entity);
                     raise(self.classes.entry(self.known(class)?), Rank(rank));
                 }
                 ConstrainedFact::Value { property, object, rank, .. } => {
-                    if self.value.is_none_or(|(last, _)| last != property) || object != self.second {
+                    if self.value.is_none_or(|(last, _)| last != property) || object != self.object {
                         self.check_value(out)?;
-                        object.clone_into(&mut self.second);
+                        object.clone_into(&mut self.object);
                     }
                     let unranked = (self.known(property)?, Rank(0));
                     raise(&mut self.value.get_or_insert(unranked).1, Rank(rank));
                 }
                 ConstrainedFact::Between { property, rank, subject, object, .. } => {
-                    if self.between.is_empty() {
-                        subject.clone_into(&mut self.first);
-                        object.clone_into(&mut self.second);
-                    }
-                    self.between.push((self.known(property)?, subject == self.first, Rank(rank)));
+                    let ends = [subject, object].map(|end| self.place_of(end));
+                    self.between.push((self.known(property)?, ends, Rank(rank)));
                 }
                 ConstrainedFact::IllTyped { rank, triple, .. } => {
                     return report(Violation::new(Rule::IllTyped, [ViolatingTriple::new(triple, Rank(rank))]), out);
@@ -82,14 +82,21 @@ impl Reduce for Reducer {
 }
 
 impl Reducer {
-    fn pair_triple(&self, property: TermNumber, is_forward: bool, rank: Rank) -> PairTriple<'_> {
-        let (subject, object) = if is_forward { (&self.first, &self.second) } else { (&self.second, &self.first) };
+    fn place_of(&mut self, end: &[u8]) -> usize {
+        self.ends.iter().position(|known| known == end).unwrap_or_else(|| {
+            self.ends.push(end.to_owned());
+            self.ends.len() - 1
+        })
+    }
+
+    fn pair_triple<'a>(&'a self, property: TermNumber, [subject, object]: [&'a [u8]; 2], rank: Rank) -> PairTriple<'a> {
         PairTriple { property, triple: Triple::new(subject, self.constraints.rules.text(property), object), rank }
     }
 
     fn check_value(&mut self, out: &mut Out) -> Result<()> {
         let Some((property, rank)) = self.value.take() else { return Ok(()) };
-        self.constraints.by_value(self.pair_triple(property, true, rank), &self.classes).try_for_each(|violation| {
+        let value = self.pair_triple(property, [&self.entity, &self.object], rank);
+        self.constraints.by_value(value, &self.classes).try_for_each(|violation| {
             let filler = violation.triples.last().filter(|_| violation.rule == Rule::NoneOfClass);
             match filler.map(|filler| filler.triple().id()) {
                 Some(membership) => {
@@ -102,7 +109,7 @@ impl Reducer {
 
     fn check_entity(&mut self, out: &mut Out) -> Result<()> {
         self.check_value(out)?;
-        let (entity, constraints) = (&self.first, &self.constraints);
+        let (entity, constraints) = (&self.entity, &self.constraints);
         for &(class, rank) in self.classes.held().iter().filter(|(class, _)| constraints.is_filler(*class)) {
             let membership = Triple::new(entity, vocab::RDF_TYPE, constraints.rules.text(class)).id();
             out.fillers.push(&FillerCheck::Holds { membership, rank })?;
@@ -112,9 +119,9 @@ impl Reducer {
 
     fn check_pair(&mut self, out: &mut Out) -> Result<()> {
         self.between.sort_unstable_by(|a, b| b.cmp(a));
-        self.between.dedup_by_key(|&mut (property, is_forward, _)| (property, is_forward));
-        let triples =
-            self.between.iter().map(|&(property, is_forward, rank)| self.pair_triple(property, is_forward, rank));
+        self.between.dedup_by_key(|&mut (property, ends, _)| (property, ends));
+        let texts = |ends: [usize; 2]| ends.map(|end| &self.ends[end][..]);
+        let triples = self.between.iter().map(|&(property, ends, rank)| self.pair_triple(property, texts(ends), rank));
         self.constraints.between(&Vec::from_iter(triples)).into_iter().try_for_each(|violation| report(violation, out))
     }
 

@@ -86,6 +86,7 @@ mod tests {
             topics,
             identity_sets,
             splits,
+            confidences: &Dataset::default(),
             set_links,
         };
         let sections =

@@ -67,6 +67,29 @@ fn an_axiom_comes_whole_from_one_source_and_broken_lists_are_named() {
 }
 
 #[test]
+fn axioms_compare_literals_by_value_and_inferences_keep_their_spelling() {
+    let sandbox = Sandbox::new();
+    let text = "v: { v:Seven owl:hasValue 7 ; owl:onProperty v:no . v:Odd owl:hasValue 07 ; owl:onProperty v:no .
+                     v:no rdfs:subPropertyOf v:code . v:p owl:propertyDisjointWith v:q }
+                d: { d:x v:no 007 . d:y v:no '7' .
+                     d:a v:p 1 ; v:q 1.0 . d:b v:p 1, 01 ; v:q 2 . d:c v:r 03 .
+                     [] owl:sourceIndividual d:c ; owl:assertionProperty v:r ; owl:targetValue 3 .
+                     d:e v:p '1901-03-04'^^xsd:date ; v:q '1901-03-04T00:00:00Z'^^xsd:dateTime }";
+    sandbox.write("a.trig", trig(text));
+    sandbox.run("a.trig --out out");
+    let inferred = triples(&sandbox, "closure", "inferred");
+    for triple in ["d:x rdf:type v:Odd", "d:x rdf:type v:Seven", "d:x v:code \"007\"^^xsd:integer"] {
+        assert!(inferred.iter().any(|own| own == triple), "{triple}: {inferred:?}");
+    }
+    assert!(!inferred.iter().any(|triple| triple.starts_with("d:y rdf:type")));
+    let removed = triples(&sandbox, "diagnosis", "asserted");
+    assert_eq!(Vec::from_iter(removed.iter().map(|triple| &triple[..3])), ["d:a", "d:c"]);
+    sandbox.assert_explains("d:x a v:Seven", &["007", "cls-hv2"]);
+    sandbox.run("a.trig --out rounds --engine pipe --reducers 3 --set rounds=always");
+    sandbox.assert_same_with_lines_in(&["closure", "violations"], "out", "rounds");
+}
+
+#[test]
 fn a_source_past_the_limit_loses_only_its_lists() {
     let sandbox = Sandbox::new();
     let text = "v: { v:A owl:intersectionOf (v:B v:C v:D) ; rdfs:subClassOf v:E } d: { d:x a v:A ; d:p (1 2 3 4 5) }";

@@ -12,6 +12,7 @@ counters! {
 }
 
 pub fn claims(mut declare: Declaration) -> Step {
+    declare.changed_in(1);
     let grounds = declare.setting(super::grounds);
     let void_values = declare.setting(|it| it.settings.identity.void_values.clone());
     let min_void_holders = declare.setting(|it| it.settings.identity.suspect_from());
@@ -43,17 +44,19 @@ pub fn claims(mut declare: Declaration) -> Step {
     })
 }
 
-pub fn placeholders(mut declare: Declaration) -> Step {
+/// Those that can be told one at a time, before anything is merged.
+pub fn lone_placeholders(mut declare: Declaration) -> Step {
     let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
     let min_void_holders = declare.setting(|it| it.settings.identity.suspect_from());
     let is_same_as_alone = declare.setting(|it| it.settings.identity.is_same_as_alone());
     let quads = declare.read(ingest::QUADS);
     let (cases, holders) = (declare.read(identity::CASES), declare.read(identity::SUSPECTS));
-    let (values, groups) = (declare.write(identity::VOID_VALUES), declare.write(identity::PLACEHOLDER_GROUPS));
-    declare.run_with_summary(summary, move |step| {
+    let (values, groups) =
+        (declare.write(identity::LONE_VOID_VALUES), declare.write(identity::LONE_PLACEHOLDER_GROUPS));
+    declare.run(move |step| {
         if is_same_as_alone || cases.is_empty() {
             step.provide_rest_empty();
-            return Ok(PlaceholderFigures::default());
+            return Ok(());
         }
         let mut cases = cases.clone();
         if !holders.is_empty() {
@@ -64,7 +67,17 @@ pub fn placeholders(mut declare: Declaration) -> Step {
         let done = step.run(jobs::Placeholders { min_void_holders, cases: &cases })?;
         step.provide(&values, &done.void_values);
         step.provide(&groups, &done.void_groups);
-        Ok(PlaceholderFigures { placeholders: done.void_values.lines() })
+        Ok(())
+    })
+}
+
+pub fn placeholders(mut declare: Declaration) -> Step {
+    let (lone, of_crowds) = (declare.read(identity::LONE_VOID_VALUES), declare.read(identity::CROWD_VOID_VALUES));
+    let void_values = declare.write(identity::VOID_VALUES);
+    declare.run_with_summary(summary, move |step| {
+        let all = lone.and(&of_crowds);
+        step.provide(&void_values, &all);
+        Ok(PlaceholderFigures { placeholders: all.lines() })
     })
 }
 

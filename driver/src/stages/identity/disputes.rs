@@ -40,6 +40,7 @@ pub struct Arbiter {
     terms: Input<Id>,
     by_verdicts: Input<Evidence<'static>>,
     by_links: Input<Evidence<'static>>,
+    by_spellings: Input<Evidence<'static>>,
     quads: Input<Quad<'static>>,
     blacklist: Blacklist,
 }
@@ -53,6 +54,7 @@ impl Arbiter {
             terms: declare.read(VERDICT_TERMS),
             by_verdicts: declare.read(VERDICT_EVIDENCE),
             by_links: declare.read(identity::LINK_EVIDENCE),
+            by_spellings: declare.read(identity::SPELLING_EVIDENCE),
             quads: declare.read(ingest::QUADS),
             blacklist: declare.setting(|it| it.settings.reason.blacklist.clone()),
         })
@@ -83,7 +85,8 @@ impl Arbiter {
             let job = jobs::Ties { blacklist: self.blacklist.clone(), evidence, different_edges, quads, disputed };
             step.run(job).map(|done| done.ties)
         };
-        let mut lasting = ties_of(step, &self.by_links.and(&self.by_verdicts), &self.different, &self.quads)?;
+        let stated = self.by_links.and(&self.by_spellings).and(&self.by_verdicts);
+        let mut lasting = ties_of(step, &stated, &self.different, &self.quads)?;
         let (mut edges, mut key_evidence, mut round) = (sifted.edges.and(&self.same), Dataset::default(), 0);
         loop {
             round += 1;

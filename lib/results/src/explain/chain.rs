@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use anyhow::Result;
+use quadmill_rdf::term;
 use quadmill_stages::identity::MergeRule;
 use quadmill_stages::identity::evidence::{Details, Evidence};
 use quadmill_stages::rank::Rank;
@@ -114,6 +115,11 @@ fn across(mut near: ChainStep, far: ChainStep) -> ChainStep {
 impl ChainStep {
     /// The pairs of values that count as equal because they are in one set.
     pub fn merged_values(&self) -> impl Iterator<Item = [&String; 2]> {
+        self.equal_values().filter(|[a, _]| !term::is_literal(a.as_bytes()))
+    }
+
+    /// The pairs of different terms that count as one value.
+    fn equal_values(&self) -> impl Iterator<Item = [&String; 2]> {
         let values = &self.details.values;
         values
             .iter()
@@ -134,12 +140,16 @@ impl ChainStep {
             (MergeRule::Verdict, _) => {
                 format!("{}, line {}", file.as_deref().unwrap_or_default(), line.unwrap_or_default())
             }
+            (MergeRule::Spelling, _) => format!("both are {}, but for percent-encoding", values.concat()),
             (MergeRule::Key, _) => format!("both have {shared} for the key {properties}"),
         };
         let error = error_degree.map(|error| format!(", error degree {}", Rank::nearest(error).number()));
         page.line(1, format!("{} and {}", self.ends[0], self.ends[1]));
         page.line(2, format!("{}: {words}{}", self.rule.name(), error.unwrap_or_default()));
-        self.merged_values().for_each(|[a, b]| page.line(2, format!("since {a} and {b} are the same")));
+        for [a, b] in self.equal_values() {
+            let how = if term::is_literal(a.as_bytes()) { "spellings of one value" } else { "the same" };
+            page.line(2, format!("since {a} and {b} are {how}"));
+        }
         statements.iter().for_each(|statement| page.statement(3, statement));
         reason.iter().for_each(|reason| page.line(2, format!("refused: {reason}")));
     }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use quadmill_engine::failure::Usage;
 use quadmill_engine::progress;
 use quadmill_engine::wording::count;
-use quadmill_rdf::term;
+use quadmill_rdf::{term, value};
 use quadmill_stages::disambiguate::{Contradiction, IDENTITIES, SPLITS};
 use quadmill_stages::identity::placeholders::Placeholder;
 use quadmill_stages::identity::{EVIDENCE, IDENTITY_SETS, Identity, REFUSED_LINKS, VOID_VALUES};
@@ -21,6 +21,7 @@ use super::chain::{self, ChainStep};
 use super::verdicts::Verdicts;
 use super::{Page, link, unlinked};
 use crate::accepted_links::{self, AcceptedLink};
+use crate::confidence::SetConfidence;
 use crate::results::Results;
 
 const MOST_STEPS: usize = 200;
@@ -108,6 +109,10 @@ pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()
         page.line(0, format!("are the same: they are in a set of {members}, whose pivot is {pivot}."));
         if !verdicts.cite_same(terms, page) && has(results, EVIDENCE, "give the reasons") {
             chains(results, first, after.chain(results, terms)?, page)?;
+        }
+        if let Some((heading, lines)) = SetConfidence::read(results, [Id::of(&after.pivots[0])])?.map(|it| it.text()) {
+            page.heading(heading);
+            lines.into_iter().for_each(|line| page.line(1, line));
         }
     } else if before.are_one() {
         page.line(0, "are kept apart: they were merged, and then split for a contradiction.");
@@ -264,14 +269,14 @@ fn shared_placeholders(results: &Results, sets: &Sets, page: &mut Page) -> Resul
     let mut placeholders: BTreeMap<Vec<u8>, Vec<Placeholder>> = BTreeMap::new();
     results.for_each(VOID_VALUES, |placeholder| {
         let placeholder = placeholder.get()?;
-        placeholders.entry(placeholder.value.clone().into()).or_default().push(placeholder);
+        placeholders.entry(value::canonical(placeholder.value.as_bytes()).into()).or_default().push(placeholder);
         Ok(())
     })?;
     let mut held: BTreeMap<&[u8], [BTreeSet<Statement>; 2]> = BTreeMap::new();
     if !placeholders.is_empty() && has(results, QUADS, "find the holders of void values") {
         results.about(QUADS, sets.members.iter().flatten().copied(), |quad| {
             for (value, holder) in [(quad.object, quad.subject), (quad.subject, quad.object)] {
-                if let Some((value, placeholders)) = placeholders.get_key_value(value)
+                if let Some((value, placeholders)) = placeholders.get_key_value(&*value::canonical(value))
                     && let Some(side) = sets.side(holder)
                     && placeholders.iter().any(|it| it.predicates.contains(&string(quad.predicate)))
                 {
@@ -283,7 +288,7 @@ fn shared_placeholders(results: &Results, sets: &Sets, page: &mut Page) -> Resul
     }
     held.retain(|_, sides| sides.iter().all(|statements| !statements.is_empty()));
     for (value, sides) in held.iter().take(MOST_REASONS) {
-        page.heading(format!("They share {}, but that value is void:", string(value)));
+        page.heading(format!("They share {}, but that value is void:", placeholders[*value][0].value));
         let reasons = placeholders[*value]
             .iter()
             .map(|it| format!("{} have it for {}; {}", count(it.holders, "term"), it.property, it.reason));

@@ -19,6 +19,7 @@ use quadmill_streaming::{DatasetName, Id, RecordType};
 use serde::Serialize;
 
 use super::{Listed, labels, statements};
+use crate::confidence::SetConfidence;
 use crate::results::Results;
 
 /// Of an entity with more triples in one direction, only the bytewise first are ranked.
@@ -53,6 +54,7 @@ pub struct Entity {
     term: String,
     pivot: String,
     aliases: Listed<String>,
+    confidence: Option<SetConfidence>,
     statements: Listed<Statement>,
     incoming: Listed<Statement>,
     concurrent: Listed<Partner>,
@@ -186,6 +188,7 @@ impl Entity {
             term,
             pivot,
             aliases,
+            confidence: SetConfidence::read(results, members.iter().copied())?,
             statements,
             incoming,
             concurrent,
@@ -232,6 +235,9 @@ impl Entity {
         };
         let partner = |partner: &Partner| vec![format!("{:.3}  {}", partner.score, named(&partner.term))];
         self.aliases.write(&mut text, "Aliases", |alias| vec![alias.clone()]);
+        if let Some((heading, lines)) = self.confidence.as_ref().map(SetConfidence::text) {
+            text += &format!("\n{heading}\n  {}\n  {}\n", printable(&lines[0]), printable(&lines[1]));
+        }
         self.statements
             .write(&mut text, "Statements about it", |it| lines(format!("{} {}", it.predicate, it.object), it));
         self.incoming.write(&mut text, "Statements that point to it", |it| {

@@ -16,7 +16,7 @@ pub type Keys = fn(&[u8], &mut dyn FnMut(Id)) -> Result<()>;
 
 const LONGEST_LABEL: usize = 300;
 
-pub static BY_DATASET: [(&str, Keys); 22] = [
+pub static BY_DATASET: [(&str, Keys); 23] = [
     (ingest::QUADS.name(), of_quad),
     (consolidate::CONSOLIDATED.name(), of_quad),
     (reason::CLOSURE.name(), of_fields::<1>),
@@ -30,6 +30,7 @@ pub static BY_DATASET: [(&str, Keys); 22] = [
     (identity::REFUSED_LINKS.name(), of_fields::<2>),
     (identity::IDENTITY_SETS.name(), of_fields::<2>),
     (disambiguate::IDENTITIES.name(), of_fields::<2>),
+    (disambiguate::CONFIDENCES.name(), of_fields::<1>),
     (link::LINKS.name(), of_fields::<2>),
     (link::NEAR_LINKS.name(), of_fields::<2>),
     (link::LINK_COMPARISONS.name(), |line, key| {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
 
-use super::contested::HeldValue;
+use super::contested::{HeldValue, Precisions};
 use super::{ClassValue, ContestedValues, MOST_LISTED, MergeConstraints, PairStrengths};
 use crate::partition::Partition;
 
@@ -27,6 +27,7 @@ pub struct ConflictSide<'t> {
 /// The parts of one set.
 pub struct Clusters<'t> {
     held: Vec<HeldValue<'t>>,
+    precisions: Precisions,
     parts: Partition,
     /// For each root, the distinct runs of its members, each as its first place in `held`. A run is the values of one
     /// member under one constraint, so they are in the order of the constraints.
@@ -51,8 +52,8 @@ impl<'t> Clusters<'t> {
             let [a, b] = pair.map(|member| parts.root(member));
             parts.attach(a.max(b), a.min(b));
         }
-        let (held, runs) = (values.finish(constraints, &mut parts), vec![BTreeSet::new(); size]);
-        let mut this = Self { held, parts, runs, refused: HashSet::default(), conflicts: Vec::new() };
+        let ((held, precisions), runs) = (values.finish(constraints, &mut parts), vec![BTreeSet::new(); size]);
+        let mut this = Self { held, precisions, parts, runs, refused: HashSet::default(), conflicts: Vec::new() };
         let mut place = 0;
         while let Some(held) = this.held.get(place as usize) {
             this.runs[held.member as usize].insert(place);
@@ -81,8 +82,14 @@ impl<'t> Clusters<'t> {
     fn dissent(&self, own: u32, other: u32) -> Option<u32> {
         let others = self.run(other);
         let is_alone = |HeldValue { value, .. }: &HeldValue<'_>| {
+            let coarser = self.precisions.coarser(*value);
+            let agrees = |HeldValue { value: other, .. }: &HeldValue<'_>| {
+                other.text == value.text
+                    || coarser.contains(&other.text)
+                    || self.precisions.coarser(*other).contains(&value.text)
+            };
             others.binary_search_by_key(&value.meaning, |other| other.value.meaning).is_err()
-                && others.iter().all(|other| other.value.text != value.text)
+                && !others.iter().any(agrees)
         };
         self.run(own).iter().position(is_alone).map(|offset| own + offset as u32)
     }

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_rdf::literal::Literal;
-use quadmill_rdf::{Triple, term, xsd};
+use quadmill_rdf::value::Reading;
+use quadmill_rdf::{Triple, term};
 use quadmill_streaming::{Id, Result, Table};
 
 use super::Trait;
 use crate::reason::{Condition, ConsequenceCache, Focus, Rules, TermNumber};
 use crate::schema::{Axiom, Rule};
 
-/// Two agree if they are equal in either part.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// Two agree if they are equal in either part, or if one is a more precise form of the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value {
     /// Stands for what it means.
     pub meaning: u64,
@@ -30,9 +30,20 @@ impl Value {
         Self { meaning: term.bits(), text: if is_own { term.bits() } else { 0 } }
     }
 
-    fn of_literal(term: &[u8], literal: &Literal<'_>) -> Self {
-        let meaning = xsd::value(literal).map_or(Id::of(term), |value| Id::of(value.as_bytes()));
-        Self { meaning: meaning.bits(), text: Id::of(literal.text().to_lowercase().as_bytes()).bits() }
+    fn of_literal(reading: &Reading) -> Self {
+        Self {
+            meaning: Id::of(&reading.canonical).bits(),
+            text: Self::text_of(reading.text.as_deref().unwrap_or_default()),
+        }
+    }
+
+    /// The `text` of each value that says the same as a literal, less precisely.
+    pub fn coarser_texts(literal: &[u8]) -> Box<[u64]> {
+        Reading::of(literal).coarser.iter().map(|text| Self::text_of(text)).collect()
+    }
+
+    fn text_of(text: &str) -> u64 {
+        Id::of(text.as_bytes()).bits()
     }
 }
 
@@ -170,39 +181,34 @@ impl MergeConstraints {
         let (predicate_id, object) = (self.rules.id(predicate), Id::of(triple.object));
         let ends = [(0, subject, object), (1, object, subject)];
         for &effect in self.effects.get(&predicate).into_iter().flatten() {
-            let mut give = |member, neighbour, constraint, Value { meaning, text }, rule| {
+            let mut give = |member, neighbour, constraint, (Value { meaning, text }, precise), rule| {
                 let property = triple.predicate;
                 visit(
                     member,
                     neighbour,
-                    Trait::Value { set, constraint, member, meaning, text, rule, property, statement },
+                    Trait::Value { set, constraint, member, meaning, text, precise, rule, property, statement },
                 )
             };
             match effect {
                 Effect::DistinctEnds(rule) => {
                     for (end, member, _) in ends {
-                        give(member, None, triple.id(), Value::plain(end), rule)?;
+                        give(member, None, triple.id(), (Value::plain(end), &[][..]), rule)?;
                     }
                 }
-                Effect::OnlyLiteral => {
-                    if let Some(literal) = Literal::of(triple.object) {
-                        give(
-                            subject,
-                            None,
-                            predicate_id,
-                            Value::of_literal(triple.object, &literal),
-                            Rule::Functional,
-                        )?;
-                    }
+                Effect::OnlyLiteral if term::is_literal(triple.object) => {
+                    let reading = Reading::of(triple.object);
+                    let precise = if reading.coarser.is_empty() { b"" } else { triple.object };
+                    give(subject, None, predicate_id, (Value::of_literal(&reading), precise), Rule::Functional)?;
                 }
+                Effect::OnlyLiteral => {}
                 Effect::OneWay => {
                     for (end, member, other) in ends {
-                        give(member, Some(other), predicate_id, Value::plain(end), Rule::Asymmetric)?;
+                        give(member, Some(other), predicate_id, (Value::plain(end), &[]), Rule::Asymmetric)?;
                     }
                 }
                 Effect::Excludes(constraint, value, rule) => {
                     for (end, member, other) in ends {
-                        give(member, Some(other), constraint.salted(end), value, rule)?;
+                        give(member, Some(other), constraint.salted(end), (value, &[]), rule)?;
                     }
                 }
                 Effect::SubjectClass => visit(subject, None, in_class(self.class(predicate, true)))?,

@@ -55,6 +55,17 @@ pub struct HeldValue<'t> {
     pub holder: u32,
 }
 
+/// The texts of the less precise forms of the values that have any.
+#[derive(Default)]
+pub struct Precisions(HashMap<Value, Box<[u64]>>);
+
+impl Precisions {
+    /// Those of one value.
+    pub fn coarser(&self, value: Value) -> &[u64] {
+        self.0.get(&value).map_or(&[], |texts| texts)
+    }
+}
+
 /// Collects the classes and then the values of a set's members, in the order in which a reducer gets them.
 #[derive(Default)]
 pub struct ContestedValues<'t> {
@@ -64,6 +75,7 @@ pub struct ContestedValues<'t> {
     /// Where the values under the last constraint start.
     start: usize,
     contest: Contest,
+    precisions: Precisions,
 }
 
 impl<'t> ContestedValues<'t> {
@@ -89,6 +101,11 @@ impl<'t> ContestedValues<'t> {
         true
     }
 
+    /// Notes the literal of a value that can be said less precisely.
+    pub fn add_precise(&mut self, value: Value, literal: &[u8]) {
+        self.precisions.0.entry(value).or_insert_with(|| Value::coarser_texts(literal));
+    }
+
     fn close_constraint(&mut self) {
         if !std::mem::take(&mut self.contest).is_open() {
             self.held.truncate(self.start);
@@ -97,7 +114,11 @@ impl<'t> ContestedValues<'t> {
     }
 
     /// The contested values, by constraint, member and value.
-    pub(super) fn finish(mut self, constraints: &'t MergeConstraints, same: &mut Partition) -> Vec<HeldValue<'t>> {
+    pub(super) fn finish(
+        mut self,
+        constraints: &'t MergeConstraints,
+        same: &mut Partition,
+    ) -> (Vec<HeldValue<'t>>, Precisions) {
         self.close_constraint();
         let contested =
             Contest::among_classes(constraints, &Vec::from_iter(self.classes.iter().map(|(class, _)| *class)));
@@ -111,6 +132,6 @@ impl<'t> ContestedValues<'t> {
         }
         self.held.iter_mut().for_each(|held| held.member = same.root(held.holder));
         self.held.sort_unstable();
-        self.held
+        (self.held, self.precisions)
     }
 }

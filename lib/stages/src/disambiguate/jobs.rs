@@ -3,6 +3,7 @@
 use quadmill_rdf::Quad;
 use quadmill_streaming::{Encoded, Id, Json, jobs};
 
+use super::confidence::{Confidence, SetFact};
 use super::{PendingValue, Split, Trait, TraitProbe};
 use crate::blacklist::Blacklist;
 use crate::components::Member;
@@ -56,5 +57,21 @@ jobs! {
         shuffle: Trait<'_>,
         outputs: { splits: Json<'_, Split>, members: Member },
         counters: { parts, dissolved_sets },
+    }
+
+    /// Gives the evidence and the names of each member its set.
+    SetFacts = "disambiguate-facts" {
+        params: { blacklist: Blacklist },
+        inputs: { evidence: Evidence<'_>, quads: Quad<'_> },
+        join: { identities: Identity<'_> => Id },
+        probe: SetFact<'_>,
+        outputs: { facts: SetFact<'_> },
+    }
+
+    /// Finds the weakest join of each set, and how sure that is.
+    Confidences = "disambiguate-confidence" {
+        inputs: { identities: Identity<'_>, #[forward] facts: SetFact<'_> },
+        shuffle: SetFact<'_>,
+        outputs: { confidences: Confidence<'_> },
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_rdf::{Triple, term};
+use quadmill_rdf::{Triple, term, value};
 use quadmill_streaming::{Field, Fields, Id, Rest, Result, SortKey, json, records};
 
 use super::{Grounds, MergeRule};
@@ -76,11 +76,14 @@ records! {
         #[sort] role: Role,
         /// For a key, the place of one among its properties.
         #[sort] part: u32,
+        /// For a literal, its canonical form.
         #[sort] value: &'a [u8],
         #[sort] holder: &'a [u8],
         /// With a space between them.
         #[sort] properties: &'a [u8],
         #[sort] holder_set: Id,
+        /// The value as it is written, if that is not `value`.
+        #[sort] spelling: &'a [u8],
         /// The line of N-Quads that it follows from.
         #[sort] statement: &'a [u8],
         /// For a whole key, such a line for each of its values.
@@ -89,6 +92,11 @@ records! {
 }
 
 impl<'a> Claim<'a> {
+    /// The value as it is written.
+    pub fn term(&self) -> &'a [u8] {
+        if self.spelling.is_empty() { self.value } else { self.spelling }
+    }
+
     /// Stands for the claims on this very value, which are left out together if it is a placeholder.
     pub fn group(&self) -> Id {
         self.criterion.and(Id::of(self.value)).salted(self.part.into())
@@ -101,7 +109,7 @@ impl<'a> Claim<'a> {
 
     /// The one value, or those of a whole key.
     pub fn values(&self) -> Result<Vec<String>> {
-        if self.role == Role::Key { json::parse(self.value) } else { Ok(vec![string(self.value)]) }
+        if self.role == Role::Key { json::parse(self.value) } else { Ok(vec![string(self.term())]) }
     }
 
     /// All lines of N-Quads that it follows from.
@@ -194,10 +202,12 @@ impl Criteria {
     ) -> Result<()> {
         let templates = class.map_or(self.properties.get(&predicate), |class| self.classes.get(&class));
         for &ClaimTemplate { role, criterion, part, ref properties } in templates.into_iter().flatten() {
-            let mut claim = |value: &[u8], holder: &[u8]| {
+            let mut claim = |written: &[u8], holder: &[u8]| {
                 if term::is_literal(holder) {
                     return Ok(());
                 }
+                // The spellings of an IRI are equal by being in one set, and literals are in none.
+                let value = &*if term::is_literal(written) { value::canonical(written) } else { written.into() };
                 let (value_set, holder_set, key_statements) = (Id::of(value), Id::of(holder), Rest(b""));
                 visit(&Claim {
                     value_set,
@@ -208,6 +218,7 @@ impl Criteria {
                     holder,
                     properties,
                     holder_set,
+                    spelling: if value == written { b"" } else { written },
                     statement,
                     key_statements,
                 })

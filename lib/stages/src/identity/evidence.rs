@@ -9,6 +9,9 @@ use crate::statement::Statement;
 /// The most statements that are cited for one side of a line.
 pub const MOST_STATEMENTS: usize = 8;
 
+/// Two spellings are one identifier, which outweighs any number of links and values.
+const SPELLING_STRENGTH: u32 = 1 << 16;
+
 records! {
     /// A line of `evidence` or of `refused-links`.
     pub struct Evidence<'a> { a: &'a [u8], b: &'a [u8], rule: MergeRule, details: Json<'a, Details> }
@@ -23,7 +26,7 @@ pub struct Details {
     /// The property that identifies, or those of a key.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub properties: Vec<String>,
-    /// What the two have in common. Two terms for one property are in one set.
+    /// What the two have in common. Two terms for one property are in one set, or are literals of one value.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<String>,
     /// The same for all lines about one shared value, any two of whose terms have this evidence.
@@ -50,6 +53,11 @@ impl Details {
     /// Writes the line for two terms in any order.
     pub fn write(&self, [a, b]: [&[u8]; 2], rule: MergeRule, out: &mut Writer<Evidence>) -> Result<()> {
         out.push(&Evidence { a: a.min(b), b: a.max(b), rule, details: Json::of(self)?.field() })
+    }
+
+    /// How many independent evidences the line counts for.
+    pub fn strength(&self, rule: MergeRule) -> u32 {
+        if rule == MergeRule::Spelling { SPELLING_STRENGTH } else { self.weight.unwrap_or(1) }
     }
 
     /// The name of a group. It starts with what stands for the value, since one value can count under several properties.

@@ -4,11 +4,13 @@ use quadmill_rdf::{Quad, Triple};
 use quadmill_streaming::{Encoded, Id, IdMap, Json, jobs};
 
 use super::claims::Claim;
+use super::crowds::CrowdFact;
 use super::evidence::Evidence;
 use super::fixpoint::MergeReason;
 use super::network::habits::Tally;
 use super::network::{Describing, ErrorDegree, Judging, NetworkFact};
 use super::placeholders::{HolderFact, Placeholder, PlaceholderList, SuspectHolder, SuspectValue};
+use super::spellings::Spelling;
 use super::{Grounds, Identity, Pivot, SetCounts, Usage};
 use crate::blacklist::Blacklist;
 use crate::components::{Edge, Member};
@@ -69,6 +71,29 @@ jobs! {
             refused_links: Evidence<'_>,
         },
         counters: { oversized_components },
+    }
+
+    /// Lists the identifiers that have needless percent-encoding.
+    EncodedIris = "identity-encoded" {
+        params: { grounds: Grounds },
+        inputs: { #[encoded] quads: Quad<'_> },
+        outputs: { encoded: Spelling<'_> },
+    }
+
+    /// Lists the identifiers that are the decoded forms of those.
+    DecodedIris = "identity-decoded" {
+        params: { grounds: Grounds },
+        inputs: { quads: Quad<'_> },
+        join: { encoded: Spelling<'_> => () },
+        probe: Spelling<'_>,
+        outputs: { decoded: Spelling<'_> },
+    }
+
+    /// Joins each spelling of an IRI to the first.
+    Spellings = "identity-spellings" {
+        inputs: { #[forward] spellings: Spelling<'_> },
+        shuffle: Spelling<'_>,
+        outputs: { spelling_edges: Edge, spelling_evidence: Evidence<'_> },
     }
 
     /// Finds who holds which value under the axioms that identify. Drops the claims that cannot merge anything, and
@@ -145,6 +170,37 @@ jobs! {
         shuffle: Claim<'_>,
         outputs: { edges: Edge, rule_evidence: Evidence<'_> },
         counters: { new_merges },
+    }
+
+    /// Lists the first holders of each value that merges, and the placeholder that it would be.
+    Shared = "identity-shared" {
+        inputs: { #[forward] claims: Claim<'_> },
+        shuffle: Claim<'_>,
+        outputs: { facts: CrowdFact<'_> },
+    }
+
+    /// Gives those facts their sets, and adds the links and the names of the members.
+    CrowdFacts = "identity-crowd-facts" {
+        params: { blacklist: Blacklist },
+        inputs: { shared: CrowdFact<'_>, edges: Edge, quads: Quad<'_> },
+        join: { members: Member => Id },
+        probe: CrowdFact<'_>,
+        outputs: { facts: CrowdFact<'_> },
+    }
+
+    /// Finds the values that have made a crowd of a set. Those that are contested only because they are the same as
+    /// other values have outputs of their own.
+    Crowds = "identity-crowds" {
+        params: { min_void_holders: Option<u32> },
+        inputs: { #[forward] facts: CrowdFact<'_> },
+        shuffle: CrowdFact<'_>,
+        outputs: {
+            void_values: Json<'_, Placeholder>,
+            void_groups: Id,
+            merged_void_values: Json<'_, Placeholder>,
+            merged_void_groups: Id,
+        },
+        counters: { sets_cut_short },
     }
 
     /// Lists the members other than pivots of a previous run, from either of its datasets.

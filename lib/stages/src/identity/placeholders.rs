@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use quadmill_rdf::literal::Literal;
-use quadmill_rdf::term;
+use quadmill_rdf::{term, xsd};
 use quadmill_streaming::{Id, Json, Rest, records};
 use serde::{Deserialize, Serialize};
 
 use super::MergeRule;
+use super::claims::Claim;
+use super::names::{Agreement, Names, Naming};
 use crate::{string, words};
 
 /// By default, fewer holders than this are no crowd, whatever their names.
@@ -16,8 +18,8 @@ pub const FEWEST_HOLDERS: u32 = 4;
 pub const SAMPLE: usize = 64;
 /// How many literals of a holder are looked at, names first.
 pub const MOST_LITERALS: usize = 16;
-/// Longer literals are prose.
-pub const LONGEST_LITERAL: usize = 200;
+/// How many holders, and how many predicates, a placeholder is listed with.
+pub const MOST_EXAMPLES: usize = 10;
 
 /// From Hogan et al. (2007, and Table 9 of 2012), and what people type into a form that they must fill.
 const PLACEHOLDERS: [&str; 17] = [
@@ -76,11 +78,18 @@ fn text_of(term: &[u8]) -> std::borrow::Cow<'_, str> {
 }
 
 impl PlaceholderList {
-    /// Whether a term is on it.
+    /// Whether a term is on it, or another spelling of its value.
     pub fn has(&self, term: &[u8]) -> bool {
         let text = text_of(term);
         let text = trimmed(&text);
-        self.texts.iter().any(|listed| listed.eq_ignore_ascii_case(text))
+        let typed = Literal::of(term).and_then(|literal| Some((literal.datatype(), xsd::value(&literal)?)));
+        let has_its_value = |listed: &String| {
+            typed.as_ref().is_some_and(|(datatype, value)| {
+                let listed = [b"\"", listed.as_bytes(), b"\"^^", datatype].concat();
+                Literal::of(&listed).and_then(|listed| xsd::value(&listed)).as_ref() == Some(value)
+            })
+        };
+        self.texts.iter().any(|listed| listed.eq_ignore_ascii_case(text) || has_its_value(listed))
     }
 }
 
@@ -105,6 +114,22 @@ pub struct Placeholder {
     pub predicates: BTreeSet<String>,
 }
 
+impl Placeholder {
+    /// The value of a claim, as yet without holders or a reason.
+    pub fn of(claim: &Claim<'_>) -> Self {
+        Self {
+            value: string(claim.term()),
+            property: string(claim.each_property().nth(claim.part as usize).unwrap_or_default()),
+            rule: claim.role.rule(),
+            holders: 0,
+            detected: true,
+            reason: String::new(),
+            examples: Vec::new(),
+            predicates: BTreeSet::new(),
+        }
+    }
+}
+
 records! {
     /// A holder in the sample of the value whose claims are `group`.
     pub struct SuspectHolder { holder: Id, group: Id }
@@ -112,8 +137,8 @@ records! {
     /// What meets at a holder of a suspect value.
     #[sort]
     pub enum HolderFact<'a> by holder: Id {
-        /// A literal of it. `is_other` is false for a name, so that names come first.
-        Literal { is_other: bool, predicate: &'a [u8], literal: &'a [u8] },
+        /// A literal of it. `is_other` is false for a name, so that names come first, and those in English first of all.
+        Literal { is_other: bool, is_foreign: bool, predicate: &'a [u8], literal: &'a [u8] },
         /// It is in the sample of this group.
         Sampled { group: Id },
     }
@@ -135,22 +160,22 @@ pub fn is_naming(predicate: &[u8]) -> bool {
     [&b"name"[..], b"label", b"title", b"nick"].into_iter().any(ends_in) || local == b"fn"
 }
 
-type Words = Vec<String>;
-
 /// What the holders of one value say otherwise.
 #[derive(Default)]
 pub struct Holders {
     /// By property, and for all names under none: the literals of each holder that has any.
-    literals: BTreeMap<Option<String>, Vec<Vec<Words>>>,
+    literals: BTreeMap<Option<String>, Vec<Names>>,
 }
 
 impl Holders {
     /// Adds a holder by its predicates and literals.
     pub fn add<'a>(&mut self, statements: impl Iterator<Item = [&'a [u8]; 2]>) {
-        let mut own: BTreeMap<_, Vec<Words>> = BTreeMap::new();
+        let mut own: BTreeMap<_, Names> = BTreeMap::new();
         for [predicate, literal] in statements {
-            let words = Some(words::of(&text_of(literal))).filter(|words| !words.is_empty());
-            own.entry((!is_naming(predicate)).then(|| string(predicate))).or_default().extend(words);
+            let naming = Naming::of(predicate);
+            own.entry(naming.is_none().then(|| string(predicate)))
+                .or_default()
+                .add(naming == Some(Naming::Part), literal);
         }
         for (property, literals) in own.into_iter().filter(|(_, literals)| !literals.is_empty()) {
             self.literals.entry(property).or_default().push(literals);
@@ -160,35 +185,16 @@ impl Holders {
     /// Why they are not one thing, if they disagree. Names decide. Without enough of those, every other property must.
     pub fn disagreement(&self, fewest: u32) -> Option<String> {
         let mut judged = self.literals.iter().filter(|(_, holders)| holders.len() >= fewest as usize);
-        let dissent = |(property, holders): (&Option<String>, &Vec<Vec<Words>>)| {
-            let (all, agreeing) = (holders.len(), most_agreeing(holders));
+        let dissent = |(property, holders): (&Option<String>, &Vec<Names>)| {
+            let agreement @ Agreement { compared, agreeing, .. } = Agreement::among(holders);
             let what = property.as_ref().map_or("name".to_owned(), |property| format!("value of {property}"));
-            (agreeing == 1 || 3 * agreeing <= all)
-                .then(|| format!("of {all} holders with a {what}, at most {agreeing} agree on it"))
+            agreement
+                .is_crowd(fewest)
+                .then(|| format!("of {compared} holders with a {what}, at most {agreeing} agree on it"))
         };
         let first = judged.next()?;
         dissent(first).filter(|_| first.0.is_none() || judged.all(|other| dissent(other).is_some()))
     }
-}
-
-/// The most holders that have a literal like one that some holder has. Only each holder's fullest is tried, since a
-/// lone first name or initial is like many.
-fn most_agreeing(holders: &[Vec<Words>]) -> usize {
-    let fullest = |literals: &'_ Vec<Words>| literals.iter().max_by_key(|words| (words.len(), *words)).cloned();
-    let agreeing = |name: Words| holders.iter().filter(|own| own.iter().any(|other| are_alike(&name, other))).count();
-    holders.iter().filter_map(fullest).collect::<BTreeSet<_>>().into_iter().map(agreeing).max().unwrap_or_default()
-}
-
-/// Whether each word of the shorter is in the other, or is short or long for one there.
-fn are_alike(a: &Words, b: &Words) -> bool {
-    let starts = |long: &String, short: &String| long.starts_with(short) && long.chars().all(char::is_alphabetic);
-    let covers = |long: &Words, short: &Words| {
-        short.len() <= long.len()
-            && short
-                .iter()
-                .all(|word| long.iter().any(|other| word == other || starts(word, other) || starts(other, word)))
-    };
-    covers(a, b) || covers(b, a)
 }
 
 #[cfg(test)]
@@ -220,5 +226,7 @@ mod tests {
         assert!(!list.has(b"<http://null/a>") && !list.has(b"\"nullify\""));
         let own = PlaceholderList::from(vec!["<a:x>".to_owned(), "\"y\"@en".to_owned()]);
         assert!(own.has(b"<a:x>") && own.has(b"\"y\"") && !own.has(b"\"\""));
+        let zero = PlaceholderList::from(vec!["0".to_owned()]);
+        assert!(zero.has(b"\"+00\"^^<http://www.w3.org/2001/XMLSchema#int>") && !zero.has(b"\"+00\""));
     }
 }

@@ -64,7 +64,7 @@ impl Settings {
 
     /// Whether no rule merges by a shared value.
     pub fn is_same_as_alone(&self) -> bool {
-        self.rules.iter().all(|&rule| rule == MergeRule::SameAs)
+        self.rules.iter().all(|&rule| matches!(rule, MergeRule::SameAs | MergeRule::Spelling))
     }
 
     /// What was expected of the first value that is out of range.

@@ -23,20 +23,22 @@ pub enum PatternTerm {
     Object,
     /// A term of an axiom.
     Fixed(TermNumber),
+    /// The object of the premise, which is another spelling of this literal of an axiom.
+    EqualTo(TermNumber),
 }
 
 impl PatternTerm {
-    /// The term, if it does not depend on the premise.
+    /// The term of an axiom that it is, or is equal to.
     #[inline]
     pub fn fixed(self) -> Option<TermNumber> {
-        if let Self::Fixed(term) = self { Some(term) } else { None }
+        if let Self::Fixed(term) | Self::EqualTo(term) = self { Some(term) } else { None }
     }
 
     #[inline]
     fn text<'a>(self, premise: &Triple<'a>, rules: &'a Rules) -> &'a [u8] {
         match self {
             Self::Subject => premise.subject,
-            Self::Object => premise.object,
+            Self::Object | Self::EqualTo(_) => premise.object,
             Self::Fixed(term) => rules.text(term),
         }
     }
@@ -122,7 +124,8 @@ impl TriplePattern {
     }
 }
 
-/// Only for a start, whose subject and object are fixed or stand in their own place. Three fields.
+/// Only for a start, whose subject and object are fixed or stand in their own place. Three fields. The spelling of a
+/// literal is lost, which changes no classes.
 impl Field<'_> for TriplePattern {
     #[inline]
     fn write(&self, line: &mut Vec<u8>) {
@@ -239,11 +242,13 @@ impl ConsequenceCache {
             let mut untried = End::BOTH.into_iter().filter(|&end| asks[end as usize]);
             let known = untried.find_map(|end| {
                 let is_new = !std::mem::replace(&mut is_tried[end as usize], true);
-                Some((end, is_new.then(|| self.rules.term(end.of(triple)))??))
+                let text = is_new.then(|| end.of(triple))?;
+                let equal = || self.rules.equal_literal(text).filter(|_| end == End::Object).map(PatternTerm::EqualTo);
+                Some((end, self.rules.term(text).map(PatternTerm::Fixed).or_else(equal)?))
             });
             match known {
-                Some((End::Subject, term)) => start.subject = PatternTerm::Fixed(term),
-                Some((End::Object, term)) => start.object = PatternTerm::Fixed(term),
+                Some((End::Subject, term)) => start.subject = term,
+                Some((End::Object, term)) => start.object = term,
                 None => return Some((start, &self.found[place])),
             }
         }

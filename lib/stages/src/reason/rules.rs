@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_rdf::vocab;
+use quadmill_rdf::{term, value, vocab};
 use quadmill_streaming::{Encoded, Error, Footprint, Id, IdIndex, IdMap, Result, Table};
 
 use super::AxiomRank;
@@ -50,6 +50,10 @@ pub struct Rules {
     texts: Vec<u8>,
     /// Where each term's text starts, and where the last ends.
     bounds: Vec<usize>,
+    /// By the canonical form of a literal, the first term that spells it.
+    values: HashMap<Id, TermNumber>,
+    /// That first term, for each later one.
+    respellings: HashMap<TermNumber, TermNumber>,
     steps: Vec<(Trigger, RuleStep)>,
     triggers: HashMap<Trigger, Range<usize>>,
     /// For each term, whether it is a predicate of which some rule asks for the object.
@@ -96,6 +100,8 @@ impl Rules {
             numbers: IdIndex::with_capacity(1 << 10),
             texts: Vec::new(),
             bounds: vec![0],
+            values: HashMap::default(),
+            respellings: HashMap::default(),
             steps: Vec::new(),
             triggers: HashMap::default(),
             asks_object: Vec::new(),
@@ -127,6 +133,7 @@ impl Rules {
         let (rank, place) = (self.rank_of(axiom), Some(self.axioms));
         self.axioms += 1;
         let terms: Vec<TermNumber> = axiom.terms.fields().map(|term| self.number(term)).collect();
+        let value = terms.last().map(|&term| self.first_spelling(term));
         let mut step = |trigger, result| self.steps.push((trigger, RuleStep { result, rank, axiom: place }));
         let (any, member_of) = (|property| (property, None), |class| (Self::TYPE, Some(class)));
         let is_a = |slot, class| TriplePattern::new(slot, Self::TYPE, Fixed(class));
@@ -146,7 +153,7 @@ impl Rules {
             }
             (Rule::Union, [c, members @ ..]) => members.iter().for_each(|&d| step(member_of(d), is_a(Subject, *c))),
             (Rule::HasValue, &[r, p, v]) => step(member_of(r), TriplePattern::new(Subject, p, Fixed(v))),
-            (Rule::HasValueBack, &[r, p, v]) => step((p, Some(v)), is_a(Subject, r)),
+            (Rule::HasValueBack, &[r, p, _]) => step((p, value), is_a(Subject, r)),
             // An enumeration is a premise.
             (Rule::OneOf, _) => {}
             (_, []) => return None,
@@ -164,6 +171,10 @@ impl Rules {
         if term as usize == self.len() {
             self.texts.extend_from_slice(text);
             self.bounds.push(self.texts.len());
+            if term::is_literal(text) {
+                let first = *self.values.entry(Id::of(&value::canonical(text))).or_insert(term);
+                self.respellings.extend((first != term).then_some((term, first)));
+            }
         }
         term
     }
@@ -178,6 +189,18 @@ impl Rules {
     #[inline]
     pub fn term(&self, text: &[u8]) -> Option<TermNumber> {
         self.numbers.get(Id::of(text))
+    }
+
+    /// The number that stands for all spellings of a literal, if an axiom has any of them.
+    #[inline]
+    pub fn equal_literal(&self, text: &[u8]) -> Option<TermNumber> {
+        let may_be_known = !self.values.is_empty() && term::is_literal(text);
+        may_be_known.then(|| self.values.get(&Id::of(&value::canonical(text))).copied())?
+    }
+
+    /// That number for a term of an axiom. A resource stands for itself.
+    pub fn first_spelling(&self, term: TermNumber) -> TermNumber {
+        self.respellings.get(&term).copied().unwrap_or(term)
     }
 
     /// The spelling of a term.
@@ -210,7 +233,7 @@ impl Rules {
 
     /// The steps that apply to every triple of a pattern.
     pub fn steps(&self, pattern: TriplePattern) -> impl Iterator<Item = &RuleStep> {
-        let with_object = pattern.object.fixed().map(|object| (pattern.predicate, Some(object)));
+        let with_object = pattern.object.fixed().map(|object| (pattern.predicate, Some(self.first_spelling(object))));
         let ranges =
             [Some((pattern.predicate, None)), with_object].into_iter().filter_map(|key| self.triggers.get(&key?));
         ranges.flat_map(|range| &self.steps[range.clone()]).map(|(_, step)| step)

@@ -109,7 +109,10 @@ impl Constraints {
                 return &[];
             }
             (Rule::DeniedIndividual | Rule::DeniedValue, [_, subject, property, object]) => {
-                self.denied.entry([subject.0, property.0, object.0]).or_default().push(axiom);
+                self.denied
+                    .entry([subject.0, property.0, self.rules.first_spelling(object.0)])
+                    .or_default()
+                    .push(axiom);
                 return &terms[2..3];
             }
             _ => return &[],
@@ -169,14 +172,19 @@ impl Constraints {
         })
     }
 
-    /// The violations among the distinct triples between two entities, or between one and itself.
+    /// The violations among the distinct triples between two entities, or between one and itself. A literal may
+    /// have several spellings among them.
     pub fn between(&self, links: &[PairTriple<'_>]) -> Vec<Violation> {
         let mut violations = Vec::from_iter(links.iter().flat_map(|link| self.by_link(link, links)));
         let mut by_direction = links.to_vec();
         by_direction.sort_by_key(|link| link.triple.subject);
         for links in by_direction.chunk_by(|a, b| a.triple.subject == b.triple.subject) {
             for (axiom, pair) in clashes(&self.disjoint_properties, links, |link| link.property) {
-                violations.push(self.violation(axiom, pair.map(|link| link.property), pair.map(PairTriple::violating)));
+                // Two spellings of one statement do not clash.
+                if pair[0].property != pair[1].property || pair[0].triple == pair[1].triple {
+                    let properties = pair.map(|link| link.property);
+                    violations.push(self.violation(axiom, properties, pair.map(PairTriple::violating)));
+                }
             }
         }
         violations
@@ -224,7 +232,8 @@ impl Constraints {
 
     #[inline]
     fn denials(&self, property: TermNumber, triple: &Triple<'_>) -> &[Place] {
-        let key = || Some([self.rules.term(triple.subject)?, property, self.rules.term(triple.object)?]);
+        let object = || self.rules.equal_literal(triple.object).or_else(|| self.rules.term(triple.object));
+        let key = || Some([self.rules.term(triple.subject)?, property, object()?]);
         (!self.denied.is_empty()).then(key).flatten().and_then(|key| self.denied.get(&key)).map_or(&[], Vec::as_slice)
     }
 

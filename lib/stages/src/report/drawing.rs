@@ -66,14 +66,12 @@ impl DrawingBuilder {
         }
     }
 
-    /// How much it deserves a look: for a contradiction or refused links, and else for a link that is all but alone.
+    /// How much it deserves a look for a contradiction or refused links.
     pub fn doubt(&self) -> u64 {
-        let Drawing { size, refused, parts, error, .. } = self.drawing;
-        let size = size.min(999_999);
+        let Drawing { size, refused, parts, .. } = self.drawing;
         match refused + parts {
-            0 if error < 0.9 => 0,
-            0 => (error * 1000.0) as u64 * 1_000_000 + size,
-            faults => (1 + faults.min(1000)) * 1_000_000_000 + size,
+            0 => 0,
+            faults => (1 + faults.min(1000)) * 1_000_000_000 + size.min(999_999),
         }
     }
 

@@ -6,6 +6,7 @@ use quadmill_streaming::{Json, PerByte, jobs};
 use super::{Finding, MemberOrLink, Section, SectionEntry, SectionOrLabel};
 use crate::concepts::ConceptLink;
 use crate::disambiguate::Split;
+use crate::disambiguate::confidence::Confidence;
 use crate::identity::Identity;
 use crate::identity::evidence::Evidence;
 use crate::identity::placeholders::Placeholder;
@@ -40,6 +41,7 @@ jobs! {
             topics: Json<'_, Topic>,
             identity_sets: Identity<'_>,
             splits: Json<'_, Split>,
+            confidences: Confidence<'_>,
             #[forward] set_links: Finding<'_>,
         },
         shuffle: Finding<'_>,
