@@ -16,7 +16,7 @@ use quadmill_results::lookup::LookupArgs;
 #[command(after_help = "Examples:
   quadmill run crawl/ --out out             run every stage, and write out/report.html
   quadmill lookup out 'alder mill'          find an entity
-  quadmill cat out consolidated > clean.nq  print a result")]
+  quadmill cat out clean > clean.nq         print a result")]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -40,14 +40,14 @@ pub enum Command {
     /// Print a dataset of a run: sorted bytewise, each line once, uncompressed
     #[command(after_help = "Examples:
   quadmill cat out ranks | sort -k2,2gr | head
-  quadmill cat out consolidated --format nt > clean.nt")]
+  quadmill cat out clean --format nt > clean.nt")]
     Cat(CatArgs),
     /// Say what is known of one entity, or search the labels
     #[command(after_help = "Examples:
   quadmill lookup out http://register.example/id/alder
   quadmill lookup out 'alder mill' --json")]
     Lookup(LookupArgs),
-    /// Say why two identifiers were merged, linked, matched or kept apart, or how a triple follows or why it was removed
+    /// Say why two identifiers were merged, linked, matched or kept apart, or how a triple follows or why it is not in clean
     #[command(after_help = "Examples:
   quadmill explain out http://register.example/id/alder 'http://museum.example/collection#item-7'
   quadmill explain out http://register.example/id/alder a http://places.example/terms/Building

@@ -9,7 +9,7 @@ use quadmill_engine::scheduler::Previous;
 use quadmill_engine::settings::EngineKind;
 use quadmill_engine::submission::InputFile;
 use quadmill_engine::{run_dir, storage};
-use quadmill_stages::{consolidate, datasets, disambiguate, link, verdicts};
+use quadmill_stages::{clean, consolidate, datasets, disambiguate, link, verdicts};
 
 use crate::cli::RunArgs;
 use crate::inputs::{FoundFile, Inputs};
@@ -57,6 +57,10 @@ impl Request {
         let of_links = [link::LINKS.name(), link::NEAR_LINKS.name()];
         if of_links.iter().any(|name| wanted.contains(name)) {
             wanted.extend(of_links.into_iter().chain(datasets::INTERNAL));
+        }
+        // Nothing leaves `clean` without a record, neither a statement nor an identifier.
+        if wanted.contains(clean::CLEAN.name()) {
+            wanted.extend([clean::CONFLICTS.name(), clean::LEFT_OUT.name(), consolidate::SAME_AS.name()]);
         }
         // `explain` cites the verdicts from their dataset, which a run without any has only if it is asked for.
         if !args.verdicts.is_empty() {

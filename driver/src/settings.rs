@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 use quadmill_engine::settings::{self as engine, EngineKind, Hadoop, Rounds, Size, first_fault, one_or_many};
 use quadmill_stages::{
-    concepts, concur, disambiguate, embedding, identity, ingest, link, rank, reason, schema, topics,
+    clean, concepts, concur, disambiguate, embedding, identity, ingest, link, rank, reason, schema, topics,
 };
 use quadmill_streaming::parts::Codec;
 use serde::{Deserialize, Serialize};
@@ -28,6 +28,7 @@ pub struct Settings {
     pub identity: identity::Settings,
     pub disambiguate: disambiguate::Settings,
     pub link: link::Settings,
+    pub clean: clean::Settings,
     pub concur: concur::Settings,
     pub topics: topics::Settings,
     pub concepts: concepts::Settings,
@@ -130,6 +131,7 @@ impl Default for Settings {
             identity: identity::Settings::default(),
             disambiguate: disambiguate::Settings::default(),
             link: link::Settings::default(),
+            clean: clean::Settings::default(),
             concur: concur::Settings::default(),
             topics: topics::Settings::default(),
             concepts: concepts::Settings::default(),
@@ -183,6 +185,7 @@ impl Settings {
             self.reason.fault(),
             self.identity.fault(),
             self.link.fault(),
+            self.clean.fault(),
             self.concur.fault(),
             self.topics.fault(),
             self.concepts.fault(),

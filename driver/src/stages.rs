@@ -1,5 +1,6 @@
 //! The stages, each of which is a few steps. A step declares what it takes, and then says which jobs run in what order.
 
+mod clean;
 mod components;
 mod concepts;
 mod concur;
@@ -39,6 +40,7 @@ const STAGES: &[(&str, Steps)] = &[
     ("disambiguate", disambiguate::STEPS),
     ("consolidate", consolidate::STEPS),
     ("link", link::STEPS),
+    ("clean", clean::STEPS),
     ("concur", concur::STEPS),
     ("topics", topics::STEPS),
     ("concepts", concepts::STEPS),

@@ -1,5 +1,6 @@
 //! The mappers: a folder for each stage, and in it a file for each job that has more to do than to pass its input on.
 
+mod clean;
 mod components;
 mod concepts;
 mod concur;
@@ -21,6 +22,7 @@ use quadmill_streaming::untyped::JobType;
 
 /// The map sides of the jobs of all stages.
 pub static STAGES: &[&[JobType]] = &[
+    clean::JOBS,
     components::JOBS,
     concepts::JOBS,
     concur::JOBS,

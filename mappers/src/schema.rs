@@ -2,6 +2,7 @@
 
 mod decide;
 mod documents;
+mod vocabularies;
 
 use quadmill_stages::schema::jobs;
 

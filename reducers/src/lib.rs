@@ -1,5 +1,6 @@
 //! The reducers and combiners: a folder for each stage, and in it a file for each job that has them.
 
+mod clean;
 mod components;
 mod concepts;
 mod concur;
@@ -19,6 +20,7 @@ use quadmill_streaming::untyped::ReduceSide;
 
 /// The reduce sides of the jobs of all stages.
 pub static STAGES: &[&[ReduceSide]] = &[
+    clean::JOBS,
     components::JOBS,
     concepts::JOBS,
     concur::JOBS,

@@ -29,6 +29,8 @@ fn a_run_directory_of_version_1_opens() {
     let outcome = sandbox.attempt(&format!("explain out {apart}")).succeeded();
     assert!(outcome.stdout.ends_with("no link was found.\n") && outcome.stderr.contains("has kept no scores"));
     assert!(sandbox.attempt("cat out near-links").stderr.contains("has no near-links"));
+    assert!(sandbox.attempt("cat out clean").stderr.contains("has no clean"));
+    sandbox.assert_explains("http://register.example/id/alder a http://mills.example/ns#Mill", &["is inferred"]);
     assert!(sandbox.attempt("lookup out alder").succeeded().stdout.contains("<http://register.example/id/alder>"));
     sandbox.run("crawl --redirects redirects.txt --out next --previous out --set identity.pivot=stable");
     assert!(!sandbox.attempt("diff out next").succeeded().stdout.contains("pivot"));
@@ -48,11 +50,12 @@ fn a_run_directory_of_version_1_is_not_made_again() {
     let stages = sandbox.manifest("out")["jobs"].as_array().unwrap().clone();
     let stage_of = |job: &str| stages.iter().rfind(|it| it["name"] == job).unwrap()["stage"].as_str().unwrap();
     let redone = std::collections::BTreeSet::from_iter(jobs_run(&stderr).into_iter().map(stage_of));
-    let expected = [("identity", true), ("link", true), ("report", true), ("rank", false), ("concepts", false)];
+    // It had no `clean`, which needs the axioms and the removals once more.
+    let expected = [("identity", true), ("link", true), ("clean", true), ("report", true), ("rank", false)];
     assert_eq!(expected.map(|(stage, _)| (stage, redone.contains(stage))), expected, "{stderr}");
     assert!(stderr.contains("77 statements from 7 files"), "{stderr}");
     run("--out fresh");
-    sandbox.assert_same_with_lines_in(&["links", "report"], "out", "fresh");
+    sandbox.assert_same_with_lines_in(&["links", "clean", "left-out", "report"], "out", "fresh");
 
     assert!(jobs_run(&run("--out out --only ranks --set rank.damping=0.5")).contains(&"rank-finish"));
 }

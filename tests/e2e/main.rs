@@ -4,6 +4,7 @@
 
 mod bad_input;
 mod cat;
+mod clean;
 mod concepts;
 mod concur;
 mod crawl;

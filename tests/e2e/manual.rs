@@ -30,8 +30,12 @@ fn the_commands_of_the_manual_run() {
 }
 
 #[test]
-fn the_page_on_verdicts_shows_what_its_commands_print() {
-    let (sandbox, page) = (Sandbox::new(), std::fs::read_to_string(repository().join("docs/verdicts.md")).unwrap());
+fn pages_show_what_their_commands_print() {
+    ["docs/verdicts.md", "docs/clean.md"].into_iter().for_each(assert_shows_what_is_printed);
+}
+
+fn assert_shows_what_is_printed(page: &str) {
+    let (sandbox, page) = (Sandbox::new(), std::fs::read_to_string(repository().join(page)).unwrap());
     std::os::unix::fs::symlink(repository().join("examples"), sandbox.path("examples")).unwrap();
     let shown = Vec::from_iter(page.split("```console\n$ quadmill ").skip(1));
     assert_eq!(shown.len(), 2);

@@ -4,8 +4,9 @@ pub mod axioms;
 mod cases;
 pub mod crawl;
 mod explain;
-mod fixpoint;
-mod violations;
+pub mod fixpoint;
+pub mod violations;
+mod vocabularies;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -45,7 +46,7 @@ fn facts(sandbox: &Sandbox, dir: &str, dataset: &str) -> Facts {
 }
 
 #[track_caller]
-fn assert_same<T: Ord + std::fmt::Debug>(
+pub fn assert_same<T: Ord + std::fmt::Debug>(
     what: &str,
     found: impl IntoIterator<Item = T>,
     expected: impl IntoIterator<Item = T>,

@@ -19,7 +19,9 @@ fn a_change_redoes_what_it_affects() {
         stages.dedup();
         stages.join(" ")
     };
-    assert_eq!(stages("--set rank.damping=0.5"), "ingest rank schema reason repair report");
+    // `clean` borrows jobs of other stages.
+    let clean = "clean consolidate clean schema repair clean";
+    assert_eq!(stages("--set rank.damping=0.5"), format!("ingest rank schema reason repair {clean} report"));
     let changed = "--set rank.damping=0.5 --set concur.max_class=5";
     assert_eq!(stages(changed), "concur");
     let changed = &format!("{changed} --set identity.pivot=lexical");

@@ -174,6 +174,17 @@ fn on_the_real_crawl_merges_and_verdicts_are_sound() {
     crate::reasoning::assert_repair_holds(&sandbox, "out", "");
 }
 
+#[test]
+#[ignore = "needs QUADMILL_DATA"]
+fn the_clean_real_crawl_has_no_violation_when_read_again() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(data("web"), sandbox.path("web")).unwrap();
+    sandbox.run("web --out out --only clean --set clean.inferred=true");
+    let left_out = sandbox.cat("out", "left-out");
+    assert!(["\trepair\t", "\tmerge\t", "\tsingle-value\t"].iter().all(|cause| left_out.contains(cause)));
+    crate::clean::assert_reads_clean(&sandbox, "out", "--set ingest.blank_nodes=global");
+}
+
 /// One mailbox hash has 52 authors, and the next most frequent has one person's 43 identifiers.
 fn assert_sound_merges(sandbox: &Sandbox) {
     let (quads, identities) = (sandbox.cat("out", "quads"), sandbox.cat("out", "identities"));

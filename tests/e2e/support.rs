@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 30] = [
+pub const DATASETS: [&str; 33] = [
     "quads",
     "rejects",
     "ranks",
@@ -30,6 +30,9 @@ pub const DATASETS: [&str; 30] = [
     "near-links",
     "consolidated",
     "same-as",
+    "clean",
+    "conflicts",
+    "left-out",
     "concurrence",
     "hubs",
     "patterns",
@@ -133,7 +136,7 @@ impl Sandbox {
         sandbox
     }
 
-    /// The example with a hub, a link to a placeholder and two equal namesakes, so that every dataset has lines.
+    /// The example with a hub, a link to a placeholder, two equal namesakes and a conflict, so that every dataset has lines.
     pub fn with_lines_in_every_dataset() -> Self {
         let sandbox = Self::with_example();
         let spokes: String = (0..101).map(|n| format!("e:hub w:spoke e:spoke{n} . e:spoke{n} a w:Spoke .\n")).collect();
@@ -142,6 +145,7 @@ impl Sandbox {
             format!("<http://{host}.example/{name}> <a:name> \"Quernmore Pump QP-4471\" <http://{host}.example/> .\n")
         };
         sandbox.write("crawl/namesakes.nq", [mill("one", "a"), mill("two", "b"), mill("two", "c")].concat());
+        sandbox.write("crawl/years.trig", trig("e: { e:hub <http://mills.example/ns#built> 1850, 1805 }"));
         sandbox
     }
 

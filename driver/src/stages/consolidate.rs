@@ -14,7 +14,7 @@ use super::{Declaration, Request, Step, Steps};
 pub const STEPS: Steps = &[("consolidated", consolidated), ("same-as", same_as)];
 
 /// The identities that users get applied.
-fn final_identities(declare: &mut Declaration) -> Input<Identity<'static>> {
+pub fn final_identities(declare: &mut Declaration) -> Input<Identity<'static>> {
     let with_links = declare.setting(|it| it.settings.link.apply);
     declare.read(if with_links { link::LINKED_IDENTITIES } else { disambiguate::IDENTITIES })
 }
@@ -44,7 +44,7 @@ pub fn quads_to_link(mut declare: Declaration) -> Step {
     )
 }
 
-fn to_pivots(
+pub fn to_pivots(
     step: &mut Context,
     quads: &Dataset<Quad>,
     identities: &Dataset<Identity>,

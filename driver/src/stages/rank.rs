@@ -31,7 +31,7 @@ fn documents(mut declare: Declaration) -> Step {
 }
 
 /// Gives the documents, and how many URLs have several targets.
-fn resolve(
+pub fn resolve(
     step: &mut Context,
     sources: &Dataset<Source>,
     redirects: &Dataset<Redirect>,

@@ -6,9 +6,12 @@ use anyhow::Result;
 use itertools::Itertools;
 use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
-use quadmill_stages::repair::{self, ConflictPart, Diagnosis, ViolatedRule, Violation, jobs};
-use quadmill_stages::{reason, schema};
-use quadmill_streaming::{CountsBy, Dataset, Footprint, Id, IdMap, Job, Json, counters};
+use quadmill_rdf::Quad;
+use quadmill_stages::rank::TripleRank;
+use quadmill_stages::reason::{self, AxiomRank};
+use quadmill_stages::repair::{self, Diagnosis, DiagnosisPart, Removal, ViolatedRule, Violation, jobs};
+use quadmill_stages::schema::{self, Axiom};
+use quadmill_streaming::{CountsBy, Dataset, Footprint, IdMap, Job, Json, counters};
 
 use super::{Declaration, Request, Step, Steps, components};
 
@@ -26,45 +29,71 @@ fn violations(mut declare: Declaration) -> Step {
     let axiom_ranks = declare.read(reason::AXIOM_RANKS);
     let (violations, removed) = (declare.write(repair::VIOLATIONS), declare.write(repair::REMOVED));
     declare.run_with_summary(violations_summary, move |step| {
-        let (premises, enumerations, axioms, axiom_ranks) = (&*premises, &*axioms, &*axioms, &*axiom_ranks);
-        let jobs::detect::Done { mut conflicts, suspicions, fillers, counters } =
-            step.run(jobs::Detect { premises, enumerations, axioms, axiom_ranks })?;
-        let mut figures = ViolationFigures { violations: counters.violations, component_rounds: 0 };
-        // Few vocabularies have a constraint that needs this job, so `plan` leaves it out.
-        if !suspicions.is_empty() && !fillers.is_empty() && !step.is_dry_run() {
-            let confirmed = step.run(jobs::Confirm { fillers: &fillers, suspicions: &suspicions })?;
-            confirmed.counters.violations.iter().for_each(|(rule, times)| figures.violations.add(rule, times));
-            conflicts = conflicts.and(&confirmed.conflicts);
-        }
-        if !conflicts.is_empty() {
-            let found =
-                step.run(jobs::Supports { premises, enumerations, axioms, axiom_ranks, conflicts: &conflicts })?;
-            let (solved, supports) = diagnose(step, &found.supports.and(&conflicts), &mut figures)?;
-            step.provide(&violations, &solved);
-            step.provide(&removed, &supports);
-        }
-        step.provide_rest_empty();
-        Ok(figures)
+        let (premises, axioms, axiom_ranks) = (premises.clone(), axioms.clone(), axiom_ranks.clone());
+        let knowledge = Knowledge { premises, unranked: Dataset::default(), axioms, axiom_ranks };
+        let (parts, by_rule) = knowledge.violations_with_supports(step)?;
+        let diagnosed = diagnose(step, &parts)?;
+        step.provide(&violations, &diagnosed.violations);
+        step.provide(&removed, &diagnosed.removed);
+        Ok(ViolationFigures { violations: by_rule, component_rounds: diagnosed.component_rounds })
     })
 }
 
-/// Gives the violations with their outcomes, and the asserted triples to remove.
-fn diagnose(
-    step: &mut Context,
-    parts: &Dataset<ConflictPart>,
-    figures: &mut ViolationFigures,
-) -> Result<(Dataset<Json<'static, Violation>>, Dataset<Id>)> {
+/// What violations are sought in. The triples come either as `premises` or `unranked`.
+#[derive(Default)]
+pub struct Knowledge {
+    pub premises: Dataset<TripleRank<'static>>,
+    pub unranked: Dataset<Quad<'static>>,
+    pub axioms: Dataset<Axiom<'static>>,
+    pub axiom_ranks: Dataset<AxiomRank>,
+}
+
+impl Knowledge {
+    /// Gives all that a diagnosis reads, and how many violations there are of each rule.
+    pub fn violations_with_supports(
+        &self,
+        step: &mut Context,
+    ) -> Result<(Dataset<DiagnosisPart<'static>>, CountsBy<ViolatedRule>)> {
+        let Self { premises, unranked, axioms, axiom_ranks } = self;
+        let jobs::detect::Done { mut unsolved, suspicions, fillers, counters } =
+            step.run(jobs::Detect { premises, unranked, enumerations: axioms, axioms, axiom_ranks })?;
+        let mut by_rule = counters.violations;
+        // Few vocabularies have a constraint that needs this job, so `plan` leaves it out.
+        if !suspicions.is_empty() && !fillers.is_empty() && !step.is_dry_run() {
+            let confirmed = step.run(jobs::Confirm { fillers: &fillers, suspicions: &suspicions })?;
+            confirmed.counters.violations.iter().for_each(|(rule, times)| by_rule.add(rule, times));
+            unsolved = unsolved.and(&confirmed.unsolved);
+        }
+        if unsolved.is_empty() {
+            return Ok((unsolved, by_rule));
+        }
+        let job = jobs::Supports { premises, unranked, enumerations: axioms, axioms, axiom_ranks, unsolved: &unsolved };
+        Ok((step.run(job)?.supports.and(&unsolved), by_rule))
+    }
+}
+
+/// The violations with their outcomes, and the asserted triples to remove.
+#[derive(Default)]
+pub struct Diagnosed {
+    pub violations: Dataset<Json<'static, Violation>>,
+    pub removed: Dataset<Removal<'static>>,
+    component_rounds: u64,
+}
+
+pub fn diagnose(step: &mut Context, parts: &Dataset<DiagnosisPart>) -> Result<Diagnosed> {
+    if parts.is_empty() {
+        return Ok(Diagnosed::default());
+    }
     let memory = parts.bytes() * Diagnosis::BYTES_PER_BYTE;
     if step.fits(memory) {
         let done = step.run(jobs::Diagnose { parts }.holding(memory))?;
-        return Ok((done.violations, done.removed));
+        return Ok(Diagnosed { violations: done.violations, removed: done.removed, component_rounds: 0 });
     }
     let edges = step.run(jobs::Edges { parts })?.edges;
     let groups = components::find(step, &edges)?;
-    figures.component_rounds = groups.rounds;
     let grouped = step.run(jobs::Regroup { parts, members: &groups.members })?.grouped;
     let done = step.run(jobs::DiagnoseGroups { grouped: &grouped })?;
-    Ok((done.violations, done.removed))
+    Ok(Diagnosed { violations: done.violations, removed: done.removed, component_rounds: groups.rounds })
 }
 
 fn repaired(mut declare: Declaration) -> Step {

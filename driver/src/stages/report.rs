@@ -1,7 +1,7 @@
 //! From all results to the few figures that the report shows.
 
 use quadmill_stages::report::{self, jobs};
-use quadmill_stages::{concepts, disambiguate, identity, ingest, link, rank, repair, schema, topics};
+use quadmill_stages::{clean, concepts, disambiguate, identity, ingest, link, rank, repair, schema, topics};
 
 use super::{Declaration, Step, Steps};
 
@@ -15,7 +15,7 @@ fn report(mut declare: Declaration) -> Step {
     let (identity_sets, splits) = (declare.read(identity::IDENTITY_SETS), declare.read(disambiguate::SPLITS));
     let (evidence, refused_links) = (declare.read(identity::EVIDENCE), declare.read(identity::REFUSED_LINKS));
     let confidences = declare.read(disambiguate::CONFIDENCES);
-    let link_scores = declare.read(link::LINK_SCORES);
+    let (link_scores, conflicts) = (declare.read(link::LINK_SCORES), declare.read(clean::CONFLICTS));
     let (quads, report) = (declare.read(ingest::QUADS), declare.write(report::REPORT));
     declare.run(move |step| {
         let identity_sets = &*identity_sets;
@@ -26,6 +26,7 @@ fn report(mut declare: Declaration) -> Step {
             schema: &schema,
             violations: &violations,
             refused_links: &refused_links,
+            conflicts: &conflicts,
             void_values: &void_values,
             links: &links,
             link_scores: &link_scores,

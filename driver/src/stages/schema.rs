@@ -5,6 +5,7 @@ use itertools::Itertools;
 use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
 use quadmill_stages::reason::Rules;
+use quadmill_stages::schema::well_known::{Held, Used, Vocabulary};
 use quadmill_stages::schema::{self, Refusal, jobs};
 use quadmill_stages::{ingest, rank};
 use quadmill_streaming::{CountsBy, Footprint, TextTable, counters};
@@ -20,14 +21,19 @@ counters! {
         refused: CountsBy<Refusal>,
         /// The bytes by which the rules outgrow the memory for tables.
         rules_over_budget,
+        used: CountsBy<Used>,
+        held: CountsBy<Held>,
     }
 }
 
 fn all_axioms(mut declare: Declaration) -> Step {
     let decide = deciding(&mut declare, false);
+    let (quads, blacklist) = (declare.read(ingest::QUADS), declare.setting(|it| it.settings.reason.blacklist.clone()));
     let (verdicts, axioms) = (declare.write(schema::SCHEMA), declare.write(schema::AXIOMS));
     declare.run_with_summary(summary, move |step| {
         let done = decide(step)?;
+        let job = jobs::Vocabularies { blacklist: blacklist.clone(), quads: &quads, axioms: &done.axioms };
+        let jobs::vocabularies::Counters { used, held } = step.run(job)?.counters;
         step.provide(&verdicts, &done.schema);
         step.provide(&axioms, &done.axioms);
         Ok(Figures {
@@ -35,6 +41,8 @@ fn all_axioms(mut declare: Declaration) -> Step {
             accepted: done.axioms.lines(),
             refused: done.counters.refused,
             rules_over_budget: Rules::memory_for(&done.axioms).saturating_sub(step.table_budget()),
+            used,
+            held,
         })
     })
 }
@@ -60,14 +68,39 @@ fn deciding(
     let all_documents = declare.read(rank::DOCUMENTS);
     move |step| {
         let quads = &step.if_there(ingest::SCHEMA_QUADS).unwrap_or_else(|| all_quads.clone());
-        let documents = &if step.fits(TextTable::memory_for(&all_documents)) {
-            all_documents.clone()
-        } else {
-            step.run(jobs::Documents { quads, documents: &all_documents })?.documents
-        };
         let (settings, blacklist) = (settings.clone(), blacklist.clone());
-        step.run(jobs::Decide { settings, blacklist, properties_only, quads, trusted_quads: &trusted_quads, documents })
+        let (trusted_quads, documents) = (&*trusted_quads, &*all_documents);
+        decide(step, jobs::Decide { settings, blacklist, properties_only, quads, trusted_quads, documents })
     }
+}
+
+/// Runs the job, with only those of its documents that it needs if all do not fit.
+pub fn decide(step: &mut Context, job: jobs::Decide) -> Result<jobs::decide::Done> {
+    if step.fits(TextTable::memory_for(job.documents)) {
+        return step.run(job);
+    }
+    let documents = &step.run(jobs::Documents { quads: job.quads, documents: job.documents })?.documents;
+    step.run(jobs::Decide { documents, ..job })
+}
+
+/// The warnings for the well-known vocabularies that are used and have no accepted axiom.
+fn missing_vocabularies(figures: &Figures) -> Vec<String> {
+    let missing = Vec::from_iter(figures.used.iter().filter(|&(Used(it), _)| figures.held.get(Held(it)) == 0));
+    let mut lines = Vec::from_iter(missing.iter().map(|&(Used(Vocabulary { name, namespace, loss, .. }), uses)| {
+        format!(
+            "warning: {name} ({namespace}) is used in {}, but the crawl does not hold it at that address, \
+             so the run lacks {loss}",
+            count(uses, "statement")
+        )
+    }));
+    if !missing.is_empty() {
+        let urls = missing.iter().map(|(Used(vocabulary), _)| vocabulary.url()).join(" ");
+        lines.push(format!(
+            "warning: to supply what is missing, run `quadmill crawl {urls} --out vocabularies --set crawl.max_depth=0`, \
+             and then this command again with `--schema vocabularies`"
+        ));
+    }
+    lines
 }
 
 fn summary(figures: &Figures, _: &Request) -> Vec<String> {
@@ -96,5 +129,6 @@ fn summary(figures: &Figures, _: &Request) -> Vec<String> {
             "warning: tasks hold all rules, which may take {excess}M more than --memory or hadoop.container_memory allows"
         ));
     }
+    lines.extend(missing_vocabularies(figures));
     lines
 }

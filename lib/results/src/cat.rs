@@ -23,7 +23,7 @@ use crate::results::Results;
 pub struct CatArgs {
     /// The run directory
     pub dir: PathBuf,
-    /// The dataset, such as ranks or consolidated
+    /// The dataset, such as clean or ranks
     pub dataset: String,
     /// Convert the lines [default: as they are stored]
     #[arg(long)]

@@ -1,6 +1,7 @@
 //! `quadmill explain`
 
 mod chain;
+mod clean;
 mod concepts;
 mod derivation;
 mod link;
@@ -20,6 +21,7 @@ use anyhow::Result;
 use quadmill_engine::failure::{self, Usage};
 use quadmill_engine::wording;
 use quadmill_rdf::{Triple, typed_term};
+use quadmill_stages::clean::CLEAN;
 use quadmill_stages::concepts::CONCEPT_EVIDENCE;
 use quadmill_stages::disambiguate::IDENTITIES;
 use quadmill_stages::identity::IDENTITY_SETS;
@@ -45,13 +47,19 @@ pub fn explain(args: &ExplainArgs) -> Result<()> {
     let mut page = Page::default();
     let outcome = match &terms[..] {
         [subject, predicate, object] => {
-            triple::explain(&Results::open(&args.dir)?, Triple::new(subject, predicate, object), &mut page)
+            explain_triple(&Results::open(&args.dir)?, Triple::new(subject, predicate, object), &mut page)
         }
         [a, b] => explain_pair(&Results::open(&args.dir)?, [a, b], &mut page),
         _ => Err(Usage("explain takes two identifiers, or a subject, a predicate and an object".to_owned()).into()),
     };
     std::io::stdout().write_all(page.0.as_bytes()).map_err(failure::of_stdout)?;
     outcome
+}
+
+/// A run may have kept the datasets of reasoning, those of `clean`, or both.
+fn explain_triple(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> {
+    triple::explain(results, triple, page)?;
+    if results.has(CLEAN) { clean::explain(results, triple, page) } else { Ok(()) }
 }
 
 /// Two terms may be concepts, entities, or both.

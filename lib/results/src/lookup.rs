@@ -1,6 +1,6 @@
 //! `quadmill lookup`
 
-mod entity;
+pub(crate) mod entity;
 mod search;
 
 use std::collections::{BTreeMap, HashMap};
@@ -10,6 +10,7 @@ use anyhow::{Result, bail};
 use quadmill_engine::failure;
 use quadmill_engine::wording::{number, printable};
 use quadmill_rdf::{Quad, typed_term, vocab};
+use quadmill_stages::clean::CLEAN;
 use quadmill_stages::consolidate::CONSOLIDATED;
 use quadmill_stages::ingest::QUADS;
 use quadmill_stages::string;
@@ -62,7 +63,7 @@ impl<T> Listed<T> {
 
 /// The dataset of statements to read.
 fn statements(results: &Results) -> DatasetName<Quad<'static>> {
-    if results.has(CONSOLIDATED) && !results.has(QUADS) { CONSOLIDATED } else { QUADS }
+    [QUADS, CONSOLIDATED, CLEAN].into_iter().find(|&dataset| results.has(dataset)).unwrap_or(QUADS)
 }
 
 /// The best label of each of these terms that has one.

@@ -79,6 +79,7 @@ fn render(
     let totals: BTreeMap<_, _> = rows("totals").iter().map(|row| (&row.key[0], row.count)).collect();
     let context = json!({
         "version": manifest.quadmill, "s": sections, "steps": steps, "totals": totals, "findings": findings, "jobs": job_totals(manifest),
+        "warnings": Vec::from_iter(findings.iter().filter_map(|(_, line)| line.strip_prefix("warning: "))),
         "largest": largest?, "doubtful": doubtful?, "plot": figures::sizes(rows("sizes")),
         "scores": Vec::from_iter(rows("scores").iter().map(figures::scores)),
     });

@@ -5,8 +5,8 @@ use quadmill_engine::wording;
 use quadmill_streaming::DatasetName;
 
 use crate::{
-    concepts, concur, consolidate, disambiguate, identity, ingest, link, rank, reason, repair, report, schema, topics,
-    verdicts,
+    clean, concepts, concur, consolidate, disambiguate, identity, ingest, link, rank, reason, repair, report, schema,
+    topics, verdicts,
 };
 
 /// Kept whenever it has lines, asked for or not, so that nothing is dropped in silence.
@@ -95,6 +95,17 @@ pub static PUBLIC: &[Public] = &[
     public(link::NEAR_LINKS, Shape::Table(Meaning::NearLink), &["a", "b", "score"]),
     public(consolidate::CONSOLIDATED, Shape::Quads, QUAD),
     public(consolidate::SAME_AS, Shape::Triples, &["subject", "predicate", "object"]),
+    public(clean::CLEAN, Shape::Quads, QUAD),
+    public(
+        clean::CONFLICTS,
+        Shape::Json,
+        &["subject", "predicate", "winner", "support", "agreeing", "losers", "truncated"],
+    ),
+    public(
+        clean::LEFT_OUT,
+        Shape::Table(Meaning::Triple),
+        &["subject", "predicate", "object", "source", "cause", "reason"],
+    ),
     public(concur::CONCURRENCE, Shape::Table(Meaning::Nothing), &["a", "b", "score"]),
     public(topics::HUBS, Shape::Table(Meaning::Nothing), &["entity", "degree"]),
     public(topics::PATTERNS, Shape::Json, &["types", "edges", "matches", "score", "selected"]),

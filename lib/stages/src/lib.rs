@@ -1,6 +1,7 @@
 //! The settings, records, parameters and counters of each stage, and its algorithms as pure functions.
 
 pub mod blacklist;
+pub mod clean;
 pub mod components;
 pub mod concepts;
 pub mod concur;

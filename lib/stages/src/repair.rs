@@ -1,14 +1,14 @@
 //! Finding contradictions, and choosing what to remove (Bonatti et al., §8 and Table A.6).
 //!
 //! The jobs in brackets take the place of the one above them where its input or its table does not fit in memory.
-//! Violations that share neither a triple nor a support cannot solve each other. So they fall into conflict groups,
+//! Violations that share neither a triple nor a support cannot solve each other. So they fall into groups,
 //! which can be diagnosed apart.
 //!
 //! ```text
-//! premises ── repair-detect ─┬─ conflicts
-//!                            └─ suspicions, fillers ── repair-confirm ── conflicts
-//! premises, conflicts ── repair-supports ── supports
-//! conflicts, supports ── repair-diagnose ── violations, removed
+//! premises ── repair-detect ─┬─ unsolved
+//!                            └─ suspicions, fillers ── repair-confirm ── unsolved
+//! premises, unsolved ── repair-supports ── supports
+//! unsolved, supports ── repair-diagnose ── violations, removed
 //!                       (repair-ties, components …, repair-group, repair-diagnose-groups)
 //! premises, removed ── repair ── repaired, diagnosis
 //!                     (repair-sift-join, repair)
@@ -26,13 +26,14 @@ pub use self::constraints::{Constraints, PairTriple};
 pub use self::diagnosis::Diagnosis;
 use crate::rank::Rank;
 use crate::reason::{ClosureTriple, End, TermNumber, TriplePattern};
+use crate::report::clip;
 use crate::schema::Rule;
 use crate::string;
 
 /// The violations, with what was removed for each.
 pub const VIOLATIONS: DatasetName<Json<Violation>> = DatasetName::new("violations");
-/// The identifier of each asserted triple that goes.
-pub const REMOVED: DatasetName<Id> = DatasetName::new("removed");
+/// Each asserted triple that goes.
+pub const REMOVED: DatasetName<Removal> = DatasetName::new("removed");
 /// The triples of the closure that still follow.
 pub const REPAIRED: DatasetName<ClosureTriple> = DatasetName::new("repaired");
 /// Those that followed only before the removals.
@@ -95,9 +96,29 @@ impl Violation {
     pub fn new(rule: Rule, triples: impl IntoIterator<Item = ViolatingTriple>) -> Self {
         Self { rule, axiom: None, source: None, triples: triples.into_iter().collect(), removed: false }
     }
+
+    /// Why the premises of its weakest triple go, in words.
+    pub fn reason(&self) -> String {
+        let spell =
+            |it: &ViolatingTriple| [&it.subject, &it.predicate, &it.object].map(|term| clip(term.as_bytes())).join(" ");
+        let ranked =
+            Vec::from_iter(self.triples.iter().map(|it| format!("{} (rank {})", spell(it), Rank::nearest(it.rank))));
+        let verdict = match (&self.triples[..], &ranked[..]) {
+            ([alone], _) => format!("{} cannot be true", spell(alone)),
+            (_, [loser, others @ ..]) => format!("{loser} lost against {}", others.join(" and ")),
+            _ => String::new(),
+        };
+        let axiom = self.source.as_ref().zip(self.axiom.as_ref());
+        let since = axiom
+            .map(|(source, axiom)| format!(", since {} says that {}", clip(source.as_bytes()), clip(axiom.as_bytes())));
+        format!("{}: {verdict}{}", self.rule.name(), since.unwrap_or_default())
+    }
 }
 
 records! {
+    /// The asserted triple `support` goes. The reason is in words.
+    pub struct Removal<'a> { #[group] support: Id, #[sort] reason: &'a [u8] }
+
     /// What a reducer needs to see the violations about one entity, or about one pair. Ranks are in units.
     pub enum ConstrainedFact<'a> by key: Id {
         /// The entity is in the classes that `start` gives this end.
@@ -120,8 +141,8 @@ records! {
         Needed { violation: Json<'a, Violation> },
     }
 
-    /// What a diagnosis reads. `group` is one of the record's triples, until `repair-group` finds the conflict group.
-    pub enum ConflictPart<'a> by group: Id {
+    /// What a diagnosis reads. `group` is one of the record's triples, until `repair-group` finds the group.
+    pub enum DiagnosisPart<'a> by group: Id {
         /// A violation, with the identifiers of its triples.
         Violation { triples: &'a [u8], violation: Json<'a, Violation> },
         /// A triple of some violation follows from the asserted triple `support`, whose rank is in units.

@@ -5,6 +5,7 @@
 //! ```text
 //! quads, trusted-quads, documents ── schema ── schema, axioms
 //!                     (schema-documents-join)
+//! quads, axioms ── schema-vocabularies
 //! ```
 
 mod assemble;
@@ -12,6 +13,7 @@ mod authority;
 pub mod jobs;
 mod rule;
 mod settings;
+pub mod well_known;
 
 use quadmill_rdf::{Triple, vocab};
 use quadmill_streaming::{DatasetName, Encoded, Field, Fields, Id, Json, Record, Rest, Result, SerializedBuf};
@@ -146,6 +148,18 @@ impl<'a> Axiom<'a> {
     /// The identifiers of its triples. The one that names the kind of axiom comes first.
     pub fn triple_ids(&self) -> impl Iterator<Item = Id> + use<'a> {
         Id::parse_all(self.triples)
+    }
+
+    /// Those of its triples that name classes and properties, and no individual.
+    pub fn vocabulary_triples(&self) -> impl Iterator<Item = Id> + use<'a> {
+        let places = match self.rule {
+            Rule::AllDifferent | Rule::AllDistinct => 0..0,
+            Rule::OneOf => 0..1,
+            Rule::HasValue | Rule::HasValueBack => 1..2,
+            Rule::DeniedIndividual | Rule::DeniedValue => 2..3,
+            _ => 0..usize::MAX,
+        };
+        self.triple_ids().take(places.end).skip(places.start)
     }
 
     /// Each term, and whether the source is authoritative for it.

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use quadmill_rdf::{Triple, term, value, xsd};
-use quadmill_stages::rank::TripleRank;
+use quadmill_rdf::{Quad, Triple, term, value, xsd};
+use quadmill_stages::rank::{Rank, TripleRank};
 use quadmill_stages::reason::{ConsequenceCache, End, Premise};
 use quadmill_stages::repair::jobs::detect::{Map, MapOut, Setup};
 use quadmill_stages::repair::{ConstrainedFact, Constraints};
@@ -58,6 +58,10 @@ impl Mapper {
 impl Map for Mapper {
     fn premises(&mut self, triple: TripleRank, out: &mut MapOut) -> Result<()> {
         self.send(&Premise::asserted(triple), out)
+    }
+
+    fn unranked(&mut self, quad: Quad, out: &mut MapOut) -> Result<()> {
+        self.premises(TripleRank { triple: quad.triple(), rank: Rank(0) }, out)
     }
 
     fn enumerations(&mut self, axiom: Axiom, out: &mut MapOut) -> Result<()> {

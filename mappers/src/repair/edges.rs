@@ -1,5 +1,5 @@
 use quadmill_stages::components::Edge;
-use quadmill_stages::repair::ConflictPart;
+use quadmill_stages::repair::DiagnosisPart;
 use quadmill_stages::repair::jobs::edges::{Map, Out};
 use quadmill_streaming::{Id, Result};
 
@@ -7,13 +7,13 @@ use quadmill_streaming::{Id, Result};
 pub struct Mapper;
 
 impl Map for Mapper {
-    fn parts(&mut self, part: ConflictPart, out: &mut Out) -> Result<()> {
+    fn parts(&mut self, part: DiagnosisPart, out: &mut Out) -> Result<()> {
         let mut connect = |a, b| if a == b { Ok(()) } else { out.edges.push(&Edge { a, b }) };
         match part {
-            ConflictPart::Violation { group, triples, .. } => {
+            DiagnosisPart::Violation { group, triples, .. } => {
                 Id::parse_all(triples).try_for_each(|it| connect(group, it))
             }
-            ConflictPart::Support { triple, support, .. } => connect(triple, support),
+            DiagnosisPart::Support { triple, support, .. } => connect(triple, support),
         }
     }
 }

@@ -17,7 +17,7 @@ pub struct Mapper {
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let rules = Rules::load(&setup.axioms, Some(&setup.axiom_ranks))?;
-        Ok(Self { closure: closure::Mapper::new(rules), removed: setup.removed.id_map(|support| (support, ()))? })
+        Ok(Self { closure: closure::Mapper::new(rules), removed: setup.removed.id_map(|it| (it.support, ()))? })
     }
 }
 

@@ -1,5 +1,5 @@
 use quadmill_stages::components::Member;
-use quadmill_stages::repair::ConflictPart::{self, Support, Violation};
+use quadmill_stages::repair::DiagnosisPart::{self, Support, Violation};
 use quadmill_stages::repair::jobs::regroup::{Entries, Join, Out, Probes};
 use quadmill_streaming::{Id, Result};
 
@@ -11,13 +11,13 @@ impl Join for Mapper {
         table.insert(id, &component)
     }
 
-    fn parts(&mut self, part: ConflictPart, probes: &mut Probes) -> Result<()> {
+    fn parts(&mut self, part: DiagnosisPart, probes: &mut Probes) -> Result<()> {
         let (Violation { group, .. } | Support { group, .. }) = part;
         probes.push(group, &part)
     }
 
     /// A triple without an edge is a group by itself.
-    fn joined(mut part: ConflictPart, component: Option<Id>, out: &mut Out) -> Result<()> {
+    fn joined(mut part: DiagnosisPart, component: Option<Id>, out: &mut Out) -> Result<()> {
         let (Violation { group, .. } | Support { group, .. }) = &mut part;
         *group = component.unwrap_or(*group);
         out.grouped.push(&part)

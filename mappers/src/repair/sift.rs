@@ -2,9 +2,10 @@ use std::sync::Arc;
 
 use quadmill_stages::rank::TripleRank;
 use quadmill_stages::reason::{Premise, Rules};
+use quadmill_stages::repair::Removal;
 use quadmill_stages::repair::jobs::sift::{Entries, Join, Out, Probes, Setup};
 use quadmill_stages::schema::Axiom;
-use quadmill_streaming::{Encoded, FromSetup, Id, Result};
+use quadmill_streaming::{Encoded, FromSetup, Result};
 
 #[derive(Clone)]
 pub struct Mapper {
@@ -25,8 +26,8 @@ impl Mapper {
 }
 
 impl Join for Mapper {
-    fn entries(removed: Id, table: &mut Entries) -> Result<()> {
-        table.insert(removed, &())
+    fn entries(removed: Removal, table: &mut Entries) -> Result<()> {
+        table.insert(removed.support, &())
     }
 
     fn premises(&mut self, triple: TripleRank, probes: &mut Probes) -> Result<()> {

@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
-use quadmill_stages::rank::TripleRank;
+use quadmill_rdf::Quad;
+use quadmill_stages::rank::{Rank, TripleRank};
 use quadmill_stages::reason::{ConsequenceCache, Premise, Rules};
 use quadmill_stages::repair::jobs::supports::{Entries, Join, Out, Probes, Setup};
-use quadmill_stages::repair::{ConflictPart, Constraints};
+use quadmill_stages::repair::{Constraints, DiagnosisPart};
 use quadmill_stages::schema::Axiom;
 use quadmill_streaming::{Encoded, FromSetup, Id, Result};
 
@@ -31,15 +32,15 @@ impl Mapper {
         let patterns = self.cache.of(&premise.triple).into_iter().flat_map(|(_, found)| found.all());
         let consequences = patterns.map(|(pattern, _)| pattern.triple(&premise.triple, &self.rules).id());
         consequences.filter(|&triple| triple != itself).chain([itself]).try_for_each(|triple| {
-            let part = ConflictPart::Support { group: triple, triple, support, rank, is_definition };
+            let part = DiagnosisPart::Support { group: triple, triple, support, rank, is_definition };
             probes.push(triple, &Encoded::of(&part, &mut self.line))
         })
     }
 }
 
 impl Join for Mapper {
-    fn entries(conflict: ConflictPart, table: &mut Entries) -> Result<()> {
-        let ConflictPart::Violation { triples, .. } = conflict else { return Ok(()) };
+    fn entries(part: DiagnosisPart, table: &mut Entries) -> Result<()> {
+        let DiagnosisPart::Violation { triples, .. } = part else { return Ok(()) };
         Id::parse_all(triples).try_for_each(|triple| table.insert(triple, &()))
     }
 
@@ -47,11 +48,15 @@ impl Join for Mapper {
         self.offer(&Premise::asserted(triple), probes)
     }
 
+    fn unranked(&mut self, quad: Quad, probes: &mut Probes) -> Result<()> {
+        self.premises(TripleRank { triple: quad.triple(), rank: Rank(0) }, probes)
+    }
+
     fn enumerations(&mut self, axiom: Axiom, probes: &mut Probes) -> Result<()> {
         Premise::enumerated(&axiom, &self.rules).iter().try_for_each(|premise| self.offer(premise, probes))
     }
 
-    fn joined(support: Encoded<ConflictPart>, in_violation: Option<()>, out: &mut Out) -> Result<()> {
+    fn joined(support: Encoded<DiagnosisPart>, in_violation: Option<()>, out: &mut Out) -> Result<()> {
         in_violation.map_or(Ok(()), |()| out.supports.push_encoded(support))
     }
 }

@@ -1,6 +1,7 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 use quadmill_rdf::domain;
+use quadmill_stages::clean::{self, Conflict};
 use quadmill_stages::concepts::{self, ConceptLink, vocabulary};
 use quadmill_stages::disambiguate::Split;
 use quadmill_stages::disambiguate::confidence::Confidence;
@@ -117,6 +118,16 @@ impl Map for Mapper {
         domains.sort();
         let example = json!([clip(a), clip(b), clip(reason.as_bytes())]);
         self.sum("refusals", Row::new(&[&domains[0], &domains[1]], 1, example), out)
+    }
+
+    fn conflicts(&mut self, conflict: Json<Conflict>, out: &mut MapOut) -> Result<()> {
+        self.count_line(clean::CONFLICTS);
+        let Conflict { subject, predicate, winner, losers, .. } = conflict.get()?;
+        let sides = [&winner].into_iter().chain(losers.iter().take(2));
+        let sides =
+            sides.map(|it| json!([clip(it.value.as_bytes()), clipped(it.sources.iter().take(2)), it.sources.len()]));
+        let example = json!([clip(subject.as_bytes()), Value::from_iter(sides)]);
+        self.sum("conflicts", Row::new(&[predicate.as_bytes()], 1, example), out)
     }
 
     fn void_values(&mut self, placeholder: Json<Placeholder>, _: &mut MapOut) -> Result<()> {

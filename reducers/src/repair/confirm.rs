@@ -14,7 +14,7 @@ impl Reduce for Reducer {
                 membership.rank = rank.number();
             }
             out.counters.violations.add(ViolatedRule(violation.rule), 1);
-            super::detect::write(violation, &mut out.conflicts)?;
+            super::detect::write(violation, &mut out.unsolved)?;
         }
         Ok(())
     }

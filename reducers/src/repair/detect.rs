@@ -4,7 +4,7 @@ use quadmill_rdf::{Triple, vocab};
 use quadmill_stages::rank::Rank;
 use quadmill_stages::reason::{ConsequenceCache, Memberships, TermNumber};
 use quadmill_stages::repair::jobs::detect::{Out, Reduce, Setup};
-use quadmill_stages::repair::{ConflictPart, ConstrainedFact, Constraints, FillerCheck, PairTriple};
+use quadmill_stages::repair::{ConstrainedFact, Constraints, DiagnosisPart, FillerCheck, PairTriple};
 use quadmill_stages::repair::{ViolatedRule, ViolatingTriple, Violation};
 use quadmill_stages::schema::Rule;
 use quadmill_streaming::{Error, FromSetup, Group, Id, Json, Result, Writer};
@@ -137,16 +137,16 @@ fn raise(best: &mut Rank, rank: Rank) {
 
 fn report(violation: Violation, out: &mut Out) -> Result<()> {
     out.counters.violations.add(ViolatedRule(violation.rule), 1);
-    write(violation, &mut out.conflicts)
+    write(violation, &mut out.unsolved)
 }
 
 /// Writes a violation with its distinct triples in order.
-pub fn write(mut violation: Violation, conflicts: &mut Writer<ConflictPart>) -> Result<()> {
+pub fn write(mut violation: Violation, unsolved: &mut Writer<DiagnosisPart>) -> Result<()> {
     violation.triples.sort_by(|a, b| a.triple().cmp(&b.triple()));
     violation.triples.dedup_by(|a, b| a.triple() == b.triple());
     let ids: Vec<Id> = violation.triples.iter().map(|violating| violating.triple().id()).collect();
     let triples = &Vec::from_iter(ids.iter().flat_map(|id| id.spelling()));
-    conflicts.push(&ConflictPart::Violation { group: ids[0], triples, violation: Json::of(&violation)?.field() })
+    unsolved.push(&DiagnosisPart::Violation { group: ids[0], triples, violation: Json::of(&violation)?.field() })
 }
 
 #[cfg(test)]
@@ -160,13 +160,13 @@ mod tests {
 
     fn detect(triples: &str) -> Done {
         let Crawl { premises, axioms, axiom_ranks } = &Crawl::of(triples);
-        run(&Detect { premises, enumerations: axioms, axioms, axiom_ranks })
+        run(&Detect { premises, unranked: &Default::default(), enumerations: axioms, axioms, axiom_ranks })
     }
 
     /// The rule of each violation, and the ranks of its triples.
-    fn ranks(conflicts: &Dataset<ConflictPart<'static>>) -> Vec<(Rule, Vec<f64>)> {
-        let each = records(conflicts).into_iter().map(|part| {
-            let ConflictPart::Violation { violation, .. } = part else { panic!("a support") };
+    fn ranks(unsolved: &Dataset<DiagnosisPart<'static>>) -> Vec<(Rule, Vec<f64>)> {
+        let each = records(unsolved).into_iter().map(|part| {
+            let DiagnosisPart::Violation { violation, .. } = part else { panic!("a support") };
             let Violation { rule, triples, .. } = violation.get().unwrap();
             (rule, triples.iter().map(|violating| violating.rank).collect())
         });
@@ -183,18 +183,18 @@ mod tests {
              :z :p :x 0.25
              :y rdf:type :C 0.75",
         );
-        assert_eq!(ranks(&done.conflicts), [(Rule::DisjointClasses, vec![0.75, 0.25])]);
+        assert_eq!(ranks(&done.unsolved), [(Rule::DisjointClasses, vec![0.75, 0.25])]);
     }
 
     #[test]
     fn an_asymmetric_property_is_violated_once_by_a_pair_that_has_it_both_ways() {
         let done = detect(":p rdf:type owl:AsymmetricProperty 0.5\n:x :p :y 0.5\n:y :p :x 0.25\n:x :p :z 0.5");
-        assert_eq!(ranks(&done.conflicts), [(Rule::Asymmetric, vec![0.5, 0.25])]);
+        assert_eq!(ranks(&done.unsolved), [(Rule::Asymmetric, vec![0.5, 0.25])]);
     }
 
     #[test]
     fn a_qualified_restriction_is_violated_only_by_a_value_in_its_class() {
-        let Done { conflicts, suspicions, fillers, .. } = &detect(
+        let Done { unsolved, suspicions, fillers, .. } = &detect(
             ":R owl:maxQualifiedCardinality \"0\" 0.5
              :R owl:onProperty :p 0.5
              :R owl:onClass :C 0.5
@@ -203,8 +203,8 @@ mod tests {
              :x :p :z 0.25
              :y rdf:type :C 0.125",
         );
-        assert_eq!((conflicts.lines(), suspicions.lines()), (0, 2));
-        let confirmed = run(&Confirm { fillers, suspicions }).conflicts;
+        assert_eq!((unsolved.lines(), suspicions.lines()), (0, 2));
+        let confirmed = run(&Confirm { fillers, suspicions }).unsolved;
         assert_eq!(ranks(&confirmed), [(Rule::NoneOfClass, vec![0.5, 0.75, 0.125])]);
     }
 }

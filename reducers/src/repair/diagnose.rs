@@ -1,20 +1,20 @@
 use quadmill_stages::repair::jobs::diagnose::{Out, Reduce};
-use quadmill_stages::repair::{ConflictPart, Diagnosis, Violation};
-use quadmill_streaming::{Group, Id, Json, Result, Writer};
+use quadmill_stages::repair::{Diagnosis, DiagnosisPart, Removal, Violation};
+use quadmill_streaming::{Group, Json, Result, Writer};
 
 #[derive(Default)]
 pub struct Reducer;
 
 impl Reduce for Reducer {
-    fn reduce(&mut self, parts: &mut Group<ConflictPart>, out: &mut Out) -> Result<()> {
+    fn reduce(&mut self, parts: &mut Group<DiagnosisPart>, out: &mut Out) -> Result<()> {
         diagnose(parts, &mut out.violations, &mut out.removed)
     }
 }
 
 pub fn diagnose(
-    parts: &mut Group<ConflictPart>,
+    parts: &mut Group<DiagnosisPart>,
     violations: &mut Writer<Json<Violation>>,
-    removed: &mut Writer<Id>,
+    removed: &mut Writer<Removal>,
 ) -> Result<()> {
     let mut diagnosis = Diagnosis::default();
     while let Some(part) = parts.next_record()? {
@@ -22,7 +22,12 @@ pub fn diagnose(
     }
     let (solved, supports) = diagnosis.solve();
     solved.iter().try_for_each(|violation| violations.push_value(violation))?;
-    supports.iter().try_for_each(|support| removed.push(support))
+    supports.chunk_by(|a, b| a.1 == b.1).try_for_each(|of_one_violation| {
+        let reason = solved[of_one_violation[0].1].reason();
+        of_one_violation
+            .iter()
+            .try_for_each(|&(support, _)| removed.push(&Removal { support, reason: reason.as_bytes() }))
+    })
 }
 
 #[cfg(test)]
@@ -44,10 +49,14 @@ mod tests {
              :x rdf:type :E 0.5
              :x rdf:type :D 0.25",
         );
-        let conflicts = &run(&Detect { premises, enumerations: axioms, axioms, axiom_ranks }).conflicts;
-        let supports = run(&Supports { premises, enumerations: axioms, axioms, axiom_ranks, conflicts }).supports;
-        let done = run(&Diagnose { parts: &supports.and(conflicts) });
-        assert_eq!(records(&done.removed), [Triple::new(b"<a:x>", vocab::RDF_TYPE, b"<a:E>").id()]);
+        let unranked = &Default::default();
+        let unsolved = &run(&Detect { premises, unranked, enumerations: axioms, axioms, axiom_ranks }).unsolved;
+        let supports =
+            run(&Supports { premises, unranked, enumerations: axioms, axioms, axiom_ranks, unsolved }).supports;
+        let done = run(&Diagnose { parts: &supports.and(unsolved) });
+        let [removal] = &records(&done.removed)[..] else { panic!() };
+        assert_eq!(removal.support, Triple::new(b"<a:x>", vocab::RDF_TYPE, b"<a:E>").id());
+        assert!(removal.reason.ends_with(b", since <file:a> says that <a:B> owl:disjointWith <a:C>"));
         let outcomes = records(&done.violations).into_iter().map(|violation| violation.get().unwrap().removed);
         assert_eq!(Vec::from_iter(outcomes), [true, false]);
     }

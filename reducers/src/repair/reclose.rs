@@ -43,6 +43,7 @@ impl Reduce for Reducer {
 #[cfg(test)]
 mod tests {
     use quadmill_rdf::Triple;
+    use quadmill_stages::repair::Removal;
     use quadmill_stages::repair::jobs::{Reclose, Sift};
     use quadmill_streaming::Dataset;
 
@@ -52,7 +53,8 @@ mod tests {
     #[test]
     fn a_triple_falls_to_its_next_derivation_and_is_lost_without_one_or_below_the_cutoff() {
         let Crawl { premises, axioms, axiom_ranks } = &Crawl::of(":p rdfs:domain :C 0.75\n:x :p :y 0.5\n:x :p :z 0.25");
-        let (removed, none) = (&dataset([Triple::new(b"<a:x>", b"<a:p>", b"<a:y>").id()]), &Dataset::default());
+        let removal = Removal { support: Triple::new(b"<a:x>", b"<a:p>", b"<a:y>").id(), reason: b"why" };
+        let (removed, none) = (&dataset([removal]), &Dataset::default());
         let enumerations = axioms;
         let job = Reclose {
             min_rank: 0.0,

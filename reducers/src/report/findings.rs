@@ -79,6 +79,7 @@ mod tests {
             rejects,
             schema,
             violations,
+            conflicts: &Dataset::default(),
             void_values,
             links,
             link_scores: &Dataset::default(),

@@ -4,6 +4,7 @@ use anyhow::Result;
 use quadmill_engine::progress;
 use quadmill_engine::wording::count;
 use quadmill_rdf::Triple;
+use quadmill_stages::clean::CLEAN;
 use quadmill_stages::ingest;
 use quadmill_stages::rank::{self, Rank};
 use quadmill_stages::reason::{self, ClosureTriple, Origin, UNLIMITED};
@@ -33,7 +34,7 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
         page.line(0, format!("The repair removed its strongest premise, which leaves it rank {rank}."));
     }
     match results.need_all(&[ingest::QUADS.name(), rank::RANKS.name(), schema::SCHEMA.name()], "find derivations") {
-        Err(missing) if listed.is_some() => {
+        Err(missing) if listed.is_some() || results.has(CLEAN) => {
             progress::say(&format!("warning: {missing}"));
             return Ok(());
         }
@@ -61,7 +62,9 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
         premises => format!("The strongest derivation, from one of {}:", count(premises, "premise")),
     });
     derivation(strongest, 1, page);
-    if diagnosis.is_some() || (repaired.is_some() && repaired != listed) {
+    // `left-out` has the reason too, in short.
+    let is_told_later = results.has(CLEAN) && !results.has(repair::VIOLATIONS);
+    if !is_told_later && (diagnosis.is_some() || (repaired.is_some() && repaired != listed)) {
         results.need(repair::VIOLATIONS, "find the reason for a removal")?;
         removal(results, &reasoner, &strongest.premise, page)?;
     }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use anyhow::Result;
 use quadmill_engine::wording::printable;
 use quadmill_rdf::Triple;
+use quadmill_stages::clean::{CONFLICTS, Cause, Conflict, LEFT_OUT};
 use quadmill_stages::concepts::{CONCEPT_EVIDENCE, PairVerdict};
 use quadmill_stages::concur::CONCURRENCE;
 use quadmill_stages::consolidate::SAME_AS;
@@ -25,6 +26,7 @@ use crate::results::Results;
 /// Of an entity with more triples in one direction, only the bytewise first are ranked.
 const MOST_RANKED: usize = 2000;
 const MOST_SOURCES: usize = 3;
+const MOST_LOSERS: usize = 3;
 
 #[derive(Serialize)]
 struct Statement {
@@ -35,6 +37,17 @@ struct Statement {
     sources: BTreeSet<String>,
     /// By the repair.
     removed: bool,
+}
+
+/// A line of `left-out`.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
+struct LeftOut {
+    subject: String,
+    predicate: String,
+    object: String,
+    source: String,
+    cause: &'static str,
+    reason: String,
 }
 
 #[derive(Serialize)]
@@ -57,6 +70,8 @@ pub struct Entity {
     confidence: Option<SetConfidence>,
     statements: Listed<Statement>,
     incoming: Listed<Statement>,
+    left_out: Listed<LeftOut>,
+    conflicts: Listed<Conflict>,
     concurrent: Listed<Partner>,
     links: Listed<Partner>,
     near_links: Listed<Partner>,
@@ -141,6 +156,28 @@ fn triples(results: &Results, members: &HashSet<Id>, limit: usize) -> Result<[Li
     }))
 }
 
+/// The statements about members that are not in `clean`, but for their links, which the aliases show.
+fn left_out(results: &Results, members: &HashSet<Id>) -> Result<Vec<LeftOut>> {
+    let mut found = BTreeSet::new();
+    results.about_if_kept(LEFT_OUT, members.iter().copied(), |it| {
+        let Triple { subject, predicate, object } = it.triple;
+        let [subject, predicate, object, source, reason] =
+            [subject, predicate, object, it.source, it.reason].map(string);
+        let line = LeftOut { subject, predicate, object, source, cause: it.cause.name(), reason };
+        found.extend((it.cause != Cause::SameAs).then_some(line));
+        Ok(())
+    })?;
+    Ok(found.into_iter().collect())
+}
+
+/// The conflicts between the values of these subjects, in order.
+pub fn conflicts(results: &Results, subjects: impl IntoIterator<Item = Id>) -> Result<Vec<Conflict>> {
+    let mut found = BTreeMap::new();
+    results
+        .about_if_kept(CONFLICTS, subjects, |line| line.get().map(|it| _ = found.insert(line.text().to_owned(), it)))?;
+    Ok(found.into_values().collect())
+}
+
 fn topics(results: &Results, members: &HashSet<Id>) -> Result<Vec<Topic>> {
     let mut topics = BTreeMap::new();
     results.about_if_kept(TOPIC_INSTANCES, members.iter().copied(), |instance| {
@@ -191,6 +228,8 @@ impl Entity {
             confidence: SetConfidence::read(results, members.iter().copied())?,
             statements,
             incoming,
+            left_out: Listed::new(left_out(results, &members)?, limit),
+            conflicts: Listed::new(conflicts(results, members.iter().copied())?, limit),
             concurrent,
             links,
             near_links,
@@ -205,6 +244,7 @@ impl Entity {
         aliases.count
             + statements.count
             + incoming.count
+            + self.left_out.count
             + concurrent.count
             + links.count
             + near_links.count
@@ -242,6 +282,17 @@ impl Entity {
             .write(&mut text, "Statements about it", |it| lines(format!("{} {}", it.predicate, it.object), it));
         self.incoming.write(&mut text, "Statements that point to it", |it| {
             lines(format!("{} {}", it.subject, it.predicate), it)
+        });
+        self.left_out.write(&mut text, "Statements about it that are not in clean", |it| {
+            vec![format!("{} {}", it.predicate, it.object), format!("    from {}; {}", it.source, it.reason)]
+        });
+        self.conflicts.write(&mut text, "Conflicting values", |it| {
+            let losers = Vec::from_iter(it.losers.iter().take(MOST_LOSERS).map(|loser| &*loser.value));
+            let more = if it.losers.len() > MOST_LOSERS { " and others" } else { "" };
+            vec![
+                format!("{} {}", it.predicate, it.winner.value),
+                format!("    won against {}{more}", losers.join(", ")),
+            ]
         });
         self.concurrent.write(&mut text, "Most concurrent entities", partner);
         self.links.write(&mut text, "Links", partner);

@@ -7,7 +7,8 @@ use quadmill_stages::link::outcomes::{ComparedPair, PairScore};
 use quadmill_stages::repair::Violation;
 use quadmill_stages::schema::{AxiomVerdict, Rule};
 use quadmill_stages::{
-    concepts, concur, consolidate, disambiguate, identity, ingest, link, rank, reason, repair, schema, topics, words,
+    clean, concepts, concur, consolidate, disambiguate, identity, ingest, link, rank, reason, repair, schema, topics,
+    words,
 };
 use quadmill_streaming::{Fields, Id, Record, Result, json};
 
@@ -16,9 +17,14 @@ pub type Keys = fn(&[u8], &mut dyn FnMut(Id)) -> Result<()>;
 
 const LONGEST_LABEL: usize = 300;
 
-pub static BY_DATASET: [(&str, Keys); 23] = [
+pub static BY_DATASET: [(&str, Keys); 26] = [
     (ingest::QUADS.name(), of_quad),
     (consolidate::CONSOLIDATED.name(), of_quad),
+    (clean::CLEAN.name(), of_quad),
+    (clean::LEFT_OUT.name(), of_fields::<1>),
+    (clean::CONFLICTS.name(), |line, key| {
+        json::parse(line).map(|it: clean::Conflict| key(Id::of(it.subject.as_bytes())))
+    }),
     (reason::CLOSURE.name(), of_fields::<1>),
     (repair::REPAIRED.name(), of_fields::<1>),
     (rank::TRIPLE_RANKS.name(), of_fields::<1>),

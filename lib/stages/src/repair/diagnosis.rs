@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use quadmill_rdf::vocab::*;
 use quadmill_streaming::{Id, IdIndex, Result};
 
-use super::{ConflictPart, ViolatingTriple, Violation};
+use super::{DiagnosisPart, ViolatingTriple, Violation};
 
 /// A source that names a class means it more surely than one that uses a property with that domain, or even both a
 /// property and its inverse.
@@ -54,13 +54,13 @@ impl Diagnosis {
     pub const BYTES_PER_BYTE: u64 = 3;
 
     /// Learns a violation or a support.
-    pub fn add(&mut self, part: ConflictPart<'_>) -> Result<()> {
+    pub fn add(&mut self, part: DiagnosisPart<'_>) -> Result<()> {
         match part {
-            ConflictPart::Violation { triples, violation, .. } => {
+            DiagnosisPart::Violation { triples, violation, .. } => {
                 Id::parse_all(triples).for_each(|fact| _ = self.number(fact));
                 self.violations.push(violation.get()?);
             }
-            ConflictPart::Support { triple, support, rank, is_definition, .. } => {
+            DiagnosisPart::Support { triple, support, rank, is_definition, .. } => {
                 let fact = self.number(triple);
                 self.facts[fact as usize].is_definition |= is_definition;
                 self.edges.push((self.support_numbers.insert(support), fact, rank));
@@ -75,8 +75,8 @@ impl Diagnosis {
         number
     }
 
-    /// The violations with their outcomes, and the asserted triples to remove.
-    pub fn solve(mut self) -> (Vec<Violation>, Vec<Id>) {
+    /// The violations with their outcomes, and the asserted triples to remove, each with the place of its violation.
+    pub fn solve(mut self) -> (Vec<Violation>, Vec<(Id, usize)>) {
         self.add_up_supports();
         let mut violations = std::mem::take(&mut self.violations);
         for violation in &mut violations {
@@ -98,7 +98,7 @@ impl Diagnosis {
     }
 
     /// Removes all supports of the first triple of each violation that still stands, and gives those supports.
-    fn remove_weakest(&self, violations: &mut [Violation]) -> Vec<Id> {
+    fn remove_weakest(&self, violations: &mut [Violation]) -> Vec<(Id, usize)> {
         let mut by_fact: Vec<(u32, u32)> = self.edges.iter().map(|&(support, fact, _)| (fact, support)).collect();
         by_fact.sort_unstable();
         let mut supports_left: Vec<u32> = self.facts.iter().map(|fact| fact.totals.count).collect();
@@ -112,7 +112,7 @@ impl Diagnosis {
             let loser = self.fact(&violation.triples[0]) as u32;
             for &(_, support) in with_key(&by_fact, loser, |edge| edge.0) {
                 if !std::mem::replace(&mut is_removed[support as usize], true) {
-                    removed.push(self.support_numbers.ids()[support as usize]);
+                    removed.push((self.support_numbers.ids()[support as usize], place));
                     let facts = with_key(&self.edges, support, |edge| edge.0);
                     facts.iter().for_each(|&(_, fact, _)| supports_left[fact as usize] -= 1);
                 }

@@ -1,10 +1,12 @@
 //! The jobs of the stage.
 //!
-//! The input `enumerations` is the dataset `axioms` once more, since an owl:oneOf states memberships.
+//! The input `enumerations` is the dataset `axioms` once more, since an owl:oneOf states memberships. The input
+//! `unranked` can take the place of `premises` where ranks do not matter.
 
+use quadmill_rdf::Quad;
 use quadmill_streaming::{CountsBy, Encoded, Id, IdMap, Json, PerByte, jobs};
 
-use super::{ConflictPart, ConstrainedFact, FillerCheck, ViolatedRule, Violation};
+use super::{ConstrainedFact, DiagnosisPart, FillerCheck, Removal, ViolatedRule, Violation};
 use crate::components::{Edge, Member};
 use crate::rank::{Rank, TripleRank};
 use crate::reason::{AxiomRank, ClosureTriple, Derivation, Premise, Rules};
@@ -13,10 +15,10 @@ use crate::schema::Axiom;
 jobs! {
     /// Finds the violations among the consequences about one entity, or about one pair.
     Detect = "repair-detect" {
-        inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_> },
+        inputs: { premises: TripleRank<'_>, unranked: Quad<'_>, enumerations: Axiom<'_> },
         tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
         shuffle: ConstrainedFact<'_>,
-        outputs: { conflicts: ConflictPart<'_>, suspicions: FillerCheck<'_>, fillers: FillerCheck<'_> },
+        outputs: { unsolved: DiagnosisPart<'_>, suspicions: FillerCheck<'_>, fillers: FillerCheck<'_> },
         counters: { violations: CountsBy<ViolatedRule> },
     }
 
@@ -24,53 +26,53 @@ jobs! {
     Confirm = "repair-confirm" {
         inputs: { #[forward] fillers: FillerCheck<'_>, #[forward] suspicions: FillerCheck<'_> },
         shuffle: FillerCheck<'_>,
-        outputs: { conflicts: ConflictPart<'_> },
+        outputs: { unsolved: DiagnosisPart<'_> },
         counters: { violations: CountsBy<ViolatedRule> },
     }
 
     /// Finds the premises from which the triples of violations follow. A violation has at most four.
     Supports = "repair-supports" {
-        inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_> },
+        inputs: { premises: TripleRank<'_>, unranked: Quad<'_>, enumerations: Axiom<'_> },
         tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
-        join: { conflicts: ConflictPart<'_> => () },
-        probe: Encoded<'_, ConflictPart<'_>>,
+        join: { unsolved: DiagnosisPart<'_> => () },
+        probe: Encoded<'_, DiagnosisPart<'_>>,
         entries_per_row: 4,
-        outputs: { supports: ConflictPart<'_> },
+        outputs: { supports: DiagnosisPart<'_> },
     }
 
     /// Removes the weakest triple of each violation that no earlier removal has solved, in one task.
     Diagnose = "repair-diagnose" {
-        inputs: { #[forward] parts: ConflictPart<'_> },
-        gather: ConflictPart<'_>,
-        outputs: { violations: Json<'_, Violation>, removed: Id },
+        inputs: { #[forward] parts: DiagnosisPart<'_> },
+        gather: DiagnosisPart<'_>,
+        outputs: { violations: Json<'_, Violation>, removed: Removal<'_> },
     }
 
     /// Connects the triples of each violation, and each of them with its supports.
     Edges = "repair-ties" {
-        inputs: { parts: ConflictPart<'_> },
+        inputs: { parts: DiagnosisPart<'_> },
         outputs: { edges: Edge },
     }
 
-    /// Gives each violation and each support its conflict group, which is its component in that graph.
+    /// Gives each violation and each support its group, which is its component in that graph.
     Regroup = "repair-group" {
-        inputs: { parts: ConflictPart<'_> },
+        inputs: { parts: DiagnosisPart<'_> },
         join: { members: Member => Id },
-        probe: ConflictPart<'_>,
-        outputs: { grouped: ConflictPart<'_> },
+        probe: DiagnosisPart<'_>,
+        outputs: { grouped: DiagnosisPart<'_> },
     }
 
-    /// Does what repair-diagnose does, for each conflict group apart.
+    /// Does what repair-diagnose does, for each group apart.
     DiagnoseGroups = "repair-diagnose-groups" {
-        inputs: { #[forward] grouped: ConflictPart<'_> },
-        shuffle: ConflictPart<'_>,
-        outputs: { violations: Json<'_, Violation>, removed: Id },
+        inputs: { #[forward] grouped: DiagnosisPart<'_> },
+        shuffle: DiagnosisPart<'_>,
+        outputs: { violations: Json<'_, Violation>, removed: Removal<'_> },
     }
 
     /// Parts the premises into those that stay and those whose support is removed.
     Sift = "repair-sift-join" {
         inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_> },
         tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
-        #[in_reducers] join: { removed: Id => () },
+        #[in_reducers] join: { removed: Removal<'_> => () },
         probe: Encoded<'_, Premise<'_>>,
         outputs: { staying: Premise<'_>, going: Premise<'_> },
     }
@@ -83,7 +85,7 @@ jobs! {
         tables: {
             axioms: Axiom<'_> => Rules,
             axiom_ranks: AxiomRank => IdMap<Rank>,
-            removed: Id => IdMap<()>,
+            removed: Removal<'_> => IdMap<()>,
             #[optional] cutoff: ClosureTriple<'_> => PerByte<1>,
         },
         shuffle: Derivation<'_>,

@@ -4,6 +4,7 @@ use quadmill_rdf::Quad;
 use quadmill_streaming::{Json, PerByte, jobs};
 
 use super::{Finding, MemberOrLink, Section, SectionEntry, SectionOrLabel};
+use crate::clean::Conflict;
 use crate::concepts::ConceptLink;
 use crate::disambiguate::Split;
 use crate::disambiguate::confidence::Confidence;
@@ -34,6 +35,7 @@ jobs! {
             schema: Json<'_, AxiomVerdict>,
             violations: Json<'_, Violation>,
             refused_links: Evidence<'_>,
+            conflicts: Json<'_, Conflict>,
             void_values: Json<'_, Placeholder>,
             links: Link<'_>,
             link_scores: PairScore<'_>,

@@ -3,6 +3,7 @@
 use quadmill_rdf::Quad;
 use quadmill_streaming::{CountsBy, Json, TextTable, jobs};
 
+use super::well_known::{Held, Used};
 use super::{Axiom, AxiomVerdict, Refusal, SchemaStatement, Settings};
 use crate::blacklist::Blacklist;
 use crate::rank::documents::Document;
@@ -29,5 +30,13 @@ jobs! {
         shuffle: SchemaStatement<'_>,
         outputs: { schema: Json<'_, AxiomVerdict>, axioms: Axiom<'_> },
         counters: { refused: CountsBy<Refusal> },
+    }
+
+    /// Counts for each well-known vocabulary the statements that use its properties and classes, and its accepted axioms.
+    Vocabularies = "schema-vocabularies" {
+        params: { blacklist: Blacklist },
+        inputs: { quads: Quad<'_>, axioms: Axiom<'_> },
+        outputs: {},
+        counters: { used: CountsBy<Used>, held: CountsBy<Held> },
     }
 }

@@ -1,0 +1,67 @@
+//! The jobs of the stage.
+
+use quadmill_rdf::Quad;
+use quadmill_streaming::{CountsBy, Encoded, IdMap, Json, PerByte, jobs};
+
+use super::{Ballot, Cause, Conflict, LeftOut, Listed, Properties, Sifted, SourceSeen};
+use crate::blacklist::Blacklist;
+use crate::ingest::Source;
+use crate::rank::{Level, Rank, RankedQuad, SourceRank};
+use crate::reason::{ClosureTriple, Rules};
+use crate::repair::{DiagnosisPart, Removal};
+use crate::schema::Axiom;
+
+jobs! {
+    /// Leaves out the removed triples, the blacklisted sources and owl:sameAs. Of the rest, it sets apart the
+    /// statements with which these axioms name classes and properties.
+    Sift = "clean-sift" {
+        params: { cause: Cause, blacklist: Blacklist },
+        inputs: { #[encoded] quads: Quad<'_> },
+        tables: { axioms: Axiom<'_> => PerByte<1> },
+        join: { removals: Removal<'_> => &'_ [u8] },
+        probe: Sifted<'_>,
+        outputs: { data: Quad<'_>, vocabulary: Quad<'_>, omitted: LeftOut<'_> },
+        counters: { left_out: CountsBy<Cause> },
+    }
+
+    /// Lists each source once, and counts the statements that axioms of several triples may be made of.
+    Survey = "clean-survey" {
+        inputs: { quads: Quad<'_> },
+        shuffle: SourceSeen<'_>,
+        outputs: { sources: Source<'_> },
+        counters: { axiom_parts },
+    }
+
+    /// Picks the statements whose ranks a repair needs: the supports of violations, and those that may be axioms.
+    Suspects = "clean-suspects" {
+        inputs: { #[encoded] quads: Quad<'_> },
+        join: { supports: DiagnosisPart<'_> => () },
+        probe: Encoded<'_, Quad<'_>>,
+        outputs: { suspects: Quad<'_> },
+    }
+
+    /// Chooses one value for each subject, single-valued property and language, by the ranks of the sources.
+    Vote = "clean-vote" {
+        params: { level: Level, single_valued: Properties },
+        inputs: { quads: Quad<'_>, ranked_quads: RankedQuad<'_> },
+        tables: { ranks: SourceRank<'_> => IdMap<Rank>, axioms: Axiom<'_> => Rules },
+        shuffle: Ballot<'_>,
+        outputs: { decided: Json<'_, Conflict>, losers: Removal<'_> },
+        counters: { listed: CountsBy<Listed> },
+    }
+
+    /// Keeps one reason for each triple that has lost a vote.
+    Losers = "clean-losers" {
+        inputs: { #[forward] losers: Removal<'_> },
+        shuffle: Removal<'_>,
+        outputs: { removals: Removal<'_> },
+    }
+
+    /// Gives the inferences their graph name, but for those that would undo the cleaning if they were read as asserted.
+    Inferred = "clean-inferred" {
+        params: { single_valued: Properties },
+        inputs: { closure: ClosureTriple<'_> },
+        outputs: { inferences: Quad<'_> },
+        counters: { withheld },
+    }
+}

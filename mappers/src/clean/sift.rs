@@ -1,0 +1,64 @@
+use std::sync::Arc;
+
+use quadmill_rdf::Quad;
+use quadmill_stages::blacklist::Blacklist;
+use quadmill_stages::clean::jobs::sift::{Entries, Join, Out, Probes, Setup};
+use quadmill_stages::clean::{Cause, LeftOut, Sifted};
+use quadmill_stages::identity;
+use quadmill_stages::repair::Removal;
+use quadmill_streaming::{Encoded, FromSetup, IdMap, Result};
+
+const BLACKLISTED: &[u8] = b"its source is in reason.blacklist";
+const LINK: &[u8] = b"the dataset same-as has the links that were believed";
+
+#[derive(Clone)]
+pub struct Mapper {
+    cause: Cause,
+    blacklist: Blacklist,
+    vocabulary: Arc<IdMap<()>>,
+}
+
+impl FromSetup<Setup> for Mapper {
+    fn from_setup(Setup { cause, blacklist, axioms, .. }: &Setup) -> Result<Self> {
+        let vocabulary = IdMap::build(axioms.capacity(), |insert| {
+            axioms.for_each(|axiom| {
+                axiom.vocabulary_triples().for_each(|triple| insert(triple, ()));
+                Ok(())
+            })
+        })?;
+        Ok(Self { cause: *cause, blacklist: blacklist.clone(), vocabulary: Arc::new(vocabulary) })
+    }
+}
+
+impl Join for Mapper {
+    fn entries(Removal { support, reason }: Removal, table: &mut Entries) -> Result<()> {
+        table.insert(support, &reason)
+    }
+
+    fn quads(&mut self, line: Encoded<Quad>, probes: &mut Probes) -> Result<()> {
+        let quad = line.get()?;
+        let triple = quad.triple().id();
+        let sifted = if self.blacklist.has(quad.source) {
+            Sifted::Blacklisted { line }
+        } else if identity::is_same_as(&quad) {
+            Sifted::Link { line }
+        } else {
+            Sifted::Other { cause: self.cause, is_vocabulary: self.vocabulary.get(triple).is_some(), line }
+        };
+        probes.push(triple, &sifted)
+    }
+
+    fn joined(sifted: Sifted, removal: Option<&[u8]>, out: &mut Out) -> Result<()> {
+        let (line, cause, reason) = match (sifted, removal) {
+            (Sifted::Other { is_vocabulary: false, line, .. }, None) => return out.data.push_encoded(line),
+            (Sifted::Other { line, .. }, None) => return out.vocabulary.push_encoded(line),
+            (Sifted::Other { cause, line, .. }, Some(reason)) => (line, cause, reason),
+            (Sifted::Link { line }, Some(reason)) => (line, Cause::Repair, reason),
+            (Sifted::Link { line }, None) => (line, Cause::SameAs, LINK),
+            (Sifted::Blacklisted { line }, _) => (line, Cause::Blacklist, BLACKLISTED),
+        };
+        let quad = line.get()?;
+        out.counters.left_out.add(cause, 1);
+        out.omitted.push(&LeftOut { triple: quad.triple(), source: quad.source, cause, reason })
+    }
+}

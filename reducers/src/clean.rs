@@ -1,0 +1,9 @@
+//! The reducers of `clean`.
+
+mod losers;
+mod survey;
+mod vote;
+
+use quadmill_stages::clean::jobs;
+
+jobs::reducers!();
