@@ -27,4 +27,4 @@ mod vector;
 pub use error::{Error, Result};
 pub use files::Files;
 pub use model::Model;
-pub use vector::{Signature, Vector};
+pub use vector::Vector;

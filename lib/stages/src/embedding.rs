@@ -18,8 +18,8 @@ mod nearest;
 
 pub use cells::{Cells, Centroid, PROBES, Sampling, TRAINING_ROUNDS, Visit};
 pub use means::{Centres, Sum, Total};
-pub use nearest::{Candidates, Members, Nearest, Neighbour, OwnHome, Search};
-pub use quadmill_embedding::{Signature, Vector};
+pub use nearest::{Candidates, Members, Nearest, Neighbour, Search};
+pub use quadmill_embedding::Vector;
 use quadmill_streaming::{Id, Packed, records};
 use serde::{Deserialize, Serialize};
 
@@ -41,7 +41,7 @@ records! {
     pub struct Embedded<'a> { node: Id, home: u32, text: Id, vector: Packed<'a, Vector> }
 
     /// A name of `other` is among the nearest of a name of `node`. The similarity is the cosine of their vectors.
-    pub struct Near { node: Id, other: Id, other_home: u32, similarity: f32 }
+    pub struct Near { node: Id, home: u32, other: Id, other_home: u32, similarity: f32 }
 }
 
 impl Embedded<'_> {

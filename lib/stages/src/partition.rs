@@ -27,6 +27,12 @@ impl Partition {
         thing
     }
 
+    /// Joins the parts of two things.
+    pub fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.attach(a.max(b), a.min(b));
+    }
+
     /// Puts the part of the root `child` under the root `parent`.
     #[inline]
     pub fn attach(&mut self, child: u32, parent: u32) {

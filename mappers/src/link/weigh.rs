@@ -29,14 +29,15 @@ impl Map for Mapper {
         let (comparison, homes) = (&pair.comparison, pair.comparison.homes());
         let learned = self.model.correspondence(homes).unwrap_or(&self.unknown);
         let of_values = learned.log_ratio(comparison, pair.level());
-        let of_overlap = self.model.population(homes).prior_log_odds(&learned.matches, comparison.kinds());
-        let (prior, context, [a, b]) = (of_overlap + of_values, comparison.context, &comparison.sides);
+        let population = self.model.population(homes);
+        let of_overlap = population.prior_log_odds(&learned.matches, comparison.kinds());
+        let (context, [a, b]) = (comparison.context, &comparison.sides);
 
         // Between duplicates even a hopeless pair counts, in the mean of two clusters.
-        if prior + context.log_odds(0) >= weights::HOPELESS || homes.iter().any(|&it| self.model.has_duplicates(it)) {
+        if of_overlap + of_values + context.log_odds(0) >= weights::HOPELESS || population.has_duplicates() {
             for (own, other) in [(a, b), (b, a)] {
                 let evidence = PairEvidence::new([&own.traits, &other.traits], other.id, &other.datasets, &self.model);
-                let evidence = PairEvidence { compared: 1, prior, of_overlap, context, ..evidence };
+                let evidence = PairEvidence { compared: 1, of_values, of_overlap, context, ..evidence };
                 Message::send_evidence(own.id, &evidence, &mut out.evidence)?;
             }
         }

@@ -14,13 +14,13 @@ impl FromSetup<Setup> for Reducer {
 
 impl Reduce for Reducer {
     fn reduce(&mut self, cells: &mut Group<Candidates>, out: &mut Out) -> Result<()> {
-        let (mut node, mut nearest) = (Id::default(), Nearest::new(self.k));
+        let (mut node, mut home, mut nearest) = (Id::default(), 0, Nearest::new(self.k));
         while let Some(candidates) = cells.next_record()? {
-            node = candidates.node;
+            (node, home) = (candidates.node, candidates.home);
             candidates.nearest.get()?.into_iter().for_each(|neighbour| nearest.offer(neighbour));
         }
         nearest.found.into_iter().try_for_each(|Neighbour { node: other, home: other_home, similarity }| {
-            out.near.push(&Near { node, other, other_home, similarity })
+            out.near.push(&Near { node, home, other, other_home, similarity })
         })
     }
 }

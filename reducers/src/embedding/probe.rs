@@ -21,7 +21,12 @@ impl Reduce for Reducer {
                 Visit::Query { name, node, home, vector, .. } => {
                     let nearest = members.nearest(node, home, &vector.get()?);
                     if !nearest.is_empty() {
-                        out.candidates.push(&Candidates { name, node, nearest: Packed::of(&nearest)?.field() })?;
+                        out.candidates.push(&Candidates {
+                            name,
+                            node,
+                            home,
+                            nearest: Packed::of(&nearest)?.field(),
+                        })?;
                     }
                 }
             }

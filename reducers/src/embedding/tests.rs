@@ -6,7 +6,8 @@ use std::ops::Range;
 use itertools::Itertools;
 use quadmill_embedding::{Files, Model, tiny};
 use quadmill_stages::embedding::jobs::{self, embed};
-use quadmill_stages::embedding::{Centroid, Embedded, Name, Near, OwnHome, Sampling, Search, TRAINING_ROUNDS, Vector};
+use quadmill_stages::embedding::{Centroid, Embedded, Name, Near, Sampling, Search, TRAINING_ROUNDS, Vector};
+use quadmill_stages::link::datasets::WithDuplicates;
 use quadmill_streaming::{Dataset, Id};
 
 use crate::testing::{dataset, records, run, text};
@@ -52,7 +53,13 @@ fn naive(vectors: &Dataset<Embedded<'static>>, k: usize, finds_own: &Range<u32>)
     let near = names.iter().flat_map(|(node, home, vector)| {
         let others = names.iter().filter(|other| other.0 != *node && (other.1 != *home || finds_own.contains(home)));
         others
-            .map(|other| Near { node: *node, other: other.0, other_home: other.1, similarity: vector.cosine(&other.2) })
+            .map(|other| Near {
+                node: *node,
+                home: *home,
+                other: other.0,
+                other_home: other.1,
+                similarity: vector.cosine(&other.2),
+            })
             .sorted_by(|a, b| b.similarity.total_cmp(&a.similarity).then(a.other.cmp(&b.other)))
             .unique_by(|near| near.other)
             .take(k)
@@ -100,11 +107,12 @@ fn what_all_names_of_a_home_share_is_taken_out() {
 #[test]
 fn a_few_names_keep_their_meaning() {
     let (vectors, centroids) = centred(&[(0, 0, "w1".to_owned()), (1, 1, "w1".to_owned())], 0);
-    let found = near(&vectors, &centroids, &Search { k: 5, own_home: OwnHome::Never });
+    let found = near(&vectors, &centroids, &Search { k: 5, duplicates: WithDuplicates::None });
     assert_eq!(
         found,
         text(&dataset::<Near>([0, 1].map(|at| Near {
             node: node(at),
+            home: at as u32,
             other: node(1 - at),
             other_home: 1 - at as u32,
             similarity: 1.0
@@ -121,9 +129,13 @@ fn with_few_cells_the_search_is_exact() {
     for cells in [0, 5] {
         let (vectors, centroids) = centred(&names, cells);
         assert_eq!(centroids.lines() > 1, cells > 0);
-        let scopes = [(OwnHome::Never, 0..0), (OwnHome::In(BTreeSet::from([0])), 0..1), (OwnHome::Always, 0..3)];
-        for (own_home, finds_own) in scopes {
-            assert_eq!(near(&vectors, &centroids, &Search { k: 4, own_home }), naive(&vectors, 4, &finds_own));
+        let scopes = [
+            (WithDuplicates::None, 0..0),
+            (WithDuplicates::Some(BTreeSet::from([0])), 0..1),
+            (WithDuplicates::All, 0..3),
+        ];
+        for (duplicates, finds_own) in scopes {
+            assert_eq!(near(&vectors, &centroids, &Search { k: 4, duplicates }), naive(&vectors, 4, &finds_own));
         }
     }
 }
@@ -132,7 +144,7 @@ fn with_few_cells_the_search_is_exact() {
 fn with_many_cells_the_search_finds_nearly_all() {
     let (vectors, centroids) = centred(&phrases(1200, 2), 100);
     assert!(centroids.lines() > 70);
-    let found = HashSet::<_>::from_iter(near(&vectors, &centroids, &Search { k: 5, own_home: OwnHome::Never }));
+    let found = HashSet::<_>::from_iter(near(&vectors, &centroids, &Search { k: 5, duplicates: WithDuplicates::None }));
     let exact = naive(&vectors, 5, &(0..0));
     let hits = exact.iter().filter(|line| found.contains(*line)).count();
     assert!(hits * 100 > exact.len() * 98, "{hits} of {}", exact.len());

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use quadmill_stages::link::blocking::LARGEST_BLOCK;
 use quadmill_stages::link::datasets::WithDuplicates;
 use quadmill_stages::link::records::CandidateEvidence;
-use quadmill_stages::link::{Token, candidates, values};
+use quadmill_stages::link::{Scoring, Token, candidates, values};
 use quadmill_streaming::{Id, Result, Writer};
 
 #[derive(Default)]
@@ -41,8 +41,12 @@ impl Block {
         self.sizes.len() > 1 || (self.size > 1 && self.sizes.keys().any(|&dataset| duplicates.has(dataset)))
     }
 
-    /// A dataset with duplicates counts as two, so that a pair within it is as rare as one between two others.
-    pub fn frequency(&self, duplicates: &WithDuplicates) -> u32 {
+    /// How common its key is. For `auto`, a dataset with duplicates counts as two, so that a pair within it is as rare
+    /// as one between two others.
+    pub fn frequency(&self, scoring: Scoring, duplicates: &WithDuplicates) -> u32 {
+        if scoring == Scoring::Linda {
+            return self.size.try_into().unwrap_or(u32::MAX);
+        }
         let sizes = self.sizes().map(|(dataset, size)| if duplicates.has(dataset) { size.div_ceil(2) } else { size });
         values::frequency(self.size, sizes.max().unwrap_or(1))
     }
@@ -52,7 +56,7 @@ impl Block {
         if self.size > LARGEST_BLOCK as u64 || !self.has_pairs(duplicates) {
             return Ok(());
         }
-        let frequency = self.frequency(duplicates);
+        let frequency = self.frequency(Scoring::Auto, duplicates);
         self.members.sort_unstable();
         self.members.dedup();
         let datasets = Vec::from_iter(self.members.chunk_by(|a, b| a.0 == b.0));

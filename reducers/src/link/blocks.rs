@@ -39,10 +39,7 @@ impl Reduce for Reducer {
                 self.askers.push(&node)?;
             }
         }
-        let frequency = match self.scoring {
-            Scoring::Auto => all.frequency(&self.duplicates),
-            Scoring::Linda => all.size.try_into().unwrap_or(u32::MAX),
-        };
+        let frequency = all.frequency(self.scoring, &self.duplicates);
         self.askers.drain(|node| match frequency > values::RAREST {
             true => out.notes.push(&CandidateEvidence::Frequency { node, key, frequency }),
             false => Ok(()),

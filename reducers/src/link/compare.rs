@@ -58,7 +58,11 @@ impl Reducer {
         let Some(prior) = linda::prior([a, b], &self.rules, &self.model) else { return Ok(()) };
         for (own, other) in [(a, b), (b, a)] {
             let evidence = PairEvidence::new([&own.traits, &other.traits], other.id, &other.datasets, &self.model);
-            Message::send_evidence(own.id, &PairEvidence { compared: 1, prior, ..evidence }, &mut out.state)?;
+            Message::send_evidence(
+                own.id,
+                &PairEvidence { compared: 1, of_values: prior, ..evidence },
+                &mut out.state,
+            )?;
         }
         let (a, b) = (a.id.min(b.id), a.id.max(b.id));
         out.link_comparisons.push(&ComparedPair { a, b, values: b"", log_odds: b"", prior, of_kinds: 0.0 })
@@ -100,6 +104,6 @@ mod tests {
         let state = records(&run(&Compare { rules, rows: &chosen.rows, model: &Dataset::default() }).state);
         let [Message::Vertex { .. }, Message::Evidence { evidence, .. }, _, _] = state[..] else { panic!("{state:?}") };
         // All of their n-grams are shared.
-        assert_eq!(evidence.get().unwrap().prior, 0.75);
+        assert_eq!(evidence.get().unwrap().of_values, 0.75);
     }
 }

@@ -136,10 +136,8 @@ impl Reducer {
         notes: &mut Writer<CandidateEvidence>,
     ) -> Result<()> {
         let about = profile.map(|it| Packed::of(&(it.traits, it.datasets.clone()))).transpose()?;
-        let frequency = self.neighbours.has_pairs(&self.duplicates).then(|| match self.scoring {
-            Scoring::Auto => self.neighbours.frequency(&self.duplicates),
-            Scoring::Linda => self.neighbours.size.try_into().unwrap_or(u32::MAX),
-        });
+        let is_shared = self.neighbours.has_pairs(&self.duplicates);
+        let frequency = is_shared.then(|| self.neighbours.frequency(self.scoring, &self.duplicates));
         self.edges.drain(|edge| {
             let EntityFact::Edge { relation, other: node, .. } = edge else { return Ok(()) };
             // The neighbour follows the edge the other way.

@@ -49,7 +49,7 @@ pub fn state_of(pairs: &[(&str, &str, f32)]) -> Dataset<Message<'static>> {
     for (own, other, prior) in both_ways {
         let (to, other) = (profile(own).id, profile(other));
         let evidence = PairEvidence::new([&other.traits; 2], other.id, &other.datasets, &Model::default());
-        let evidence = Packed::of(&PairEvidence { compared: 1, prior, ..evidence }).unwrap();
+        let evidence = Packed::of(&PairEvidence { compared: 1, of_values: prior, ..evidence }).unwrap();
         state = state.and(&dataset([Message::Evidence { to, other: other.id, evidence: evidence.field() }]));
     }
     state

@@ -53,7 +53,7 @@ fn verdicts_teach_the_scoring_about_pairs_that_they_do_not_name() {
     super::assert_same_links(&sandbox, "taught", "jobs");
 }
 
-const TRANSLATIONS: [[&str; 2]; 6] = [
+pub const TRANSLATIONS: [[&str; 2]; 6] = [
     ["mill", "moulin"],
     ["wheel", "roue"],
     ["stone", "pierre"],

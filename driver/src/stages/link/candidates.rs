@@ -5,7 +5,7 @@ use quadmill_engine::scheduler::{Context, Input};
 use quadmill_rdf::Quad;
 use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::disambiguate::{self, Split};
-use quadmill_stages::embedding::{Near, OwnHome, Search};
+use quadmill_stages::embedding::{Near, Search};
 use quadmill_stages::link::datasets::{DatasetLevel, WithDuplicates};
 use quadmill_stages::link::records::{ComparisonRow, EntityName};
 use quadmill_stages::link::weights::MOST_OF_ONE_DATASET;
@@ -57,7 +57,9 @@ impl Blocking {
         let (level, scoring) = (dataset_level(step, settings.source, &self.sources)?, settings.scoring);
         let (duplicates, is_auto) = (settings.duplicates.at(level), scoring == Scoring::Auto);
         let judged = match self.judged.as_ref().filter(|(verdicts, _)| is_auto && !verdicts.is_empty()) {
-            Some((verdicts, quads)) => step.run(jobs::Judged { level, quads, verdicts })?.facts,
+            Some((verdicts, quads)) => {
+                step.run(jobs::Judged { level, blacklist: self.blacklist.clone(), quads, verdicts })?.facts
+            }
             None => Dataset::default(),
         };
         let embedding_model = self.embedding_model.as_ref().filter(|_| is_auto);
@@ -99,13 +101,8 @@ fn nearest_names(
     duplicates: &WithDuplicates,
     figures: &mut Figures,
 ) -> Result<Dataset<Near>> {
-    let own_home = match duplicates {
-        WithDuplicates::None => OwnHome::Never,
-        WithDuplicates::Some(homes) => OwnHome::In(homes.clone()),
-        WithDuplicates::All => OwnHome::Always,
-    };
     let names = step.run(jobs::Names { names })?.names;
-    let embedded = model.embed(step, &names, &Search { k: MOST_OF_ONE_DATASET, own_home })?;
+    let embedded = model.embed(step, &names, &Search { k: MOST_OF_ONE_DATASET, duplicates: duplicates.clone() })?;
     figures.embedded = embedded.texts;
     Ok(embedded.near)
 }

@@ -1,15 +1,14 @@
 //! The search among the members of one cell.
 
-use std::collections::BTreeSet;
-
 use quadmill_streaming::{Id, Packed, records};
 use serde::{Deserialize, Serialize};
 
 use super::Vector;
+use crate::link::datasets::WithDuplicates;
 
 records! {
     /// The nearest that a name has found in one cell.
-    pub struct Candidates<'a> { #[group] name: Id, node: Id, nearest: Packed<'a, Vec<Neighbour>> }
+    pub struct Candidates<'a> { #[group] name: Id, node: Id, home: u32, nearest: Packed<'a, Vec<Neighbour>> }
 }
 
 /// What is sought for each name.
@@ -17,20 +16,8 @@ records! {
 pub struct Search {
     /// How many other nodes.
     pub k: usize,
-    /// Whose names also find those of their own home.
-    pub own_home: OwnHome,
-}
-
-/// The homes whose names also find each other.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub enum OwnHome {
-    /// None does.
-    #[default]
-    Never,
-    /// These do.
-    In(BTreeSet<u32>),
-    /// All do.
-    Always,
+    /// The homes whose names also find each other.
+    pub duplicates: WithDuplicates,
 }
 
 /// A node with a name that is near.
@@ -120,11 +107,7 @@ impl<'s> Members<'s> {
 
     /// The nearest members that a name may find, the nearest first.
     pub fn nearest(&self, node: Id, home: u32, vector: &Vector) -> Vec<Neighbour> {
-        let finds_own_home = match &self.search.own_home {
-            OwnHome::Never => false,
-            OwnHome::In(homes) => homes.contains(&home),
-            OwnHome::Always => true,
-        };
+        let finds_own_home = self.search.duplicates.has(home);
         let mut nearest = Nearest::new(self.search.k);
         for member in
             self.members.iter().filter(|member| (finds_own_home || member.home != home) && member.node != node)

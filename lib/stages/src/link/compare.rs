@@ -15,6 +15,7 @@ use super::profile::{EntityProfile, Traits};
 use super::text::{chance_frequency, has_digit};
 use super::values::{AttributeValue, Form, rarity};
 use super::vectors::{Term, ValueVector, Vectors, join};
+use super::weights;
 
 /// Features and similarities travel as whole hundredths.
 const PERCENT: f32 = 100.0;
@@ -205,7 +206,8 @@ fn compare_values(pair: [&Prepared<'_>; 2], overlaps: &[Overlap], features: &mut
             best_names = a.text().zip(b.text()).map(|texts| (rank, texts)).or(best_names);
         }
         if likeness.is_equal {
-            raise(Feature::EqualValue, rarity(frequency.max(chance_frequency(&of_a.letters))));
+            let share = if of_a.is_part_of_a_name && of_b.is_part_of_a_name { weights::PART_OF_A_NAME } else { 1.0 };
+            raise(Feature::EqualValue, share * rarity(frequency.max(chance_frequency(&of_a.letters))));
         }
         if likeness.near_measures > 0.0 {
             measures += likeness.near_measures * rarity(frequency);
@@ -356,6 +358,7 @@ mod tests {
     fn a_shared_surname_is_no_shared_name_and_an_initial_is_no_other_word() {
         let with = |name| features(&["Ada Ravenscroft", "Ravenscroft"], &[name, "Ravenscroft"]);
         assert!(with("Mary Ravenscroft")[Feature::BestValue] < 0.8);
+        assert!(with("Mary Ravenscroft")[Feature::EqualValue] < with("Ada Ravenscroft")[Feature::EqualValue] / 2.0);
         assert_eq!(["Mary Ravenscroft", "A. Ravenscroft"].map(|name| with(name)[Feature::OtherWords]), [0.5, 0.0]);
     }
 

@@ -59,15 +59,15 @@ pub struct PairEvidence {
     pub size: u32,
     /// Those of the two members that the score is from.
     pub homes: TokenPair,
-    /// Whether both of those have texts, and in one script.
-    pub have_texts: bool,
+    /// Whether a match would show like texts: one has any, and the two are not in different scripts.
+    pub expects_like_texts: bool,
     /// What their classes say, in log-odds.
     pub kinds: f32,
     /// How many pairs of members were compared.
     pub compared: u32,
-    /// The score from their values, if any were.
-    pub prior: f32,
-    /// The part of that which is due to the overlap of their datasets.
+    /// What their values say, if any were.
+    pub of_values: f32,
+    /// What the overlap of their datasets adds to that.
     pub of_overlap: f32,
     /// Their neighbours.
     pub context: Context,
@@ -92,10 +92,13 @@ impl PairEvidence {
             datasets: datasets.clone(),
             size: 1,
             homes: in_order(traits, traits.map(|it| it.home)),
-            have_texts: traits.iter().all(|it| it.has_text) && is_foreign(traits[0].kind) == is_foreign(traits[1].kind),
+            expects_like_texts: match traits.map(|it| it.has_text) {
+                [true, true] => is_foreign(traits[0].kind) == is_foreign(traits[1].kind),
+                [a, b] => a || b,
+            },
             kinds: model.of_kinds(traits),
             compared: 0,
-            prior: 0.0,
+            of_values: 0.0,
             of_overlap: 0.0,
             context: Context::default(),
         }
@@ -109,8 +112,8 @@ impl PairEvidence {
 
     /// Adds the evidence on another member of the same set, or from another member of this one.
     pub fn merge(&mut self, more: &Self, model: &Model) {
-        let of_values = |it: &Self| (it.prior - it.of_overlap) * it.compared as f32;
-        let (sum, compared) = (of_values(self) + of_values(more), self.compared + more.compared);
+        let sum = |it: &Self| it.of_values * it.compared as f32;
+        let (sum, compared) = (sum(self) + sum(more), self.compared + more.compared);
         let overlaps = [&*self, more].into_iter().filter(|it| it.compared > 0).map(|it| it.of_overlap);
         let of_overlap = overlaps.fold(f32::MIN, f32::max);
         self.take_best(more);
@@ -118,15 +121,21 @@ impl PairEvidence {
         self.context = self.context.or(more.context);
         if compared > 0 && self.is_between_duplicates(model) {
             // By its best pair alone, one doubtful record would chain two clusters together.
-            (self.prior, self.of_overlap, self.compared) = (sum / compared as f32 + of_overlap, of_overlap, compared);
+            (self.of_values, self.of_overlap, self.compared) = (sum / compared as f32, of_overlap, compared);
         }
     }
 
+    /// The score before neighbours count.
+    fn prior(&self) -> f32 {
+        self.of_overlap + self.of_values
+    }
+
     fn take_best(&mut self, more: &Self) {
-        let rank = |it: &Self| (it.compared > 0, it.prior, it.of_overlap, it.kinds, it.have_texts, it.homes);
+        let rank = |it: &Self| (it.compared > 0, it.prior(), it.of_overlap, it.kinds, it.expects_like_texts, it.homes);
         if rank(more) > rank(self) {
-            (self.compared, self.prior, self.kinds) = (more.compared, more.prior, more.kinds);
-            (self.of_overlap, self.have_texts, self.homes) = (more.of_overlap, more.have_texts, more.homes);
+            (self.compared, self.of_values, self.kinds) = (more.compared, more.of_values, more.kinds);
+            (self.of_overlap, self.expects_like_texts, self.homes) =
+                (more.of_overlap, more.expects_like_texts, more.homes);
         }
         self.datasets.extend(&more.datasets);
         self.size = self.size.max(more.size);
@@ -134,27 +143,29 @@ impl PairEvidence {
 
     /// Whether one of the two may have several partners.
     pub fn is_between_duplicates(&self, model: &Model) -> bool {
-        self.homes.iter().any(|&home| model.has_duplicates(home))
+        model.population(self.homes).has_duplicates()
     }
 
     /// Its strength for a vertex of `size` entities, of which `linked` neighbours are linked into the other's datasets.
     pub fn strength(&self, size: u32, linked: u32, scorer: Scorer<'_>) -> Strength {
         if scorer.rules.scoring == Scoring::Linda {
             let of_context = scorer.rules.alpha as f32 * self.context.weight();
-            return Strength { total: self.prior + of_context, of_context, is_against_texts: false };
+            return Strength { total: self.prior() + of_context, of_context, is_against_texts: false };
         }
-        let by_values = (self.compared > 0).then(|| self.prior + self.of_missing_comparisons(size, scorer.model));
+        let by_values = (self.compared > 0).then(|| self.prior() + self.of_missing_comparisons(size, scorer.model));
         let (mut base, mut is_against_texts) = (by_values.unwrap_or(f32::MIN), false);
+        let mut of_neighbours = self.context.log_odds(linked);
         if self.context.shared > 0 {
+            of_neighbours -= self.context.log_odds(0) * scorer.tallies.doubt_in_neighbours(self.homes, scorer.model);
             // A match has like texts or it has not, and the odds of the two cases add up.
             let (with_values, without_values) = (
                 base + scorer.tallies.growth(self.homes, scorer.model),
-                scorer.tallies.without_values(self.homes, self.have_texts, scorer.model),
+                scorer.tallies.without_values(self.homes, self.expects_like_texts, scorer.model),
             );
-            is_against_texts = self.have_texts && without_values > with_values;
+            is_against_texts = self.expects_like_texts && without_values > with_values;
             base = with_values.max(without_values) + libm::log1pf(libm::expf(-(with_values - without_values).abs()));
         }
-        let total = base + self.kinds + self.context.log_odds(linked);
+        let total = base + self.kinds + of_neighbours;
         Strength { total, of_context: total - self.kinds - by_values.unwrap_or(0.0), is_against_texts }
     }
 

@@ -35,7 +35,7 @@ jobs! {
 
     /// Copies the literals of the two sides of each verdict, as they were before any merge, to learn from.
     Judged = "link-judged" {
-        params: { level: DatasetLevel },
+        params: { level: DatasetLevel, blacklist: Blacklist },
         inputs: { quads: Quad<'_> },
         tables: { verdicts: Verdict<'_> => PerByte<2> },
         outputs: { facts: EntityFact<'_> },

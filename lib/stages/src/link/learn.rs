@@ -175,7 +175,7 @@ impl Examples<'_> {
         let total: f32 = targets.iter().map(|target| target.chance).sum();
         let (scale, mut observations) = ((weights::MOST_GUESSED_MATCHES / total).min(1.0), Vec::new());
         // Among duplicates no candidate is known to be wrong, so there are no decoys, and only verdicts teach.
-        let has_decoys = self.population.sides.iter().all(|census| !census.has_duplicates);
+        let has_decoys = !self.population.has_duplicates();
         for target in targets.iter().filter(|_| has_decoys) {
             let (pair, count) = (target.pair(), target.chance * scale);
             observations.push(observe(&pair.comparison, pair.level(), true, count));
@@ -194,9 +194,8 @@ impl Examples<'_> {
         };
         let of_features = Feature::ALL.map(|feature| Prior { mean: start[feature], variance: variance(feature) });
         let of_attributes = learned.attributes.iter().map(|_| Prior { mean: 0.0, variance: weights::VARIANCE });
-        let fitted = regression::fit(&observations, &Vec::from_iter(of_features.into_iter().chain(of_attributes)));
-        let places = learned.weights.0.iter_mut().chain(learned.attributes.iter_mut().map(|pair| &mut pair.weight));
-        places.zip(fitted).for_each(|(weight, fitted)| *weight = fitted);
+        let priors = Vec::from_iter(of_features.into_iter().chain(of_attributes));
+        learned.set_weights(&regression::fit(&observations, &priors));
     }
 }
 

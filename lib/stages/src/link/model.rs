@@ -32,6 +32,13 @@ pub struct AttributePair {
     pub weight: f32,
 }
 
+impl AttributePair {
+    /// As with Fellegi and Sunter, a difference counts by how seldom matches show one.
+    fn surprise(&self) -> f32 {
+        -libm::logf(1.0 - self.agreement.min(weights::SUREST_AGREEMENT))
+    }
+}
+
 /// What was learned of two datasets.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Correspondence {
@@ -51,6 +58,16 @@ impl Correspondence {
         Self { matches: Matches::default(), repeated: 0.0, weights, attributes: Vec::new() }
     }
 
+    /// Takes the weights of the features, and then those of the pairs of attributes. Chance in a small sample can make
+    /// a disagreement speak for a match, so no attribute may weigh less than nothing.
+    pub fn set_weights(&mut self, weights: &[f32]) {
+        let (of_features, of_attributes) = weights.split_at(Feature::ALL.len());
+        self.weights.0.copy_from_slice(of_features);
+        for (pair, weight) in self.attributes.iter_mut().zip(of_attributes) {
+            pair.weight = weight.max(-self.weights[Feature::Attributes] * pair.surprise());
+        }
+    }
+
     /// For each pair of attributes, how much more similar it is than in the usual match. A missing one says nothing.
     fn deviations(&self, comparison: &Comparison) -> impl Iterator<Item = (&AttributePair, f32)> {
         let deviation = |pair: &AttributePair| comparison.agreement(pair.attributes).map(|it| it - pair.agreement);
@@ -59,11 +76,9 @@ impl Correspondence {
 
     /// All features of a pair beside rivals of this level.
     pub fn features(&self, comparison: &Comparison, level: f32) -> Features {
-        // As with Fellegi and Sunter, a difference counts by how seldom matches show one.
-        let surprise = |pair: &AttributePair| -libm::logf(1.0 - pair.agreement.min(weights::SUREST_AGREEMENT));
         let mut features = comparison.features(level);
         features[Feature::Attributes] =
-            self.deviations(comparison).map(|(pair, deviation)| surprise(pair) * deviation).sum();
+            self.deviations(comparison).map(|(pair, deviation)| pair.surprise() * deviation).sum();
         features
     }
 
@@ -169,5 +184,21 @@ impl Model {
             true => weights::PARALLELS_ALIGN,
             false => weights::OPPOSITES_ALIGN,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_disagreement_never_speaks_for_a_match() {
+        let mut learned = Correspondence::new(weights::START);
+        let pair = AttributePair { attributes: Default::default(), agreement: 0.5, weight: 0.0 };
+        learned.attributes = vec![pair.clone(), pair];
+        learned.set_weights(&[&[1.0; Feature::ALL.len()][..], &[-5.0, -0.5]].concat());
+        let net = |pair: &AttributePair| pair.weight + pair.surprise();
+        assert_eq!(net(&learned.attributes[0]), 0.0);
+        assert_eq!(learned.attributes[1].weight, -0.5);
     }
 }

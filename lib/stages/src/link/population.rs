@@ -85,6 +85,11 @@ impl Population<'_> {
         usize::from(self.sides[1].entities < self.sides[0].entities)
     }
 
+    /// Whether an entity of one of the two may have several partners.
+    pub fn has_duplicates(&self) -> bool {
+        self.sides.iter().any(|census| census.has_duplicates)
+    }
+
     /// The share of its entities that are in the sample.
     pub fn sampled_share(&self) -> f32 {
         (SAMPLE as f32 / self.sides[self.smaller()].entities as f32).min(1.0)
@@ -95,11 +100,15 @@ impl Population<'_> {
         f64::from(entity.bits() as u32) <= f64::from(self.sampled_share()) * f64::from(u32::MAX)
     }
 
-    /// The share that so many matches are of so many trials. Two datasets that are given alone are assumed to overlap,
-    /// and two of a thousand are not.
+    /// The benefit of the doubt, from 0 to 1. Two datasets that are given alone are assumed to overlap, and two of a
+    /// thousand are not.
+    pub fn benefit(&self) -> f32 {
+        2.0 / self.datasets.max(2) as f32
+    }
+
+    /// The share that so many matches are of so many trials.
     pub fn share(&self, matches: f32, trials: f32) -> f32 {
-        let benefit = 2.0 / self.datasets.max(2) as f32;
-        (others(matches) + benefit) / (trials + weights::GUESS_WEIGHT)
+        (others(matches) + self.benefit()) / (trials + weights::GUESS_WEIGHT)
     }
 
     /// The log-odds that an entity has a partner, if so many matches are known. Values show that only for entities
@@ -124,7 +133,6 @@ impl Population<'_> {
             census.kinds.get(&kind).map_or(overall, of_kind).min(weights::MOST_OVERLAP)
         });
         let (more, less) = (shares[0].max(shares[1]).max(weights::LEAST_OVERLAP), shares[0].min(shares[1]));
-        let is_one_to_one = self.sides.iter().all(|census| !census.has_duplicates);
-        libm::logf(more / (1.0 - more) / if is_one_to_one { 1.0 - less } else { 1.0 })
+        libm::logf(more / (1.0 - more) / if self.has_duplicates() { 1.0 } else { 1.0 - less })
     }
 }

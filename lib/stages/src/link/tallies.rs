@@ -79,13 +79,22 @@ impl Tallies {
         log_odds(self.count(homes, Event::Link).max(by_values)) - log_odds(by_values)
     }
 
-    /// The log-odds of a pair whose values say nothing for it, before its neighbours count. If both have texts, that
+    /// The share of what neighbours say that does not count yet. Things that are only near each other, such as a
+    /// university and its department, share neighbours too. Between two datasets with few matches, most that do are such.
+    pub fn doubt_in_neighbours(&self, homes: TokenPair, model: &Model) -> f32 {
+        let by_values = model.correspondence(homes).map_or(0.0, |learned| learned.matches.all);
+        let matches = self.count(homes, Event::Link).max(by_values);
+        let unproven = weights::PROVING_MATCHES / (matches + weights::PROVING_MATCHES);
+        weights::DOUBT_IN_NEIGHBOURS * unproven * (1.0 - model.population(homes).benefit())
+    }
+
+    /// The log-odds of a pair whose values say nothing for it, before its neighbours count. If like texts are expected, that
     /// depends on how often the texts of matches are unlike, as they are in two languages.
-    pub fn without_values(&self, homes: TokenPair, have_texts: bool, model: &Model) -> f32 {
+    pub fn without_values(&self, homes: TokenPair, expects_like_texts: bool, model: &Model) -> f32 {
         let (population, links) = (model.population(homes), self.count(homes, Event::Link));
         let matches = links.max(model.correspondence(homes).map_or(0.0, |learned| learned.matches.all));
         let unlike = weights::UNLIKE_TEXTS + self.count(homes, Event::UnlikeTexts) / (links + weights::GUESS_WEIGHT);
-        let of_texts = if have_texts { libm::logf(unlike.min(1.0)) } else { 0.0 };
+        let of_texts = if expects_like_texts { libm::logf(unlike.min(1.0)) } else { 0.0 };
         weights::CONTEXT_BIAS + population.overlap_log_odds(matches) + of_texts
     }
 }

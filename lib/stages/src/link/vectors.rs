@@ -28,6 +28,8 @@ pub struct ValueVector {
     pub mass: f32,
     /// Its share in the entity's vector.
     importance: f32,
+    /// Whether it only repeats some words of a name, as a surname does.
+    pub is_part_of_a_name: bool,
     /// Its words with nothing between them.
     pub letters: String,
 }
@@ -78,7 +80,8 @@ impl Vectors {
             for value in siblings {
                 let mut vector = value.text().map(|text| vectors.add(text, &mut letters)).unwrap_or_default();
                 vector.mass *= if value.is_name { weights::NAME } else { 1.0 };
-                vector.mass *= if is_part_of_a_name(value, &short_names) { weights::PART_OF_A_NAME } else { 1.0 };
+                vector.is_part_of_a_name = is_part_of_a_name(value, &short_names);
+                vector.mass *= if vector.is_part_of_a_name { weights::PART_OF_A_NAME } else { 1.0 };
                 // Ten authors are not ten times the evidence of a title, though one of ten names is as good as any.
                 vector.importance = vector.mass / (siblings.len() as f32).sqrt();
                 vector.mass = if value.is_name { vector.mass } else { vector.importance };
@@ -130,7 +133,11 @@ impl Vectors {
                 self.codes.push((code, weight));
             }
         }
-        ValueVector { mass: f32::sqrt(mass).min(weights::HEAVIEST_VALUE) * brevity, importance: 0.0, letters: joined }
+        ValueVector {
+            mass: f32::sqrt(mass).min(weights::HEAVIEST_VALUE) * brevity,
+            letters: joined,
+            ..ValueVector::default()
+        }
     }
 
     /// Leaves each value each 3-gram once, and a vector of length 1.

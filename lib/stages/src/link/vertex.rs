@@ -220,7 +220,7 @@ impl Vertex {
         let evidence = &candidate.evidence;
         let strength = evidence.strength(self.size, self.linked_into(&evidence.datasets), scorer);
         let outcome = self.outcome(&candidate, Status::Linked, strength);
-        let is_counted = evidence.have_texts && !self.traits.is_blank;
+        let is_counted = evidence.expects_like_texts && !self.traits.is_blank;
         let events = [Some(Event::Link), strength.is_against_texts.then_some(Event::UnlikeTexts)].into_iter().flatten();
         let events = events.filter(|_| is_counted).map(|event| (evidence.homes, event)).collect();
 

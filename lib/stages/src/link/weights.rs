@@ -72,6 +72,10 @@ pub const FANOUT_POWER: f32 = 0.45;
 pub const MOST_NEIGHBOUR_OVERLAP: f32 = 0.75;
 /// The log-odds that the logarithm of the context is worth.
 pub const CONTEXT: f32 = 4.0;
+/// The share of that which is held back between two datasets that have shown no overlap.
+pub const DOUBT_IN_NEIGHBOURS: f32 = 0.3;
+/// So many matches halve it.
+pub const PROVING_MATCHES: f32 = 200.0;
 /// The context is measured in units of this.
 pub const CONTEXT_UNIT: f32 = 0.2;
 /// The log-odds of a pair that only its neighbours propose, before those count.
