@@ -1,4 +1,4 @@
-"""Matches concepts: quality beside equal names, and growth with the number and the size of vocabularies."""
+"""Matches concepts: quality beside TF-IDF, and growth with the number and the size of vocabularies."""
 
 import argparse
 import gzip
@@ -8,10 +8,10 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
-from itertools import combinations
 from pathlib import Path
 from string import ascii_lowercase
 
+import concepts_peer
 from main_job import HERE, measure
 
 LABEL, PARENT = (f"<http://www.w3.org/2000/01/rdf-schema#{name}>" for name in ["label", "subClassOf"])
@@ -20,18 +20,6 @@ NOT_CORE = r"(?!www\.w3\.org/(?:1999/02|2000/01|2001/XML|2002/07|2004/02))"
 CORE = re.compile(rf"<(https?://){NOT_CORE}")
 OWN_TEXT = re.compile(rf'(?<=://){NOT_CORE}[^> "\\]*|(?<= ")[^"\\]*')
 COPIES = [(1, False), (2, True), (4, True), (4, False)]
-
-
-def f1_of_equal_names(corpus: Path, gold: Path) -> float:
-    holders: defaultdict[tuple[bool, str], set[str]] = defaultdict(set)
-    with gzip.open(corpus, "rt") as lines:
-        for term, _, kind in (line.split(" ")[:3] for line in lines):
-            if term.startswith("<") and kind.endswith(("#Class>", "Property>")):
-                holders[kind.endswith("#Class>"), re.sub("[^a-z0-9]", "", term.split("#")[-1].lower())].add(term)
-    pairs = (pair for terms in holders.values() for pair in combinations(sorted(terms), 2))
-    found = {pair for pair in pairs if pair[0].split("#")[0] != pair[1].split("#")[0]}
-    expected = {tuple(sorted(line.split())) for line in gold.read_text().splitlines()}
-    return 2 * len(expected & set(found)) / (len(found) + len(expected))
 
 
 def write_copies(web: Path, copies: int, target: Path, disguise: bool) -> None:
@@ -79,10 +67,30 @@ def write_twins(background: Path, target: Path) -> None:
     )
 
 
+def scores(quadmill: str, out: str, gold: Path) -> list[str]:
+    """Precision, recall and F1."""
+    printed = subprocess.check_output([quadmill, "evaluate", out, "concept-links", f"--gold={gold}"], text=True)
+    return [f"{float(figure):.3f}" for figure in printed.split()[1:6:2]]
+
+
+def quality(quadmill: str, data: Path, model: str | None) -> None:
+    folders = sorted(gold.parent for gold in data.glob("concepts/*/gold.tsv"))
+    print("| set | TF-IDF | precision | recall | F1 | F1 with the model |\n|---|--:|--:|--:|--:|--:|")
+    for folder, peer in zip(folders, concepts_peer.scores(folders), strict=True):
+        found = []
+        for settings in [[], *([[f"--set=embedding.model={model}"]] if model else [])]:
+            with tempfile.TemporaryDirectory() as out:
+                command = [quadmill, "run", str(folder / "corpus.nq.gz"), "--out", out, "--only=concept-links", "-q"]
+                subprocess.run(command + settings, check=True)
+                found += scores(quadmill, out, folder / "gold.tsv")[2 if settings else 0 :]
+        print(f"| {folder.name} | {peer:.3f} | {' | '.join(found)} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with concepts/ and web/")
     parser.add_argument("--quadmill", default=str(HERE.parent / "target/release/quadmill"))
+    parser.add_argument("--model", help="also match each set with this embedding.model")
     parser.add_argument("--write-to", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
     background, conference = args.data / "concepts/wordnet-categories.nt.gz", args.data / "concepts/conference"
@@ -92,12 +100,11 @@ def main() -> None:
             write_copies(args.data / "web", copies, args.write_to / f"{copies}{disguise}.nq", disguise)
         return
     corpus, gold, with_background = conference / "corpus.nq.gz", conference / "gold.tsv", f"background={background}"
-    print(f"| equal names | | | {f1_of_equal_names(corpus, gold):.3f} |")
+    quality(args.quadmill, args.data, args.model)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         subprocess.run([sys.executable, __file__, args.data, "--write-to", scratch], check=True)
         cases: list[tuple[str, Path, Path | None, list[str]]] = [
-            ("default", corpus, gold, []),
             ("with the background", corpus, gold, [with_background]),
             ("forests alone", corpus, gold, [with_background, "method=forests"]),
             ("twins", scratch / "twins.nt", scratch / "twins.tsv", []),
@@ -110,9 +117,8 @@ def main() -> None:
             run = measure(
                 [args.quadmill, "run", str(crawl), "--out", out, "--only=concept-links", "--memory=1G", *sets]
             )
-            evaluate = [args.quadmill, "evaluate", out, "concept-links", f"--gold={pairs}"]
-            scores = subprocess.check_output(evaluate, text=True).split()[1:6:2] if pairs else []
-            print(f"| {title} | {' | '.join(scores)} | {run.seconds:.1f} | {run.peak_megabytes:,.0f} |", flush=True)
+            found = " | ".join(scores(args.quadmill, out, pairs) if pairs else [])
+            print(f"| {title} | {found} | {run.seconds:.1f} | {run.peak_megabytes:,.0f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|line: &[u8]| {
         concepts::facts::TermFact, concepts::VocabularyRow, report::Finding
     );
     Literal::of(line).map(|literal| literal.text());
-    concepts::names::Name::new(&String::from_utf8_lossy(line), false).map(|name| name.key());
+    concepts::names::Name::label(&String::from_utf8_lossy(line)).map(|name| name.key());
     concepts::profile::ConceptProfile::new(line).learn(concepts::facts::Slot::Domain, line);
     let _ = binary::unpack::<concepts::profile::ConceptProfile>(line);
     let _ = FrameReader::new(line).read(&mut Block::default());

@@ -53,6 +53,7 @@ impl Request {
         };
         // Only the evidence says which matches are of classes, which their export needs.
         wanted.extend(wanted.contains("concept-links").then_some("concept-evidence"));
+        wanted.extend(wanted.contains("concept-evidence").then_some("concept-vocabularies"));
         // One step makes all of these, and `explain` needs them all to say why a pair was linked or not.
         let of_links = [link::LINKS.name(), link::NEAR_LINKS.name()];
         if of_links.iter().any(|name| wanted.contains(name)) {

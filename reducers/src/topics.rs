@@ -7,6 +7,7 @@ mod domains;
 mod entities;
 mod grow;
 mod instances;
+mod overlaps;
 mod random;
 mod score;
 mod select;

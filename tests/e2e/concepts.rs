@@ -1,4 +1,8 @@
-//! Matching classes and properties.
+//! Matching classes, properties and SKOS concepts.
+
+mod guidance;
+mod names;
+mod vocabularies;
 
 use std::collections::BTreeSet;
 
@@ -8,6 +12,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::support::{Sandbox, shorten, trig};
 
+const SKOS: &str = "@prefix skos: <http://www.w3.org/2004/02/skos/core#> .";
 const MILLS: &str = r#"
     v:Building a owl:Class . v:WaterMill rdfs:subClassOf v:Building . v:Person owl:disjointWith v:Building .
     v:Miller rdfs:subClassOf v:Person . v:OfficeBuilding rdfs:subClassOf v:Building . v:Wheel a owl:Class .
@@ -21,6 +26,16 @@ fn matches(sandbox: &Sandbox, text: &str, settings: &str) -> Vec<String> {
     sandbox.write("a.ttl", trig(text));
     sandbox.run(&format!("a.ttl --out out --only concept-links {settings}"));
     sandbox.rows("out", "concept-links").iter().map(|row| format!("{} {} {}", row[0], row[2], row[1])).collect()
+}
+
+/// Repeats the run of [`matches`] as separate processes, with every round as a job.
+fn assert_same_on_the_pipe(sandbox: &Sandbox, settings: &str) {
+    sandbox.run(&format!(
+        "a.ttl --out piped --only concept-links {settings} --engine pipe --reducers 3 --set rounds=always"
+    ));
+    for dataset in ["concept-links", "concept-evidence", "concept-vocabularies"] {
+        assert_eq!(sandbox.cat("out", dataset), sandbox.cat("piped", dataset));
+    }
 }
 
 #[test]
@@ -71,6 +86,12 @@ fn matches_that_contradict_the_vocabularies_are_refused() {
     assert_eq!(matches(&sandbox, "v:Weir owl:disjointWith w:Weir .", ""), [""; 0]);
     assert_eq!(matches(&sandbox, "w:Weir rdfs:subClassOf v:Weir .", ""), ["v:Weir > w:Weir"]);
 
+    // One pair at the top contradicts four under it, though it is the most confident.
+    let under = |name| format!("v:{name} rdfs:subClassOf v:Base . w:{name} rdfs:subClassOf w:Work . ");
+    let text = ["Weir", "Dam", "Lock", "Sluice"].map(under).concat()
+        + "w:Base owl:disjointWith w:Work . v:Base owl:equivalentClass w:Base .";
+    assert_eq!(matches(&sandbox, &text, "").len(), 4);
+
     // Each two vocabularies are consistent, and the three are not.
     let chain = r#"v:Pond a owl:Class . v:Lake a owl:Class . w:Pond a owl:Class ; rdfs:label "tarn" .
         d:Lake a owl:Class ; <http://www.w3.org/2004/02/skos/core#altLabel> "tarn" ."#;
@@ -117,10 +138,7 @@ fn the_background_matches_synonyms_on_every_engine() {
 
     let under = "v:Brook rdfs:subClassOf v:Building . w:Creek rdfs:subClassOf w:Building .";
     assert!(matches(&sandbox, &format!("{MILLS} {under}"), settings).contains(&"v:Brook = w:Creek".to_owned()));
-    sandbox.run(&format!(
-        "a.ttl --out piped --only concept-links {settings} --engine pipe --reducers 3 --set rounds=always"
-    ));
-    assert_eq!(sandbox.cat("out", "concept-evidence"), sandbox.cat("piped", "concept-evidence"));
+    assert_same_on_the_pipe(&sandbox, settings);
 
     for (wrong, code, message) in
         [("concepts.method=forests", 2, "needs concepts.background"), ("concepts.background=a.ttl", 1, "no article")]
@@ -128,6 +146,30 @@ fn the_background_matches_synonyms_on_every_engine() {
         let outcome = sandbox.attempt(&format!("run a.ttl --out bad --only concept-links --set {wrong}"));
         assert!(outcome.code == Some(code) && outcome.stderr.contains(message), "{}", outcome.stderr);
     }
+}
+
+/// Böhm, §5.5. The second name is the title of a redirect to a redirect.
+#[test]
+fn psychoactive_fungi_are_hallucinogenic_mushrooms() {
+    let sandbox = Sandbox::new();
+    let prefixes = "@prefix dbr: <http://dbpedia.org/resource/> . @prefix dbo: <http://dbpedia.org/ontology/> .
+        @prefix dct: <http://purl.org/dc/terms/> .";
+    let pages = r#"dbr:Psilocybin_mushroom rdfs:label "Psilocybin mushroom"@en ; dct:subject e:Entheogens, e:Fungi .
+        dbr:Magic_mushroom dbo:wikiPageRedirects dbr:Psilocybin_mushroom .
+        dbr:Hallucinogenic_mushrooms dbo:wikiPageRedirects dbr:Magic_mushroom .
+        dbr:Mushroom rdfs:label "Mushroom"@en ; dct:subject e:Fungi . dbr:Fungi rdfs:label "Fungi"@en ; dct:subject e:Life .
+        dbr:Loop dbo:wikiPageRedirects dbr:Circle . dbr:Circle dbo:wikiPageRedirects dbr:Loop .
+        e:Entheogens skos:broader e:Drugs . e:Fungi skos:broader e:Life ."#;
+    let text = "v:PsychoactiveFungi a owl:Class . w:HallucinogenicMushroom a owl:Class . w:Mushroom a owl:Class .";
+    let settings = "--set concepts.background=pages.ttl";
+    let forests = format!("{settings} --set concepts.method=forests");
+    for (title, settings) in [("List_of_psychoactive_fungi", &*forests), ("Psychoactive_fungi", settings)] {
+        let redirect = format!("dbr:{title} dbo:wikiPageRedirects dbr:Psilocybin_mushroom .");
+        sandbox.write("pages.ttl", trig(&format!("{SKOS} {prefixes} {pages} {redirect}")));
+        assert_eq!(matches(&sandbox, text, settings), ["v:PsychoactiveFungi = w:HallucinogenicMushroom"]);
+    }
+    sandbox.assert_explains("v:PsychoactiveFungi w:HallucinogenicMushroom", &["one article under both names"]);
+    assert_same_on_the_pipe(&sandbox, settings);
 }
 
 /// Two copies of a random tree of classes with codes for names, whose labels have their words in any order.

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-pub const DATASETS: [&str; 33] = [
+pub const DATASETS: [&str; 34] = [
     "quads",
     "rejects",
     "ranks",
@@ -41,6 +41,7 @@ pub const DATASETS: [&str; 33] = [
     "void",
     "concept-links",
     "concept-evidence",
+    "concept-vocabularies",
     "report",
 ];
 /// Those that are kept for `explain`, and that `cat` does not know.

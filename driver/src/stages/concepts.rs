@@ -1,25 +1,37 @@
-//! From the classes and properties of a crawl to the matches between them.
+//! From the classes, properties and SKOS concepts of a crawl to the matches between them.
 
 use anyhow::Result;
 use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
-use quadmill_stages::concepts::forest::{Category, ForestRow, HEIGHT, SearchRow};
+use quadmill_rdf::Quad;
+use quadmill_stages::concepts::forest::{BackgroundFact, Category, ForestRow, HEIGHT, SearchRow};
 use quadmill_stages::concepts::{self, jobs};
+use quadmill_stages::embedding::Search;
 use quadmill_stages::ingest;
+use quadmill_stages::verdicts::GIVEN_VERDICTS;
 use quadmill_streaming::{Dataset, Job, counters};
 
-use super::{Declaration, Request, Step, Steps, components};
+use super::{Declaration, Request, Step, Steps, components, embedding, verdicts};
 
 pub const STEPS: Steps = &[("background", background), ("concepts", concepts)];
+
+/// How many concepts of other vocabularies the model proposes for each.
+const NEAREST: usize = 24;
+/// A longer chain of redirects is taken for a loop.
+const MOST_REDIRECTS: u32 = 4;
+const OUTLINE_MEMORY_PER_BYTE: u64 = 6;
 
 counters! {
     struct BackgroundFigures { articles, rejects }
     struct Figures {
         concepts, found: jobs::profiles::Counters, crowded, component_rounds, accepted: jobs::decide::Counters,
+        embedded,
     }
 }
 
 fn background(mut declare: Declaration) -> Step {
+    // Earlier releases listed articles only by their whole labels.
+    declare.changed_in(1);
     let options = declare.setting(|it| it.settings.ingest.options());
     let files = declare.files(|it| it.for_engine(&it.inputs.background));
     let (articles, categories) = (declare.write(concepts::ARTICLES), declare.write(concepts::CATEGORIES));
@@ -29,11 +41,28 @@ fn background(mut declare: Declaration) -> Step {
             return Ok(BackgroundFigures::default());
         }
         let read = step.run_on_files(&files, ingest::jobs::Read { options: options.clone() })?;
-        let done = step.run(jobs::Articles { quads: &read.quads }.checked_by(has_articles))?;
-        step.provide(&articles, &done.articles);
+        let titles = &titles(step, &read.quads)?;
+        let done = step.run(jobs::Articles { quads: &read.quads, titles }.checked_by(has_articles))?;
+        let index = step.run(jobs::Index { articles: &done.articles })?.index;
+        step.provide(&articles, &index);
         step.provide(&categories, &done.categories);
-        Ok(BackgroundFigures { articles: done.articles.lines(), rejects: read.rejects.lines() })
+        Ok(BackgroundFigures { articles: done.counters.pages, rejects: read.rejects.lines() })
     })
+}
+
+/// Each title at the page that its redirects lead to.
+fn titles(step: &mut Context, quads: &Dataset<Quad>) -> Result<Dataset<BackgroundFact<'static>>> {
+    let mut done = step.run(jobs::Titles { quads, pages: &Dataset::default() }.round(1))?;
+    let mut titles = done.titles.clone();
+    for round in 2..=MOST_REDIRECTS + 1 {
+        if done.moved.is_empty() || round > 2 && step.is_dry_run() {
+            break;
+        }
+        done = step
+            .run(jobs::Titles { quads: &Dataset::default(), pages: &done.redirects.and(&done.moved) }.round(round))?;
+        titles = titles.and(&done.titles);
+    }
+    Ok(titles)
 }
 
 fn has_articles(done: &jobs::articles::Done) -> Result<(), String> {
@@ -42,20 +71,37 @@ fn has_articles(done: &jobs::articles::Done) -> Result<(), String> {
 }
 
 fn concepts(mut declare: Declaration) -> Step {
+    // Earlier releases took each namespace for a vocabulary, and knew no SKOS concepts.
+    declare.changed_in(1);
     let method = declare.setting(|it| it.settings.concepts.method);
     let min_confidence = declare.setting(|it| it.settings.concepts.min_confidence);
     let max_vocabulary = declare.setting(|it| it.settings.concepts.max_vocabulary);
     let has_background = declare.setting(|it| !it.inputs.background.is_empty());
     let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
     let (quads, trusted_quads) = (declare.read(ingest::QUADS), declare.read(ingest::TRUSTED_QUADS));
+    let model = embedding::Model::declare(&mut declare).filter(|_| method == concepts::Method::Auto);
+    let verdicts = verdicts::read(&mut declare, GIVEN_VERDICTS);
+    let namespaces = declare.write(concepts::CONCEPT_VOCABULARIES);
     let (articles, categories) = (declare.read(concepts::ARTICLES), declare.read(concepts::CATEGORIES));
     let (links, evidence) = (declare.write(concepts::CONCEPT_LINKS), declare.write(concepts::CONCEPT_EVIDENCE));
     declare.run_with_summary(summary, move |step| {
-        let terms = jobs::Terms { blacklist: blacklist.clone(), quads: &quads, trusted_quads: &trusted_quads };
-        let described = &step.run(terms)?.described;
-        let jobs::profiles::Done { profiles, sets, queries, counters } =
-            &step.run(jobs::Profiles { method, max_vocabulary, has_background, described })?;
-        let figures = Figures { concepts: profiles.lines(), found: counters.clone(), ..Figures::default() };
+        let terms = step.run(jobs::Terms {
+            blacklist: blacklist.clone(),
+            quads: &quads,
+            trusted_quads: &trusted_quads,
+            verdicts: verdicts.as_deref().unwrap_or(&Dataset::default()),
+        })?;
+        let parts = step.run(jobs::Namespaces { max_vocabulary, described: &terms.described })?;
+        let outline = &terms.outline.and(&parts.outline);
+        let joining = jobs::Vocabularies { outline }.holding(OUTLINE_MEMORY_PER_BYTE * outline.bytes());
+        let (memberships, drafts, has_model) = (&step.run(joining)?.memberships, &parts.drafts, model.is_some());
+        let described =
+            step.run(jobs::Profiles { method, max_vocabulary, has_background, has_model, drafts, memberships })?;
+        let jobs::profiles::Done { profiles, sets, queries, names, counters, .. } = &described;
+        step.provide(&namespaces, &described.concept_vocabularies);
+        let mut figures = Figures { concepts: profiles.lines(), found: counters.clone(), ..Figures::default() };
+        figures.found.concepts_left_out += parts.counters.concepts_left_out;
+        drop((terms, parts));
         let vocabularies = counters.vocabularies;
         if vocabularies < 2 && !step.is_dry_run() {
             step.provide_rest_empty();
@@ -66,8 +112,20 @@ fn concepts(mut declare: Declaration) -> Step {
             &if has_background { forests(step, queries, &articles, &categories)? } else { Dataset::default() };
         let frequencies = &step.run(jobs::Tokens { sets, forests })?.frequencies;
         let similar = step.run(jobs::Candidates { forest_count: forests.lines(), sets, forests, frequencies })?;
-        let routed =
-            step.run(jobs::Route { method, vocabularies, profiles, forests, candidates: &similar.candidates })?;
+        let mut near = Dataset::default();
+        if let Some(model) = &model {
+            let embedded = model.embed(step, names, &Search { k: NEAREST, ..Search::default() })?;
+            (near, figures.embedded) = (embedded.near, embedded.texts);
+        }
+        let (candidates, near) = (&similar.candidates, &near);
+        let routed = step.run(jobs::Route {
+            method,
+            vocabularies: &described.vocabularies,
+            profiles,
+            forests,
+            candidates,
+            near,
+        })?;
         let aligned = step.run(jobs::Align { method, min_confidence, vocabularies, meetings: &routed.meetings })?;
         drop(routed);
 
@@ -112,7 +170,7 @@ fn background_summary(figures: &BackgroundFigures, _: &Request) -> Vec<String> {
     }
 }
 
-fn summary(Figures { concepts, found, crowded, accepted, .. }: &Figures, _: &Request) -> Vec<String> {
+fn summary(Figures { concepts, found, crowded, accepted, embedded, .. }: &Figures, _: &Request) -> Vec<String> {
     let mut lines = vec![match found.vocabularies {
         0 | 1 => "none: there are no two vocabularies".to_owned(),
         vocabularies => format!(
@@ -123,6 +181,9 @@ fn summary(Figures { concepts, found, crowded, accepted, .. }: &Figures, _: &Req
             number(vocabularies)
         ),
     }];
+    if *embedded > 0 {
+        lines.push(format!("{} went through the model", count(*embedded, "name")));
+    }
     if found.concepts_left_out > 0 {
         lines.push(format!("{} past concepts.max_vocabulary left out", count(found.concepts_left_out, "concept")));
     }

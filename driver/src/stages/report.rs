@@ -11,7 +11,7 @@ fn report(mut declare: Declaration) -> Step {
     let (ranks, rejects) = (declare.read(rank::RANKS), declare.read(ingest::REJECTS));
     let (schema, violations) = (declare.read(schema::SCHEMA), declare.read(repair::VIOLATIONS));
     let (void_values, links) = (declare.read(identity::VOID_VALUES), declare.read(link::LINKS));
-    let (concept_links, topics) = (declare.read(concepts::CONCEPT_LINKS), declare.read(topics::TOPICS));
+    let (concept_evidence, topics) = (declare.read(concepts::CONCEPT_EVIDENCE), declare.read(topics::TOPICS));
     let (identity_sets, splits) = (declare.read(identity::IDENTITY_SETS), declare.read(disambiguate::SPLITS));
     let (evidence, refused_links) = (declare.read(identity::EVIDENCE), declare.read(identity::REFUSED_LINKS));
     let confidences = declare.read(disambiguate::CONFIDENCES);
@@ -30,7 +30,7 @@ fn report(mut declare: Declaration) -> Step {
             void_values: &void_values,
             links: &links,
             link_scores: &link_scores,
-            concept_links: &concept_links,
+            concept_evidence: &concept_evidence,
             topics: &topics,
             identity_sets,
             splits: &splits,

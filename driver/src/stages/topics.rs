@@ -27,7 +27,9 @@ counters! {
 }
 
 fn patterns(mut declare: Declaration) -> Step {
-    let settings = declare.setting(|it| Settings { max_topics: 0, max_matches: 0, ..it.settings.topics });
+    // Earlier releases took properties for entities, and labels in any language.
+    declare.changed_in(1);
+    let settings = declare.setting(|it| Settings { max_topics: 0, max_matches: 0, ..it.settings.topics.clone() });
     let seed = declare.setting(|it| it.settings.seed);
     let blacklist = declare.setting(|it| it.settings.reason.blacklist.clone());
     let max_matches = declare.limit(|it| it.settings.topics.max_matches);
@@ -36,8 +38,12 @@ fn patterns(mut declare: Declaration) -> Step {
     let (selected, graph) = (declare.write(topics::SELECTED_PATTERNS), declare.write(topics::ENTITY_GRAPH));
     let classes = declare.write(topics::CLASSES);
     declare.run_with_summary(patterns_summary, move |step| {
-        let found =
-            step.run(jobs::Entities { blacklist: blacklist.clone(), quads: &quads, trusted_quads: &trusted_quads })?;
+        let found = step.run(jobs::Entities {
+            blacklist: blacklist.clone(),
+            language: settings.language.clone(),
+            quads: &quads,
+            trusted_quads: &trusted_quads,
+        })?;
         let (nodes, left_out) = entity_graph(step, &settings, max_matches, &found)?;
         step.provide(&classes, &found.classes);
         step.provide(&graph, &nodes);
@@ -149,6 +155,8 @@ fn grow(
 }
 
 fn percolate(mut declare: Declaration) -> Step {
+    // Earlier releases counted an entity once for each of its instances.
+    declare.changed_in(1);
     let (size, max_topics) = declare.setting(|it| (it.settings.topics.size, it.settings.topics.max_topics));
     let (selected, graph) = (declare.read(topics::SELECTED_PATTERNS), declare.read(topics::ENTITY_GRAPH));
     let (classes, topics) = (declare.read(topics::CLASSES), declare.write(topics::TOPICS));
@@ -162,7 +170,9 @@ fn percolate(mut declare: Declaration) -> Step {
         let found = components::find(step, &matched.edges)?;
         let touches = step.run(jobs::Components { touches: &matched.touches, members: &found.members })?.touches;
         let touches = step.run(jobs::Terms { touches: &touches, graph: &graph })?.touches;
-        let jobs::instances::Done { memberships, mixtures, .. } = &step.run(jobs::Instances { touches: &touches })?;
+        let jobs::instances::Done { memberships, mixtures, occurrences, .. } =
+            &step.run(jobs::Instances { touches: &touches })?;
+        let mixtures = &mixtures.and(&step.run(jobs::Overlaps { occurrences })?.overlaps);
         let done = step.run(jobs::Summarise { max_topics, mixtures, classes: &classes })?;
         let members = step.run(jobs::Members { memberships, assignments: &done.assignments })?;
         step.provide(&topics, &done.topics);
@@ -176,7 +186,7 @@ fn percolate(mut declare: Declaration) -> Step {
 fn patterns_summary(figures: &PatternFigures, request: &Request) -> Vec<String> {
     let (size, patterns) = (request.settings.topics.size, count(figures.patterns, "pattern"));
     let mut lines = vec![match figures {
-        PatternFigures { entities: 0, .. } => "none: no IRI has an rdf:type, other than classes".to_owned(),
+        PatternFigures { entities: 0, .. } => "none: no IRI has an rdf:type, other than schema terms".to_owned(),
         PatternFigures { patterns: 0, .. } => format!("none: no {size} typed entities are joined by links"),
         PatternFigures { selected: 0, .. } => format!("none: of {patterns}, topics.patterns selects none"),
         _ => {

@@ -57,6 +57,7 @@ terms! {
     OWL_ON_CLASS = "onClass",
     OWL_ON_PROPERTY = "onProperty",
     OWL_ONE_OF = "oneOf",
+    OWL_ONTOLOGY = "Ontology",
     OWL_PROPERTY_DISJOINT_WITH = "propertyDisjointWith",
     OWL_QUALIFIED_CARDINALITY = "qualifiedCardinality",
     OWL_SAME_AS = "sameAs",
@@ -76,7 +77,12 @@ terms! {
 
 terms! {
     "skos", "http://www.w3.org/2004/02/skos/core#":
+    SKOS_BROAD_MATCH = "broadMatch",
     SKOS_CLOSE_MATCH = "closeMatch",
+    SKOS_CONCEPT_SCHEME = "ConceptScheme",
+    SKOS_EXACT_MATCH = "exactMatch",
+    SKOS_NARROW_MATCH = "narrowMatch",
+    SKOS_PREF_LABEL = "prefLabel",
 }
 
 /// The prefixes that every reader knows, with their namespaces. The first three are the [core](is_core).

@@ -3,6 +3,7 @@
 mod gold;
 mod sets;
 mod sources;
+mod topics;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use quadmill_engine::progress;
 use quadmill_rdf::pairs::Relation;
 use quadmill_stages::concepts::{CONCEPT_LINKS, ConceptLink};
 use quadmill_stages::datasets::{self, Meaning, Shape};
+use quadmill_stages::topics::TOPIC_INSTANCES;
 use quadmill_streaming::Id;
 
 use self::gold::{Gold, Scope};
@@ -24,7 +26,7 @@ use crate::results::Results;
 pub struct EvaluateArgs {
     /// The run directory
     pub dir: PathBuf,
-    /// The dataset: identities, identity-sets, links or concept-links
+    /// The dataset: identities, identity-sets, links, concept-links or topic-instances
     pub dataset: String,
     /// Pairs that are the same, pairs labelled 1 or 0, or labelled terms: CSV, TSV, SSSOM, Alignment or any RDF
     #[arg(long, value_name = "FILE")]
@@ -88,10 +90,11 @@ pub fn evaluate(args: &EvaluateArgs) -> Result<()> {
     let count = match datasets::named(&args.dataset)?.shape {
         Shape::Table(Meaning::SameAs | Meaning::Link) => sets::count_pairs,
         Shape::Table(Meaning::Concepts) => count_listed,
+        _ if args.dataset == TOPIC_INSTANCES.name() => topics::count_pairs,
         _ => {
             let wrong = &args.dataset;
             return Err(Usage(format!(
-                "evaluate takes identities, identity-sets, links or concept-links, not {wrong}"
+                "evaluate takes identities, identity-sets, links, concept-links or topic-instances, not {wrong}"
             ))
             .into());
         }

@@ -69,8 +69,11 @@ fn explain_pair(results: &Results, terms: [&[u8]; 2], page: &mut Page) -> Result
     let are_concepts = has_concepts && concepts::explain(results, terms, page)?;
     if has_concepts && !has_entities {
         if !are_concepts {
-            page.line(0, "Neither is a class or a property with a candidate in another vocabulary.");
+            page.line(0, "Neither is a concept with a candidate in another vocabulary.");
         }
+        let verdicts = verdicts::Verdicts::read(results)?;
+        verdicts.cite_same(terms, page);
+        verdicts::Verdicts::cite_different(&verdicts.between(|term| terms.iter().position(|&it| it == term)), page);
         return Ok(());
     }
     if are_concepts {

@@ -1,15 +1,18 @@
-//! Matching the classes and properties of all vocabularies at once (Böhm ch. 5).
+//! Matching the classes, properties and SKOS concepts of all vocabularies at once (Böhm ch. 5).
 //!
-//! Concepts get a [`profile`] and, with a background, a [`forest`]. A [`similar`]ity join finds candidates. Each two
+//! Concepts are sorted into [`vocabularies`], and get a [`profile`] and, with a background, a [`forest`]. A [`similar`]ity join finds candidates. Each two
 //! vocabularies with candidates are then [`compare`]d, the [`alignment`] keeps what their axioms allow, and the
 //! [`clusters`] keep what all vocabularies together allow.
 //!
 //! ```text
-//! quads ── concepts-terms ── concepts-profiles ── profiles, sets, queries
-//! background ── ingest ── concepts-articles ── articles, categories
+//! quads, verdicts ── concepts-terms ── concepts-namespaces ── drafts, outline
+//! outline ── concepts-vocabularies ── memberships
+//! drafts, memberships ── concepts-profiles ── profiles, sets, queries, names, concept-vocabularies
+//! names ── embedding ── near
+//! background ── ingest ── concepts-titles … ── concepts-articles ── concepts-index ── articles, categories
 //! articles, queries ── concepts-search ── concepts-roots ── concepts-climb … ── concepts-forests ── forests
 //! sets, forests ── concepts-tokens ── concepts-join ── candidates
-//! profiles, forests, candidates ── concepts-route ── concepts-align ── proposals, edges
+//! profiles, forests, candidates, near ── concepts-route ── concepts-align ── proposals, edges
 //! proposals, edges ── components ── concepts-components ── concepts ── concept-links, concept-evidence
 //! ```
 
@@ -19,10 +22,13 @@ pub mod compare;
 pub mod facts;
 pub mod forest;
 pub mod jobs;
+pub mod language;
 pub mod names;
 pub mod profile;
+pub mod search;
 mod settings;
 pub mod similar;
+pub mod vocabularies;
 
 use quadmill_rdf::{term, vocab};
 use quadmill_streaming::{DatasetName, Id, Json, Packed, records};
@@ -31,9 +37,10 @@ use serde::{Deserialize, Serialize};
 use self::forest::{Category, Forest, SearchRow};
 use self::profile::ConceptProfile;
 pub use self::settings::Settings;
+use self::vocabularies::VocabularyNamespace;
 use crate::rank::Rank;
 
-/// The articles of the background, by their labels.
+/// The articles of the background, by the words of their titles.
 pub const ARTICLES: DatasetName<SearchRow> = DatasetName::new("articles");
 /// The categories of the background.
 pub const CATEGORIES: DatasetName<Category> = DatasetName::new("categories");
@@ -41,6 +48,8 @@ pub const CATEGORIES: DatasetName<Category> = DatasetName::new("categories");
 pub const CONCEPT_EVIDENCE: DatasetName<Json<PairVerdict>> = DatasetName::new("concept-evidence");
 /// The accepted matches.
 pub const CONCEPT_LINKS: DatasetName<ConceptLink> = DatasetName::new("concept-links");
+/// The namespaces of each vocabulary.
+pub const CONCEPT_VOCABULARIES: DatasetName<VocabularyNamespace> = DatasetName::new("concept-vocabularies");
 
 /// Which evidence counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -60,12 +69,21 @@ pub enum Kind {
     /// A class.
     #[default]
     Class,
+    /// A `skos:Concept` that is no class.
+    Concept,
     /// A property whose values are things.
     Relation,
     /// A property whose values are literals.
     Attribute,
     /// A property with both, or of which nothing more is known.
     Property,
+}
+
+impl Kind {
+    /// A property matches only a property.
+    pub fn is_property(self) -> bool {
+        !matches!(self, Self::Class | Self::Concept)
+    }
 }
 
 /// How the first concept of a pair stands to the second.
@@ -95,10 +113,25 @@ pub struct PairVerdict {
     pub b: String,
     pub relation: Relation,
     pub confidence: f64,
+    /// Whether they are no properties.
     pub classes: bool,
     pub reasons: Vec<String>,
     /// Why it is not in `concept-links`.
     pub refusal: Option<String>,
+    /// Whether one is a `skos:Concept` and no class. Earlier releases wrote neither this nor the next.
+    #[serde(default)]
+    pub skos: bool,
+    /// The names of their vocabularies.
+    #[serde(default)]
+    pub vocabularies: [String; 2],
+}
+
+impl PairVerdict {
+    /// The name of the vocabulary of `a` or of `b`. In an earlier release that was the namespace.
+    pub fn vocabulary(&self, end: usize) -> String {
+        let namespace = || format!("<{}>", crate::string(vocabularies::namespace([&self.a, &self.b][end].as_bytes())));
+        if self.vocabularies[end].is_empty() { namespace() } else { self.vocabularies[end].clone() }
+    }
 }
 
 records! {
@@ -107,8 +140,9 @@ records! {
 
     /// What a vocabulary needs to send its concepts to the vocabularies that they may match.
     pub enum VocabularyRow<'a> by vocabulary: Id {
-        /// `concept` has the candidate `partner` in the vocabulary `other`.
-        Candidate { #[sort] concept: Id, #[sort] other: Id, #[sort] partner: Id, size: u32, other_size: u32 },
+        /// `concept` has the candidate `partner` in the vocabulary `other`. If the model proposes it, `meaning` is the
+        /// similarity of their names in thousandths, and else 0.
+        Candidate { #[sort] concept: Id, #[sort] other: Id, #[sort] partner: Id, #[sort(desc)] meaning: u32 },
         /// The forest of a concept, if it has one, and then its profile.
         Concept { #[sort] concept: Id, #[sort] is_profile: bool, part: ConceptPart<'a> },
     }
@@ -124,7 +158,7 @@ records! {
     /// What two vocabularies are compared by. The first is the one with the smaller identifier.
     pub enum VocabularyPairRow<'a> by pair: Id {
         /// Whether all concepts of one of them are here, and how many it has.
-        Side { is_second: bool, is_whole: bool, size: u32 },
+        Side { is_second: bool, is_whole: bool, vocabulary: Id, size: u32, name: &'a [u8] },
         /// A concept of one of them.
         Concept {
             #[sort] is_second: bool,
@@ -132,8 +166,8 @@ records! {
             profile: Packed<'a, ConceptProfile>,
             forest: Option<Packed<'a, Forest>>,
         },
-        /// The similarity join has found these two.
-        Candidate { #[sort] first: Id, #[sort] second: Id },
+        /// The similarity join or the model has found these two.
+        Candidate { #[sort] first: Id, #[sort] second: Id, meaning: u32 },
     }
 }
 
@@ -142,35 +176,8 @@ pub fn pair_key(a: Id, b: Id) -> Id {
     a.min(b).and(a.max(b))
 }
 
-/// The vocabulary of an IRI: its namespace, which in the OBO library ends after the ontology's prefix.
-pub fn vocabulary(iri: &[u8]) -> &[u8] {
-    let text = term::text(iri);
-    let inner = &text[..text.len().saturating_sub(1)];
-    let mark = inner.iter().position(|&byte| byte == b'#').or(inner.iter().rposition(|&byte| byte == b'/'));
-    let end = mark.or(inner.iter().rposition(|&byte| byte == b':')).map_or(0, |mark| mark + 1);
-    let prefix = text[end..].iter().position(|&byte| byte == b'_').filter(|_| text[..end].ends_with(b"/obo/"));
-    &text[..end + prefix.map_or(0, |mark| mark + 1)]
-}
-
 /// Whether a term may be a concept: an IRI that is no part of RDF, RDFS, OWL or XSD.
 #[inline]
 pub fn is_matchable(term: &[u8]) -> bool {
     term::is_iri(term) && !vocab::is_core(term) && !term[1..].starts_with(vocab::PREFIXES[3].1.as_bytes())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_vocabulary_is_a_namespace() {
-        for (iri, namespace) in [
-            ("<http://a.example/ns#AC/DC>", "http://a.example/ns#"),
-            ("<http://a.example/terms/Mill/>", "http://a.example/terms/"),
-            ("<http://purl.obolibrary.org/obo/MA_0000001>", "http://purl.obolibrary.org/obo/MA_"),
-            ("<urn:a:Water_mill>", "urn:a:"),
-        ] {
-            assert_eq!(vocabulary(iri.as_bytes()), namespace.as_bytes());
-        }
-    }
 }

@@ -51,7 +51,7 @@ pub enum Meaning {
     Link,
     /// The first column is a skos:closeMatch of the second, with the score in the third.
     NearLink,
-    /// The first two columns are classes or properties, with their relation and its confidence.
+    /// The first two columns are concepts, with their relation and its confidence.
     Concepts,
 }
 
@@ -120,8 +120,9 @@ pub static PUBLIC: &[Public] = &[
     public(
         concepts::CONCEPT_EVIDENCE,
         Shape::Json,
-        &["a", "b", "relation", "confidence", "classes", "reasons", "refusal"],
+        &["a", "b", "relation", "confidence", "classes", "reasons", "refusal", "skos", "vocabularies"],
     ),
+    public(concepts::CONCEPT_VOCABULARIES, Shape::Table(Meaning::Nothing), &["vocabulary", "namespace", "concepts"]),
     public(report::REPORT, Shape::Json, &["section", "rows"]),
 ];
 

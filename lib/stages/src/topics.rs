@@ -10,7 +10,7 @@
 //!        ├ topics-annotations ─┤
 //!        └ topics-random ──────┘ (for motifs)
 //! graph, selected ── topics-match ── components ── topics-components ── topics-terms ── topics-instances ── instances
-//! instances ── topics ── topics-members ── topics, void, topic-instances
+//! instances ── topics-overlaps ── topics ── topics-members ── topics, void, topic-instances
 //! ```
 
 pub mod classes;
@@ -66,8 +66,16 @@ records! {
     /// An entity is in an instance, whose types `type_set` stands for.
     pub struct InstanceMember<'a> { type_set: Id, instance: Id, entity: &'a [u8] }
 
-    /// How many entities of each type an instance has.
-    pub struct InstanceMixture<'a> { #[sort] type_set: Id, #[sort] instance: Id, mixture: Packed<'a, Mixture> }
+    /// The same, on its way to the entity.
+    pub struct Occurrence { #[group] entity: Id, #[sort] type_set: Id, #[sort] instance: Id, kind: Type }
+
+    /// What the topics are made of.
+    pub enum InstanceMixture<'a> {
+        /// How many entities of each type an instance has.
+        Instance { #[sort] type_set: Id, #[sort] instance: Id, mixture: Packed<'a, Mixture> },
+        /// An entity of this type is in several instances: so many for each set of types.
+        Overlap { #[sort] entity: Id, kind: Type, type_sets: Packed<'a, Vec<(Id, u64)>> },
+    }
 
     /// The instances with these types are of this topic.
     pub struct Assignment<'a> { type_set: Id, topic: &'a [u8] }

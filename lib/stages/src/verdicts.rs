@@ -27,7 +27,7 @@ use crate::string;
 pub const GIVEN_VERDICTS: DatasetName<Verdict> = DatasetName::new("given-verdicts");
 /// Each term that those name, once.
 pub const VERDICT_TERMS: DatasetName<Id> = DatasetName::new("verdict-terms");
-/// The verdicts between subjects or objects of the crawl, each pair once. A term that the crawl lacks has given way
+/// The verdicts between terms of the crawl, each pair once. A term that the crawl lacks has given way
 /// to one that verdicts say is the same.
 pub const KNOWN_VERDICTS: DatasetName<Verdict> = DatasetName::new("known-verdicts");
 /// Those that say `different`, between the pivots of `identities`, each pair once. A term in no set is its own pivot.
@@ -73,7 +73,7 @@ pub struct ListedVerdict {
     pub file: String,
     /// The line in it.
     pub line: u64,
-    /// Those of the two that are neither a subject nor an object in the crawl.
+    /// Those of the two that the crawl lacks.
     pub missing: Vec<String>,
 }
 

@@ -1,8 +1,10 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 use quadmill_rdf::domain;
+use quadmill_rdf::term;
 use quadmill_stages::clean::{self, Conflict};
-use quadmill_stages::concepts::{self, ConceptLink, vocabulary};
+use quadmill_stages::concepts::vocabularies::namespace;
+use quadmill_stages::concepts::{self, PairVerdict};
 use quadmill_stages::disambiguate::Split;
 use quadmill_stages::disambiguate::confidence::Confidence;
 use quadmill_stages::identity::evidence::Evidence;
@@ -100,7 +102,7 @@ impl Map for Mapper {
         let (source, term, example) =
             (source.as_bytes(), term.as_bytes(), json!([rule, clipped(terms.iter().take(2))]));
         let section = if domain_of(source) == domain_of(term) { "unclaimed" } else { "redefinitions" };
-        self.sum(section, Row::new(&[source, vocabulary(term)], 1, example), out)
+        self.sum(section, Row::new(&[source, namespace(term)], 1, example), out)
     }
 
     fn violations(&mut self, violation: Json<Violation>, out: &mut MapOut) -> Result<()> {
@@ -153,14 +155,20 @@ impl Map for Mapper {
         self.sum("scores", Row { bands, ..Row::new(&[pair.first_dataset, pair.second_dataset], 1, Value::Null) }, out)
     }
 
-    fn concept_links(&mut self, link: ConceptLink, out: &mut MapOut) -> Result<()> {
+    fn concept_evidence(&mut self, verdict: Json<PairVerdict>, out: &mut MapOut) -> Result<()> {
+        let Some(verdict) = Some(verdict.get()?).filter(|verdict| verdict.refusal.is_none()) else { return Ok(()) };
         self.count_line(concepts::CONCEPT_LINKS);
-        let ConceptLink { a, b, relation, confidence } = link;
+        let [a, b, relation] = [&*verdict.a, &*verdict.b, verdict.relation.sign()].map(str::as_bytes);
+        let (confidence, vocabularies) = (Rank::nearest(verdict.confidence), [0, 1].map(|end| verdict.vocabulary(end)));
         if self.best.has_room("concepts", confidence.0) {
             self.best.add("concepts", Row::new(&[a, relation, b], confidence.0, Value::Null));
         }
         let example = json!([Rank::ONE - confidence.0, clip(a), clip(relation), clip(b)]);
-        self.sum("vocabularies", Row::new(&[vocabulary(a), vocabulary(b)], 1, example), out)
+        self.sum(
+            "vocabularies",
+            Row::new(&vocabularies.each_ref().map(|name| term::text(name.as_bytes())), 1, example),
+            out,
+        )
     }
 
     fn topics(&mut self, topic: Json<Topic>, _: &mut MapOut) -> Result<()> {

@@ -11,12 +11,13 @@ const LONGEST_LABEL: usize = 100;
 #[derive(Clone)]
 pub struct Mapper {
     blacklist: Blacklist,
+    language: String,
     seen: Seen,
 }
 
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
-        Ok(Self { blacklist: setup.blacklist.clone(), seen: Seen::default() })
+        Ok(Self { blacklist: setup.blacklist.clone(), language: setup.language.clone(), seen: Seen::default() })
     }
 }
 
@@ -29,6 +30,19 @@ impl Map for Mapper {
     fn trusted_quads(&mut self, quad: Quad, out: &mut MapOut) -> Result<()> {
         self.statement(quad, false, out)
     }
+}
+
+/// Whether the members of a class are parts of a schema.
+fn is_of_schema(class: &[u8]) -> bool {
+    let endings = [&b"Property>"[..], b"Class>", b"#Datatype>", b"#DataRange>", b"#Restriction>", b"#Ontology>"];
+    vocab::is_core(class) && endings.iter().any(|ending| class.ends_with(ending))
+}
+
+/// 0 for the wanted language, 1 for another variety of it, 2 for no language, and nothing for any other.
+fn distance(tag: &[u8], wanted: &[u8]) -> Option<u32> {
+    let [own, theirs] = [tag, wanted].map(|tag| tag.split(|&byte| byte == b'-').next().unwrap_or_default());
+    let fits = [tag.eq_ignore_ascii_case(wanted), own.eq_ignore_ascii_case(theirs), tag.is_empty()];
+    (0..).zip(fits).find_map(|(distance, fits)| fits.then_some(distance))
 }
 
 impl Mapper {
@@ -48,12 +62,17 @@ impl Mapper {
                 self.class(object, None, out)
             }
             (vocab::RDFS_SUB_CLASS_OF, _) => self.class(subject, None, out),
+            (vocab::RDF_TYPE, _) if is_of_schema(object) => out.shuffle.push(&IriFact::SchemaTerm { node }),
+            (vocab::RDFS_SUB_PROPERTY_OF | vocab::RDFS_DOMAIN | vocab::RDFS_RANGE, _) => {
+                out.shuffle.push(&IriFact::SchemaTerm { node })
+            }
             (vocab::RDF_TYPE, _) if is_data => {
                 self.class(object, None, out)?;
                 out.shuffle.push(&IriFact::Type { node, class: Id::of(object), term: subject })
             }
-            (vocab::RDFS_LABEL, Some(label)) if object.len() <= LONGEST_LABEL => {
-                out.shuffle.push(&IriFact::Label { node, is_foreign: label.is_foreign(), literal: object })
+            (vocab::RDFS_LABEL | vocab::SKOS_PREF_LABEL, Some(label)) if object.len() <= LONGEST_LABEL => {
+                let fact = |distance| IriFact::Label { node, distance, literal: object };
+                distance(label.language(), self.language.as_bytes()).map_or(Ok(()), |it| out.shuffle.push(&fact(it)))
             }
             _ if is_data && subject != object => {
                 let (other, relation) = (Id::of(object), relation(predicate));

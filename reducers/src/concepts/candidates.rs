@@ -19,8 +19,7 @@ impl Reduce for Reducer {
                     concept: a.concept,
                     other: b.vocabulary,
                     partner: b.concept,
-                    size: a.vocabulary_size,
-                    other_size: b.vocabulary_size,
+                    meaning: 0,
                 })?;
             }
         }

@@ -19,7 +19,7 @@ impl Reduce for Reducer {
         let mut clusters = ConceptClusters::default();
         while let Some(proposal) = proposals.next_record()? {
             let mut verdict = proposal.verdict.0.get()?;
-            clusters.decide(&mut verdict, self.min_confidence);
+            clusters.decide(&mut verdict, &proposal.standing.get()?, self.min_confidence);
             if verdict.refusal.is_none() {
                 let [a, b, relation] = [&*verdict.a, &*verdict.b, verdict.relation.sign()].map(str::as_bytes);
                 out.concept_links.push(&ConceptLink {
@@ -43,11 +43,10 @@ impl Reduce for Reducer {
 #[cfg(test)]
 mod tests {
     use quadmill_stages::concepts::PairVerdict;
+    use quadmill_stages::concepts::clusters::Standing;
     use quadmill_stages::concepts::jobs::Decide;
     use quadmill_stages::string;
-    use quadmill_streaming::{Id, Json};
-
-    use quadmill_streaming::TieBreaker;
+    use quadmill_streaming::{Id, Json, Packed, TieBreaker};
 
     use super::*;
     use crate::testing::{dataset, records, run};
@@ -58,12 +57,26 @@ mod tests {
             [("<a:1>", "<b:1>", 1000), ("<b:1>", "<c:1>", 900), ("<a:2>", "<c:1>", 800), ("<a:1>", "<c:1>", 650)];
         let verdicts = pairs.map(|(a, b, thousandths)| {
             let (a, b, relation, confidence) = (a.into(), b.into(), Relation::Same, f64::from(thousandths) / 1000.0);
-            let verdict = PairVerdict { a, b, relation, confidence, classes: true, reasons: Vec::new(), refusal: None };
-            (thousandths, Json::of(&verdict).unwrap())
+            let (reasons, vocabularies) = Default::default();
+            let verdict = PairVerdict {
+                a,
+                b,
+                relation,
+                confidence,
+                classes: true,
+                reasons,
+                refusal: None,
+                skos: false,
+                vocabularies,
+            };
+            let vocabularies = [&verdict.a, &verdict.b].map(|iri| Id::of(&iri.as_bytes()[..2]));
+            let standing = Standing { vocabularies, ..Standing::default() };
+            (standing.priority(confidence), Json::of(&verdict).unwrap(), Packed::of(&standing).unwrap())
         });
-        let proposals = &dataset(verdicts.iter().map(|(thousandths, json)| Proposal {
+        let proposals = &dataset(verdicts.iter().map(|(priority, json, standing)| Proposal {
             component: Id::default(),
-            thousandths: *thousandths,
+            priority: *priority,
+            standing: standing.field(),
             verdict: TieBreaker(json.field()),
         }));
         let links = records(&run(&Decide { min_confidence: 0.7, proposals }).concept_links);

@@ -1,5 +1,6 @@
-use quadmill_stages::concepts::forest::{Forest, ForestRow, TREES, Tree, TreeNode};
+use quadmill_stages::concepts::forest::{Forest, ForestRow, Tree, TreeNode};
 use quadmill_stages::concepts::jobs::forests::{Out, Reduce};
+use quadmill_stages::concepts::search::hit_quality;
 use quadmill_streaming::{Error, ErrorKind, Group, Packed, Result};
 
 #[derive(Default)]
@@ -13,7 +14,7 @@ impl Reduce for Reducer {
                 if found_owner.is_none() {
                     found_owner = Some(owner.get()?);
                 }
-                trees.push(Tree { is_of_name: tree < TREES as u32, nodes: Vec::new() });
+                trees.push(Tree { is_of_name: hit_quality(tree) == 0, nodes: Vec::new() });
             }
             let token = node.bits() as u32;
             if let Some(tree) = trees.last_mut().filter(|tree| tree.nodes.iter().all(|&(known, _)| known != token)) {
@@ -28,13 +29,13 @@ impl Reduce for Reducer {
 
 #[cfg(test)]
 mod tests {
-    use quadmill_stages::concepts::jobs::{Articles, Climb, Forests, Roots, Search};
+    use quadmill_stages::concepts::jobs::{Articles, Climb, Forests, Index, Roots, Search, Titles};
 
     use crate::concepts::profiles::tests::of_classes;
     use crate::testing::{parse, records, run};
 
     #[test]
-    fn the_name_and_its_words_each_find_a_tree_in_which_a_category_has_its_least_depth() {
+    fn a_name_finds_a_tree_in_which_a_category_has_its_least_depth_and_else_its_words_do() {
         let background = "<w:1> LABEL \"Water mill (building)\" <w:g> .
                           <w:1> SUBJECT <w:Mills> <w:g> .
                           <w:1> SUBJECT <w:Works> <w:g> .
@@ -46,13 +47,21 @@ mod tests {
             .replace("LABEL", "<http://www.w3.org/2000/01/rdf-schema#label>")
             .replace("SUBJECT", "<http://purl.org/dc/terms/subject>")
             .replace("BROADER", "<http://www.w3.org/2004/02/skos/core#broader>");
-        let read = run(&Articles { quads: &parse(&background) });
-        let hits = &run(&Search { articles: &read.articles, queries: &of_classes(&["<a:WaterMill>"], 9).queries }).hits;
-        let found = run(&Roots { hits });
-        let above = run(&Climb { branches: &found.branches, categories: &read.categories }).branches;
-        let forests = run(&Forests { nodes: &found.roots.and(&found.branches).and(&above) }).forests;
-        let trees = records(&forests)[0].forest.get().unwrap().trees;
-        let depths = trees.iter().map(|tree| (tree.is_of_name, Vec::from_iter(tree.nodes.iter().map(|node| node.1))));
-        assert_eq!(Vec::from_iter(depths), [(true, vec![1, 2, 2, 3]), (false, vec![1, 2])]);
+        let quads = &parse(&background);
+        let read = run(&Articles { quads, titles: &run(&Titles { quads, pages: &Default::default() }).titles });
+        let articles = &run(&Index { articles: &read.articles }).index;
+        let depths = |iri| {
+            let found = run(&Roots { hits: &run(&Search { articles, queries: &of_classes(&[iri], 9).queries }).hits });
+            let above = run(&Climb { branches: &found.branches, categories: &read.categories }).branches;
+            let forests = run(&Forests { nodes: &found.roots.and(&found.branches).and(&above) }).forests;
+            let trees = records(&forests)[0].forest.get().unwrap().trees.into_iter();
+            Vec::from_iter(trees.map(|tree| (tree.is_of_name, Vec::from_iter(tree.nodes.iter().map(|node| node.1)))))
+        };
+        assert_eq!(depths("<a:WaterMill>"), [(true, vec![1, 2, 2, 3])]);
+        assert_eq!(
+            [depths("<a:Mill>"), depths("<a:OldWaterMill>")],
+            [[(false, vec![1, 2, 2, 3])], [(false, vec![1, 2, 2, 3])]]
+        );
+        assert_eq!(depths("<a:WaterWheel>"), [(false, vec![1, 2])]);
     }
 }

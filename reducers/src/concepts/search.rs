@@ -1,5 +1,6 @@
-use quadmill_stages::concepts::forest::{Hit, SearchRow, TREES};
+use quadmill_stages::concepts::forest::{Hit, SearchRow};
 use quadmill_stages::concepts::jobs::search::{Out, Reduce};
+use quadmill_stages::concepts::search::hit_order;
 use quadmill_streaming::{Group, Result};
 
 #[derive(Default)]
@@ -10,11 +11,12 @@ impl Reduce for Reducer {
         let mut articles = Vec::new();
         while let Some(row) = rows.next_record()? {
             match row {
-                SearchRow::Article { article, categories, .. } => {
-                    articles.extend((articles.len() < TREES).then(|| (article, categories.to_owned())));
+                SearchRow::Article { other_words, article, categories, .. } => {
+                    articles.push((other_words, article, categories.to_owned()));
                 }
                 SearchRow::Query { concept, order, owner, .. } => {
-                    for (order, (article, categories)) in (order * TREES as u32..).zip(&articles) {
+                    for (rank, (other_words, article, categories)) in articles.iter().enumerate() {
+                        let order = hit_order(order, *other_words, rank);
                         out.hits.push(&Hit { concept, order, article: *article, categories, owner })?;
                     }
                 }

@@ -2,6 +2,7 @@ use foldhash::HashMap;
 use quadmill_rdf::term;
 use quadmill_stages::concepts::facts::{ConceptFact, Slot, TermFact};
 use quadmill_stages::concepts::jobs::terms::{Out, Reduce};
+use quadmill_stages::concepts::vocabularies::OutlineFact;
 use quadmill_stages::string;
 use quadmill_streaming::{Group, Id, Result};
 
@@ -24,6 +25,12 @@ impl Reduce for Reducer {
                 TermFact::OfTerm { slot, value, .. } => own.add(slot, value, out)?,
                 TermFact::OfBlank { slot, value, node, .. } => blanks.add(node, slot, value),
                 TermFact::ToBlank { slot, node, term, .. } => blanks.resolve(term, slot, node, out)?,
+                TermFact::Header { source, iri, is_ontology, .. } => {
+                    out.outline.push(&OutlineFact::Header { source, iri, is_ontology })?;
+                }
+                TermFact::Import { importer, imported, .. } => {
+                    out.outline.push(&OutlineFact::Import { importer, imported })?;
+                }
             }
         }
         if own.uses > 0 {
@@ -35,10 +42,10 @@ impl Reduce for Reducer {
 
 #[derive(Default)]
 struct Term {
-    /// Its IRI, once it is known to be a class or a property.
+    /// Its IRI, once it is known to be a concept.
     concept: Vec<u8>,
-    /// The concepts that have its labels as synonyms.
-    synonym_of: Vec<Vec<u8>>,
+    /// The concepts that have its labels, and whether as synonyms.
+    label_of: Vec<(Vec<u8>, bool)>,
     limit: SlotLimit,
     uses: u64,
 }
@@ -53,11 +60,16 @@ impl Term {
             return Ok(());
         }
         match slot {
-            Slot::Class | Slot::Relation | Slot::Attribute | Slot::Property => value.clone_into(&mut self.concept),
-            Slot::SynonymOf => self.synonym_of.push(value.to_owned()),
-            Slot::Label => {
-                for concept in &self.synonym_of {
-                    out.described.push(&ConceptFact::new(concept, Slot::Synonym, value))?;
+            _ if slot <= Slot::Concept => value.clone_into(&mut self.concept),
+            Slot::LabelOf | Slot::SynonymOf => self.label_of.push((value.to_owned(), slot == Slot::SynonymOf)),
+            Slot::Label | Slot::ForeignLabel => {
+                let as_synonym = if slot == Slot::Label { Slot::Synonym } else { Slot::ForeignSynonym };
+                for (concept, is_synonym) in &self.label_of {
+                    out.described.push(&ConceptFact::new(
+                        concept,
+                        if *is_synonym { as_synonym } else { slot },
+                        value,
+                    ))?;
                 }
             }
             _ => {}
@@ -112,7 +124,8 @@ mod tests {
         let quads = (statements.replace("<rdfs:", "<http://www.w3.org/2000/01/rdf-schema#"))
             .replace("<owl:", "<http://www.w3.org/2002/07/owl#")
             .replace("<rdf:", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#");
-        let done = run(&Terms { blacklist: Default::default(), quads: &parse(&quads), trusted_quads: &parse("") });
+        let (blacklist, verdicts) = (Default::default(), &Default::default());
+        let done = run(&Terms { blacklist, quads: &parse(&quads), trusted_quads: &parse(""), verdicts });
         let facts = records(&done.described).into_iter().filter(|fact| fact.slot == slot);
         facts.map(|fact| [fact.term, fact.value].map(string)).collect()
     }

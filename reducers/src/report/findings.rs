@@ -72,7 +72,7 @@ mod tests {
     fn section(name: &str, ranks: &str, identity_sets: &str, refused_links: &str) -> Vec<Row> {
         let (ranks, identity_sets, refused_links) = &(parse(ranks), parse(identity_sets), parse(refused_links));
         let set_links = &run(&SetLinks { identity_sets, evidence: &Dataset::default(), refused_links }).findings;
-        let (rejects, schema, violations, void_values, links, concept_links, topics, splits) = &Default::default();
+        let (rejects, schema, violations, void_values, links, concept_evidence, topics, splits) = &Default::default();
         let job = Findings {
             refused_links,
             ranks,
@@ -83,7 +83,7 @@ mod tests {
             void_values,
             links,
             link_scores: &Dataset::default(),
-            concept_links,
+            concept_evidence,
             topics,
             identity_sets,
             splits,

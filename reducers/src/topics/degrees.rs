@@ -62,7 +62,8 @@ mod tests {
         let links =
             ["p> <a:1", "q> <a:1", "p> <a:2", "p> <a:3", "p> <a:4"].map(|to| format!("<a:c> <a:{to}> <a:g> .\n"));
         let quads = &parse(&(types.concat() + &links.concat()));
-        let found = run(&Entities { blacklist: Default::default(), quads, trusted_quads: &parse("") });
+        let found =
+            run(&Entities { blacklist: Default::default(), language: String::new(), quads, trusted_quads: &parse("") });
         let (entities, neighbours, classes) = (&found.entities, &found.neighbours, &found.classes);
         let sums = &run(&Domains { entities, classes }).sums;
         run(&Degrees { type_selection: Default::default(), max_degree, entities, neighbours, classes, sums })

@@ -20,13 +20,15 @@ impl Reduce for Reducer {
     fn reduce(&mut self, facts: &mut Group<IriFact>, out: &mut Out) -> Result<()> {
         let [mut class_iri, mut entity, mut label]: [Vec<u8>; 3] = Default::default();
         let (mut parents, mut classes, mut relations) = (Vec::new(), Vec::new(), Vec::new());
+        let mut is_schema_term = false;
         while let Some(fact) = facts.next_record()? {
             match fact {
                 IriFact::Class { iri, parent, .. } => {
                     iri.clone_into(&mut class_iri);
                     parent.into_iter().for_each(|parent| add_once(&mut parents, Id::of(parent)));
                 }
-                IriFact::Type { class, term, .. } if class_iri.is_empty() => {
+                IriFact::SchemaTerm { .. } => is_schema_term = true,
+                IriFact::Type { class, term, .. } if class_iri.is_empty() && !is_schema_term => {
                     term.clone_into(&mut entity);
                     add_once(&mut classes, class);
                 }
@@ -67,7 +69,7 @@ mod tests {
              <a:Mill> {a} <a:Kind> <a:g> ."
         ));
         let trusted_quads = &parse(&format!("<a:y> {a} <a:Pond> <a:t> ."));
-        let done = run(&Entities { blacklist: Default::default(), quads, trusted_quads });
+        let done = run(&Entities { blacklist: Default::default(), language: "en".to_owned(), quads, trusted_quads });
         assert_eq!(Vec::from_iter(records(&done.entities).iter().map(|it| it.term)), [b"<a:x>"]);
         assert_eq!(Vec::from_iter(records(&done.classes).iter().map(|it| it.iri)), [b"<a:Kind>", b"<a:Mill>"]);
         assert_eq!(done.neighbours.lines(), 1);

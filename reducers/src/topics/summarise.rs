@@ -1,11 +1,12 @@
+use std::mem::take;
 use std::sync::Arc;
 
 use quadmill_rdf::Triple;
 use quadmill_stages::topics::classes::Classes;
 use quadmill_stages::topics::jobs::summarise::{Out, Reduce, Setup};
-use quadmill_stages::topics::summary::{self, Mixture};
+use quadmill_stages::topics::summary::{Groups, Mixture};
 use quadmill_stages::topics::{Assignment, InstanceMixture};
-use quadmill_streaming::{FromSetup, Group, Id, Result};
+use quadmill_streaming::{FromSetup, Group, Id, Packed, Result};
 
 pub struct Reducer {
     max_topics: usize,
@@ -20,9 +21,21 @@ impl FromSetup<Setup> for Reducer {
 
 impl Reduce for Reducer {
     fn reduce(&mut self, instances: &mut Group<InstanceMixture>, out: &mut Out) -> Result<()> {
-        let mixtures = by_type_set(instances)?;
-        let all: u64 = mixtures.iter().map(|mixture| mixture.instances).sum();
-        for topic in summary::topics(mixtures, self.max_topics, &self.classes) {
+        let (mut mixtures, mut groups) = (Mixtures::default(), None);
+        while let Some(row) = instances.next_record()? {
+            match row {
+                InstanceMixture::Instance { type_set, instance, mixture } => {
+                    mixtures.add(type_set, instance, mixture)?
+                }
+                InstanceMixture::Overlap { kind, type_sets, .. } => {
+                    let groups = groups.get_or_insert_with(|| Groups::new(take(&mut mixtures.all), self.max_topics));
+                    groups.count_once(kind, &type_sets.get()?);
+                }
+            }
+        }
+        let groups = groups.unwrap_or_else(|| Groups::new(mixtures.all, self.max_topics));
+        let all = groups.instances();
+        for topic in groups.topics(self.max_topics, &self.classes) {
             out.counters.instances += topic.instances;
             out.topics.push_value(&topic)?;
             for terms in topic.void_triples() {
@@ -38,18 +51,24 @@ impl Reduce for Reducer {
     }
 }
 
-/// One mixture for each set of types. Two components with the same entities are one instance.
-fn by_type_set(instances: &mut Group<InstanceMixture>) -> Result<Vec<Mixture>> {
-    let (mut mixtures, mut last) = (Vec::<Mixture>::new(), (Id::default(), Id::default()));
-    while let Some(InstanceMixture { type_set, instance, mixture }) = instances.next_record()? {
-        let (last_type_set, last_instance) = std::mem::replace(&mut last, (type_set, instance));
-        match mixtures.last_mut().filter(|_| type_set == last_type_set) {
+/// One mixture for each set of types.
+#[derive(Default)]
+struct Mixtures {
+    all: Vec<Mixture>,
+    last: (Id, Id),
+}
+
+impl Mixtures {
+    /// Instances come in order. Two components with the same entities are one instance.
+    fn add(&mut self, type_set: Id, instance: Id, mixture: Packed<Mixture>) -> Result<()> {
+        let (last_type_set, last_instance) = std::mem::replace(&mut self.last, (type_set, instance));
+        match self.all.last_mut().filter(|_| type_set == last_type_set) {
             Some(_) if instance == last_instance => {}
             Some(same) => same.absorb(mixture.get()?),
-            None => mixtures.push(mixture.get()?),
+            None => self.all.push(mixture.get()?),
         }
+        Ok(())
     }
-    Ok(mixtures)
 }
 
 #[cfg(test)]
@@ -58,7 +77,6 @@ mod tests {
     use quadmill_stages::topics::classes::ClassDefinition;
     use quadmill_stages::topics::graph::NodeLabel;
     use quadmill_stages::topics::jobs::{Instances, Members, Summarise};
-    use quadmill_streaming::Packed;
 
     use super::*;
     use crate::testing::{dataset, records, run};

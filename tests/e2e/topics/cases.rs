@@ -54,6 +54,44 @@ fn a_topic_is_under_the_smallest_that_has_its_types() {
 }
 
 #[test]
+fn an_entity_in_two_instances_of_a_topic_counts_once_and_evaluate_counts_pairs_that_share_a_topic() {
+    // Two triangles with one node in common, and a third of other types.
+    let edges = [[0, 1], [1, 2], [2, 0], [0, 3], [3, 4], [4, 0], [5, 6], [6, 7], [7, 5]];
+    let sandbox = graph("A B C B C D E F", edges);
+    sandbox.run("a.ttl --out out --only topics,topic-instances,void --set topics.patterns=clique");
+    let topic = &sandbox.json("out", "topics")[0];
+    assert_eq!([&topic["instances"], &topic["entities"]], [2, 5]);
+    assert_eq!(topic["entities_by_type"], serde_json::json!([2, 2, 1]));
+    assert!(sandbox.cat("out", "void").contains("topic:t1> <http://rdfs.org/ns/void#entities> \"5\""));
+
+    let lines = sandbox.cat("out", "topic-instances");
+    let entities = BTreeSet::from_iter(lines.lines().map(|line| line.split('\t').next().unwrap()));
+    let labels = entities.iter().zip("mills mills mills mills ponds ponds ponds ponds".split(' '));
+    sandbox.write("gold.tsv", String::from_iter(labels.map(|(entity, label)| format!("{entity}\t{label}\n"))));
+    let scores = sandbox.attempt("evaluate out topic-instances --gold gold.tsv").succeeded().stdout;
+    assert!(scores.ends_with("correct pairs\t9\nfound pairs\t13\ngold pairs\t12\n"), "{scores}");
+    sandbox.write("pairs.tsv", "urn:a:1\turn:a:2\n");
+    assert!(sandbox.attempt("evaluate out topic-instances --gold pairs.tsv").stderr.contains("entities with labels"));
+}
+
+#[test]
+fn labels_are_in_one_language_and_schema_terms_make_no_topic() {
+    let sandbox = Sandbox::new();
+    let text = r#"d:a a v:WaterMill ; v:by d:b . d:b a v:Pond ; v:by d:c . d:c a v:Weir .
+        v:WaterMill rdfs:label "Wassermühle"@de . v:Pond rdfs:label "mill_pond", "Teich"@de-AT .
+        v:Weir rdfs:label "dam", "weir"@en, "Wehr"@de .
+        v:p a owl:SymmetricProperty, v:Term ; v:by v:q . v:q a rdf:Property ; v:by v:r . v:r a v:Term ; rdfs:range v:Pond ."#;
+    sandbox.write("a.ttl", trig(text));
+    for (settings, label) in
+        [("", "mill pond, water mill, weir"), ("--set topics.language=de", "Teich, Wassermühle, Wehr")]
+    {
+        sandbox.run(&format!("a.ttl --out out --only topics {settings}"));
+        assert_eq!(Vec::from_iter(sandbox.json("out", "topics").iter().map(|topic| &topic["label"])), [label]);
+    }
+    assert!(sandbox.attempt("run a.ttl --out out --set topics.language=en_US").stderr.contains("language tag"));
+}
+
+#[test]
 fn planted_topics_are_found_in_noise() {
     for (seed, patterns) in [(1, "mi"), (2, "mi"), (3, "motif")] {
         let (rng, sandbox, mut graph) = (&mut ChaCha8Rng::seed_from_u64(seed), Sandbox::new(), Graph::default());

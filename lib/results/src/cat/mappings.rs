@@ -29,14 +29,17 @@ pub fn for_each(
     }
     results.dataset(dataset.name)?;
     results.for_each(CONCEPT_EVIDENCE, |verdict| {
-        let PairVerdict { a, b, relation, confidence, classes, refusal, .. } = verdict.get()?;
+        let PairVerdict { a, b, relation, confidence, classes, refusal, skos, .. } = verdict.get()?;
         let predicate = match (relation, classes) {
+            (Relation::Same, _) if skos => vocab::SKOS_EXACT_MATCH,
+            (Relation::Narrower, _) if skos => vocab::SKOS_BROAD_MATCH,
+            (Relation::Broader, _) if skos => vocab::SKOS_NARROW_MATCH,
             (Relation::Same, true) => vocab::OWL_EQUIVALENT_CLASS,
             (Relation::Same, false) => vocab::OWL_EQUIVALENT_PROPERTY,
             (_, true) => vocab::RDFS_SUB_CLASS_OF,
             (_, false) => vocab::RDFS_SUB_PROPERTY_OF,
         };
-        let [subject, object] = if relation == Relation::Broader { [b, a] } else { [a, b] };
+        let [subject, object] = if relation == Relation::Broader && !skos { [b, a] } else { [a, b] };
         let triple = Triple::new(subject.as_bytes(), predicate, object.as_bytes());
         if refusal.is_none() { visit(triple, confidence) } else { Ok(()) }
     })

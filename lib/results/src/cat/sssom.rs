@@ -30,16 +30,17 @@ fn namespace(iri: &[u8]) -> String {
 
 impl Sssom {
     pub fn new(results: &Results, dataset: &Public) -> Result<Self> {
-        let (mut namespaces, mut hash) = (BTreeSet::new(), 0);
+        let (mut namespaces, mut hash, mut uses_skos) =
+            (BTreeSet::new(), 0, dataset.shape == Shape::Table(Meaning::NearLink));
         mappings::for_each(results, dataset, |mapping, _| {
             hash ^= mapping.id().bits();
+            uses_skos |= term::text(mapping.predicate).starts_with(SKOS.1.as_bytes());
             namespaces.extend([mapping.subject, mapping.object].map(namespace));
             Ok(())
         })?;
         // A slash in a name, as in AC/DC, is no reason for another prefix.
         let mut namespaces = Vec::from_iter(namespaces);
         namespaces.dedup_by(|longer, shorter| longer.starts_with(&**shorter));
-        let uses_skos = dataset.shape == Shape::Table(Meaning::NearLink);
         Ok(Self { namespaces, name: format!("{}:{hash:016x}", dataset.name), uses_skos })
     }
 

@@ -1,25 +1,35 @@
 //! Scoring the pairs of two vocabularies. Sure pairs are found first, and are then evidence for their neighbours.
 
+mod abbreviations;
+mod assignment;
 mod candidates;
 mod classes;
+mod meaning;
 mod properties;
 
 use foldhash::HashMap;
+use itertools::Itertools;
+use quadmill_streaming::Id;
 
 use super::alignment::WORTH_A_LOOK;
 use super::facts::SAMPLE;
 use super::forest::Forest;
-use super::names::{NameWord, Pairing};
+use super::names::{Name, NameWord, Pairing, Role};
 use super::profile::{ConceptProfile, Key};
 use super::similar::FEWEST_INSTANCES;
-use super::{Kind, Method};
+use super::{Method, search};
 use crate::link::Token;
 
 /// A pair from here on is evidence for others.
-const SURE: f32 = 0.7;
+pub const SURE: f32 = 0.7;
 const CERTAIN: f32 = 0.88;
 /// The overlap of forests that the thesis asks for.
 const LEAST_OVERLAP: f32 = 0.85;
+/// A doubt that leaves more of a score is not worth naming.
+const NOTICEABLE: f32 = 0.99;
+/// Two titles of one article are mostly synonyms, but some redirects lead to a wider subject.
+const ONE_ARTICLE: f32 = 0.8;
+const JUDGED: &str = "a verdict says that they are the same";
 
 /// A concept of each side, by its place.
 pub type Pair = [usize; 2];
@@ -34,6 +44,8 @@ pub struct Side {
     pub is_whole: bool,
     /// The concepts of the whole vocabulary.
     pub size: u32,
+    pub vocabulary: Id,
+    pub name: String,
     children: HashMap<Key, Vec<Key>>,
 }
 
@@ -64,7 +76,7 @@ struct Tally {
 impl Tally {
     fn note(&mut self, reason: impl FnOnce() -> String) {
         if let Some(reasons) = &mut self.reasons {
-            reasons.push(reason());
+            reasons.extend(Some(reason()).filter(|reason| !reasons.contains(reason)));
         }
     }
 
@@ -86,6 +98,8 @@ impl Tally {
     fn doubt(&mut self, factor: f32, reason: &str) {
         if factor < 1.0 {
             self.score *= factor;
+        }
+        if factor < NOTICEABLE {
             self.note(|| format!("but {reason}"));
         }
     }
@@ -102,6 +116,16 @@ struct Comparison<'a> {
     sole: HashMap<Pair, usize>,
     /// From 0 to 1: how likely the two are about different things, where a name means less.
     strangeness: f32,
+    /// From 0 for a crawl of two vocabularies to 1 for one of many.
+    crowding: f32,
+    /// The chance that one of a pair abbreviates the other.
+    abbreviations: HashMap<Pair, f32>,
+    /// The chance of a pair by the model.
+    meanings: HashMap<Pair, f32>,
+    /// The share of the model's surest pairs that spelling finds too. It is low between two languages.
+    spelling: f32,
+    /// The share of the sure pairs of classes that the two hierarchies put in different places.
+    disorder: f32,
 }
 
 fn dice(a: &[Token], b: &[Token]) -> f32 {
@@ -118,6 +142,23 @@ fn shared_instances([a, b]: [&[Token]; 2]) -> Option<f32> {
 }
 
 impl<'a> Comparison<'a> {
+    fn new(sides: &'a [Side; 2], vocabularies: u64) -> Self {
+        let (partners, synonyms, sole, abbreviations, meanings) = Default::default();
+        let crowding = (vocabularies as f32 / MANY_VOCABULARIES).min(1.0).powi(2);
+        Self {
+            sides,
+            partners,
+            synonyms,
+            sole,
+            strangeness: 0.0,
+            crowding,
+            abbreviations,
+            meanings,
+            spelling: 1.0,
+            disorder: 0.0,
+        }
+    }
+
     fn concepts(&self, pair: Pair) -> [&'a ConceptProfile; 2] {
         [0, 1].map(|side| &self.sides[side].concepts[pair[side]])
     }
@@ -135,12 +176,14 @@ impl<'a> Comparison<'a> {
     fn pairings(&self, pair: Pair) -> impl Iterator<Item = Pairing<'a>> {
         let [a, b] = self.concepts(pair);
         // A review is no reviewer, but what is reviewed by someone has a reviewer.
-        let stem = if a.kind == Kind::Class { 0.55 } else { 0.85 };
+        let stem = if a.kind.is_property() { 0.85 } else { 0.55 };
         let synonyms =
             |stems| if self.synonyms.is_empty() { 0.0 } else { self.synonyms.get(&stems).copied().unwrap_or(0.0) };
-        a.names
-            .iter()
-            .flat_map(move |own| b.names.iter().map(move |theirs| Pairing::new([own, theirs], stem, synonyms)))
+        let are_comparable = |[own, theirs]: &[&Name; 2]| {
+            own.language == theirs.language || own.role == Role::Label || theirs.role == Role::Label
+        };
+        let names = a.names.iter().flat_map(move |own| b.names.iter().map(move |theirs| [own, theirs]));
+        names.filter(are_comparable).map(move |names| Pairing::new(names, stem, synonyms))
     }
 
     /// Scores the best two names, and gives them.
@@ -151,8 +194,14 @@ impl<'a> Comparison<'a> {
         matters: impl Fn(&Pairing<'_>, usize, &NameWord) -> f32,
     ) -> Option<Pairing<'a>> {
         let worth = |pairing: &Pairing<'_>| {
-            let synonyms = pairing.names.iter().filter(|name| name.is_synonym).count();
-            pairing.similarity(|side, word| matters(pairing, side, word)) * [1.0, 0.9, 0.8][synonyms]
+            let trust = |name: &Name| match name.role {
+                Role::Label => 1.0,
+                Role::Translation if pairing.names[0].language == pairing.names[1].language => 0.95,
+                // A word of one language may mean something else in another.
+                Role::Translation | Role::Synonym => 0.895,
+            };
+            pairing.similarity(|side, word| matters(pairing, side, word))
+                * pairing.names.map(trust).iter().product::<f32>()
         };
         let scored = self.pairings(pair).map(|pairing| (worth(&pairing), pairing));
         let (similarity, best) = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
@@ -170,17 +219,39 @@ impl<'a> Comparison<'a> {
 
     fn score(&self, pair: Pair, is_last: bool) -> ComparedPair {
         let ([a, b], mut tally) = (self.concepts(pair), Tally { score: 0.0, reasons: is_last.then(Vec::new) });
+        if a.judged[0].contains(&b.key()) {
+            tally.at_least(1.0, || JUDGED.to_owned());
+            return ComparedPair { pair, score: tally.score, reasons: tally.reasons.unwrap_or_default() };
+        }
+        if let Some(&chance) = self.abbreviations.get(&pair) {
+            tally.at_least(chance, || format!("one name abbreviates the other, and few others fit ({chance:.2})"));
+        }
+        let meaning = self.meanings.get(&pair).copied().unwrap_or(0.0);
+        let by_model = || format!("the model finds their names alike in meaning ({meaning:.2})");
+        tally.at_least(meaning * (0.85 - 0.25 * self.spelling), by_model);
         if let [Some(own), Some(theirs)] = [0, 1].map(|side| &self.sides[side].forests[pair[side]]) {
             let shared = own.shared_categories(theirs);
-            if shared > 0.0 && a.kind == Kind::Class && a.names.first() != b.names.first() {
+            if shared > 0.0 && !a.kind.is_property() && a.names.first() != b.names.first() {
                 tally.at_least(0.5 + 0.2 * shared, || format!("their articles share categories ({shared:.2})"));
             }
+            let names = a.names.first().zip(b.names.first()).filter(|_| !a.kind.is_property());
+            if names.is_some_and(|names| !search::are_one_query(names.into())) && own.has_article_of(theirs) {
+                tally.at_least(ONE_ARTICLE, || "the background has one article under both names".to_owned());
+            }
         }
-        let may_be_chance = if a.kind == Kind::Class {
-            self.score_classes(pair, &mut tally)
-        } else {
+        let may_be_chance = if a.kind.is_property() {
             self.score_properties(pair, &mut tally)
+        } else {
+            self.score_classes(pair, &mut tally)
         };
+        // Between two languages the names of neighbours differ too, so that says nothing against a pair.
+        tally.at_least(0.95 * meaning * (1.0 - self.spelling), by_model);
+        if a.kind != b.kind && !a.kind.is_property() {
+            tally.doubt(1.0 - 0.3 * self.crowding, "one is a class, and the other a concept of a thesaurus");
+        }
+        if a.is_deprecated != b.is_deprecated {
+            tally.doubt(0.85, "one is deprecated");
+        }
         let comments = (a.comment.len().min(b.comment.len()) >= 3).then(|| dice(&a.comment, &b.comment));
         if let Some(alike @ 0.3..) = comments {
             tally.support(0.5 * alike, "their descriptions are alike");
@@ -207,19 +278,22 @@ impl<'a> Comparison<'a> {
         if a.equivalents.contains(&b.key()) || b.equivalents.contains(&a.key()) {
             tally.score = tally.score.max(0.8);
             tally.support(0.5, "they are stated to be equivalent");
+        } else if a.equivalents.iter().any(|third| b.equivalents.contains(third)) {
+            tally.score = tally.score.max(0.5);
+            tally.support(0.5, "both are stated to be equivalent to a third");
         }
         ComparedPair { pair, score: tally.score, reasons: tally.reasons.unwrap_or_default() }
     }
 
     /// Two of a few vocabularies were chosen to be matched. Two of hundreds must show that they belong together.
-    fn learn_strangeness(&mut self, vocabularies: u64) {
+    fn learn_strangeness(&mut self) {
         let worth = |key: &Key| match &self.sides[0].concepts[self.sides[0].places[key]] {
             concept if concept.names.first().is_some_and(|name| name.words.len() > 1) => 4,
-            concept => 1 + usize::from(concept.kind == Kind::Class),
+            concept => 1 + usize::from(!concept.kind.is_property()),
         };
         let shared = self.partners[0].keys().map(worth).sum::<usize>() / 4;
         let apart = 1.0 - closeness(shared, self.sides.each_ref().map(|side| side.size)) / CLOSE;
-        self.strangeness = apart.max(0.0) * (vocabularies as f32 / MANY_VOCABULARIES).min(1.0).powi(2);
+        self.strangeness = apart.max(0.0) * self.crowding;
     }
 
     /// Takes the best sure pairs, one to one, as partners.
@@ -228,35 +302,37 @@ impl<'a> Comparison<'a> {
         self.partners = Default::default();
         for sure in scored.iter().take_while(|scored| scored.score >= SURE) {
             let keys = self.concepts(sure.pair).map(ConceptProfile::key);
-            if (0..2).all(|side| !self.partners[side].contains_key(&keys[side])) {
+            let is_refused = self.concepts(sure.pair)[0].judged[1].contains(&keys[1]);
+            if !is_refused && (0..2).all(|side| !self.partners[side].contains_key(&keys[side])) {
                 (0..2).for_each(|side| _ = self.partners[side].insert(keys[side], keys[1 - side]));
             }
         }
     }
 }
 
-/// The pairs that are worth a look, among `joined` and, if both sides are whole, among all. `vocabularies` is how
-/// many the crawl has.
-pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, vocabularies: u64) -> Vec<ComparedPair> {
+/// The pairs that are worth a look, among the candidates and, if both sides are whole, among all. A candidate that the
+/// model proposes has the similarity of its names, and any other 0. `vocabularies` is how many the crawl has.
+pub fn compare(
+    sides: &[Side; 2],
+    candidates: Vec<(Pair, f32)>,
+    method: Method,
+    vocabularies: u64,
+) -> Vec<ComparedPair> {
+    let is_of_one_kind =
+        |(pair, _): &(Pair, f32)| (0..2).map(|side| sides[side].concepts[pair[side]].kind.is_property()).all_equal();
+    let near =
+        Vec::from_iter(candidates.iter().copied().filter(is_of_one_kind).filter(|(_, similarity)| *similarity > 0.0));
+    let mut joined = Vec::from_iter(candidates.into_iter().filter(is_of_one_kind).map(|(pair, _)| pair));
     if method == Method::Forests {
-        let scored = joined.into_iter().filter_map(|pair| {
-            let score = sides[0].forests[pair[0]].as_ref()?.overlap(sides[1].forests[pair[1]].as_ref()?);
-            Some(ComparedPair {
-                pair,
-                score,
-                reasons: vec!["their topics are alike, and their category forests overlap".to_owned()],
-            })
-        });
-        return scored.filter(|scored| scored.score >= LEAST_OVERLAP).collect();
+        return by_forests(sides, joined);
     }
-    let (partners, synonyms, sole) = Default::default();
-    let mut comparison = Comparison { sides, partners, synonyms, sole, strangeness: 0.0 };
+    let mut comparison = Comparison::new(sides, vocabularies);
     let pass = |comparison: &Comparison<'_>, pairs: &[Pair], is_last| {
         Vec::from_iter(pairs.iter().map(|&pair| comparison.score(pair, is_last)).filter(|scored| scored.score > 0.3))
     };
     let mut first = pass(&comparison, &joined, false);
     comparison.learn(&mut first);
-    comparison.learn_strangeness(vocabularies);
+    comparison.learn_strangeness();
     // Concepts with an all but certain partner need no more candidates, and pairs of two such no second look.
     let mut settled = sides.each_ref().map(|side| vec![false; side.concepts.len()]);
     for &ComparedPair { pair, .. } in first.iter().take_while(|scored| scored.score >= CERTAIN) {
@@ -267,13 +343,35 @@ pub fn compare(sides: &[Side; 2], mut joined: Vec<Pair>, method: Method, vocabul
     joined = first.iter().filter(is_open).map(|scored| scored.pair).collect();
     if sides.iter().all(|side| side.is_whole) {
         joined = candidates::by_words(sides, &settled, joined);
+        comparison.learn_disorder();
         comparison.learn_names(&joined);
         let mut scored = pass(&comparison, &joined, false);
         comparison.learn(&mut scored);
-        joined = comparison.with_properties_between_partners(scored.into_iter().map(|scored| scored.pair).collect());
+        comparison.learn_abbreviations();
+        joined = scored.iter().map(|scored| scored.pair).chain(comparison.abbreviations.keys().copied()).collect();
+        if !near.is_empty() {
+            comparison.learn_meanings(&near, &scored);
+            joined.extend(comparison.meanings.keys());
+        }
+        joined = comparison.with_properties_between_partners(joined);
         comparison.learn(&mut pass(&comparison, &joined, false));
     }
     pass(&comparison, &joined, true).into_iter().filter(|scored| scored.score >= WORTH_A_LOOK).collect()
+}
+
+/// As the thesis scores them, but for the user's verdicts.
+fn by_forests(sides: &[Side; 2], pairs: Vec<Pair>) -> Vec<ComparedPair> {
+    let scored = pairs.into_iter().filter_map(|pair @ [a, b]| {
+        let (score, reason) = match sides[0].concepts[a].judged[0].contains(&sides[1].concepts[b].key()) {
+            true => (1.0, JUDGED),
+            false => (
+                sides[0].forests[a].as_ref()?.overlap(sides[1].forests[b].as_ref()?),
+                "their topics are alike, and their category forests overlap",
+            ),
+        };
+        Some(ComparedPair { pair, score, reasons: vec![reason.to_owned()] })
+    });
+    scored.filter(|scored| scored.score >= LEAST_OVERLAP).collect()
 }
 
 /// Vocabularies with this [`closeness`] are about the same things.

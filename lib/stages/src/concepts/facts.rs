@@ -22,18 +22,22 @@ macro_rules! slots {
 }
 
 slots! {
-    /// The value is the term itself, here and in the next three.
+    /// The value is the term itself, here and in the next four.
     Class = 1,
     Relation = 1,
     Attribute = 1,
     Property = 1,
+    Concept = 1,
+    /// The term is the SKOS-XL label of the value.
+    LabelOf = 4,
     /// The term's label is a synonym of the value.
     SynonymOf = 4,
     /// Statements with it as their class or predicate. The values are decimal, and add up.
     Uses = usize::MAX,
     Label = 4,
-    ForeignLabel = 6,
+    ForeignLabel = 40,
     Synonym = 12,
+    ForeignSynonym = 12,
     Comment = 1,
     Parent = 16,
     Disjoint = 256,
@@ -43,6 +47,13 @@ slots! {
     Range = 8,
     /// A class that its members are tied to by a restriction.
     Related = 8,
+    /// A source that declares it, or says what it is under.
+    Source = 8,
+    Scheme = 8,
+    Deprecated = 1,
+    /// What a verdict says that it is.
+    JudgedSame = usize::MAX,
+    JudgedDifferent = usize::MAX,
     /// The hash of a member, or of a subject with its object, in eight hexadecimal digits. The smallest are a sample.
     Instance = SAMPLE,
     /// A blank node has the value as a part: in a union, an intersection or a list.
@@ -74,45 +85,92 @@ records! {
         OfBlank { slot: Slot, value: &'a [u8], node: &'a [u8] },
         /// The term has a blank node in a slot.
         ToBlank { slot: Slot, node: &'a [u8], term: &'a [u8] },
+        /// The source says that this is an `owl:Ontology`, or else a `skos:ConceptScheme`.
+        Header { source: Id, iri: &'a [u8], is_ontology: bool },
+        /// One ontology imports another.
+        Import { importer: &'a [u8], imported: &'a [u8] },
     }
 
-    /// A fact about a concept, on its way to the concept's vocabulary.
+    /// A fact about a concept, on its way to the concept's namespace.
     #[sort]
-    pub struct ConceptFact<'a> { #[group] vocabulary: Id, term: &'a [u8], slot: Slot, value: &'a [u8] }
+    pub struct ConceptFact<'a> { #[group] namespace: Id, term: &'a [u8], slot: Slot, value: &'a [u8] }
 }
 
 impl<'a> ConceptFact<'a> {
     /// The record of a fact.
     pub fn new(term: &'a [u8], slot: Slot, value: &'a [u8]) -> Self {
-        Self { vocabulary: Id::of(super::vocabulary(term)), term, slot, value }
+        Self { namespace: Id::of(super::vocabularies::namespace(term)), term, slot, value }
     }
 }
 
-/// The slot of a predicate that describes concepts.
+/// What a predicate says of concepts.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Description {
+    /// Its object fills this slot of its subject.
+    Value(Slot),
+    /// Its subject fills this slot of its object.
+    Inverse(Slot),
+    /// As `Value`, and the two are of these kinds.
+    Axiom(Slot, [Option<Slot>; 2]),
+    /// As `Inverse`, and its subject is of this kind, and its object a `skos:Concept`.
+    InverseAxiom(Slot, Option<Slot>),
+    /// Its object is the text of an SKOS-XL label.
+    LiteralForm,
+    /// `owl:imports`
+    Imports,
+}
+
+/// That of a predicate, if it describes concepts.
 #[inline]
-pub fn slot_of(predicate: &[u8]) -> Option<Slot> {
+pub fn description(predicate: &[u8]) -> Option<Description> {
+    use Description::{Axiom, Inverse, InverseAxiom, Value};
+    const CLASSES: [Option<Slot>; 2] = [Some(Slot::Class); 2];
+    const PROPERTIES: [Option<Slot>; 2] = [Some(Slot::Property); 2];
+    const END: [Option<Slot>; 2] = [Some(Slot::Property), Some(Slot::Class)];
+    const RDFS: &[u8] = b"www.w3.org/2000/01/rdf-schema#";
+    const OWL: &[u8] = b"www.w3.org/2002/07/owl#";
+    const SKOS: &[u8] = b"www.w3.org/2004/02/skos/core#";
+    const SKOS_XL: &[u8] = b"www.w3.org/2008/05/skos-xl#";
+    const OBO: &[u8] = b"purl.obolibrary.org/obo/";
+
     let iri = term::text(predicate);
     let (namespace, name) = iri.split_at(iri.iter().rposition(|byte| matches!(byte, b'#' | b'/'))? + 1);
     let site = namespace.strip_prefix(b"http://").or(namespace.strip_prefix(b"https://"))?;
     Some(match (site, name) {
-        (b"www.w3.org/2000/01/rdf-schema#", b"label") | (b"www.w3.org/2004/02/skos/core#", b"prefLabel") => Slot::Label,
-        (b"www.w3.org/2000/01/rdf-schema#", b"comment")
-        | (b"www.w3.org/2004/02/skos/core#", b"definition")
-        | (b"purl.obolibrary.org/obo/", b"IAO_0000115") => Slot::Comment,
-        (b"www.w3.org/2004/02/skos/core#", b"altLabel")
-        | (b"purl.obolibrary.org/obo/", b"IAO_0000118")
+        (RDFS, b"label") | (SKOS, b"prefLabel") => Value(Slot::Label),
+        (RDFS, b"comment") | (SKOS, b"definition") | (OBO, b"IAO_0000115") => Value(Slot::Comment),
+        (SKOS, b"altLabel" | b"hiddenLabel")
+        | (OBO, b"IAO_0000118")
         | (b"www.geneontology.org/formats/oboInOwl#", b"hasExactSynonym" | b"hasRelatedSynonym" | b"hasSynonym") => {
-            Slot::Synonym
+            Value(Slot::Synonym)
         }
-        (b"www.w3.org/2000/01/rdf-schema#", b"subClassOf" | b"subPropertyOf") => Slot::Parent,
-        (b"www.w3.org/2000/01/rdf-schema#", b"domain") | (b"schema.org/", b"domainIncludes") => Slot::Domain,
-        (b"www.w3.org/2000/01/rdf-schema#", b"range") | (b"schema.org/", b"rangeIncludes") => Slot::Range,
-        (b"www.w3.org/2002/07/owl#", b"disjointWith" | b"propertyDisjointWith") => Slot::Disjoint,
-        (b"www.w3.org/2002/07/owl#", b"equivalentClass" | b"equivalentProperty") => Slot::Equivalent,
-        (b"www.w3.org/2002/07/owl#", b"inverseOf") => Slot::Inverse,
-        (b"www.w3.org/2002/07/owl#", b"someValuesFrom") => Slot::Related,
-        (b"www.w3.org/2002/07/owl#", b"unionOf" | b"intersectionOf")
-        | (b"www.w3.org/1999/02/22-rdf-syntax-ns#", b"first" | b"rest") => Slot::Part,
+        (SKOS_XL, b"prefLabel") => Inverse(Slot::LabelOf),
+        (SKOS_XL, b"altLabel" | b"hiddenLabel") => Inverse(Slot::SynonymOf),
+        (SKOS_XL, b"literalForm") => Description::LiteralForm,
+        (RDFS, b"subClassOf") => Axiom(Slot::Parent, CLASSES),
+        (RDFS, b"subPropertyOf") => Axiom(Slot::Parent, PROPERTIES),
+        (RDFS, b"domain") | (b"schema.org/", b"domainIncludes") => Axiom(Slot::Domain, END),
+        (RDFS, b"range") | (b"schema.org/", b"rangeIncludes") => Axiom(Slot::Range, END),
+        (OWL, b"disjointWith") => Axiom(Slot::Disjoint, CLASSES),
+        (OWL, b"propertyDisjointWith") => Axiom(Slot::Disjoint, PROPERTIES),
+        (OWL, b"equivalentClass") => Axiom(Slot::Equivalent, CLASSES),
+        (OWL, b"equivalentProperty") => Axiom(Slot::Equivalent, PROPERTIES),
+        (OWL, b"inverseOf") => Axiom(Slot::Inverse, [Some(Slot::Relation); 2]),
+        (OWL, b"someValuesFrom") | (SKOS, b"related") => Value(Slot::Related),
+        (OWL, b"deprecated") => Value(Slot::Deprecated),
+        (OWL, b"imports") => Description::Imports,
+        (OWL, b"unionOf" | b"intersectionOf") | (b"www.w3.org/1999/02/22-rdf-syntax-ns#", b"first" | b"rest") => {
+            Value(Slot::Part)
+        }
+        (SKOS, b"broader") => Axiom(Slot::Parent, [Some(Slot::Concept); 2]),
+        (SKOS, b"narrower") => InverseAxiom(Slot::Parent, Some(Slot::Concept)),
+        (SKOS, b"inScheme") => Value(Slot::Scheme),
+        (SKOS, b"topConceptOf") => Axiom(Slot::Scheme, [Some(Slot::Concept), None]),
+        (SKOS, b"hasTopConcept") => InverseAxiom(Slot::Scheme, None),
+        // What a thesaurus is mapped to is mostly not in the crawl, and so no concept.
+        (SKOS, b"exactMatch") => Value(Slot::Equivalent),
+        (SKOS, b"broadMatch") => Value(Slot::Parent),
+        (SKOS, b"narrowMatch") => Inverse(Slot::Parent),
         _ => return None,
     })
 }
@@ -123,6 +181,7 @@ pub fn declared(class: &[u8]) -> Option<Slot> {
     Some(match name.strip_prefix(b"2002/07/owl#").unwrap_or(name) {
         b"Class" | b"2000/01/rdf-schema#Class" => Slot::Class,
         b"ObjectProperty" | b"TransitiveProperty" | b"SymmetricProperty" => Slot::Relation,
+        b"2004/02/skos/core#Concept" => Slot::Concept,
         b"DatatypeProperty" => Slot::Attribute,
         b"AnnotationProperty" | b"FunctionalProperty" | b"1999/02/22-rdf-syntax-ns#Property" => Slot::Property,
         _ => return None,

@@ -17,27 +17,37 @@ const TOPIC_SIZE: usize = 10;
 records! {
     /// A statement of the background, on its way to its subject.
     #[sort]
-    pub enum BackgroundFact by node: Id {
+    pub enum BackgroundFact<'a> by node: Id {
         /// `dct:subject`
         Subject { category: Id },
         /// `skos:broader`
         Broader { category: Id },
-        /// The key of a label; it is qualified if it ends in brackets.
-        Label { key: u32, is_qualified: bool },
+        /// The words of a title. It is qualified if it ends in brackets.
+        Title { words: &'a [u8], is_qualified: bool },
+    }
+
+    /// A title on its way through the redirects.
+    #[sort]
+    pub enum PageFact<'a> by page: Id {
+        /// `dbo:wikiPageRedirects`
+        Redirect { target: Id },
+        /// As in [`BackgroundFact`].
+        Title { words: &'a [u8], is_qualified: bool },
     }
 
     /// A category with the spellings of the identifiers above it.
     pub struct Category<'a> { id: Id, parents: &'a [u8] }
 
     /// Where keywords meet articles.
-    pub enum SearchRow<'a> by key: u32 {
-        /// An article with this label, and the spellings of its categories.
-        Article { #[sort] is_qualified: bool, #[sort] article: Id, categories: &'a [u8] },
-        /// The `order`th query of a concept, from 0.
+    pub enum SearchRow<'a> by key: u64 {
+        /// An article with the words of the key in a title, beside so many `other_words`. It has the spellings of its
+        /// categories.
+        Article { #[sort] other_words: u32, #[sort] is_qualified: bool, #[sort] article: Id, categories: &'a [u8] },
+        /// A query of a concept, with its [`Query::order`](super::search::Query::order).
         Query { #[sort] concept: Id, #[sort] order: u32, owner: Packed<'a, Owner> },
     }
 
-    /// An article that a query has found. `order` is [`TREES`] times the query's, plus its own.
+    /// An article that a query has found, with its [`hit_order`](super::search::hit_order).
     pub struct Hit<'a> {
         #[group] concept: Id, #[sort] order: u32, article: Id, categories: &'a [u8], owner: Packed<'a, Owner>,
     }
@@ -54,7 +64,7 @@ records! {
 /// The nodes of a tree with their least depths, from 1.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Tree {
-    /// Whether the concept's whole name has found it.
+    /// Whether a title of its article is the concept's name.
     pub is_of_name: bool,
     /// In the order of their depths.
     pub nodes: Vec<(Token, u8)>,
@@ -108,6 +118,14 @@ impl Forest {
     /// The likeness of the two trees that are most alike.
     pub fn overlap(&self, other: &Self) -> f32 {
         self.trees.iter().flat_map(|tree| other.trees.iter().map(|theirs| tree.likeness(theirs))).fold(0.0, f32::max)
+    }
+
+    /// Whether the two names are titles of one article.
+    pub fn has_article_of(&self, other: &Self) -> bool {
+        let roots = |forest: &Self| {
+            Vec::from_iter(forest.trees.iter().filter(|tree| tree.is_of_name).map(|tree| tree.nodes[0].0))
+        };
+        roots(self).iter().any(|root| roots(other).contains(root))
     }
 
     /// The largest share of their categories that two articles of the whole names have in common.

@@ -1,50 +1,92 @@
 //! The jobs of the stage.
 
 use quadmill_rdf::Quad;
-use quadmill_streaming::{Encoded, Id, Json, Packed, jobs};
+use quadmill_streaming::{Encoded, Id, IdMap, Json, Packed, jobs};
 
 use super::clusters::Proposal;
 use super::facts::{ConceptFact, TermFact};
-use super::forest::{BackgroundFact, Category, ForestRow, Hit, SearchRow, TreeNode};
+use super::forest::{BackgroundFact, Category, ForestRow, Hit, PageFact, SearchRow, TreeNode};
 use super::similar::{BlockEntry, Frequencies, Frequency, TokenSet};
+use super::vocabularies::{Directory, Draft, Membership, OutlineFact, Vocabulary, VocabularyNamespace};
 use super::{ConceptLink, Method, PairVerdict, Settings, VocabularyPairRow, VocabularyRow};
 use crate::blacklist::Blacklist;
 use crate::components::{Edge, Member};
+use crate::embedding::{Name, Near};
+use crate::verdicts::Verdict;
 
 jobs! {
-    /// Collects what is said of each class and property, and puts the classes within a blank node in its place.
+    /// Collects what is said of each concept, and puts the classes within a blank node in its place.
     Terms = "concepts-terms" {
         params: { blacklist: Blacklist },
-        inputs: { quads: Quad<'_>, trusted_quads: Quad<'_> },
+        inputs: { quads: Quad<'_>, trusted_quads: Quad<'_>, verdicts: Verdict<'_> },
         shuffle: TermFact<'_>,
-        outputs: { described: ConceptFact<'_> },
+        outputs: { described: ConceptFact<'_>, outline: OutlineFact<'_> },
+    }
+
+    /// Puts the facts of each concept together, and splits each namespace that holds several vocabularies.
+    Namespaces = "concepts-namespaces" {
+        params: { max_vocabulary: usize = Settings::default().max_vocabulary },
+        inputs: { #[forward] described: ConceptFact<'_> },
+        shuffle: ConceptFact<'_>,
+        outputs: { drafts: Draft<'_>, outline: OutlineFact<'_> },
+        counters: { concepts_left_out },
+    }
+
+    /// Finds the namespaces that make one vocabulary.
+    Vocabularies = "concepts-vocabularies" {
+        inputs: { #[forward] outline: OutlineFact<'_> },
+        gather_sorted: OutlineFact<'_>,
+        outputs: { memberships: Membership },
     }
 
     /// Gives each concept of a vocabulary its profile, its sets for the similarity join, and its queries of the
     /// background.
     Profiles = "concepts-profiles" {
-        params: { method: Method, max_vocabulary: usize = Settings::default().max_vocabulary, has_background: bool },
-        inputs: { #[forward] described: ConceptFact<'_> },
-        shuffle: ConceptFact<'_>,
-        outputs: { profiles: VocabularyRow<'_>, sets: Packed<'_, TokenSet>, queries: SearchRow<'_> },
+        params: { method: Method, max_vocabulary: usize = Settings::default().max_vocabulary, has_background: bool, has_model: bool },
+        inputs: { drafts: Draft<'_> },
+        tables: { memberships: Membership => IdMap<Id> },
+        shuffle: Draft<'_>,
+        outputs: {
+            profiles: VocabularyRow<'_>,
+            sets: Packed<'_, TokenSet>,
+            queries: SearchRow<'_>,
+            names: Name<'_>,
+            vocabularies: Vocabulary<'_>,
+            concept_vocabularies: VocabularyNamespace<'_>,
+        },
         counters: { vocabularies, concepts_left_out },
     }
 
-    /// Lists each article of the background under each of its labels, and each category with those above it.
-    Articles = "concepts-articles" {
-        inputs: { quads: Quad<'_> },
-        shuffle: BackgroundFact,
-        outputs: { articles: SearchRow<'_>, categories: Category<'_> },
+    /// Moves the titles of the background's redirects one step on. `pages` is what the last round has left.
+    Titles = "concepts-titles" {
+        inputs: { quads: Quad<'_>, #[forward] pages: PageFact<'_> },
+        shuffle: PageFact<'_>,
+        outputs: { titles: BackgroundFact<'_>, redirects: PageFact<'_>, moved: PageFact<'_> },
     }
 
-    /// Answers each query with the first articles that have it as a label.
+    /// Lists each article of the background under the words of its titles, and each category with those above it.
+    Articles = "concepts-articles" {
+        inputs: { quads: Quad<'_>, #[forward] titles: BackgroundFact<'_> },
+        shuffle: BackgroundFact<'_>,
+        outputs: { articles: SearchRow<'_>, categories: Category<'_> },
+        counters: { pages },
+    }
+
+    /// Keeps the best articles for each key.
+    Index = "concepts-index" {
+        inputs: { #[forward] articles: SearchRow<'_> },
+        shuffle: SearchRow<'_>,
+        outputs: { index: SearchRow<'_> },
+    }
+
+    /// Answers each query with the articles that have its words.
     Search = "concepts-search" {
         inputs: { #[forward] articles: SearchRow<'_>, #[forward] queries: SearchRow<'_> },
         shuffle: SearchRow<'_>,
         outputs: { hits: Hit<'_> },
     }
 
-    /// Takes the first distinct hits of a concept as the roots of its trees, and their categories as the next level.
+    /// Takes the best distinct hits of a concept as the roots of its trees, and their categories as the next level.
     Roots = "concepts-roots" {
         inputs: { #[forward] hits: Hit<'_> },
         shuffle: Hit<'_>,
@@ -85,8 +127,14 @@ jobs! {
 
     /// Sends each concept to the vocabularies in which it has a candidate, and to those that are closest to its own.
     Route = "concepts-route" {
-        params: { method: Method, vocabularies: u64 },
-        inputs: { #[forward] profiles: VocabularyRow<'_>, forests: ForestRow<'_>, #[forward] candidates: VocabularyRow<'_> },
+        params: { method: Method },
+        inputs: {
+            #[forward] profiles: VocabularyRow<'_>,
+            forests: ForestRow<'_>,
+            #[forward] candidates: VocabularyRow<'_>,
+            near: Near,
+        },
+        tables: { vocabularies: Vocabulary<'_> => Directory },
         shuffle: VocabularyRow<'_>,
         outputs: { meetings: VocabularyPairRow<'_> },
     }

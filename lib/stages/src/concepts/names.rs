@@ -1,12 +1,16 @@
 //! The names of concepts, and how alike two of them are.
 
-use rust_stemmers::{Algorithm, Stemmer};
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::language::Language;
 use crate::link::{Token, token};
 use crate::words;
 
 const MOST_WORDS: usize = 12;
+const LONGEST_ACRONYM: usize = 7;
+/// The likeness of two forms of one word.
+const INFLECTED: f32 = 0.9;
 const FILLERS: [&str; 17] =
     ["a", "an", "and", "are", "at", "been", "by", "for", "has", "have", "in", "is", "of", "on", "the", "to", "was"];
 /// A name means something else without one of these, however common it is.
@@ -37,6 +41,17 @@ pub enum Voice {
     By,
 }
 
+/// How a name stands to its concept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Role {
+    /// A label in English or in no language, or the first that it has in another, or the end of its IRI.
+    Label,
+    /// A label in a further language.
+    Translation,
+    /// Another name for it.
+    Synonym,
+}
+
 /// A label, a synonym or the end of an IRI.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
@@ -44,7 +59,12 @@ pub struct Name {
     /// The head, which the others qualify, is last.
     pub words: Vec<NameWord>,
     pub voice: Voice,
-    pub is_synonym: bool,
+    pub role: Role,
+    pub language: Language,
+    /// Its letters, if it is written as an acronym or a symbol is.
+    pub abbreviation: Option<String>,
+    /// The acronyms that a label would have, with its small words and without.
+    pub initials: Vec<Token>,
 }
 
 fn singular(word: &str) -> String {
@@ -67,15 +87,15 @@ fn singular(word: &str) -> String {
 }
 
 impl NameWord {
-    fn new(word: &str) -> Self {
+    /// `written` is the word with its accents, which the stemmers of other languages need.
+    fn new(word: &str, written: &str, language: Language) -> Self {
         let form = singular(word);
-        // The stemmer leaves the noun and the participle of some verbs apart.
-        let stem = Stemmer::create(Algorithm::English).stem(&form).replace("itten", "ite").replace("miss", "mit");
+        let stem = language.stem(if language.is_english() { &form } else { written });
         Self { stem: token(stem.as_bytes()), form, weight: 1.0 }
     }
 
     /// Whether a name that lacks it cannot mean the same.
-    fn is_decisive(&self) -> bool {
+    pub fn is_decisive(&self) -> bool {
         DECISIVE.contains(&&*self.form) || self.form.len() == 1 || self.form.contains(|c: char| c.is_ascii_digit())
     }
 
@@ -87,8 +107,8 @@ impl NameWord {
     }
 }
 
-/// The words of an identifier or a label: `XMLFile2` has three.
-fn split(text: &str) -> Vec<String> {
+/// An identifier or a label with spaces between its words: `XMLFile2` has three.
+pub fn spaced(text: &str) -> String {
     let (letters, mut spaced): (Vec<char>, String) = (text.chars().take(200).collect(), String::new());
     for (at, &letter) in letters.iter().enumerate() {
         let (last, next) = (letters[at.saturating_sub(1)], letters.get(at + 1).copied().unwrap_or(' '));
@@ -97,19 +117,43 @@ fn split(text: &str) -> Vec<String> {
         spaced.extend((starts_word || letter.is_ascii_digit() != last.is_ascii_digit()).then_some(' '));
         spaced.push(letter);
     }
-    words::of(&spaced.replace("'s ", " "))
+    spaced.replace("'s ", " ").replace('_', " ")
+}
+
+/// Its letters, if a text is a word of one or two, or of a few that are mostly capitals.
+fn abbreviation(text: &str) -> Option<String> {
+    let letters = text.chars().filter(|&letter| letter != '.');
+    let (all, capitals) = (letters.clone().count(), letters.clone().filter(|it| it.is_uppercase()).count());
+    let is_short =
+        (1..=2).contains(&all) && capitals > 0 || (3..=LONGEST_ACRONYM).contains(&all) && capitals + 1 >= all;
+    (is_short && letters.clone().all(char::is_alphabetic)).then(|| letters.flat_map(char::to_lowercase).collect())
+}
+
+fn initials(words: &[String]) -> Vec<Token> {
+    let of = |with_fillers: bool| {
+        let kept = words.iter().filter(|word| with_fillers || !FILLERS.contains(&word.as_str()));
+        String::from_iter(kept.filter_map(|word| word.chars().next()))
+    };
+    let acronyms = [true, false].map(of).into_iter().dedup();
+    acronyms.filter(|it| (2..=LONGEST_ACRONYM).contains(&it.chars().count())).map(|it| token(it.as_bytes())).collect()
 }
 
 /// The stems of a running text, in order.
 pub fn stems(text: &str) -> Vec<Token> {
     let is_telling = |word: &String| word.len() > 3 && !["that", "this", "which", "with", "from"].contains(&&**word);
-    words::of(text).into_iter().filter(is_telling).map(|word| NameWord::new(&word).stem).collect()
+    words::of(text)
+        .into_iter()
+        .filter(is_telling)
+        .map(|word| NameWord::new(&word, &word, Language::ENGLISH).stem)
+        .collect()
 }
 
 impl Name {
     /// None if the text has no word, or is a sentence.
-    pub fn new(text: &str, is_synonym: bool) -> Option<Self> {
-        let mut all = split(text);
+    pub fn new(text: &str, role: Role, language: Language) -> Option<Self> {
+        let spaced = spaced(text);
+        let mut all = words::of(&spaced);
+        let initials = if role == Role::Label { initials(&all) } else { Vec::new() };
         let voice = match all.iter().position(|word| word == "of" || word == "by") {
             Some(at) if at + 1 < all.len() && all[all.len() - 1] == "of" => Voice::Reversed,
             Some(at) if all[at] == "by" => Voice::By,
@@ -124,8 +168,26 @@ impl Name {
         let is_filler = |at: usize| FILLERS.contains(&&*all[at]) && (all[at] != "a" || at + 1 < all.len());
         let mut kept: Vec<_> = (0..all.len()).filter(|&at| !is_filler(at)).collect();
         kept.extend((0..all.len()).filter(|_| (0..all.len()).all(is_filler)));
-        let words: Vec<_> = kept.into_iter().map(|at| NameWord::new(&all[at])).collect();
-        (1..=MOST_WORDS).contains(&words.len()).then_some(Self { words, voice, is_synonym })
+        let accented = spaced.split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_ascii());
+        let accented = Vec::from_iter(accented.map(|word| (words::of(word).concat(), word.to_lowercase())));
+        let written = |at: usize| accented.iter().find(|(word, _)| *word == all[at]).map_or(&all[at], |it| &it.1);
+        let words: Vec<_> = kept.into_iter().map(|at| NameWord::new(&all[at], written(at), language)).collect();
+        let abbreviation = abbreviation(text);
+        (1..=MOST_WORDS).contains(&words.len()).then_some(Self { words, voice, role, language, abbreviation, initials })
+    }
+
+    /// A label in English.
+    pub fn label(text: &str) -> Option<Self> {
+        Self::new(text, Role::Label, Language::ENGLISH)
+    }
+
+    /// The synonym that has the words of `instead` where this name has those of `part`, if it does.
+    pub fn with_replaced(&self, part: &Self, instead: &Self) -> Option<Self> {
+        let is_part = |run: &[NameWord]| run.iter().map(|it| &it.form).eq(part.words.iter().map(|it| &it.form));
+        let start = self.words.windows(part.words.len()).position(is_part)?;
+        let words = [&self.words[..start], &instead.words, &self.words[start + part.words.len()..]].concat();
+        let is_usable = self.words.len() > part.words.len() && words.len() <= MOST_WORDS;
+        is_usable.then(|| Self { words, role: Role::Synonym, abbreviation: None, initials: Vec::new(), ..*self })
     }
 
     /// The same for names with the same words in any order.
@@ -161,6 +223,8 @@ impl<'a> Pairing<'a> {
     pub fn new(names: [&'a Name; 2], stem: f32, synonyms: impl Fn([Token; 2]) -> f32) -> Self {
         let (mut pairing, [own, theirs]) =
             (Self { names, likeness: [[0.0; MOST_WORDS]; 2] }, names.map(|name| &name.words));
+        // The stemmers of other languages take off little but the endings of number, case and gender.
+        let stem = if names.iter().any(|name| name.language.is_english()) { stem } else { INFLECTED };
         let letters = |words: &'a [NameWord]| words.iter().flat_map(|word| word.form.bytes());
         if letters(own).eq(letters(theirs)) {
             pairing.likeness = [[1.0; MOST_WORDS]; 2];
@@ -195,8 +259,8 @@ impl<'a> Pairing<'a> {
                     continue;
                 }
                 let forms = theirs[run.clone()].iter().map(|word| &word.form);
-                // Two letters alone could be the initials of anything.
-                let has_context = self.names[side].words.len() > 1 || word.form.len() > 3;
+                // Letters alone could be the initials of anything.
+                let has_context = self.names[side].words.len() > 1;
                 let likeness = match () {
                     () if forms.clone().flat_map(|form| form.bytes()).eq(word.form.bytes()) => 1.0,
                     () if has_context && forms.filter_map(|form| form.bytes().next()).eq(word.form.bytes()) => 0.9,
@@ -262,7 +326,7 @@ mod tests {
     use super::*;
 
     fn similarity(a: &str, b: &str) -> f32 {
-        let [a, b] = [a, b].map(|text| Name::new(text, false).unwrap());
+        let [a, b] = [a, b].map(|text| Name::label(text).unwrap());
         Pairing::new([&a, &b], 0.7, |_| 0.0).similarity(|_, _| 1.0)
     }
 

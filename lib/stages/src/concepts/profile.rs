@@ -1,24 +1,28 @@
 //! All that is known of a concept, with what its vocabulary adds: ancestors, and the weights of its words.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use foldhash::HashMap;
 use itertools::Itertools;
 use quadmill_rdf::literal::Literal;
-use quadmill_rdf::{term, vocab};
+use quadmill_rdf::vocab;
 use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
 
 use super::facts::Slot;
-use super::names::{self, Name};
-use super::{Kind, is_matchable, vocabulary};
+use super::language::Language;
+use super::names::{self, Name, Role};
+use super::vocabularies::local_name;
+use super::{Kind, is_matchable};
 use crate::link::{Token, token};
 use crate::{string, words};
 
 const MOST_ANCESTORS: usize = 32;
 const MOST_EXCLUDED: usize = 256;
 const MOST_COMMENT_WORDS: usize = 16;
-const KEYWORDS: usize = 3;
+/// How many synonyms a concept gains from those of its parents.
+const MOST_DERIVED: usize = 4;
 
 /// Stands for a concept among the few that it is compared with.
 pub type Key = u64;
@@ -29,7 +33,7 @@ pub fn key(iri: &[u8]) -> Key {
 }
 
 /// A class at one end of a property.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct EndClass {
     pub class: Key,
@@ -37,7 +41,7 @@ pub struct EndClass {
     pub stems: Vec<Token>,
 }
 
-/// A class or a property.
+/// A class, a property or a SKOS concept.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub struct ConceptProfile {
@@ -45,7 +49,10 @@ pub struct ConceptProfile {
     key: Key,
     pub kind: Kind,
     pub uses: u64,
-    /// Synonyms last.
+    pub is_deprecated: bool,
+    /// Its first label as it is written, until a model has been given it.
+    pub label: String,
+    /// In the order of their roles.
     pub names: Vec<Name>,
     /// The stems of its description, the most telling first.
     pub comment: Vec<Token>,
@@ -55,6 +62,8 @@ pub struct ConceptProfile {
     /// What it or an ancestor is disjoint with.
     pub excluded: Vec<Key>,
     pub equivalents: Vec<Key>,
+    /// What the user says that it is the same as, and different from.
+    pub judged: [Vec<Key>; 2],
     pub inverses: Vec<Key>,
     pub related: Vec<Key>,
     /// Domain and range.
@@ -64,14 +73,19 @@ pub struct ConceptProfile {
     /// The stems in the names of its ancestors.
     pub inherited: Vec<Token>,
     #[serde(skip)]
-    kinds: [bool; 4],
+    kinds: [bool; 5],
 }
 
 /// The end of an IRI as a name, unless it is a code such as `MA_0001234` or `P31`.
-fn name_in(iri: &[u8]) -> Option<Name> {
-    let name = percent_encoding::percent_decode(&term::text(iri)[vocabulary(iri).len()..]).decode_utf8_lossy();
+fn text_in(iri: &[u8]) -> Option<Cow<'_, str>> {
+    let name = local_name(iri);
     let [digits, letters] = [char::is_numeric, char::is_alphabetic].map(|is| name.chars().filter(|&c| is(c)).count());
-    (digits < 4 && letters > digits.max(1)).then(|| Name::new(&name, false))?
+    let is_symbol = digits == 0 && name.starts_with(char::is_uppercase);
+    (is_symbol || digits < 4 && letters > digits.max(1)).then_some(name)
+}
+
+fn name_in(iri: &[u8]) -> Option<Name> {
+    Name::label(&text_in(iri)?)
 }
 
 impl ConceptProfile {
@@ -90,12 +104,23 @@ impl ConceptProfile {
         let text = || Literal::of(value).map(|literal| literal.text()).unwrap_or_default();
         let is_concept = is_matchable(value) && value != self.iri.as_bytes();
         match slot {
-            Slot::Class | Slot::Relation | Slot::Attribute | Slot::Property => self.kinds[slot as usize] = true,
+            _ if slot <= Slot::Concept => self.kinds[slot as usize] = true,
             Slot::Uses => self.uses = string(value).parse().unwrap_or_default(),
-            Slot::Label | Slot::ForeignLabel | Slot::Synonym => {
-                // Translations are loose, and a word of one language may mean something else in another.
-                let is_synonym = slot == Slot::Synonym || (slot == Slot::ForeignLabel && !self.names.is_empty());
-                self.names.extend(Name::new(&text(), is_synonym));
+            Slot::Label | Slot::ForeignLabel | Slot::Synonym | Slot::ForeignSynonym => {
+                let role = match slot {
+                    Slot::Synonym | Slot::ForeignSynonym => Role::Synonym,
+                    Slot::ForeignLabel if !self.names.is_empty() => Role::Translation,
+                    _ => Role::Label,
+                };
+                let language = Language::of(Literal::of(value).map_or(&[], |literal| literal.language()));
+                self.names.extend(Name::new(&text(), role, language));
+                if self.label.is_empty() && !self.names.is_empty() {
+                    self.label = text().into_owned();
+                }
+            }
+            Slot::Deprecated => self.is_deprecated = true,
+            Slot::JudgedSame | Slot::JudgedDifferent => {
+                self.judged[usize::from(slot == Slot::JudgedDifferent)].push(key(value));
             }
             Slot::Comment => self.comment = names::stems(&text()),
             Slot::Instance => self.instances.extend(u32::from_str_radix(&string(value), 16)),
@@ -117,44 +142,32 @@ impl ConceptProfile {
     }
 
     /// Settles its kind and its names. False if it is no concept after all.
-    fn settle(&mut self) -> bool {
-        let [class, relation, attribute, property] = self.kinds;
+    pub fn settle(&mut self) -> bool {
+        let [class, relation, attribute, property, concept] = self.kinds;
         // Where a term is used as both, its spelling tells what was meant.
         let is_capital = words::local_name(self.iri.as_bytes()).first().is_some_and(u8::is_ascii_uppercase);
         self.kind = match (relation, attribute) {
             _ if class && (is_capital || !(relation || attribute || property)) => Kind::Class,
+            (false, false) if concept && !property => Kind::Concept,
             (true, false) => Kind::Relation,
             (false, true) => Kind::Attribute,
             _ => Kind::Property,
         };
-        let labels = std::mem::take(&mut self.names);
-        let (synonyms, labels): (Vec<_>, Vec<_>) = labels.into_iter().partition(|name| name.is_synonym);
-        // A label says better what is meant, so the IRI's name comes after it.
-        for name in labels.into_iter().chain(name_in(self.iri.as_bytes())).chain(synonyms) {
-            if self.names.iter().all(|known| known.key() != name.key()) {
-                self.names.push(name);
-            }
+        let (labels, others): (Vec<_>, Vec<_>) = self.names.drain(..).partition(|name| name.role == Role::Label);
+        // The IRIs of a thesaurus are often codes with letters in them.
+        let in_iri = text_in(self.iri.as_bytes()).filter(|_| self.kind != Kind::Concept || labels.is_empty());
+        if labels.is_empty() {
+            self.label = in_iri.as_deref().map_or(std::mem::take(&mut self.label), names::spaced);
         }
+        // A label says better what is meant, so the IRI's name comes after it.
+        let names = labels.into_iter().chain(in_iri.and_then(|text| Name::label(&text))).chain(others);
+        self.names = names.unique_by(Name::key).collect();
         self.kinds.contains(&true)
     }
 
     fn stems(&self) -> impl Iterator<Item = Token> {
-        self.names.iter().filter(|name| !name.is_synonym).flat_map(|name| &name.words).map(|word| word.stem)
+        self.names.iter().filter(|name| name.role == Role::Label).flat_map(|name| &name.words).map(|word| word.stem)
     }
-
-    /// What the background is searched for, the most telling first: its names, then the words of the first from its
-    /// head; without a name, the keywords of its description.
-    pub fn queries(&self) -> Vec<Token> {
-        let names = self.names.iter().take(2).map(search_key);
-        let words = self.names.first().into_iter().flat_map(|name| name.words.iter().rev()).map(|word| word.stem);
-        let keywords = self.comment.iter().copied().take(KEYWORDS).filter(|_| self.names.is_empty());
-        distinct(names.chain(words).chain(keywords))
-    }
-}
-
-/// The key of a name in the background. That of one word is its stem.
-pub fn search_key(name: &Name) -> Token {
-    name.words.iter().fold(0, |sum: Token, word| sum.wrapping_add(word.stem))
 }
 
 /// Each once, in the order in which they come.
@@ -166,14 +179,14 @@ pub fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 }
 
 /// Completes the concepts of one vocabulary from one another.
-pub fn complete(concepts: &mut Vec<ConceptProfile>) {
-    concepts.retain_mut(ConceptProfile::settle);
+pub fn complete(concepts: &mut [ConceptProfile]) {
     weigh_words(concepts);
     let places: HashMap<Key, usize> = concepts.iter().map(ConceptProfile::key).zip(0..).collect();
     mirror_symmetric_axioms(concepts, &places);
     let hierarchy = Hierarchy { concepts, places };
     let inherited: Vec<_> = concepts.iter().map(|concept| hierarchy.inherited_by(concept)).collect();
-    for (concept, Inherited { ancestors, excluded, stems, ends }) in concepts.iter_mut().zip(inherited) {
+    for (concept, Inherited { ancestors, excluded, stems, ends, synonyms }) in concepts.iter_mut().zip(inherited) {
+        concept.names.extend(synonyms);
         (concept.ancestors, concept.excluded, concept.inherited, concept.ends) = (ancestors, excluded, stems, ends);
     }
 }
@@ -208,6 +221,7 @@ struct Inherited {
     excluded: Vec<Key>,
     stems: Vec<Token>,
     ends: [Vec<EndClass>; 2],
+    synonyms: Vec<Name>,
 }
 
 impl Hierarchy<'_> {
@@ -241,7 +255,18 @@ impl Hierarchy<'_> {
                 end.stems = distinct(class.stems());
             }
         }
-        Inherited { ancestors, excluded, stems, ends }
+        Inherited { ancestors, excluded, stems, ends, synonyms: self.derived_synonyms(concept) }
+    }
+
+    /// If "mill" is also called "quern", then "hand mill" under it is also called "hand quern".
+    fn derived_synonyms(&self, concept: &ConceptProfile) -> Vec<Name> {
+        let Some(label) = concept.names.first() else { return Vec::new() };
+        let parents = concept.parents.iter().filter_map(|&parent| self.get(parent)?.names.split_first());
+        let derived = parents.flat_map(|(part, others)| {
+            let synonyms = others.iter().filter(|name| name.role == Role::Synonym && name.language == label.language);
+            synonyms.filter_map(move |instead| label.with_replaced(part, instead))
+        });
+        derived.filter(|new| concept.names.iter().all(|name| name.key() != new.key())).take(MOST_DERIVED).collect()
     }
 }
 

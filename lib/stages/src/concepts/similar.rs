@@ -7,8 +7,9 @@ use foldhash::HashMap;
 use quadmill_streaming::{Footprint, Id, Packed, Result, Table, TieBreaker, records};
 use serde::{Deserialize, Serialize};
 
+use super::Method;
+use super::names::Role;
 use super::profile::{ConceptProfile, distinct};
-use super::{Kind, Method};
 use crate::link::{Token, token};
 
 /// A set is compared with so many of its block, the most used first.
@@ -19,7 +20,7 @@ const MOST_PARTNERS: usize = 12;
 /// What the tokens of a set are. Only sets of one space are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Space {
-    /// One token: a name without its spaces, or an IRI that is said to be equivalent.
+    /// One token: a name without its spaces, an IRI that is said to be equivalent, or a verdict.
     Key,
     /// The stems of a name.
     Words,
@@ -51,20 +52,18 @@ pub struct TokenSet {
 pub struct Owner {
     pub concept: Id,
     pub vocabulary: Id,
-    pub vocabulary_size: u32,
-    pub is_class: bool,
+    pub is_property: bool,
     /// From 0 for the most used.
     pub obscurity: u8,
 }
 
 impl Owner {
     /// The concept of a profile.
-    pub fn new(profile: &ConceptProfile, vocabulary: Id, vocabulary_size: usize) -> Self {
+    pub fn new(profile: &ConceptProfile, vocabulary: Id) -> Self {
         Self {
             concept: Id::of(profile.iri.as_bytes()),
             vocabulary,
-            vocabulary_size: vocabulary_size as u32,
-            is_class: profile.kind == Kind::Class,
+            is_property: profile.kind.is_property(),
             obscurity: profile.uses.leading_zeros() as u8,
         }
     }
@@ -74,11 +73,13 @@ impl Owner {
         let keys = profile.names.iter().map(|name| token(name.joined().as_bytes()));
         let stated = profile.equivalents.iter().copied().chain([profile.key()]).map(|key| key as Token);
         let keys = distinct(keys.chain(stated)).into_iter().map(|key| (Space::Key, vec![key]));
-        let words = profile.names.iter().map(|name| (Space::Words, distinct(name.words.iter().map(|word| word.stem))));
+        let untranslated = profile.names.iter().filter(|name| name.role != Role::Translation);
+        let words = untranslated.map(|name| (Space::Words, distinct(name.words.iter().map(|word| word.stem))));
         let instances =
             (profile.instances.len() >= FEWEST_INSTANCES).then(|| (Space::Instances, profile.instances.clone()));
         let sets = keys.chain(words).chain(instances).filter(|_| method == Method::Auto);
-        sets.map(|(space, tokens)| TokenSet { owner: self, space, tokens }).collect()
+        let judged = profile.judged[0].iter().map(|other| (Space::Key, vec![(other ^ profile.key()) as Token]));
+        sets.chain(judged).map(|(space, tokens)| TokenSet { owner: self, space, tokens }).collect()
     }
 }
 
@@ -136,7 +137,7 @@ impl TokenSet {
 
     /// The key of its block for a token.
     pub fn block(&self, token: Token) -> Id {
-        Id::of(&token.to_le_bytes()).salted(2 * self.space as u64 + u64::from(self.owner.is_class))
+        Id::of(&token.to_le_bytes()).salted(2 * self.space as u64 + u64::from(self.owner.is_property))
     }
 
     /// Whether the two are alike, and `token` is the first that they share, so that no other block reports them.
@@ -187,7 +188,7 @@ mod tests {
             let frequencies = Frequencies((0..).zip(counts).collect());
             let (mut blocks, mut found) = (BTreeMap::<Id, PrefixBlock>::new(), Vec::new());
             for (number, tokens) in sets.iter().enumerate() {
-                let owner = Owner { concept: id(number), vocabulary: id(number % 7), vocabulary_size: 1, is_class: true, obscurity: 0 };
+                let owner = Owner { concept: id(number), vocabulary: id(number % 7), is_property: false, obscurity: 0 };
                 let mut set = TokenSet { owner, space, tokens: tokens.iter().copied().collect() };
                 for token in set.prefix(&frequencies) {
                     let (partners, _) = blocks.entry(set.block(token)).or_default().add(set.clone(), token);

@@ -5,7 +5,7 @@ use quadmill_streaming::{Json, PerByte, jobs};
 
 use super::{Finding, MemberOrLink, Section, SectionEntry, SectionOrLabel};
 use crate::clean::Conflict;
-use crate::concepts::ConceptLink;
+use crate::concepts::PairVerdict;
 use crate::disambiguate::Split;
 use crate::disambiguate::confidence::Confidence;
 use crate::identity::Identity;
@@ -39,7 +39,7 @@ jobs! {
             void_values: Json<'_, Placeholder>,
             links: Link<'_>,
             link_scores: PairScore<'_>,
-            concept_links: ConceptLink<'_>,
+            concept_evidence: Json<'_, PairVerdict>,
             topics: Json<'_, Topic>,
             identity_sets: Identity<'_>,
             splits: Json<'_, Split>,

@@ -23,7 +23,7 @@ records! {
 impl ClassDefinition<'_> {
     /// Its label, or else the words of its name.
     fn title(&self) -> String {
-        let label = self.label.and_then(Literal::of).map(|label| words::plain(&label.text()));
+        let label = self.label.and_then(Literal::of).map(|label| words::plain(&label.text().replace('_', " ")));
         let name = || words::in_identifier(&string(words::local_name(self.iri))).join(" ");
         label.filter(|label| !label.is_empty()).unwrap_or_else(name)
     }

@@ -19,10 +19,12 @@ records! {
     pub enum IriFact<'a> by node: Id {
         /// It is a class, perhaps under another.
         Class { iri: &'a [u8], parent: Option<&'a [u8]> },
+        /// It is a property, a datatype or an ontology.
+        SchemaTerm {},
         /// It is in this class.
         Type { class: Id, term: &'a [u8] },
-        /// It has a label. One in English, or in no language, comes first.
-        Label { is_foreign: bool, literal: &'a [u8] },
+        /// It has a label. The one whose language is nearest to the user's comes first.
+        Label { distance: u32, literal: &'a [u8] },
         /// It has a neighbour by this predicate and direction.
         Edge { relation: u32, other: Id },
     }

@@ -9,15 +9,15 @@ use super::growth::{Growing, GrowthRow};
 use super::pair_counts::PairCount;
 use super::selection::{ListedPattern, PatternCount, ScoredPattern};
 use super::summary::Topic;
-use super::{Assignment, ComponentNode, Hub, InstanceMember, InstanceMixture, MatchNode, Settings, TopicInstance};
-use super::{Patterns, TypeSelection};
+use super::{Assignment, ComponentNode, Hub, InstanceMember, InstanceMixture, MatchNode, Occurrence, Settings};
+use super::{Patterns, TopicInstance, TypeSelection};
 use crate::blacklist::Blacklist;
 use crate::components::{Edge, Member};
 
 jobs! {
-    /// Tells classes from entities, which are the typed IRIs that are no class. An entity tells its neighbours of itself.
+    /// Tells classes from entities, which are the typed IRIs that are no schema terms. An entity tells its neighbours of itself.
     Entities = "topics-entities" {
-        params: { blacklist: Blacklist },
+        params: { blacklist: Blacklist, language: String = Settings::default().language },
         inputs: { quads: Quad<'_>, trusted_quads: Quad<'_> },
         shuffle: IriFact<'_>,
         outputs: { entities: UntypedEntity<'_>, neighbours: NodeFact<'_>, classes: ClassDefinition<'_> },
@@ -122,7 +122,14 @@ jobs! {
     Instances = "topics-instances" {
         inputs: { #[forward] touches: ComponentNode<'_> },
         shuffle: ComponentNode<'_>,
-        outputs: { memberships: InstanceMember<'_>, mixtures: InstanceMixture<'_> },
+        outputs: { memberships: InstanceMember<'_>, mixtures: InstanceMixture<'_>, occurrences: Occurrence },
+    }
+
+    /// Finds the entities that are in several instances, so that a topic counts each once.
+    Overlaps = "topics-overlaps" {
+        inputs: { #[forward] occurrences: Occurrence },
+        shuffle: Occurrence,
+        outputs: { overlaps: InstanceMixture<'_> },
     }
 
     /// Merges the instances with nearly the same mixture of types into topics, and keeps the largest.

@@ -4,7 +4,7 @@ use quadmill_engine::settings::first_fault;
 use serde::{Deserialize, Serialize};
 
 /// What users can set.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[allow(missing_docs, reason = "conf/quadmill.toml explains them")]
 pub struct Settings {
@@ -15,6 +15,7 @@ pub struct Settings {
     pub patterns: Patterns,
     pub top_k: u64,
     pub max_topics: usize,
+    pub language: String,
 }
 
 /// How an entity's one type is chosen.
@@ -54,6 +55,7 @@ impl Default for Settings {
             patterns,
             top_k: 1000,
             max_topics: 50,
+            language: "en".to_owned(),
         }
     }
 }
@@ -61,6 +63,10 @@ impl Default for Settings {
 impl Settings {
     /// What was expected of the first value that is out of range.
     pub fn fault(&self) -> Option<&'static str> {
-        first_fault([((3..=5).contains(&self.size), "expected 3, 4 or 5")])
+        let is_subtag = |part: &str| (1..=8).contains(&part.len()) && part.bytes().all(|it| it.is_ascii_alphanumeric());
+        first_fault([
+            ((3..=5).contains(&self.size), "expected 3, 4 or 5"),
+            (self.language.split('-').all(is_subtag), "expected a language tag such as \"en\" or \"pt-BR\""),
+        ])
     }
 }

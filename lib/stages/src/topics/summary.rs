@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use foldhash::HashMap;
+use itertools::Itertools;
 use quadmill_rdf::vocab;
 use quadmill_streaming::Id;
 use serde::{Deserialize, Serialize};
@@ -27,7 +29,7 @@ const TRIES: usize = 20;
 pub struct Mixture {
     /// How many instances.
     pub instances: u64,
-    /// The entities of each type. One in two instances counts twice.
+    /// The entities of each type. One in two instances counts twice, until [`Groups::count_once`].
     pub types: BTreeMap<Type, u64>,
     /// Those of the highest degree.
     examples: Vec<(Reverse<u32>, String)>,
@@ -93,20 +95,48 @@ pub struct Topic {
     pub type_sets: Vec<Id>,
 }
 
-/// The topics of mixtures with distinct sets of types, the largest first. `most` is 0 for one topic for each set.
-pub fn topics(mixtures: Vec<Mixture>, most: usize, classes: &Classes) -> Vec<Topic> {
-    let mut groups = merge_near_copies(mixtures, most);
-    groups.sort_by_cached_key(|(mixture, _)| Reverse(mixture.entities()));
-    groups.truncate(if most == 0 { usize::MAX } else { most });
-    let mut topics: Vec<_> =
-        (1..).zip(groups).map(|(number, (mixture, type_sets))| topic(number, mixture, type_sets, classes)).collect();
-    for place in 0..topics.len() {
-        let own = &topics[place].types;
-        let is_wider = |other: &&Topic| other.types.len() > own.len() && own.iter().all(|it| other.types.contains(it));
-        let parent = topics.iter().filter(is_wider).min_by_key(|other| other.types.len());
-        topics[place].parent = parent.map(|parent| parent.id.clone());
+/// The mixtures that may become topics, each with its sets of types.
+pub struct Groups {
+    groups: Vec<(Mixture, Vec<Id>)>,
+    places: HashMap<Id, usize>,
+}
+
+impl Groups {
+    /// Those of mixtures with distinct sets of types, for at `most` so many topics. With 0 each set is one.
+    pub fn new(mixtures: Vec<Mixture>, most: usize) -> Self {
+        let groups = merge_near_copies(mixtures, most);
+        let places = groups.iter().enumerate().flat_map(|(place, group)| group.1.iter().map(move |&it| (it, place)));
+        Self { places: places.collect(), groups }
     }
-    topics
+
+    /// How many instances they have.
+    pub fn instances(&self) -> u64 {
+        self.groups.iter().map(|(mixture, _)| mixture.instances).sum()
+    }
+
+    /// Takes back the repeats of an entity that is in so many instances with each set of types.
+    pub fn count_once(&mut self, kind: Type, type_sets: &[(Id, u64)]) {
+        let places = type_sets.iter().filter_map(|(type_set, times)| Some((*self.places.get(type_set)?, *times)));
+        for (place, times) in places.into_grouping_map().sum() {
+            self.groups[place].0.types.entry(kind).and_modify(|count| *count -= times - 1);
+        }
+    }
+
+    /// The largest first.
+    pub fn topics(self, most: usize, classes: &Classes) -> Vec<Topic> {
+        let largest = self.groups.into_iter().sorted_by_cached_key(|(mixture, _)| Reverse(mixture.entities()));
+        let numbered = (1..).zip(largest.take(if most == 0 { usize::MAX } else { most }));
+        let mut topics =
+            Vec::from_iter(numbered.map(|(number, (mixture, sets))| topic(number, mixture, sets, classes)));
+        for place in 0..topics.len() {
+            let own = &topics[place].types;
+            let is_wider =
+                |other: &&Topic| other.types.len() > own.len() && own.iter().all(|it| other.types.contains(it));
+            let parent = topics.iter().filter(is_wider).min_by_key(|other| other.types.len());
+            topics[place].parent = parent.map(|parent| parent.id.clone());
+        }
+        topics
+    }
 }
 
 /// Adds each mixture to the nearest larger one, if one is near. Gives those that are left, with their sets of types.
@@ -136,11 +166,10 @@ fn topic(number: usize, mixture: Mixture, type_sets: Vec<Id>, classes: &Classes)
     types.sort_by_key(|&(_, count)| Reverse(count));
     let commonest = types.first().map_or(0, |kind| kind.1);
     types.retain(|&(_, count)| type_sets.len() == 1 || STRAY * count >= entities || count == commonest);
-    let mut labels: Vec<_> = types.iter().map(|&(kind, _)| classes.label(kind)).collect();
-    labels.dedup();
+    let labels = types.iter().map(|&(kind, _)| classes.label(kind)).unique_by(|label| label.to_lowercase());
     Topic {
         id: format!("t{number}"),
-        label: labels[..labels.len().min(TYPES_IN_A_LABEL)].join(", "),
+        label: labels.take(TYPES_IN_A_LABEL).join(", "),
         types: types.iter().map(|&(kind, _)| classes.iri(kind).to_owned()).collect(),
         parent: None,
         instances: mixture.instances,

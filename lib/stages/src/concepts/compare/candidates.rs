@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::{Pair, Side};
-use crate::concepts::Kind;
+use crate::concepts::names::Role;
 use crate::concepts::profile::distinct;
 use crate::link::{Token, token};
 
@@ -12,11 +12,12 @@ const MOST_FOUND: usize = 40;
 
 /// The beginnings of the words of a concept, which stems and slips leave alone, and its nearest categories.
 fn keys(side: &Side, at: usize) -> Vec<(bool, Token)> {
-    let words = side.concepts[at].names.iter().flat_map(|name| &name.words);
+    let words =
+        side.concepts[at].names.iter().filter(|name| name.role != Role::Translation).flat_map(|name| &name.words);
     let words = words.flat_map(|word| [token(&word.form.as_bytes()[..word.form.len().min(4)]), word.stem]);
     let trees = side.forests[at].iter().flat_map(|forest| &forest.trees).filter(|tree| tree.is_of_name);
     let categories = trees.flat_map(|tree| &tree.nodes).filter(|(_, depth)| *depth == 2).map(|&(node, _)| node);
-    distinct(words.chain(categories).map(|key| (side.concepts[at].kind == Kind::Class, key)))
+    distinct(words.chain(categories).map(|key| (side.concepts[at].kind.is_property(), key)))
 }
 
 /// Adds pairs of concepts that are not `settled` to `pairs`, and sorts them.
