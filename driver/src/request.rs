@@ -63,6 +63,11 @@ impl Request {
         if wanted.contains(clean::CLEAN.name()) {
             wanted.extend([clean::CONFLICTS.name(), clean::LEFT_OUT.name(), consolidate::SAME_AS.name()]);
         }
+        if wanted.contains(clean::CLEAN.name()) && !settings.clean.vocabularies.is_empty() {
+            wanted.insert(clean::REPLACED_CONCEPTS.name());
+        } else if args.only.is_empty() {
+            wanted.remove(clean::REPLACED_CONCEPTS.name());
+        }
         // `explain` cites the verdicts from their dataset, which a run without any has only if it is asked for.
         if !args.verdicts.is_empty() {
             wanted.insert(verdicts::VERDICTS.name());

@@ -1,6 +1,7 @@
 //! The reducers of `clean`.
 
 mod losers;
+mod preferred;
 mod survey;
 mod vote;
 

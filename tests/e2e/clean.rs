@@ -2,6 +2,7 @@
 
 mod cases;
 mod naive;
+mod vocabularies;
 mod votes;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -10,20 +10,48 @@ use quadmill_stages::rank::{self, Level, SourceRank, TripleRank, Voting};
 use quadmill_stages::reason::{self, AxiomRank, Rules};
 use quadmill_stages::repair::{self, Removal};
 use quadmill_stages::schema::{self, Axiom};
-use quadmill_stages::{ingest, string};
+use quadmill_stages::{concepts, ingest, string};
 use quadmill_streaming::{CountsBy, Dataset, Footprint, Json, counters};
 
 use super::rank::WithRanks;
 use super::repair::Knowledge;
 use super::{Declaration, Request, Step, Steps, consolidate};
 
-pub const STEPS: Steps = &[("clean", clean)];
+pub const STEPS: Steps = &[("replaced-concepts", replaced_concepts), ("clean", clean)];
 
 counters! {
     struct Figures {
         statements, rewritten_terms, left_out: CountsBy<Cause>, violations, conflicts, listed: CountsBy<Listed>,
-        inferred, withheld, rounds,
+        inferred, withheld, rounds, translated,
     }
+}
+
+counters! {
+    struct Replaced { listed: CountsBy<Listed> }
+}
+
+fn replaced_concepts(mut declare: Declaration) -> Step {
+    let vocabularies = declare.setting(|it| it.settings.clean.vocabularies());
+    let evidence = (!vocabularies.is_empty()).then(|| declare.read(concepts::CONCEPT_EVIDENCE));
+    let replaced = declare.write(clean::REPLACED_CONCEPTS);
+    let warnings = |figures: &Replaced, request: &Request| {
+        let warning = |namespace| {
+            format!(
+                "warning: nothing matches a term of {namespace} in clean.vocabularies; if the crawl lacks that \
+                 vocabulary, give it with --schema"
+            )
+        };
+        request.settings.clean.vocabularies().unused(&figures.listed).map(warning).collect()
+    };
+    declare.run_with_summary(warnings, move |step| {
+        let Some(evidence) = &evidence else {
+            step.provide(&replaced, &Dataset::default());
+            return Ok(Replaced::default());
+        };
+        let done = step.run(jobs::Preferred { vocabularies: vocabularies.clone(), evidence })?;
+        step.provide(&replaced, &done.replacements);
+        Ok(Replaced { listed: done.counters.listed })
+    })
 }
 
 fn clean(mut declare: Declaration) -> Step {
@@ -36,6 +64,7 @@ fn clean(mut declare: Declaration) -> Step {
     let (redirects, ranks) = (declare.read(ingest::REDIRECTS), declare.read(rank::RANKS));
     let (axioms, removed) = (declare.read(schema::AXIOMS), declare.read(repair::REMOVED));
     let identities = consolidate::final_identities(&mut declare);
+    let replacements = declare.read(clean::REPLACED_CONCEPTS);
     let (clean, conflicts) = (declare.write(clean::CLEAN), declare.write(clean::CONFLICTS));
     let left_out = declare.write(clean::LEFT_OUT);
     declare.run_with_summary(summary, move |step| {
@@ -43,7 +72,12 @@ fn clean(mut declare: Declaration) -> Step {
         let jobs::sift::Done { data, vocabulary, omitted, counters } =
             step.run(jobs::Sift { cause, blacklist, quads: &quads, axioms: &axioms, removals: &removed })?;
         // Predicates and the classes of rdf:type are not rewritten, so the axioms about them must keep their terms too.
-        let (rewritten, changes) = consolidate::to_pivots(step, &data, &identities)?;
+        let (mut rewritten, changes) = consolidate::to_pivots(step, &data, &identities)?;
+        let mut translated = 0;
+        if !replacements.is_empty() {
+            let done = step.run(jobs::Translate { quads: &rewritten, replacements: &replacements })?;
+            (rewritten, translated) = (done.translated, done.counters.changed);
+        }
         let mut work = Cleaning {
             level,
             ranks: ranks.clone(),
@@ -53,6 +87,7 @@ fn clean(mut declare: Declaration) -> Step {
             figures: Figures {
                 left_out: counters.left_out,
                 rewritten_terms: changes.rewritten_terms,
+                translated,
                 ..Figures::default()
             },
         };
@@ -177,6 +212,10 @@ impl Cleaning {
 fn summary(figures: &Figures, request: &Request) -> Vec<String> {
     let (statements, rewritten) = (count(figures.statements, "statement"), count(figures.rewritten_terms, "term"));
     let mut lines = vec![format!("{statements} kept, with {rewritten} replaced by pivots")];
+    if !request.settings.clean.vocabularies.is_empty() {
+        let translated = count(figures.translated, "statement");
+        lines.push(format!("{translated} rewritten to clean.vocabularies (see the dataset `replaced-concepts`)"));
+    }
     let causes = figures.left_out.iter().map(|(cause, times)| {
         let words = match cause {
             Cause::Repair => "by the repair".to_owned(),

@@ -72,6 +72,7 @@ terms! {
 
 terms! {
     "xsd", "http://www.w3.org/2001/XMLSchema#":
+    XSD_DECIMAL = "decimal",
     XSD_STRING = "string",
 }
 

@@ -6,6 +6,8 @@
 //!
 //! ```text
 //! quads, removed ── clean-sift ── consolidate … ── statements
+//! concept-evidence ── clean-preferred ── replaced-concepts           (with clean.vocabularies)
+//! statements, replaced-concepts ── clean-translate ── statements
 //! in each round:
 //!   statements ── clean-survey ── rank-documents, schema ── axioms
 //!   statements ── repair-detect, repair-supports ── clean-suspects ── rank-triples, repair-detect … ── removals
@@ -19,12 +21,12 @@ mod election;
 pub mod jobs;
 mod settings;
 
-use quadmill_rdf::{Quad, Triple};
+use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_streaming::{CounterKey, DatasetName, Encoded, Field, Fields, Id, Json, records};
 use serde::{Deserialize, Serialize};
 
 pub use self::election::{Election, Nominees, Outcome, Standing, Voter, seat};
-pub use self::settings::{Listed, Properties, Settings};
+pub use self::settings::{Listed, Namespaces, Properties, Settings};
 use crate::rank::Rank;
 
 /// The statements that stay, with their sources.
@@ -33,9 +35,26 @@ pub const CLEAN: DatasetName<Quad> = DatasetName::new("clean");
 pub const CONFLICTS: DatasetName<Json<Conflict>> = DatasetName::new("conflicts");
 /// All other statements, each with its reason.
 pub const LEFT_OUT: DatasetName<LeftOut> = DatasetName::new("left-out");
+/// The classes and properties that give way to those of a preferred vocabulary.
+pub const REPLACED_CONCEPTS: DatasetName<Replacement> = DatasetName::new("replaced-concepts");
 
 /// The graph name of the inferences.
 pub const INFERRED_GRAPH: &[u8] = b"<urn:quadmill:inferred>";
+
+/// The role of the object of `rdf:type`.
+pub const CLASS: &[u8] = b"class";
+/// The role of a predicate.
+pub const PROPERTY: &[u8] = b"property";
+
+/// The term of a triple that a [`Replacement`] applies to, after its role.
+pub fn concept_of<'t, 'a>(triple: &'t mut Triple<'a>) -> (&'static [u8], &'t mut &'a [u8]) {
+    if triple.predicate == vocab::RDF_TYPE { (CLASS, &mut triple.object) } else { (PROPERTY, &mut triple.predicate) }
+}
+
+/// What a [`Replacement`] is found by.
+pub fn replacement_key(role: &[u8], term: &[u8]) -> Id {
+    Id::of(role).and(Id::of(term))
+}
 
 /// Why a statement is not in `clean`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,6 +111,19 @@ impl Field<'_> for Cause {
 records! {
     /// A line of `left-out`. The reason is in words. What went after the rewriting has its pivots.
     pub struct LeftOut<'a> { triple: Triple<'a>, source: &'a [u8], cause: Cause, reason: &'a [u8] }
+
+    /// A line of `replaced-concepts`. The `role` is [`CLASS`] or [`PROPERTY`].
+    pub struct Replacement<'a> { term: &'a [u8], preferred: &'a [u8], role: &'a [u8], confidence: Rank }
+
+    /// A match of a term with one that is preferred to it. Places are those in `clean.vocabularies`.
+    pub struct Offer<'a> {
+        #[sort] place: u32,
+        #[sort] term: &'a [u8],
+        #[sort] role: &'a [u8],
+        #[sort] preferred_place: u32,
+        #[sort(desc)] confidence: Rank,
+        #[sort] preferred: &'a [u8],
+    }
 
     /// A statement on its way to the removals, which may list its triple.
     pub enum Sifted<'a> {

@@ -106,6 +106,7 @@ pub static PUBLIC: &[Public] = &[
         Shape::Table(Meaning::Triple),
         &["subject", "predicate", "object", "source", "cause", "reason"],
     ),
+    public(clean::REPLACED_CONCEPTS, Shape::Table(Meaning::Nothing), &["term", "preferred", "role", "confidence"]),
     public(concur::CONCURRENCE, Shape::Table(Meaning::Nothing), &["a", "b", "score"]),
     public(topics::HUBS, Shape::Table(Meaning::Nothing), &["entity", "degree"]),
     public(topics::PATTERNS, Shape::Json, &["types", "edges", "matches", "score", "selected"]),

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use anyhow::Result;
 use quadmill_engine::wording::count;
 use quadmill_rdf::{Quad, Triple};
-use quadmill_stages::clean::{CLEAN, Cause, Conflict, LEFT_OUT, Value};
+use quadmill_stages::clean::{self, CLEAN, Cause, Conflict, LEFT_OUT, REPLACED_CONCEPTS, Value};
 use quadmill_stages::consolidate::Position;
 use quadmill_stages::rank::Rank;
 use quadmill_stages::string;
@@ -17,29 +17,55 @@ use crate::results::{Results, keys};
 
 const MOST_LISTED: usize = 5;
 
-/// The members of the identity sets of some terms, each with its pivot.
-struct Aliases(HashMap<String, String>);
+/// What `clean` has in place of some terms.
+struct Aliases {
+    /// The members of their identity sets, each with its pivot.
+    pivots: HashMap<String, String>,
+    /// By role and term, the preferred class or property, and the confidence of that match.
+    preferred: HashMap<Id, (Vec<u8>, Rank)>,
+}
 
 impl Aliases {
     fn of(results: &Results, terms: [&[u8]; 2]) -> Result<Self> {
         let own = entity::pivots(results, &terms.map(string))?;
-        entity::pivots(results, own.values()).map(Self)
+        let mut preferred = HashMap::new();
+        if results.has(REPLACED_CONCEPTS) {
+            results.for_each(REPLACED_CONCEPTS, |it| {
+                preferred.insert(clean::replacement_key(it.role, it.term), (it.preferred.to_vec(), it.confidence));
+                Ok(())
+            })?;
+        }
+        Ok(Self { pivots: entity::pivots(results, own.values())?, preferred })
+    }
+
+    fn replacement(&self, mut triple: Triple<'_>) -> Option<&(Vec<u8>, Rank)> {
+        let (role, term) = clean::concept_of(&mut triple);
+        self.preferred.get(&clean::replacement_key(role, term))
     }
 
     fn rewrite<'a>(&'a self, Triple { subject, predicate, object }: Triple<'a>) -> Triple<'a> {
         let mut quad = Quad { subject, predicate, object, source: b"" };
         for position in [Position::Subject, Position::Object] {
             if let Some(term) = position.of(&mut quad) {
-                *term = self.0.get(&string(term)).map_or(*term, |pivot| pivot.as_bytes());
+                *term = self.pivots.get(&string(term)).map_or(*term, |pivot| pivot.as_bytes());
             }
         }
-        quad.triple()
+        let mut triple = quad.triple();
+        if let Some((preferred, _)) = self.replacement(triple) {
+            *clean::concept_of(&mut triple).1 = preferred;
+        }
+        triple
     }
 }
 
 pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> {
     let aliases = Aliases::of(results, [triple.subject, triple.object])?;
     let rewritten = aliases.rewrite(triple);
+    if let Some((preferred, confidence)) = aliases.replacement(triple) {
+        let own = string(clean::concept_of(&mut { triple }).1);
+        let preferred = string(preferred);
+        page.heading(format!("clean.vocabularies prefers {preferred} to {own}, a match of confidence {confidence}."));
+    }
     let is_kept = kept(results, [triple, rewritten], page)?;
     if !left_out(results, triple, &aliases, page)? && !is_kept {
         page.heading("It is not in clean, and no statement of it was left out.");
@@ -80,7 +106,7 @@ fn kept(results: &Results, forms: [Triple<'_>; 2], page: &mut Page) -> Result<bo
 /// The same for `left-out`, where the triple may stand with any of the aliases.
 fn left_out(results: &Results, triple: Triple<'_>, aliases: &Aliases, page: &mut Page) -> Result<bool> {
     let (mut found, rewritten) = (BTreeMap::<_, BTreeSet<String>>::new(), aliases.rewrite(triple));
-    let subjects = aliases.0.keys().map(String::as_bytes).chain([triple.subject, rewritten.subject]);
+    let subjects = aliases.pivots.keys().map(String::as_bytes).chain([triple.subject, rewritten.subject]);
     results.about(LEFT_OUT, subjects.map(Id::of), |it| {
         // All links within a set are one when they are rewritten.
         if it.triple == triple || (it.cause != Cause::SameAs && aliases.rewrite(it.triple) == rewritten) {

@@ -1,10 +1,11 @@
 //! The jobs of the stage.
 
 use quadmill_rdf::Quad;
-use quadmill_streaming::{CountsBy, Encoded, IdMap, Json, PerByte, jobs};
+use quadmill_streaming::{CountsBy, Encoded, IdMap, Json, PerByte, TextTable, jobs};
 
-use super::{Ballot, Cause, Conflict, LeftOut, Listed, Properties, Sifted, SourceSeen};
+use super::{Ballot, Cause, Conflict, LeftOut, Listed, Namespaces, Offer, Properties, Replacement, Sifted, SourceSeen};
 use crate::blacklist::Blacklist;
+use crate::concepts::PairVerdict;
 use crate::ingest::Source;
 use crate::rank::{Level, Rank, RankedQuad, SourceRank};
 use crate::reason::{ClosureTriple, Rules};
@@ -22,6 +23,23 @@ jobs! {
         probe: Sifted<'_>,
         outputs: { data: Quad<'_>, vocabulary: Quad<'_>, omitted: LeftOut<'_> },
         counters: { left_out: CountsBy<Cause> },
+    }
+
+    /// Chooses for each class and property the equivalent that the user prefers most.
+    Preferred = "clean-preferred" {
+        params: { vocabularies: Namespaces },
+        inputs: { evidence: Json<'_, PairVerdict> },
+        gather_sorted: Offer<'_>,
+        outputs: { replacements: Replacement<'_> },
+        counters: { listed: CountsBy<Listed> },
+    }
+
+    /// Replaces predicates and the classes of rdf:type.
+    Translate = "clean-translate" {
+        inputs: { quads: Quad<'_> },
+        tables: { replacements: Replacement<'_> => TextTable },
+        outputs: { translated: Quad<'_> },
+        counters: { changed },
     }
 
     /// Lists each source once, and counts the statements that axioms of several triples may be made of.
