@@ -69,6 +69,11 @@ impl<'q> Graph<'q> {
         self.fingerprint_of(name) == Some(stored.fingerprint.trim_end_matches(SUPERSEDED))
     }
 
+    /// The same for the figures of a step, which a report that is kept still needs.
+    pub(super) fn has_same_request(&self, step: &str, fingerprint: &str) -> bool {
+        self.fingerprint(step).is_some_and(|own| own == fingerprint.trim_end_matches(SUPERSEDED))
+    }
+
     /// What the stages want the user to know of their results, as `(stage, sentence)`.
     pub fn findings(&self, manifest: &Manifest) -> Vec<(&'static str, String)> {
         let done = self.steps.iter().filter_map(|step| Some((step, manifest.steps.get(step.name)?)));

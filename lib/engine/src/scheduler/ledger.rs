@@ -147,7 +147,7 @@ impl<'a> Ledger<'a> {
         self.record(scheduler, |manifest| {
             manifest.status = Status::Complete;
             manifest.datasets.retain(|name, _| kept.contains(name));
-            manifest.steps.retain(|name, step| scheduler.graph.fingerprint(name) == Some(&step.fingerprint));
+            manifest.steps.retain(|name, step| scheduler.graph.has_same_request(name, &step.fingerprint));
             manifest.jobs.retain(|job| scheduler.graph.fingerprint(&job.step) == Some(&job.step_fingerprint));
             manifest.jobs.iter_mut().for_each(|job| job.outputs.clear());
         })?;
