@@ -17,7 +17,7 @@ KINDS = re.compile(r"<http://www.w3.org/.*#(Class|Concept|\w*Property)>")
 def names(corpus: Path) -> dict[tuple[str, bool], dict[str, str]]:
     """For each source, and for properties or the rest, each concept's English label, any other, or its IRI's end."""
     with gzip.open(corpus, "rt", newline="\n") as lines:
-        quads = [found.groups() for line in lines if (found := QUAD.match(line))]
+        quads = [quad.groups() for line in lines if (quad := QUAD.match(line))]
     labels = [(s, o) for s, p, o, _ in quads if p.endswith(("#label>", "#prefLabel>"))]
     best = {s: o[1 : o.rindex('"')] for s, o in sorted(labels, key=lambda it: it[1].endswith(('"', "@en")))}
     found: defaultdict[tuple[str, bool], dict[str, str]] = defaultdict(dict)
@@ -34,7 +34,9 @@ def f1_by_threshold(folder: Path) -> dict[float, float]:
     vectorizer = TfidfVectorizer(analyzer="char_wb", ngram_range=(3, 3), strip_accents="unicode", dtype=np.float32)
     vectorizer.fit(name for group in groups.values() for name in group.values())
     for own, other in (pair for pair in combinations(groups, 2) if pair[0][1] == pair[1][1]):
-        cosines = (vectorizer.transform(groups[own].values()) @ vectorizer.transform(groups[other].values()).T).toarray()
+        cosines = (
+            vectorizer.transform(groups[own].values()) @ vectorizer.transform(groups[other].values()).T
+        ).toarray()
         back, theirs = cosines.argmax(axis=0), list(groups[other])
         for place, (term, best) in enumerate(zip(groups[own], cosines.argmax(axis=1), strict=True)):
             if back[best] == place and term != theirs[best]:

@@ -1,4 +1,4 @@
-"""Plants topics in a graph, adds noise, and measures how well they are found: by the thesis's F-measure, and by pairs."""
+"""Plants topics in a noisy graph, and measures how well they are found: by the thesis's F-measure, and by pairs."""
 
 import argparse
 import json
@@ -17,7 +17,7 @@ NOISES = [(0.0, 0.0), (0.1, 0.0), (0.3, 0.0), (1.0, 0.0), (0.3, 0.1)]
 
 
 def plant(seed: int, random_edges: float, wrong_types: float, folder: Path) -> list[set[str]]:
-    """Writes the crawl and each entity's topic. An instance is a random tree of 6 to 14 entities with three more edges."""
+    """Writes the crawl and each entity's topic. An instance is a tree of 6 to 14 entities and three more edges."""
     rng = random.Random(seed)
     topics = [[f"http://a.example/T{topic}_{kind}" for kind in range(rng.randint(3, 6))] for topic in range(TOPICS)]
     homes: list[int] = []
@@ -61,7 +61,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quadmill", default=str(HERE.parent / "target/release/quadmill"))
     args = parser.parse_args()
-    print(f"| `topics.patterns` | random edges | wrong types | topics | mapped, of {TOPICS} | F-measure | F1 of pairs |")
+    print(f"| patterns | random edges | wrong types | topics | mapped, of {TOPICS} | F-measure | F1 of pairs |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for patterns in ["mi", "clique"]:
         for noise in NOISES:

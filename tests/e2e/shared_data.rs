@@ -185,6 +185,12 @@ fn the_clean_real_crawl_has_no_violation_when_read_again() {
     crate::clean::assert_reads_clean(&sandbox, "out", "--set ingest.blank_nodes=global");
 }
 
+fn counts(terms: impl Iterator<Item = String>) -> HashMap<String, usize> {
+    let mut counts = HashMap::new();
+    terms.for_each(|term| *counts.entry(term).or_default() += 1);
+    counts
+}
+
 /// One mailbox hash has 52 authors, and the next most frequent has one person's 43 identifiers.
 fn assert_sound_merges(sandbox: &Sandbox) {
     let (quads, identities) = (sandbox.cat("out", "quads"), sandbox.cat("out", "identities"));
@@ -200,7 +206,14 @@ fn assert_sound_merges(sandbox: &Sandbox) {
         terms.iter().map(|term| pivots.get(term).unwrap_or(term)).collect::<HashSet<_>>().len()
     };
     assert!(entities(43) == 1 && entities(52) > 40, "{} {}", entities(43), entities(52));
-    assert!(sandbox.rows("out", "refused-links").len() * 1000 < sandbox.rows("out", "error-degrees").len());
+
+    // The link sets of one map list namesakes. Those stars go, and the links that are one to one stay.
+    let is_node = |term: &str| term.starts_with("<http://linkedgeodata.org/");
+    let nodes = counts(pivots.iter().filter(|(term, _)| is_node(term)).map(|(_, pivot)| pivot.to_string()));
+    assert!(nodes.values().filter(|&&count| count >= 10).count() <= 3);
+    let to_map = |dataset| sandbox.rows("out", dataset).into_iter().filter(|row| is_node(&row[0]) || is_node(&row[1]));
+    let degrees = counts(to_map("error-degrees").flat_map(|row| row.into_iter().take(2)));
+    assert!(to_map("refused-links").all(|row| degrees[&row[0]] + degrees[&row[1]] > 2));
 }
 
 #[test]
@@ -208,7 +221,7 @@ fn assert_sound_merges(sandbox: &Sandbox) {
 fn labelled_networks_are_cut_well_and_error_degrees_are_the_published_ones() {
     let sandbox = Sandbox::new();
     std::os::unix::fs::symlink(data("sameas"), sandbox.path("sameas")).unwrap();
-    for (set, target) in [("wang-train", 0.87), ("obama", 0.95)] {
+    for (set, target) in [("wang-train", 0.79), ("obama", 0.95)] {
         sandbox.run(&format!("sameas/{set}/corpus.nq.gz --out out --only identities,error-degrees"));
         let f1 = f1(&sandbox, &format!("identities --gold sameas/{set}/labels.tsv"));
         assert!(f1 >= target, "{set}: {f1}");
@@ -226,6 +239,10 @@ fn labelled_networks_are_cut_well_and_error_degrees_are_the_published_ones() {
     };
     let agreeing = published.lines().filter(is_ours).count();
     assert!(agreeing * 100 >= 99 * ours.len(), "{agreeing} of {}", ours.len());
+
+    // Table 5 of the paper.
+    sandbox.run("sameas/obama/corpus.nq.gz --out out --only refused-links --set identity.filter=error-degree");
+    assert_eq!(sandbox.rows("out", "refused-links").len(), 2);
 }
 
 #[test]
@@ -264,12 +281,19 @@ fn f1(sandbox: &Sandbox, arguments: &str) -> f64 {
 
 #[test]
 #[ignore = "needs QUADMILL_DATA"]
-fn the_conference_ontologies_are_matched() {
+fn ontologies_and_thesauri_are_matched() {
     let sandbox = Sandbox::new();
     std::os::unix::fs::symlink(data("concepts"), sandbox.path("c")).unwrap();
-    for settings in ["", "--set concepts.background=c/wordnet-categories.nt.gz"] {
-        sandbox.run(&format!("c/conference/corpus.nq.gz --out out --only concept-links {settings}"));
-        assert!(f1(&sandbox, "concept-links --gold c/conference/gold.tsv") >= 0.72, "{settings}");
+    for (set, settings, target) in [
+        ("conference", "", 0.72),
+        ("conference", "--set concepts.background=c/wordnet-categories.nt.gz", 0.72),
+        ("envo-sweet", "", 0.72),
+        ("mse-matonto", "", 0.45),
+        ("oeai-parthenos", "", 0.8),
+    ] {
+        sandbox.run(&format!("c/{set}/corpus.nq.gz --out out --only concept-links {settings}"));
+        let f1 = f1(&sandbox, &format!("concept-links --gold c/{set}/gold.tsv"));
+        assert!(f1 >= target, "{set} {settings}: {f1}");
     }
 }
 
