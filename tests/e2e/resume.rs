@@ -26,10 +26,7 @@ fn a_change_redoes_what_it_affects() {
     assert_eq!(stages(changed), "concur");
     let changed = &format!("{changed} --set identity.pivot=lexical");
     let redone = stages(changed);
-    assert!(
-        redone.contains("identity disambiguate identity consolidate link") && !redone.contains("concepts"),
-        "{redone}"
-    );
+    assert!(redone.contains("disambiguate consolidate link") && !redone.contains("concepts"), "{redone}");
     let copies = ["copy"; DATASETS.len() + INTERNAL_DATASETS.len()].join(" ");
     assert_eq!(jobs(&format!("{changed} --set output.compression=zstd")), copies);
     sandbox.run(&format!("crawl --out fresh {changed}"));

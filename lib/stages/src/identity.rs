@@ -112,6 +112,8 @@ pub enum MergeRule {
     Functional,
     Cardinality,
     Key,
+    /// It applies with any rule that compares values.
+    #[serde(skip_deserializing)]
     Spelling,
     /// No setting turns it on or off.
     #[serde(skip_deserializing)]
@@ -119,9 +121,8 @@ pub enum MergeRule {
 }
 
 impl MergeRule {
-    /// All that a crawl can give.
-    pub const ALL: [Self; 6] =
-        [Self::SameAs, Self::InverseFunctional, Self::Functional, Self::Cardinality, Self::Key, Self::Spelling];
+    /// All that the settings can list.
+    pub const ALL: [Self; 5] = [Self::SameAs, Self::InverseFunctional, Self::Functional, Self::Cardinality, Self::Key];
 
     /// As in settings and datasets.
     pub fn name(self) -> &'static str {
@@ -136,7 +137,7 @@ impl Field<'_> for MergeRule {
 
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
         let name = fields.text();
-        Self::ALL.into_iter().chain([Self::Verdict]).find(|rule| rule.name().as_bytes() == name)
+        Self::ALL.into_iter().chain([Self::Spelling, Self::Verdict]).find(|rule| rule.name().as_bytes() == name)
     }
 }
 

@@ -46,7 +46,7 @@ mod tests {
             verdict(5, "<a:a>", "<a:b>", true),
         ];
         let terms = &dataset(["<a:a>", "<a:b>", "<a:c>", "<a:gone>", "<a:lost>"].map(|term| Id::of(term.as_bytes())));
-        let quads = &parse("<a:a> <a:gone> <a:b> <a:lost> .\n<a:c> <a:p> \"x\" <a:g> .");
+        let quads = &parse("<a:a> <a:p> <a:b> <a:lost> .\n<a:c> <a:p> \"x\" <a:g> .");
         let done = run(&Locate { quads, given_verdicts: &dataset(given), terms });
         let expected = [verdict(2, "<a:a>", "<a:b>", true), verdict(3, "<a:a>", "<a:c>", false)];
         assert_eq!(records(&done.known_verdicts), expected);

@@ -33,14 +33,15 @@ fn a_merge_is_traced_by_the_shortest_chain() {
 #[test]
 fn what_keeps_two_apart_is_named() {
     let clique = |thing: &str| {
-        (0..16).map(|n| format!("d:{thing}{} owl:sameAs d:{thing}{} .", n / 4, n % 4)).collect::<String>()
+        let name = |n: usize| format!("{}:{thing}", ["d", "e", "v", "w"][n]);
+        (0..16).map(|n| format!("{} owl:sameAs {} .", name(n / 4), name(n % 4))).collect::<String>()
     };
-    let data = "d:m0 owl:sameAs d:n0 . d:u v:id '' . d:t owl:sameAs d:u . d:s v:subId '' .
+    let data = "e:m owl:sameAs w:n . d:u v:id '' . d:t owl:sameAs d:u . d:s v:subId '' .
                 d:a a v:A ; owl:sameAs d:b . d:b owl:sameAs d:c . d:c a v:B .";
     let sandbox = run(&format!("{data}{}{}", clique("m"), clique("n")), "");
     sandbox.assert_explains(
-        "d:m2 d:n3",
-        &["are kept apart", "1 refused link", "d:m0 and d:n0", "error degree 0.96875", "refused: it joins"],
+        "v:m d:n",
+        &["are kept apart", "1 refused link", "e:m and w:n", "error degree 0.96875", "refused: it joins"],
     );
     sandbox.assert_explains("d:t d:s", &["are kept apart", "\"\", but that value is void", "d:u v:id", "d:s v:subId"]);
     sandbox.assert_explains(

@@ -89,15 +89,12 @@ fn clean_shapes_of_any_size_stay_whole() {
     let (mut data, mut expected) = (String::new(), Vec::new());
     for size in [2, 3, 5, 9, 40, 150, 5000] {
         let along = |thing: String| (1..size).map(move |n| (name(&thing, n - 1), name(&thing, n)));
-        let outwards = (1..size).map(|n| (name(&format!("hub{size}"), 0), name(&format!("hub{size}"), n)));
+        // A large star has a host for each name, since hundreds of one host would be taken for namesakes.
+        let spread = |thing: &str, n| if size > 150 { edition(thing, n) } else { name(&format!("{thing}{size}"), n) };
+        let outwards = (1..size).map(|n| (spread("hub", 0), spread("hub", n)));
+        let inwards = (1..size).map(|n| (spread("star", n), spread("star", 0)));
         let both_ways = along(format!("both{size}")).flat_map(|(a, b)| [(a.clone(), b.clone()), (b, a)]);
-        data += &[
-            links(along(format!("chain{size}"))),
-            links(both_ways),
-            links(outwards),
-            star(&format!("star{size}"), size),
-        ]
-        .concat();
+        data += &[links(along(format!("chain{size}"))), links(both_ways), links(outwards), links(inwards)].concat();
         data += &clique(&format!("clique{size}"), size.min(150));
         expected.extend([size, size, size, size, size.min(150)]);
     }

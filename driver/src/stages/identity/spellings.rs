@@ -1,7 +1,7 @@
 //! The IRIs that differ only in their percent-encoding.
 
 use quadmill_engine::wording::count;
-use quadmill_stages::identity::{self, MergeRule, jobs};
+use quadmill_stages::identity::{self, jobs};
 use quadmill_stages::ingest;
 use quadmill_streaming::counters;
 
@@ -14,10 +14,11 @@ counters! {
 pub fn spellings(mut declare: Declaration) -> Step {
     declare.changed_in(1);
     let (grounds, quads) = (declare.setting(super::grounds), declare.read(ingest::QUADS));
+    let compares_values = declare.setting(|it| !it.settings.identity.is_same_as_alone());
     let (edges, evidence) = (declare.write(identity::SPELLING_EDGES), declare.write(identity::SPELLING_EVIDENCE));
     declare.run_with_summary(summary, move |step| {
         let mut figures = Figures::default();
-        if grounds.rules.contains(&MergeRule::Spelling) {
+        if compares_values {
             let encoded = &step.run(jobs::EncodedIris { grounds: grounds.clone(), quads: &quads })?.encoded;
             if !encoded.is_empty() {
                 let decoded =

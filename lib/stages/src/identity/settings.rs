@@ -59,12 +59,12 @@ impl Settings {
 
     /// How many holders make a value suspect, if any number does.
     pub fn suspect_from(&self) -> Option<u32> {
-        self.detect_void_values.then_some(self.min_void_holders)
+        (self.detect_void_values && !self.is_same_as_alone()).then_some(self.min_void_holders)
     }
 
     /// Whether no rule merges by a shared value.
     pub fn is_same_as_alone(&self) -> bool {
-        self.rules.iter().all(|&rule| matches!(rule, MergeRule::SameAs | MergeRule::Spelling))
+        self.rules.iter().all(|&rule| rule == MergeRule::SameAs)
     }
 
     /// What was expected of the first value that is out of range.

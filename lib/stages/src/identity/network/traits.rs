@@ -45,6 +45,8 @@ impl Aspect {
 pub(super) enum Level {
     /// Words in one script, if only in their IRIs.
     Hinted,
+    /// Names in one script. Those in different languages do not disagree.
+    Named,
     /// Values that can be compared: names in one language, classes of one vocabulary, dates of one event, places.
     Comparable,
     /// A word, a class, a year or a region.
@@ -53,13 +55,13 @@ pub(super) enum Level {
     Equal,
 }
 
-/// An aspect and a level in two bits each, and the hash of a value.
+/// An aspect in two bits, a level in three, and the hash of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Trait(u32);
 
 impl Trait {
     fn new(aspect: Aspect, level: Level, value: Id) -> Self {
-        Self((value.bits() as u32) << 4 | (level as u32) << 2 | aspect as u32)
+        Self((value.bits() as u32) << 5 | (level as u32) << 2 | aspect as u32)
     }
 }
 
@@ -70,7 +72,8 @@ pub(super) struct Likeness([Option<Level>; 4]);
 impl Likeness {
     pub fn of(shared: impl Iterator<Item = Trait>) -> Self {
         shared.fold(Self::default(), |mut likeness, Trait(bits)| {
-            let level = [Level::Hinted, Level::Comparable, Level::Near, Level::Equal][bits as usize >> 2 & 3];
+            let level =
+                [Level::Hinted, Level::Named, Level::Comparable, Level::Near, Level::Equal][bits as usize >> 2 & 7];
             likeness.0[bits as usize & 3] = likeness.0[bits as usize & 3].max(Some(level));
             likeness
         })
@@ -82,7 +85,7 @@ impl Likeness {
 
     /// Nothing if the two cannot be compared in it.
     pub fn differs(self, aspect: Aspect) -> Option<bool> {
-        self.level(aspect).map(|level| level < Level::Near)
+        self.level(aspect).filter(|&level| level != Level::Named).map(|level| level < Level::Near)
     }
 
     /// What an aspect counts. `habit` is how often linked terms of these sites differ in it elsewhere.
@@ -90,7 +93,7 @@ impl Likeness {
         let is_namesake = || [Aspect::Date, Aspect::Place].iter().any(|&other| self.differs(other) == Some(true));
         let difference = |chance: f64| odds::ln(chance.max(habit() - odds::MOST_WRONG));
         match self.level(aspect) {
-            None | Some(Level::Near) => 0,
+            None | Some(Level::Named | Level::Near) => 0,
             Some(Level::Equal) if aspect == Aspect::Name && is_namesake() => 0,
             Some(Level::Equal) => odds::of_equality(aspect),
             Some(Level::Comparable) => difference(odds::chance_of_difference(aspect)),
@@ -178,7 +181,8 @@ impl Description {
         let language = literal.language().split(|&byte| byte == b'-').next().filter(|_| literal.is_foreign());
         if let Some(script) = add_words(words::of(text), &mut self.traits) {
             let language = Id::of(language.unwrap_or_default()).and(script);
-            self.traits.push(Trait::new(Aspect::Name, Level::Comparable, language));
+            let traits = [(Level::Named, script), (Level::Comparable, language)];
+            self.traits.extend(traits.map(|(level, value)| Trait::new(Aspect::Name, level, value)));
         }
     }
 
@@ -282,7 +286,7 @@ mod tests {
             (Name, r#"name "Ada Miller""#, r#"label "Miller, Ada"@de"#, Some(Equal)),
             (Name, r#"name "Ada Miller""#, r#"name "A. Millers""#, Some(Near)),
             (Name, r#"name "Ada Miller""#, r#"name "Bo Baker"@en-gb"#, Some(Comparable)),
-            (Name, r#"name "Mill"@en"#, r#"name "Wehr"@de"#, Some(Hinted)),
+            (Name, r#"name "Mill"@en"#, r#"name "Wehr"@de"#, Some(Named)),
             (Name, r#"name "Mill""#, r#"name "Мельница""#, None),
             (Name, r#"name "Mill""#, r#"name "1234""#, None),
             (Class, "a <v:Mill>", "a <v:Person>", Some(Comparable)),
@@ -306,17 +310,17 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(quadmill_streaming::seeded!(300))]
+        #![proptest_config(quadmill_streaming::seeded!(300))]
 
-            #[test]
-            fn places_are_near_by_their_distance_wherever_the_cells_end(
-                from in (-80.0..80.0, -180.0..180.0f64),
-                step in (-3.0..3.0f64, -3.0..3.0f64),
-            ) {
-                let [a, b] = [from, (from.0 + step.0, from.1 + step.1)].map(|(y, x)| format!("point \"{y} {x}\""));
-                let (is_near, distance) = (level(Aspect::Place, &a, &b) >= Some(Level::Near), step.0.abs().max(step.1.abs()));
-                let (least, most) = if is_near { (0.0, 2.0) } else { (0.66, 3.0) };
-    prop_assert!((least..=most).contains(&distance));
-            }
+        #[test]
+        fn places_are_near_by_their_distance_wherever_the_cells_end(
+            from in (-80.0..80.0, -180.0..180.0f64),
+            step in (-3.0..3.0f64, -3.0..3.0f64),
+        ) {
+            let [a, b] = [from, (from.0 + step.0, from.1 + step.1)].map(|(y, x)| format!("point \"{y} {x}\""));
+            let (is_near, distance) = (level(Aspect::Place, &a, &b) >= Some(Level::Near), step.0.abs().max(step.1.abs()));
+            let (least, most) = if is_near { (0.0, 2.0) } else { (0.66, 3.0) };
+            prop_assert!((least..=most).contains(&distance));
         }
+    }
 }
