@@ -105,6 +105,8 @@ fn summary(figures: &Figures, request: &Request) -> Vec<String> {
         _ => figures.level.iter().next().map_or("", |(level, _)| level.name()),
     };
     let mut lines = vec![match figures.datasets {
+        // Shared neighbours can link datasets that have no value in common.
+        0 if figures.links > 0 => format!("{} by shared neighbours alone", count(figures.links, "link")),
         0 => format!("no two datasets, by {level}, have a value in common; link.source says what a dataset is"),
         datasets => {
             let (links, rounds) = (count(figures.links, "link"), count(figures.rounds.rounds, "round"));

@@ -34,8 +34,9 @@ impl Map for Mapper {
 
 /// Whether the members of a class are parts of a schema.
 fn is_of_schema(class: &[u8]) -> bool {
-    let endings = [&b"Property>"[..], b"Class>", b"#Datatype>", b"#DataRange>", b"#Restriction>", b"#Ontology>"];
-    vocab::is_core(class) && endings.iter().any(|ending| class.ends_with(ending))
+    // These are the few classes of RDF, RDFS and OWL that data has too.
+    let of_data = [&b"#Thing>"[..], b"#NamedIndividual>", b"#Resource>", b"#Statement>", b"#Bag>", b"#Seq>", b"#Alt>"];
+    vocab::is_core(class) && !of_data.iter().any(|ending| class.ends_with(ending))
 }
 
 /// 0 for the wanted language, 1 for another variety of it, 2 for no language, and nothing for any other.

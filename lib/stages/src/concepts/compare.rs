@@ -226,9 +226,6 @@ impl<'a> Comparison<'a> {
         if let Some(&chance) = self.abbreviations.get(&pair) {
             tally.at_least(chance, || format!("one name abbreviates the other, and few others fit ({chance:.2})"));
         }
-        let meaning = self.meanings.get(&pair).copied().unwrap_or(0.0);
-        let by_model = || format!("the model finds their names alike in meaning ({meaning:.2})");
-        tally.at_least(meaning * (0.85 - 0.25 * self.spelling), by_model);
         if let [Some(own), Some(theirs)] = [0, 1].map(|side| &self.sides[side].forests[pair[side]]) {
             let shared = own.shared_categories(theirs);
             if shared > 0.0 && !a.kind.is_property() && a.names.first() != b.names.first() {
@@ -245,6 +242,8 @@ impl<'a> Comparison<'a> {
             self.score_classes(pair, &mut tally)
         };
         // Between two languages the names of neighbours differ too, so that says nothing against a pair.
+        let meaning = self.meanings.get(&pair).copied().unwrap_or(0.0);
+        let by_model = || format!("the model finds their names alike in meaning ({meaning:.2})");
         tally.at_least(0.95 * meaning * (1.0 - self.spelling), by_model);
         if a.kind != b.kind && !a.kind.is_property() {
             tally.doubt(1.0 - 0.3 * self.crowding, "one is a class, and the other a concept of a thesaurus");

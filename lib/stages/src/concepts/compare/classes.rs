@@ -95,7 +95,7 @@ impl Comparison<'_> {
             // "Poster" among papers is "PosterPaper".
             () if word == pairing.names[side].head() && concepts[1 - side].inherited.contains(&word.stem) => 0.25,
             () if word == pairing.names[side].head() => 1.5,
-            () if self.sole.get(&pair) == Some(&side) => 0.22 + 0.5 * self.disorder,
+            () if self.sole.get(&pair) == Some(&side) => 0.22 + self.disorder,
             () => 1.0,
         });
         if best.as_ref().is_some_and(Pairing::is_turned) {
