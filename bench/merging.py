@@ -53,7 +53,8 @@ def clean_sets(links: Iterable[Pair], labels: Labels) -> list[list[Pair]]:
     for a, b in links:
         if a != b and a in labels and labels[a] == labels.get(b):
             within[labels[a]].append((a, b))
-    largest = {entity: set(max((sorted(part) for part in clusters(own)), key=len)) for entity, own in within.items()}
+    parts = {entity: [sorted(part) for part in clusters(own)] for entity, own in within.items()}
+    largest = {entity: set(sorted(own, key=len, reverse=True)[0]) for entity, own in parts.items()}
     return [[link for link in own if link[0] in largest[entity]] for entity, own in sorted(within.items())]
 
 

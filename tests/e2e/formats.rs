@@ -49,7 +49,7 @@ fn a_run_directory_of_version_1_is_not_made_again() {
     let stderr = run("--out out");
     let stages = sandbox.manifest("out")["jobs"].as_array().unwrap().clone();
     let stage_of = |job: &str| {
-        let name = job.split(' ').next().unwrap();
+        let name = job.split(',').next().unwrap();
         stages.iter().rfind(|it| it["name"] == name).unwrap()["stage"].as_str().unwrap()
     };
     let redone = std::collections::BTreeSet::from_iter(jobs_run(&stderr).into_iter().map(stage_of));
