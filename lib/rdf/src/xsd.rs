@@ -6,10 +6,12 @@
 mod calendar;
 mod duration;
 mod number;
+mod range;
 
 pub(crate) use self::calendar::Form;
 pub use self::calendar::Moment;
 pub use self::number::Decimal;
+pub use self::range::{is_datatype, is_outside, is_value_of};
 use crate::literal::Literal;
 use crate::{term, vocab};
 
@@ -24,6 +26,10 @@ pub fn datatype_name<'a>(literal: &Literal<'a>) -> Option<&'a [u8]> {
 pub fn is_ill_typed(term: &[u8]) -> bool {
     let Some(literal) = Literal::of(term) else { return false };
     match datatype_name(&literal) {
+        None if literal.datatype() == vocab::RDF_XML_LITERAL => !is_xml_content(&literal.text()),
+        None if literal.datatype() == vocab::RDF_PLAIN_LITERAL => {
+            !literal.text().rsplit_once('@').is_some_and(|(_, tag)| tag.is_empty() || is_language(tag))
+        }
         None => false,
         // Canonical spelling escapes every character that XML forbids.
         Some(b"string") if !literal.escaped.contains(&b'\\') => false,
@@ -73,6 +79,28 @@ fn allows(datatype: &[u8], text: &str) -> bool {
             (_, Some(form)) => form.parse(text).is_some(),
             _ => true,
         },
+    }
+}
+
+/// Whether the text could stand between two tags of well-formed XML. Prefixes need no declaration, since publishers cut
+/// these literals out of pages.
+fn is_xml_content(text: &str) -> bool {
+    use quick_xml::events::Event;
+    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0u64);
+    let is_sound = |tag: &quick_xml::events::BytesStart<'_>| {
+        str::from_utf8(tag.name().as_ref()).is_ok_and(|name| allows(b"Name", name))
+            && tag.attributes().all(|it| it.is_ok_and(|it| !it.value.contains(&b'<') && it.unescape_value().is_ok()))
+    };
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(tag)) if is_sound(&tag) => depth += 1,
+            Ok(Event::End(_)) if depth > 0 => depth -= 1,
+            Ok(Event::Empty(tag)) if is_sound(&tag) => {}
+            Ok(Event::Text(text)) if text.unescape().is_ok() => {}
+            Ok(Event::CData(_) | Event::Comment(_) | Event::PI(_)) => {}
+            Ok(Event::Eof) => return depth == 0,
+            _ => return false,
+        }
     }
 }
 
@@ -166,6 +194,25 @@ mod tests {
         ("gMonthDay", "--02-29|--12-31Z|", "--02-30|--04-31|"),
         ("duration", "anything|", ""),
     ];
+
+    #[test]
+    fn xml_and_plain_literals_must_be_well_formed() {
+        for (datatype, valid, invalid) in [
+            (
+                "XMLLiteral",
+                "|a|<b c='&lt;'>d</b> &#38; <x:br/>|<!-- a -->|",
+                "<b>|</b>|<b></i>|a & b|&nbsp;|<b c>|a < b|<1/>|",
+            ),
+            ("PlainLiteral", "a@en|a@|@|a@b c@de-CH|", "a||a@b c|"),
+        ] {
+            for (texts, is_ill) in [(valid, false), (invalid, true)] {
+                for text in texts.split_terminator('|') {
+                    let term = format!("\"{text}\"^^<{}{datatype}>", vocab::PREFIXES[0].1);
+                    assert_eq!(is_ill_typed(term.as_bytes()), is_ill, "{term}");
+                }
+            }
+        }
+    }
 
     #[test]
     fn each_datatype_allows_its_texts_and_no_others() {
