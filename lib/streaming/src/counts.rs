@@ -27,6 +27,25 @@ impl Counts for () {
     fn read(_: &str, _: &Counters) -> Self {}
 }
 
+/// A few sentences among the figures of a step. Not for a job, whose counters must have short names.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Notes(pub Vec<String>);
+
+impl Counts for Notes {
+    fn add_to(&self, name: &str, counters: &mut Counters) {
+        self.0.iter().for_each(|note| counters.add(&format!("{name}: {note}"), 1));
+    }
+
+    fn read(name: &str, counters: &Counters) -> Self {
+        Self(
+            counters
+                .iter()
+                .filter_map(|(own, _)| Some(own.strip_prefix(name)?.strip_prefix(": ")?.to_owned()))
+                .collect(),
+        )
+    }
+}
+
 /// A few kinds of thing, each with a counter of its own.
 pub trait CounterKey: Copy + PartialEq + Send + Sync + 'static {
     /// All kinds.

@@ -37,7 +37,7 @@ pub mod protocol;
 pub mod text;
 pub mod untyped;
 
-pub use counts::{CounterKey, Counts, CountsBy};
+pub use counts::{CounterKey, Counts, CountsBy, Notes};
 pub use dataset::{Dataset, DatasetName, ReadsAs};
 pub use error::{Error, ErrorKind, IoContext, Result};
 pub use files::{FilesRead, Origin, RawFile, Split};

@@ -116,6 +116,20 @@ impl<'a> Context<'a> {
         self.provided.extend(rest.map(|&name| (name, Dataset::default())).collect_vec());
     }
 
+    /// Reads a dataset that is known to be small. `plan` finds it empty.
+    pub fn read<R: typed::RecordType>(
+        &self,
+        dataset: &Dataset<R>,
+        mut visit: impl FnMut(R::Of<'_>) -> typed::Result<()>,
+    ) -> Result<()> {
+        if self.is_dry_run() || dataset.is_empty() {
+            return Ok(());
+        }
+        let files = files_of(&dataset.erased());
+        ensure!(self.is_intact(&files), Gone);
+        Ok(files.for_each(self.scheduler.places, |line| visit(typed::Record::decode(line)?))?)
+    }
+
     /// Runs a job. An output with the name of one of the step's datasets is packed for users at once, if they want it.
     pub fn run<J: typed::Job<Reads = Datasets>>(&mut self, job: impl Into<Run<J>>) -> Result<J::Done> {
         self.run_typed(&job.into(), None)
