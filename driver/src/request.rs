@@ -9,7 +9,7 @@ use quadmill_engine::scheduler::Previous;
 use quadmill_engine::settings::EngineKind;
 use quadmill_engine::submission::InputFile;
 use quadmill_engine::{run_dir, storage};
-use quadmill_stages::{clean, consolidate, datasets, disambiguate, link, verdicts};
+use quadmill_stages::{clean, consolidate, datasets, disambiguate, link, reason, repair, verdicts};
 
 use crate::cli::RunArgs;
 use crate::inputs::{FoundFile, Inputs};
@@ -57,8 +57,15 @@ impl Request {
         // One step makes all of these, and `explain` needs them all to say why a pair was linked or not.
         let of_links = [link::LINKS.name(), link::NEAR_LINKS.name()];
         if of_links.iter().any(|name| wanted.contains(name)) {
-            wanted.extend(of_links.into_iter().chain(datasets::INTERNAL));
+            wanted.extend(of_links.into_iter().chain([link::LINK_COMPARISONS.name(), link::LINK_SCORES.name()]));
         }
+        if [reason::CLOSURE.name(), repair::REPAIRED.name(), repair::DIAGNOSIS.name()]
+            .iter()
+            .any(|it| wanted.contains(it))
+        {
+            wanted.insert(reason::JOINS.name());
+        }
+        wanted.extend(wanted.contains(repair::VIOLATIONS.name()).then_some(repair::REMOVED.name()));
         // Nothing leaves `clean` without a record, neither a statement nor an identifier.
         if wanted.contains(clean::CLEAN.name()) {
             wanted.extend([clean::CONFLICTS.name(), clean::LEFT_OUT.name(), consolidate::SAME_AS.name()]);

@@ -9,6 +9,7 @@ mod disambiguate;
 mod embedding;
 mod identity;
 mod ingest;
+mod knowledge;
 mod link;
 mod rank;
 mod reason;

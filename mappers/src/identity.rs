@@ -8,6 +8,7 @@ mod descriptions;
 mod encoded_iris;
 mod finish;
 mod holders;
+mod inferred;
 mod keys;
 mod links;
 mod previous;

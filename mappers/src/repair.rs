@@ -2,10 +2,12 @@
 
 mod detect;
 mod edges;
+mod reach;
 mod reclose;
 mod regroup;
 mod sift;
 mod supports;
+mod trace_parts;
 
 use quadmill_stages::repair::jobs;
 

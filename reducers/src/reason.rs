@@ -1,6 +1,12 @@
 //! The reducers of `reason`.
 
 pub mod closure;
+mod efforts;
+mod facts;
+mod hierarchy;
+mod pairs;
+mod saturate;
+mod strongest;
 #[cfg(test)]
 pub mod testing;
 mod top;

@@ -17,8 +17,8 @@ use crate::support::Sandbox;
 const INFERRED: &str = "<urn:quadmill:inferred>";
 
 /// The random crawl of the reasoning tests, with more links and with constraints that a merge can break.
-fn random(seed: u64, size: usize) -> BTreeSet<Quad> {
-    let (mut quads, rng) = (crawl::random(seed, size), &mut ChaCha8Rng::seed_from_u64(seed));
+fn random(seed: u64, size: usize, joins: usize) -> BTreeSet<Quad> {
+    let (mut quads, rng) = (crawl::with_joins(seed, size, joins), &mut ChaCha8Rng::seed_from_u64(seed));
     let mut add = |choices: [&str; 3], source: &str| {
         let [s, p, o] = choices.map(|words| term(words.split(' ').choose(rng).unwrap()));
         quads.insert([s, p, o, keep(&format!("<http://{source}.example/ns>"))]);
@@ -62,7 +62,7 @@ pub fn assert_reads_clean(sandbox: &Sandbox, dir: &str, settings: &str) {
 fn clean_equals_a_naive_cleaning_and_has_no_violation_when_read_again() {
     let (mut causes_met, mut inferences) = (BTreeMap::<_, usize>::new(), 0);
     for seed in 0..48u64 {
-        let (sandbox, all) = (Sandbox::new(), random(seed, [6, 15, 40][seed as usize % 3]));
+        let (sandbox, all) = (Sandbox::new(), random(seed, [6, 15, 40][seed as usize % 3], 0));
         crawl::write(&sandbox, &all, seed);
         let (authority, blacklist) = (seed % 4 != 0, if seed % 5 == 0 { "d1.example" } else { "[]" });
         let merging = match seed % 8 {
@@ -71,7 +71,8 @@ fn clean_equals_a_naive_cleaning_and_has_no_violation_when_read_again() {
             _ => "--set disambiguate.enabled=false --set identity.pivot=lexical",
         };
         let way = if seed % 7 == 0 { "--set rounds=always --set rank.iterations=2 --reducers 2" } else { "" };
-        let reading = format!("--set schema.authority={authority} --set ingest.blank_nodes=global");
+        let reading =
+            format!("--set schema.authority={authority} --set ingest.blank_nodes=global --set reason.rules=linear");
         sandbox.run(&format!(
             "crawl --out out --only ranks,schema,identities,clean --set reason.blacklist={blacklist} \
              --set clean.inferred={} {reading} {merging} {way}",
@@ -101,8 +102,25 @@ fn clean_equals_a_naive_cleaning_and_has_no_violation_when_read_again() {
 }
 
 #[test]
+fn with_joins_clean_has_no_violation_when_read_again() {
+    let mut traced = 0;
+    for seed in 0..24u64 {
+        let sandbox = Sandbox::new();
+        crawl::write(&sandbox, &random(seed, [6, 15, 30][seed as usize % 3], 12), seed);
+        let reading = format!("--set schema.authority={} --set ingest.blank_nodes=global", seed % 4 != 0);
+        let merging = "--set disambiguate.enabled=false";
+        sandbox
+            .run(&format!("crawl --out out --only clean --set clean.inferred={} {reading} {merging}", seed % 2 == 1));
+        let jobs = sandbox.manifest("out")["jobs"].as_array().unwrap().clone();
+        traced += usize::from(jobs.iter().any(|job| job["name"] == "repair-trace" && job["stage"] == "clean"));
+        assert_reads_clean(&sandbox, "out", &reading);
+    }
+    assert!(traced > 5, "{traced}");
+}
+
+#[test]
 fn engine_reducers_rounds_memory_and_order_change_nothing() {
-    let (sandbox, quads) = (Sandbox::new(), random(5, 100));
+    let (sandbox, quads) = (Sandbox::new(), random(5, 100, 10));
     let years = (0..60).map(|n| format!("<a:{}> <a:p> \"19{}\" <http://d{}.example/ns> .\n", n % 9, 50 + n % 7, n % 4));
     sandbox.write("crawl/years.nq", String::from_iter(years));
     let settings = "--only clean --set clean.inferred=true --set clean.single_valued=a:p \

@@ -5,6 +5,8 @@ mod cases;
 pub mod crawl;
 mod explain;
 pub mod fixpoint;
+mod joins;
+mod rl;
 pub mod violations;
 mod vocabularies;
 
@@ -86,7 +88,8 @@ fn closure_violations_and_repair_equal_a_naive_fixpoint() {
         crawl::write(&sandbox, &all, seed);
         let (authority, blacklist) = (seed % 4 != 0, if seed % 5 == 0 { "d1.example,v1.example" } else { "[]" });
         let way = if seed % 7 < 2 { "--set rounds=always --set rank.iterations=2 --reducers 2" } else { "" };
-        let settings = format!("--set schema.authority={authority} --set reason.blacklist={blacklist}");
+        let settings =
+            format!("--set schema.authority={authority} --set reason.blacklist={blacklist} --set reason.rules=linear");
         sandbox.run(&format!(
             "crawl --out out --only quads,ranks,closure,violations,diagnosis,repaired \
              --set ingest.blank_nodes=global {settings} {way}"
@@ -95,7 +98,7 @@ fn closure_violations_and_repair_equal_a_naive_fixpoint() {
         let is_believed = |quad: &Quad| !blacklist.split(',').any(|host| quad[3].contains(host));
         let quads: BTreeSet<Quad> = all.iter().copied().filter(is_believed).collect();
         let asserted = triple_ranks(&sandbox, "out", &quads);
-        let axioms = Axioms::of(&quads, &asserted, authority);
+        let axioms = Axioms::linear(&quads, &asserted, authority);
         let premises = premises(&asserted, &axioms);
         let before = closure(&premises, &axioms, &mut rules_met);
         assert_same(&format!("closure, seed {seed}"), facts(&sandbox, "out", "closure"), written(&before, &asserted));
@@ -104,13 +107,54 @@ fn closure_violations_and_repair_equal_a_naive_fixpoint() {
         assert_same(&format!("violations, seed {seed}"), listed_violations(&sandbox, "out"), violations.clone());
         constraints_met.extend(violations.iter().map(|(rule, _)| *rule));
 
-        let after = written(&violations::repair(&violations, premises, &axioms), &asserted);
+        let after = written(&violations::repair(&violations, premises, &axioms).0, &asserted);
         let lost = written(&before, &asserted).into_iter().filter(|(triple, _)| !after.contains_key(triple));
         assert_same(&format!("diagnosis, seed {seed}"), facts(&sandbox, "out", "diagnosis"), lost);
         assert_same(&format!("repaired, seed {seed}"), facts(&sandbox, "out", "repaired"), after);
         assert_repair_holds(&sandbox, "out", &settings);
     }
-    assert_eq!((rules_met.len(), constraints_met.len()), (17, 18), "{rules_met:?} {constraints_met:?}");
+    assert_eq!((rules_met.len(), constraints_met.len()), (17, 19), "{rules_met:?} {constraints_met:?}");
+}
+
+#[test]
+fn with_joins_the_closure_and_the_violations_equal_a_naive_fixpoint_and_the_repair_leaves_none() {
+    let (mut rules_met, mut traced) = (BTreeSet::new(), 0);
+    for seed in 0..60u64 {
+        let size = [6, 15, 30][seed as usize % 3];
+        let (sandbox, quads, authority) = (Sandbox::new(), crawl::with_joins(seed, size, 4 + size / 2), seed % 4 != 0);
+        crawl::write(&sandbox, &quads, seed);
+        let way = if seed % 5 == 0 { "--set rounds=always --set rank.iterations=2 --reducers 2" } else { "" };
+        let settings = format!("--set schema.authority={authority} --set ingest.blank_nodes=global");
+        sandbox
+            .run(&format!("crawl --out out --only quads,ranks,closure,violations,diagnosis,repaired {settings} {way}"));
+        traced += usize::from(sandbox.job_names("out").iter().any(|job| job == "repair-trace"));
+
+        let asserted = triple_ranks(&sandbox, "out", &quads);
+        let mut axioms = Axioms::of(&quads, &asserted, authority);
+        let (of_schema, mut premises) = (rl::subsumptions(&mut axioms), premises(&asserted, &axioms));
+        let with_schema = |mut closure: Ranks| {
+            for (&triple, &rank) in &of_schema {
+                closure.insert(triple, rank.max(closure.get(&triple).copied().unwrap_or(0)));
+            }
+            written(&closure, &asserted)
+        };
+        let before = rl::closure(&premises, &axioms, &mut rules_met);
+        assert_same(&format!("closure, seed {seed}"), facts(&sandbox, "out", "closure"), with_schema(before.clone()));
+        let found = violations::find(&before, &asserted, &axioms);
+        assert_same(&format!("violations, seed {seed}"), listed_violations(&sandbox, "out"), found);
+
+        let removed = rl::removed(&sandbox, &asserted);
+        premises.retain(|premise| !removed.contains(&premise.support));
+        let after = rl::closure(&premises, &axioms, &mut BTreeSet::new());
+        let staying = asserted.iter().filter(|(triple, _)| after.contains_key(*triple)).map(|(it, rank)| (*it, *rank));
+        assert_same(
+            &format!("violations left, seed {seed}"),
+            violations::find(&after, &staying.collect(), &axioms),
+            [],
+        );
+        assert_same(&format!("repaired, seed {seed}"), facts(&sandbox, "out", "repaired"), with_schema(after));
+    }
+    assert!(rl::JOINS.iter().all(|rule| rules_met.contains(rule)) && traced > 20, "{rules_met:?} {traced}");
 }
 
 #[test]
@@ -147,7 +191,7 @@ fn engine_reducers_rounds_memory_and_order_change_nothing() {
         "--memory 200K",
     ];
     for seed in 0..2 {
-        let (sandbox, quads) = (Sandbox::with_lines_in_every_dataset(), crawl::random(seed, 150));
+        let (sandbox, quads) = (Sandbox::with_lines_in_every_dataset(), crawl::with_joins(seed, 150, 30));
         let run = |out: &str, way| sandbox.run(&format!("crawl --set rank.iterations=2 --out {out} {way}"));
         crawl::write(&sandbox, &quads, 0);
         run("reference", "");
@@ -157,7 +201,9 @@ fn engine_reducers_rounds_memory_and_order_change_nothing() {
             sandbox.assert_same_results("reference", &format!("out{number}"));
         }
         let took = |dir, job: &str| sandbox.job_names(dir).iter().any(|name| name == job);
-        for job in ["schema-documents-join", "repair-supports-join", "repair-group-join", "repair-sift-join"] {
+        for job in
+            ["schema-documents-join", "repair-supports-join", "repair-group-join", "reason-match", "repair-reach"]
+        {
             assert!(!took("reference", job) && took("out2", job), "{job}");
         }
     }

@@ -162,7 +162,7 @@ fn on_the_real_crawl_merges_and_verdicts_are_sound() {
 
     let (foaf, verdicts) = ("<http://xmlns.com/foaf/0.1/", sandbox.json("out", "schema"));
     let on_foaf = verdicts.iter().filter(|verdict| {
-        ["cax-sco", "prp-dom", "prp-rng", "prp-spo1", "prp-ifp"].contains(&verdict["rule"].as_str().unwrap())
+        ["cax-sco", "prp-dom", "prp-rng", "prp-spo1", "prp-ifp"].contains(&verdict["rule"].as_str().unwrap_or_default())
             && verdict["terms"][0].as_str().unwrap().starts_with(foaf)
     });
     // The crawl has no redirects, so a term that was fetched is its own document.

@@ -15,7 +15,6 @@ ROOT = Path(__file__).resolve().parents[2]
 QUADMILL = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug/quadmill"
 PREFIXES = f"@prefix rdfs: <{rdflib.RDFS}> . @prefix owl: <{rdflib.OWL}> . @prefix : <http://x.example/> .\n"
 
-# Each compound class stands on the side where no rule with two data atoms, which only owlrl has, can add anything.
 AXIOMS = [
     "{C} rdfs:subClassOf {D}",
     "{C} owl:equivalentClass {D}",
@@ -23,14 +22,24 @@ AXIOMS = [
     "{p} owl:equivalentProperty {q}",
     "{p} owl:inverseOf {q}",
     "{p} a owl:SymmetricProperty",
+    "{p} a owl:TransitiveProperty",
+    "{p} owl:propertyChainAxiom ({q} {r})",
+    "{p} owl:propertyChainAxiom ({q} {r} {p})",
     "{p} rdfs:domain {C}",
     "{p} rdfs:range {C}",
-    "{C} rdfs:subClassOf [ owl:intersectionOf ({D} {E}) ]",
+    "{C} owl:equivalentClass [ a owl:Class ; owl:intersectionOf ({D} {E}) ]",
+    "{C} owl:intersectionOf ({D} {E} [ a owl:Class ; owl:onProperty {p} ; owl:someValuesFrom {F} ])",
     "{C} owl:unionOf ({D} {E})",
     "{C} owl:oneOf ({x} {y})",
-    "[ owl:onProperty {p} ; owl:someValuesFrom owl:Thing ] rdfs:subClassOf {C}",
+    "{C} owl:equivalentClass [ owl:onProperty {p} ; owl:someValuesFrom owl:Thing ]",
+    "{C} owl:equivalentClass [ owl:onProperty {p} ; owl:someValuesFrom {D} ]",
+    "{C} rdfs:subClassOf [ owl:onProperty {p} ; owl:someValuesFrom {D} ]",
+    "{C} owl:equivalentClass [ owl:onProperty {p} ; owl:allValuesFrom {D} ]",
+    "{C} rdfs:subClassOf [ owl:onProperty {p} ; owl:allValuesFrom {D} ]",
     "{C} owl:equivalentClass [ owl:onProperty {p} ; owl:hasValue {x} ]",
 ]
+# owlrl knows that a term is under itself and under owl:Thing only if it is declared.
+DECLARATIONS = "".join(f":Class{n} a owl:Class . :property{n} a owl:ObjectProperty .\n" for n in range(14))
 DATA = ["{x} a {C}", "{x} {p} {y}", '{x} {p} "text"']
 
 
@@ -38,18 +47,24 @@ def random_graph(seed):
     choice = random.Random(seed)
 
     def fill(template):
-        kinds = [("CDE", "Class", 14), ("pq", "property", 9), ("xy", "thing", 6)]
+        kinds = [("CDEF", "Class", 12), ("pqr", "property", 6), ("xy", "thing", 5)]
         terms = {key: f":{kind}{choice.randrange(count)}" for keys, kind, count in kinds for key in keys}
         return template.format(**terms) + " .\n"
 
-    return PREFIXES + "".join(map(fill, choice.sample(AXIOMS, 10) + choice.choices(DATA, k=10)))
+    return PREFIXES + DECLARATIONS + "".join(map(fill, choice.choices(AXIOMS, k=14) + choice.choices(DATA, k=12)))
 
 
 def about_things(graph):
+    """The triples between our own terms, but for the tautologies."""
+
     def is_ours(term):
         return isinstance(term, rdflib.Literal) or str(term).startswith("http://x.example/")
 
-    return {(s, p, o) for s, p, o in graph if "/thing" in s and is_ours(o) and (is_ours(p) or p == rdflib.RDF.type)}
+    def says_something(s, p, o):
+        return s != o or is_ours(p) or p in (rdflib.RDFS.domain, rdflib.RDFS.range)
+
+    triples = {(s, p, o) for s, p, o in graph if is_ours(s) and is_ours(o) and says_something(s, p, o)}
+    return {triple for triple in triples if not isinstance(triple[0], rdflib.Literal)}
 
 
 def dataset(name, *arguments):
@@ -61,7 +76,7 @@ def dataset(name, *arguments):
 class Peers(unittest.TestCase):
     def test_without_authority_the_inferences_are_those_of_owlrl(self):
         inferred = 0
-        for seed in range(40):
+        for seed in range(60):
             with tempfile.NamedTemporaryFile("w", suffix=".ttl") as file:
                 print(random_graph(seed), file=file, flush=True)
                 ours = dataset("closure", file.name, "--set", "schema.authority=false")
@@ -70,7 +85,7 @@ class Peers(unittest.TestCase):
             owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph)
             self.assertEqual(about_things(rdflib.Graph().parse(data=ours, format="nt")), about_things(graph), seed)
             inferred += len(about_things(graph) - asserted)
-        self.assertGreater(inferred, 300)
+        self.assertGreater(inferred, 1500)
 
     def test_repaired_loads_into_oxigraph(self):
         data = os.environ.get("QUADMILL_DATA")

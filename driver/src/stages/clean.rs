@@ -6,15 +6,15 @@ use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
 use quadmill_rdf::Quad;
 use quadmill_stages::clean::{self, Cause, Conflict, LeftOut, Listed, Properties, jobs};
-use quadmill_stages::rank::{self, Level, SourceRank, TripleRank, Voting};
-use quadmill_stages::reason::{self, AxiomRank, Rules};
+use quadmill_stages::rank::{self, Level, SourceRank, Voting};
+use quadmill_stages::reason::{self, Rules};
 use quadmill_stages::repair::{self, Removal};
 use quadmill_stages::schema::{self, Axiom};
 use quadmill_stages::{concepts, ingest, string};
 use quadmill_streaming::{CountsBy, Dataset, Footprint, Json, counters};
 
+use super::knowledge::Knowledge;
 use super::rank::WithRanks;
-use super::repair::Knowledge;
 use super::{Declaration, Request, Step, Steps, consolidate};
 
 pub const STEPS: Steps = &[("replaced-concepts", replaced_concepts), ("clean", clean)];
@@ -58,6 +58,7 @@ fn clean(mut declare: Declaration) -> Step {
     let (level, blacklist) = declare.setting(|it| (it.settings.rank.level, it.settings.reason.blacklist.clone()));
     let (schema_settings, single_valued) =
         declare.setting(|it| (it.settings.schema.clone(), it.settings.clean.single_valued()));
+    let (rules, bound) = declare.setting(|it| (it.settings.reason.rules, it.settings.reason.max_inferences));
     let inference = declare
         .setting(|it| it.settings.clean.inferred.then_some((it.settings.reason.min_rank, it.settings.reason.top_k)));
     let (quads, trusted_quads) = (declare.read(ingest::QUADS), declare.read(ingest::TRUSTED_QUADS));
@@ -80,6 +81,7 @@ fn clean(mut declare: Declaration) -> Step {
         }
         let mut work = Cleaning {
             level,
+            bound,
             ranks: ranks.clone(),
             statements: rewritten.and(&vocabulary),
             left_out: omitted,
@@ -94,28 +96,36 @@ fn clean(mut declare: Declaration) -> Step {
         drop((data, rewritten, vocabulary));
 
         let mut survey = step.run(jobs::Survey { quads: &work.statements })?;
-        let axioms = loop {
+        let (axioms, has_joins) = loop {
             work.figures.rounds += 1;
             let (documents, _) = super::rank::resolve(step, &survey.sources, &redirects)?;
             let (settings, blacklist) = (schema_settings.clone(), Default::default());
             let (quads, trusted_quads, documents) = (&work.statements, &*trusted_quads, &documents);
-            let job =
-                schema::jobs::Decide { settings, blacklist, properties_only: false, quads, trusted_quads, documents };
-            let (axioms, statements) = (super::schema::decide(step, job)?.axioms, work.statements.lines());
-            work.repair(step, &axioms)?;
+            let job = schema::jobs::Decide {
+                settings,
+                blacklist,
+                rules,
+                properties_only: false,
+                quads,
+                trusted_quads,
+                documents,
+            };
+            let (decided, statements) = (super::schema::decide(step, &job)?, work.statements.lines());
+            let (axioms, has_joins) = (decided.axioms, !decided.join_axioms.is_empty());
+            let axioms = work.repair(step, axioms, has_joins)?;
             work.choose_values(step, &axioms, &single_valued)?;
             if work.statements.lines() == statements {
-                break axioms;
+                break (axioms, has_joins);
             }
             let before = std::mem::replace(&mut survey, step.run(jobs::Survey { quads: &work.statements })?);
             // Only the loss of a source or of a part of an axiom can make another axiom count.
             if (before.sources.lines(), before.counters) == (survey.sources.lines(), survey.counters.clone()) {
-                break axioms;
+                break (axioms, has_joins);
             }
         };
         work.figures.statements = work.statements.lines();
         if let Some(pruning) = inference {
-            work.add_inferences(step, &axioms, pruning, &single_valued)?;
+            work.add_inferences(step, &axioms, has_joins, pruning, &single_valued)?;
         }
         step.provide(&clean, &work.statements);
         step.provide(&conflicts, &work.conflicts);
@@ -127,6 +137,8 @@ fn clean(mut declare: Declaration) -> Step {
 /// The rewritten statements that are left, and the record of those that have gone.
 struct Cleaning {
     level: Level,
+    /// `reason.max_inferences`
+    bound: u64,
     ranks: Dataset<SourceRank<'static>>,
     statements: Dataset<Quad<'static>>,
     left_out: Dataset<LeftOut<'static>>,
@@ -136,19 +148,27 @@ struct Cleaning {
 
 impl Cleaning {
     /// Violations are few, so they are found without ranks first, and only the statements behind them are ranked.
-    fn repair(&mut self, step: &mut Context, axioms: &Dataset<Axiom>) -> Result<()> {
-        let unranked = Knowledge { unranked: self.statements.clone(), axioms: axioms.clone(), ..Knowledge::default() };
-        let (supports, _) = unranked.violations_with_supports(step)?;
-        if supports.is_empty() {
-            return Ok(());
+    /// Gives the axioms that were applied.
+    fn repair(
+        &mut self,
+        step: &mut Context,
+        axioms: Dataset<Axiom<'static>>,
+        has_joins: bool,
+    ) -> Result<Dataset<Axiom<'static>>> {
+        let mut unranked = Knowledge { unranked: self.statements.clone(), axioms, ..Knowledge::default() };
+        if has_joins {
+            unranked.join(step, Default::default(), self.bound)?;
         }
-        let suspects = step.run(jobs::Suspects { quads: &self.statements, supports: &supports })?.suspects;
-        let (premises, axiom_ranks) = self.rank(step, &suspects, axioms)?;
-        let ranked = Knowledge { premises, axiom_ranks, unranked: Dataset::default(), ..unranked };
-        let (parts, _) = ranked.violations_with_supports(step)?;
-        let diagnosed = super::repair::diagnose(step, &parts)?;
-        self.figures.violations += diagnosed.violations.lines();
-        self.remove(step, &diagnosed.removed, Cause::Merge)
+        let (supports, _) = unranked.violations_with_supports(step, true)?;
+        if !supports.is_empty() {
+            let suspects = step.run(jobs::Suspects { quads: &self.statements, supports: &supports })?.suspects;
+            let ranked = self.ranked(step, &suspects, &unranked.axioms, !unranked.joined.is_empty())?;
+            let (parts, _) = ranked.violations_with_supports(step, true)?;
+            let diagnosed = super::repair::diagnose(step, &parts)?;
+            self.figures.violations += diagnosed.violations.lines();
+            self.remove(step, &diagnosed.removed, Cause::Merge)?;
+        }
+        Ok(unranked.axioms)
     }
 
     fn choose_values(&mut self, step: &mut Context, axioms: &Dataset<Axiom>, listed: &Properties) -> Result<()> {
@@ -176,28 +196,35 @@ impl Cleaning {
         Ok(())
     }
 
-    /// The ranks of the triples of `quads`, and those of the axioms among them.
-    fn rank(
+    /// The triples of `quads` with their ranks, and with what the joins infer from them.
+    fn ranked(
         &self,
         step: &mut Context,
         quads: &Dataset<Quad>,
-        axioms: &Dataset<Axiom>,
-    ) -> Result<(Dataset<TripleRank<'static>>, Dataset<AxiomRank>)> {
+        axioms: &Dataset<Axiom<'static>>,
+        has_joins: bool,
+    ) -> Result<Knowledge> {
         let voting = Voting { level: self.level, ..Voting::default() };
         let premises = super::rank::vote(step, &voting, quads, &self.ranks)?.triple_ranks;
         let axiom_ranks = step.run(reason::jobs::AxiomRanks { premises: &premises, axioms })?.axiom_ranks;
-        Ok((premises, axiom_ranks))
+        let mut knowledge = Knowledge { premises, axioms: axioms.clone(), axiom_ranks, ..Knowledge::default() };
+        if has_joins {
+            knowledge.join(step, Default::default(), Knowledge::NO_BOUND)?;
+        }
+        Ok(knowledge)
     }
 
     fn add_inferences(
         &mut self,
         step: &mut Context,
-        axioms: &Dataset<Axiom>,
+        axioms: &Dataset<Axiom<'static>>,
+        has_joins: bool,
         (min_rank, top_k): (f64, u64),
         listed: &Properties,
     ) -> Result<()> {
-        let (premises, axiom_ranks) = &self.rank(step, &self.statements, axioms)?;
-        let job = reason::jobs::Closure { min_rank, premises, enumerations: axioms, axioms, axiom_ranks };
+        let Knowledge { premises, axiom_ranks, joined: inferences, .. } =
+            &self.ranked(step, &self.statements, axioms, has_joins)?;
+        let job = reason::jobs::Closure { min_rank, premises, enumerations: axioms, inferences, axioms, axiom_ranks };
         let mut closure = step.run(job)?.closure;
         if top_k > 0 {
             closure = step.run(reason::jobs::Top { top_k, closure: &closure })?.closure;
@@ -233,7 +260,7 @@ fn summary(figures: &Figures, request: &Request) -> Vec<String> {
         lines.push(format!("{} between values decided by rank", count(figures.conflicts, "conflict")));
     }
     if request.settings.clean.inferred {
-        let (inferred, graph) = (count(figures.inferred, "inference"), string(clean::INFERRED_GRAPH));
+        let (inferred, graph) = (count(figures.inferred, "inference"), string(reason::INFERRED_GRAPH));
         let withheld = match figures.withheld {
             0 => String::new(),
             some => format!("; {} withheld, being links, axioms or of clean.single_valued", number(some)),

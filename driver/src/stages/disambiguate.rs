@@ -32,6 +32,7 @@ fn identities(mut declare: Declaration) -> Step {
         blacklist: declare.setting(|it| it.settings.reason.blacklist.clone()),
         pivots: PivotChoice::declare(&mut declare),
         axioms: declare.read(schema::AXIOMS),
+        inferred: declare.read(identity::INFERRED),
         evidence: declare.read(identity::EVIDENCE),
     });
     let (identities, splits) = (declare.write(disambiguate::IDENTITIES), declare.write(disambiguate::SPLITS));
@@ -83,6 +84,7 @@ struct Splitter {
     blacklist: Blacklist,
     pivots: PivotChoice,
     axioms: Input<Axiom<'static>>,
+    inferred: Input<quadmill_rdf::Quad<'static>>,
     evidence: Input<Evidence<'static>>,
 }
 
@@ -104,7 +106,7 @@ impl Splitter {
         members: &Dataset<Identity>,
         in_full: bool,
     ) -> Result<Dataset<Trait<'static>>> {
-        let (blacklist, quads, axioms) = (self.blacklist.clone(), &self.pivots.quads, &self.axioms);
+        let (blacklist, quads, axioms) = (self.blacklist.clone(), &self.pivots.quads.and(&self.inferred), &self.axioms);
         let evidence = if in_full { &*self.evidence } else { &Dataset::default() };
         let done =
             step.run(jobs::Traits { in_full, blacklist, quads, list_axioms: axioms, evidence, axioms, members })?;

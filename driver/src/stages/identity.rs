@@ -3,6 +3,7 @@
 mod claims;
 mod crowds;
 mod disputes;
+mod inferred;
 mod members;
 mod merger;
 mod network;
@@ -18,6 +19,7 @@ pub const STEPS: Steps = &[
     ("links", network::links),
     ("network", network::network),
     ("spellings", spellings::spellings),
+    ("inferred", inferred::inferred),
     ("claims", claims::claims),
     ("lone-voids", claims::lone_placeholders),
     ("verdict-edges", disputes::verdict_edges),

@@ -6,57 +6,90 @@ use anyhow::Result;
 use itertools::Itertools;
 use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
-use quadmill_rdf::Quad;
-use quadmill_stages::rank::TripleRank;
-use quadmill_stages::reason::{self, AxiomRank};
-use quadmill_stages::repair::{self, Diagnosis, DiagnosisPart, Removal, ViolatedRule, Violation, jobs};
-use quadmill_stages::schema::{self, Axiom};
+use quadmill_stages::repair::{
+    self, Diagnosis, DiagnosisPart, Removal, TracePart, Tracer, ViolatedRule, Violation, jobs,
+};
+use quadmill_stages::{ingest, reason};
 use quadmill_streaming::{CountsBy, Dataset, Footprint, IdMap, Job, Json, counters};
 
+use super::knowledge::Knowledge;
 use super::{Declaration, Request, Step, Steps, components};
 
 pub const STEPS: Steps = &[("violations", violations), ("repaired", repaired)];
 
+/// The `--schema` files get a warning if the repair removes at least so many triples,
+const MANY_REMOVALS: u64 = 100;
+/// and over so many times what it would without them.
+const FAR_MORE: u64 = 10;
+
 counters! {
-    struct ViolationFigures { violations: CountsBy<ViolatedRule>, component_rounds }
+    struct ViolationFigures { violations: CountsBy<ViolatedRule>, component_rounds, removed, removed_without_schema }
     struct RepairFigures { lost, asserted_lost }
 }
 
 /// It sees the whole closure, whatever is pruned from the output: a pruned triple follows again from what stays.
 fn violations(mut declare: Declaration) -> Step {
     declare.changed_in(1);
-    let (premises, axioms) = (declare.read(reason::PREMISES), declare.read(schema::AXIOMS));
-    let axiom_ranks = declare.read(reason::AXIOM_RANKS);
+    let (knowledge, trusted_quads) = (knowledge(&mut declare), declare.read(ingest::TRUSTED_QUADS));
     let (violations, removed) = (declare.write(repair::VIOLATIONS), declare.write(repair::REMOVED));
     declare.run_with_summary(violations_summary, move |step| {
-        let (premises, axioms, axiom_ranks) = (premises.clone(), axioms.clone(), axiom_ranks.clone());
-        let knowledge = Knowledge { premises, unranked: Dataset::default(), axioms, axiom_ranks };
-        let (parts, by_rule) = knowledge.violations_with_supports(step)?;
+        let (parts, by_rule) = knowledge().violations_with_supports(step, false)?;
         let diagnosed = diagnose(step, &parts)?;
+        drop(parts);
+        let mut removed_without_schema = diagnosed.removed.lines();
+        if !trusted_quads.is_empty() && diagnosed.removed.lines() >= MANY_REMOVALS {
+            removed_without_schema = removals_without_schema(step, knowledge())?;
+        }
         step.provide(&violations, &diagnosed.violations);
         step.provide(&removed, &diagnosed.removed);
-        Ok(ViolationFigures { violations: by_rule, component_rounds: diagnosed.component_rounds })
+        let (component_rounds, removed) = (diagnosed.component_rounds, diagnosed.removed.lines());
+        Ok(ViolationFigures { violations: by_rule, component_rounds, removed, removed_without_schema })
     })
 }
 
-/// What violations are sought in. The triples come either as `premises` or `unranked`.
-#[derive(Default)]
-pub struct Knowledge {
-    pub premises: Dataset<TripleRank<'static>>,
-    pub unranked: Dataset<Quad<'static>>,
-    pub axioms: Dataset<Axiom<'static>>,
-    pub axiom_ranks: Dataset<AxiomRank>,
+/// Takes what the stage `reason` has found, and gives the function that hands it over once the step runs.
+fn knowledge(declare: &mut Declaration) -> impl Fn() -> Knowledge + use<> {
+    let (premises, axioms) = (declare.read(reason::PREMISES), declare.read(reason::APPLIED_AXIOMS));
+    let axiom_ranks = declare.read(reason::AXIOM_RANKS);
+    let (seeds, joined) = (declare.read(reason::SEEDS), declare.read(reason::JOINS));
+    move || Knowledge {
+        premises: premises.clone(),
+        unranked: Dataset::default(),
+        axioms: axioms.clone(),
+        axiom_ranks: axiom_ranks.clone(),
+        seeds: seeds.clone(),
+        joined: joined.clone(),
+    }
+}
+
+fn removals_without_schema(step: &mut Context, mut knowledge: Knowledge) -> Result<u64> {
+    let (all_axioms, all_verdicts) = (&knowledge.axioms, &Dataset::default());
+    knowledge.axioms =
+        step.run(reason::jobs::LeaveOut { keys: String::new(), trusted: true, all_axioms, all_verdicts })?.kept;
+    knowledge.saturate(step, Knowledge::NO_BOUND)?;
+    let (parts, _) = knowledge.violations_with_supports(step, false)?;
+    Ok(diagnose(step, &parts)?.removed.lines())
 }
 
 impl Knowledge {
-    /// Gives all that a diagnosis reads, and how many violations there are of each rule.
+    /// Gives all that a diagnosis reads, and how many violations there are of each rule. For `unranked` triples, the
+    /// supports are all that a violation follows from.
     pub fn violations_with_supports(
         &self,
         step: &mut Context,
+        values_are_voted: bool,
     ) -> Result<(Dataset<DiagnosisPart<'static>>, CountsBy<ViolatedRule>)> {
-        let Self { premises, unranked, axioms, axiom_ranks } = self;
-        let jobs::detect::Done { mut unsolved, suspicions, fillers, counters } =
-            step.run(jobs::Detect { premises, unranked, enumerations: axioms, axioms, axiom_ranks })?;
+        let Self { premises, unranked, axioms, axiom_ranks, joined: inferences, .. } = self;
+        let enumerations = axioms;
+        let jobs::detect::Done { mut unsolved, suspicions, fillers, counters } = step.run(jobs::Detect {
+            values_are_voted,
+            premises,
+            unranked,
+            enumerations,
+            inferences,
+            axioms,
+            axiom_ranks,
+        })?;
         let mut by_rule = counters.violations;
         // Few vocabularies have a constraint that needs this job, so `plan` leaves it out.
         if !suspicions.is_empty() && !fillers.is_empty() && !step.is_dry_run() {
@@ -67,8 +100,45 @@ impl Knowledge {
         if unsolved.is_empty() {
             return Ok((unsolved, by_rule));
         }
-        let job = jobs::Supports { premises, unranked, enumerations: axioms, axioms, axiom_ranks, unsolved: &unsolved };
-        Ok((step.run(job)?.supports.and(&unsolved), by_rule))
+        let (has_joins, unsolved) = (!inferences.is_empty(), &unsolved);
+        let job =
+            jobs::Supports { has_joins, premises, unranked, enumerations, inferences, axioms, axiom_ranks, unsolved };
+        let jobs::supports::Done { mut supports, goals, .. } = step.run(job)?;
+        if !goals.is_empty() {
+            supports = supports.and(&self.trace(step, &goals)?);
+        }
+        Ok((supports.and(unsolved), by_rule))
+    }
+
+    /// The supports of the triples that follow through joins.
+    fn trace(&self, step: &mut Context, goals: &Dataset<TracePart>) -> Result<Dataset<DiagnosisPart<'static>>> {
+        let Self { axioms, axiom_ranks, seeds, joined, .. } = self;
+        let memory = seeds.bytes() + (seeds.lines() + joined.lines()) * Tracer::BYTES_PER_TRIPLE;
+        let (is_whole, mut members) = (step.fits(memory), Dataset::default());
+        if !is_whole {
+            let edges = step.run(jobs::Reach { seeds, joined, axioms, axiom_ranks })?.edges;
+            members = components::find(step, &edges)?.members;
+        }
+        let parts =
+            &step.run(jobs::TraceParts { is_whole, goals, seeds, inferences: joined, members: &members })?.parts;
+        let job = jobs::Trace { with_all_seeds: !self.unranked.is_empty(), parts, axioms, axiom_ranks };
+        Ok(step.run(job.holding(memory.min(step.table_budget())))?.supports)
+    }
+
+    /// What the joins infer without the removed premises, unless that is all that they do infer.
+    fn joined_without(&self, step: &mut Context, removed: &Dataset<Removal>) -> Result<Option<Self>> {
+        let seeds = &self.seeds;
+        if self.joined.is_empty() || removed.is_empty() {
+            return Ok(None);
+        }
+        let (premises, enumerations, axioms, axiom_ranks) = &Default::default();
+        let sifted = step.run(jobs::Sift { premises, enumerations, seeds, axioms, axiom_ranks, removed })?;
+        if sifted.going.is_empty() {
+            return Ok(None);
+        }
+        let mut rest = Self { seeds: sifted.staying, ..self.clone() };
+        rest.saturate(step, Self::NO_BOUND)?;
+        Ok(Some(rest))
     }
 }
 
@@ -98,8 +168,8 @@ pub fn diagnose(step: &mut Context, parts: &Dataset<DiagnosisPart>) -> Result<Di
 
 fn repaired(mut declare: Declaration) -> Step {
     let (min_rank, top_k) = declare.setting(|it| (it.settings.reason.min_rank, it.settings.reason.top_k));
-    let (premises, axioms) = (declare.read(reason::PREMISES), declare.read(schema::AXIOMS));
-    let (axiom_ranks, removed) = (declare.read(reason::AXIOM_RANKS), declare.read(repair::REMOVED));
+    let (knowledge, removed) = (knowledge(&mut declare), declare.read(repair::REMOVED));
+    let subsumptions = declare.read(reason::SUBSUMPTIONS);
     let cutoff = (top_k > 0).then(|| declare.read(reason::CUTOFF));
     let (repaired, diagnosis) = (declare.write(repair::REPAIRED), declare.write(repair::DIAGNOSIS));
     declare.run_with_summary(repaired_summary, move |step| {
@@ -108,16 +178,39 @@ fn repaired(mut declare: Declaration) -> Step {
             step.provide_rest_empty();
             return Ok(RepairFigures::default());
         }
-        let (premises, enumerations, axioms, axiom_ranks) = (&*premises, &*axioms, &*axioms, &*axiom_ranks);
+        let before = knowledge();
+        let (inferences, former_inferences) = &match before.joined_without(step, &removed)? {
+            Some(after) => (after.joined.and(&subsumptions), before.joined.clone()),
+            None => (before.joined.and(&subsumptions), Dataset::default()),
+        };
+        let Knowledge { premises, axioms, axiom_ranks, .. } = &before;
+        let enumerations = axioms;
         let (removed, cutoff, staying, going) =
             (&*removed, cutoff.as_deref(), &Dataset::default(), &Dataset::default());
-        let job =
-            jobs::Reclose { min_rank, premises, enumerations, staying, going, axioms, axiom_ranks, removed, cutoff };
+        let job = jobs::Reclose {
+            min_rank,
+            premises,
+            enumerations,
+            staying,
+            going,
+            inferences,
+            former_inferences,
+            axioms,
+            axiom_ranks,
+            removed,
+            cutoff,
+        };
         let done = if step.fits(IdMap::<()>::memory_for(removed)) {
             step.run(job)?
         } else {
-            let jobs::sift::Done { staying, going, .. } =
-                &step.run(jobs::Sift { premises, enumerations, axioms, axiom_ranks, removed })?;
+            let jobs::sift::Done { staying, going, .. } = &step.run(jobs::Sift {
+                premises,
+                enumerations,
+                seeds: &Dataset::default(),
+                axioms,
+                axiom_ranks,
+                removed,
+            })?;
             let (premises, enumerations, removed) = &Default::default();
             step.run(jobs::Reclose { premises, enumerations, staying, going, removed, ..job })?
         };
@@ -130,10 +223,20 @@ fn repaired(mut declare: Declaration) -> Step {
 fn violations_summary(figures: &ViolationFigures, _: &Request) -> Vec<String> {
     let by_rule = figures.violations.iter().map(|(ViolatedRule(rule), times)| (Reverse(times), rule.name()));
     let each = by_rule.sorted().map(|(Reverse(times), rule)| format!("{} {rule}", number(times))).join(", ");
-    vec![match figures.violations.iter().map(|(_, times)| times).sum() {
+    let mut lines = vec![match figures.violations.iter().map(|(_, times)| times).sum() {
         0 => "no violation".to_owned(),
         all => format!("{}: {each}", count(all, "violation")),
-    }]
+    }];
+    let &ViolationFigures { removed, removed_without_schema, .. } = figures;
+    if removed > FAR_MORE * removed_without_schema {
+        lines.push(format!(
+            "warning: the repair removes {} with the --schema files, and {} without them; their axioms count even for \
+             the terms of others, so give vocabularies that you do not vouch for as ordinary input",
+            count(removed, "asserted triple"),
+            number(removed_without_schema)
+        ));
+    }
+    lines
 }
 
 fn repaired_summary(&RepairFigures { lost, asserted_lost }: &RepairFigures, _: &Request) -> Vec<String> {

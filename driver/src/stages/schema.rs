@@ -17,6 +17,7 @@ pub const STEPS: Steps = &[("schema", all_axioms), ("property-axioms", property_
 counters! {
     struct Figures {
         verdicts = "lines.schema",
+        past_max_axioms,
         accepted = "lines.axioms",
         refused: CountsBy<Refusal>,
         /// The bytes by which the rules outgrow the memory for tables.
@@ -27,17 +28,21 @@ counters! {
 }
 
 fn all_axioms(mut declare: Declaration) -> Step {
+    declare.changed_in(1);
     let decide = deciding(&mut declare, false);
     let (quads, blacklist) = (declare.read(ingest::QUADS), declare.setting(|it| it.settings.reason.blacklist.clone()));
-    let (verdicts, axioms) = (declare.write(schema::SCHEMA), declare.write(schema::AXIOMS));
+    let (verdicts, axioms) = (declare.write(schema::VERDICTS), declare.write(schema::AXIOMS));
+    let join_axioms = declare.write(schema::JOIN_AXIOMS);
     declare.run_with_summary(summary, move |step| {
         let done = decide(step)?;
         let job = jobs::Vocabularies { blacklist: blacklist.clone(), quads: &quads, axioms: &done.axioms };
         let jobs::vocabularies::Counters { used, held } = step.run(job)?.counters;
-        step.provide(&verdicts, &done.schema);
+        step.provide(&verdicts, &done.verdicts);
+        step.provide(&join_axioms, &done.join_axioms);
         step.provide(&axioms, &done.axioms);
         Ok(Figures {
-            verdicts: done.schema.lines(),
+            verdicts: done.verdicts.lines(),
+            past_max_axioms: done.counters.past_max_axioms,
             accepted: done.axioms.lines(),
             refused: done.counters.refused,
             rules_over_budget: Rules::memory_for(&done.axioms).saturating_sub(step.table_budget()),
@@ -65,22 +70,32 @@ fn deciding(
     let (settings, blacklist) =
         declare.setting(|it| (it.settings.schema.clone(), it.settings.reason.blacklist.clone()));
     let (all_quads, trusted_quads) = (declare.read(ingest::QUADS), declare.read(ingest::TRUSTED_QUADS));
+    let rules = declare.setting(|it| it.settings.reason.rules);
     let all_documents = declare.read(rank::DOCUMENTS);
     move |step| {
         let quads = &step.if_there(ingest::SCHEMA_QUADS).unwrap_or_else(|| all_quads.clone());
         let (settings, blacklist) = (settings.clone(), blacklist.clone());
         let (trusted_quads, documents) = (&*trusted_quads, &*all_documents);
-        decide(step, jobs::Decide { settings, blacklist, properties_only, quads, trusted_quads, documents })
+        decide(step, &jobs::Decide { settings, blacklist, rules, properties_only, quads, trusted_quads, documents })
     }
 }
 
-/// Runs the job, with only those of its documents that it needs if all do not fit.
-pub fn decide(step: &mut Context, job: jobs::Decide) -> Result<jobs::decide::Done> {
-    if step.fits(TextTable::memory_for(job.documents)) {
-        return step.run(job);
+/// Runs the job, with only those of its documents that it needs if all do not fit. While it accepts more than
+/// `schema.max_axioms`, it runs again with fewer for each source.
+pub fn decide(step: &mut Context, job: &jobs::Decide) -> Result<jobs::decide::Done> {
+    let documents = &match step.fits(TextTable::memory_for(job.documents)) {
+        true => job.documents.clone(),
+        false => step.run(jobs::Documents { quads: job.quads, documents: job.documents })?.documents,
+    };
+    let mut settings = job.settings.clone();
+    loop {
+        let done =
+            step.run(jobs::Decide { settings: settings.clone(), blacklist: job.blacklist.clone(), documents, ..*job })?;
+        if done.axioms.lines() <= job.settings.max_axioms || step.is_dry_run() {
+            return Ok(done);
+        }
+        settings.max_axioms /= 2;
     }
-    let documents = &step.run(jobs::Documents { quads: job.quads, documents: job.documents })?.documents;
-    step.run(jobs::Decide { documents, ..job })
 }
 
 /// The warnings for the well-known vocabularies that are used and have no accepted axiom.
@@ -110,7 +125,8 @@ fn summary(figures: &Figures, _: &Request) -> Vec<String> {
             Refusal::Core => "on RDF, RDFS or OWL",
             Refusal::Malformed => "malformed",
             Refusal::Blacklisted => "blacklisted",
-            Refusal::Oversized => return None,
+            Refusal::Unsupported => "without a rule",
+            Refusal::Oversized | Refusal::Explosive => return None,
         };
         Some(format!("{} {words}", number(times)))
     });
@@ -123,6 +139,12 @@ fn summary(figures: &Figures, _: &Request) -> Vec<String> {
     if let sources @ 1.. = figures.refused.get(Refusal::Oversized) {
         let sources = count(sources, "source");
         lines.push(format!("warning: the lists and restrictions of {sources} are past schema.max_statements"));
+    }
+    if figures.past_max_axioms > 0 {
+        let axioms = count(figures.past_max_axioms, "axiom");
+        lines.push(format!(
+            "warning: {axioms} of the largest sources left out for schema.max_axioms; `schema` lists them"
+        ));
     }
     if let excess @ 1.. = figures.rules_over_budget >> 20 {
         lines.push(format!(

@@ -8,6 +8,7 @@ mod link;
 mod linked_sets;
 mod obstacles;
 mod pair;
+mod proof;
 mod score;
 mod shared;
 mod triple;

@@ -25,7 +25,7 @@ use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_streaming::{CounterKey, DatasetName, Encoded, Field, Fields, Id, Json, records};
 use serde::{Deserialize, Serialize};
 
-pub use self::election::{Election, Nominees, Outcome, Standing, Voter, seat};
+pub use self::election::{Election, Nominees, Outcome, Standing, Voter};
 pub use self::settings::{Listed, Namespaces, Properties, Settings};
 use crate::rank::Rank;
 
@@ -37,9 +37,6 @@ pub const CONFLICTS: DatasetName<Json<Conflict>> = DatasetName::new("conflicts")
 pub const LEFT_OUT: DatasetName<LeftOut> = DatasetName::new("left-out");
 /// The classes and properties that give way to those of a preferred vocabulary.
 pub const REPLACED_CONCEPTS: DatasetName<Replacement> = DatasetName::new("replaced-concepts");
-
-/// The graph name of the inferences.
-pub const INFERRED_GRAPH: &[u8] = b"<urn:quadmill:inferred>";
 
 /// The role of the object of `rdf:type`.
 pub const CLASS: &[u8] = b"class";

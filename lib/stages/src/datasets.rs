@@ -12,8 +12,9 @@ use crate::{
 /// Kept whenever it has lines, asked for or not, so that nothing is dropped in silence.
 pub const ALWAYS_KEPT: &str = ingest::REJECTS.name();
 
-/// Kept beside `links` for `explain`. Users cannot ask for them, and their lines may change between releases.
-pub const INTERNAL: [&str; 2] = [link::LINK_COMPARISONS.name(), link::LINK_SCORES.name()];
+/// Kept for `explain`. Users cannot ask for them, and their lines may change between releases.
+pub const INTERNAL: [&str; 4] =
+    [link::LINK_COMPARISONS.name(), link::LINK_SCORES.name(), reason::JOINS.name(), repair::REMOVED.name()];
 
 /// A dataset that users can ask for.
 pub struct Public {

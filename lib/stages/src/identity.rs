@@ -64,6 +64,8 @@ pub const LINK_EVIDENCE: DatasetName<Evidence> = DatasetName::new("link-evidence
 pub const REFUSED_LINKS: DatasetName<Evidence> = DatasetName::new("refused-links");
 /// The error degree of each link.
 pub const ERROR_DEGREES: DatasetName<ErrorDegree> = DatasetName::new("error-degrees");
+/// What the rules that join two triples infer.
+pub const INFERRED: DatasetName<Quad> = DatasetName::new("inferred-quads");
 /// An edge for each further spelling of an IRI.
 pub const SPELLING_EDGES: DatasetName<Edge> = DatasetName::new("spelling-edges");
 /// The same as evidence.

@@ -18,6 +18,7 @@ pub mod reason;
 pub mod repair;
 pub mod report;
 pub mod schema;
+pub mod single_values;
 pub mod statement;
 pub mod topics;
 pub mod verdicts;

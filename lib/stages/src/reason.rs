@@ -1,17 +1,22 @@
-//! The ranked closure of a crawl under rules with one data atom (Bonatti et al., §4 and §7).
+//! The ranked closure of a crawl under OWL 2 RL (Bonatti et al., §4 and §7).
 //!
 //! [`Rules`] holds the accepted axioms as steps from one triple to the next. [`ConsequenceCache`] follows them once for each
 //! property and class, to all consequences with their best rank. A mapper then needs one look-up for each triple.
+//! What the [`joins`] of two triples infer, and what follows in the [`hierarchy`], is found before and added to the premises.
 //!
 //! ```text
 //! triple-ranks ── premises                                 (ranked again if there is a blacklist)
 //! premises, axioms ── reason-axioms ── axiom-ranks
-//! premises, axioms, axiom-ranks ── reason ── closure ── reason-top ── closure, cutoff     (with reason.top_k)
+//! axioms, axiom-ranks ── reason-hierarchy ── subsumptions
+//! premises, joins, subsumptions ── reason ── closure ── reason-top ── closure, cutoff     (with reason.top_k)
 //! ```
 
 mod consequences;
+pub mod hierarchy;
 pub mod jobs;
+pub mod joins;
 mod premises;
+mod restrictions;
 mod rules;
 mod settings;
 
@@ -23,19 +28,33 @@ use quadmill_streaming::{DatasetName, Field, Fields, Id, records};
 pub use self::consequences::{
     ConsequenceCache, Consequences, End, Focus, Memberships, PatternTerm, Reached, TriplePattern, reach,
 };
+use self::joins::Joined;
+pub use self::joins::Relation;
 pub use self::premises::Premise;
 pub use self::rules::{Condition, RuleStep, Rules, TermNumber, UNLIMITED};
-pub use self::settings::Settings;
+pub use self::settings::{RuleSet, Settings};
 use crate::rank::{Rank, TripleRank};
+use crate::schema::Axiom;
 
 /// The asserted triples with the ranks that count in reasoning.
 pub const PREMISES: DatasetName<TripleRank> = DatasetName::new("premises");
 /// The ranks of the triples that the accepted axioms are made of.
 pub const AXIOM_RANKS: DatasetName<AxiomRank> = DatasetName::new("axiom-ranks");
+/// The accepted axioms but for those that would infer too much.
+pub const APPLIED_AXIOMS: DatasetName<Axiom> = DatasetName::new("applied-axioms");
+/// The premises that joins start from.
+pub const SEEDS: DatasetName<Premise> = DatasetName::new("seeds");
+/// What the joins infer. It is kept for `explain`.
+pub const JOINS: DatasetName<Joined> = DatasetName::new("joins");
+/// What follows about classes and properties.
+pub const SUBSUMPTIONS: DatasetName<Joined> = DatasetName::new("subsumptions");
 /// The premises and all that follows from them.
 pub const CLOSURE: DatasetName<ClosureTriple> = DatasetName::new("closure");
 /// The last triple of the top k, if there are that many.
 pub const CUTOFF: DatasetName<ClosureTriple> = DatasetName::new("cutoff");
+
+/// The source of inferences, where they are written as statements.
+pub const INFERRED_GRAPH: &[u8] = b"<urn:quadmill:inferred>";
 
 /// Whether a source states a triple.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

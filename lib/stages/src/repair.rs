@@ -7,7 +7,9 @@
 //! ```text
 //! premises ── repair-detect ─┬─ unsolved
 //!                            └─ suspicions, fillers ── repair-confirm ── unsolved
-//! premises, unsolved ── repair-supports ── supports
+//! premises, unsolved ── repair-supports ── supports, goals
+//! goals, seeds, joins ── repair-trace-parts ── repair-trace ── supports
+//!                        (repair-reach, components …, repair-trace-parts, repair-trace)
 //! unsolved, supports ── repair-diagnose ── violations, removed
 //!                       (repair-ties, components …, repair-group, repair-diagnose-groups)
 //! premises, removed ── repair ── repaired, diagnosis
@@ -17,6 +19,8 @@
 mod constraints;
 mod diagnosis;
 pub mod jobs;
+mod trace;
+mod values;
 
 use quadmill_rdf::Triple;
 use quadmill_streaming::{CounterKey, DatasetName, Id, Json, records};
@@ -24,8 +28,10 @@ use serde::{Deserialize, Serialize};
 
 pub use self::constraints::{Constraints, PairTriple};
 pub use self::diagnosis::Diagnosis;
+pub use self::trace::{Seed, Tracer};
+pub use self::values::Values;
 use crate::rank::Rank;
-use crate::reason::{ClosureTriple, End, TermNumber, TriplePattern};
+use crate::reason::{ClosureTriple, End, Premise, TermNumber, TriplePattern};
 use crate::report::clip;
 use crate::schema::Rule;
 use crate::string;
@@ -61,13 +67,16 @@ pub struct ViolatingTriple {
     pub predicate: String,
     pub object: String,
     pub rank: f64,
+    /// The rank of the strongest asserted triple that would go with it. Earlier releases did not write it.
+    #[serde(default)]
+    pub support: f64,
 }
 
 impl ViolatingTriple {
     /// A triple with this rank.
     pub fn new(triple: Triple<'_>, rank: Rank) -> Self {
         let [subject, predicate, object] = [triple.subject, triple.predicate, triple.object].map(string);
-        Self { subject, predicate, object, rank: rank.number() }
+        Self { subject, predicate, object, rank: rank.number(), support: 0.0 }
     }
 
     /// Its triple.
@@ -102,7 +111,7 @@ impl Violation {
         let spell =
             |it: &ViolatingTriple| [&it.subject, &it.predicate, &it.object].map(|term| clip(term.as_bytes())).join(" ");
         let ranked =
-            Vec::from_iter(self.triples.iter().map(|it| format!("{} (rank {})", spell(it), Rank::nearest(it.rank))));
+            Vec::from_iter(self.triples.iter().map(|it| format!("{} (rank {})", spell(it), Rank::nearest(it.support))));
         let verdict = match (&self.triples[..], &ranked[..]) {
             ([alone], _) => format!("{} cannot be true", spell(alone)),
             (_, [loser, others @ ..]) => format!("{loser} lost against {}", others.join(" and ")),
@@ -116,8 +125,9 @@ impl Violation {
 }
 
 records! {
-    /// The asserted triple `support` goes. The reason is in words.
-    pub struct Removal<'a> { #[group] support: Id, #[sort] reason: &'a [u8] }
+    /// The asserted triple `support` goes. The reason is in words. It `is_for_value` if it has lost against another
+    /// value of a functional property.
+    pub struct Removal<'a> { #[group] support: Id, #[sort] reason: &'a [u8], #[sort] is_for_value: bool }
 
     /// What a reducer needs to see the violations about one entity, or about one pair. Ranks are in units.
     pub enum ConstrainedFact<'a> by key: Id {
@@ -125,8 +135,8 @@ records! {
         Classes { #[sort] end: End, start: TriplePattern, rank: u64, entity: &'a [u8] },
         /// It is in this class.
         Class { class: TermNumber, rank: u64, entity: &'a [u8] },
-        /// It has a value for a property of which some class allows none.
-        Value { #[sort] property: TermNumber, #[sort] object: &'a [u8], rank: u64 },
+        /// It has a value for a property whose values are limited. It `is_inferred` if a join has given it.
+        Value { #[sort] property: TermNumber, #[sort] object: &'a [u8], rank: u64, is_inferred: bool, entity: &'a [u8] },
         /// A triple between the pair.
         Between { property: TermNumber, rank: u64, subject: &'a [u8], object: &'a [u8] },
         /// An asserted triple with an ill-typed literal, alone under its key.
@@ -139,6 +149,24 @@ records! {
         Holds { rank: Rank },
         /// It is the last triple, of no rank yet, of what is a violation if it holds.
         Needed { violation: Json<'a, Violation> },
+    }
+
+    /// What the triple with the identifier `triple` follows from without a join.
+    pub enum Backer<'a> {
+        /// As in [`DiagnosisPart::Support`].
+        Support { triple: Id, support: Id, rank: u64, is_definition: bool },
+        /// A triple that a join may infer.
+        Head { triple: Id, head: Triple<'a> },
+    }
+
+    /// What a [`Tracer`] reads. No derivation leaves a `group`.
+    pub enum TracePart<'a> by group: Id {
+        /// A triple of some violation follows from `head`.
+        Goal { triple: Id, head: Triple<'a> },
+        /// A premise that joins start from.
+        Seed { seed: Premise<'a> },
+        /// What they infer.
+        Joined { triple: Triple<'a> },
     }
 
     /// What a diagnosis reads. `group` is one of the record's triples, until `repair-group` finds the group.

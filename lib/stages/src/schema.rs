@@ -3,7 +3,7 @@
 //! The job in brackets runs first where the documents do not fit in memory, and keeps only those that are needed.
 //!
 //! ```text
-//! quads, trusted-quads, documents ── schema ── schema, axioms
+//! quads, trusted-quads, documents ── schema ── axiom-verdicts, axioms, join-axioms
 //!                     (schema-documents-join)
 //! quads, axioms ── schema-vocabularies
 //! ```
@@ -27,6 +27,10 @@ pub use self::settings::Settings;
 
 /// Every axiom of the crawl, accepted or refused.
 pub const SCHEMA: DatasetName<Json<AxiomVerdict>> = DatasetName::new("schema");
+/// The same, before any is found to infer too much.
+pub const VERDICTS: DatasetName<Json<AxiomVerdict>> = DatasetName::new("axiom-verdicts");
+/// The accepted axioms whose rules join triples of data.
+pub const JOIN_AXIOMS: DatasetName<Axiom> = DatasetName::new("join-axioms");
 /// The accepted axioms.
 pub const AXIOMS: DatasetName<Axiom> = DatasetName::new("axioms");
 /// Those of them that merging by owl:sameAs alone needs.
@@ -51,13 +55,14 @@ impl AxiomPart {
         match (triple.predicate, triple.object) {
             (RDF_FIRST | RDF_REST, _) => Some(Self::Cell),
             (RDF_TYPE, OWL_ALL_DIFFERENT | OWL_ALL_DISJOINT_CLASSES | OWL_ALL_DISJOINT_PROPERTIES)
-            | (OWL_SOME_VALUES_FROM, OWL_THING)
+            | (OWL_SOME_VALUES_FROM | OWL_ALL_VALUES_FROM, _)
             | (OWL_ON_PROPERTY | OWL_ON_CLASS | OWL_HAS_VALUE, _)
             | (OWL_MAX_CARDINALITY | OWL_MAX_QUALIFIED_CARDINALITY | OWL_CARDINALITY | OWL_QUALIFIED_CARDINALITY, _)
             | (OWL_SOURCE_INDIVIDUAL | OWL_ASSERTION_PROPERTY | OWL_TARGET_INDIVIDUAL | OWL_TARGET_VALUE, _) => {
                 Some(Self::Piece)
             }
             (predicate, _) if heads_list(predicate) => Some(Self::Piece),
+            _ if assemble::lack_of_rule(triple).is_some() => Some(Self::Whole),
             _ => (!Rule::of_triple(triple).is_empty()).then_some(Self::Whole),
         }
     }

@@ -1,8 +1,8 @@
 use quadmill_rdf::{Quad, Triple};
+use quadmill_stages::clean::Properties;
 use quadmill_stages::clean::jobs::inferred::{Map, Out, Setup};
-use quadmill_stages::clean::{INFERRED_GRAPH, Properties};
 use quadmill_stages::identity;
-use quadmill_stages::reason::{ClosureTriple, Origin};
+use quadmill_stages::reason::{ClosureTriple, INFERRED_GRAPH, Origin};
 use quadmill_stages::schema::AxiomPart;
 use quadmill_streaming::{FromSetup, Result};
 

@@ -31,8 +31,8 @@ impl FromSetup<Setup> for Mapper {
 }
 
 impl Join for Mapper {
-    fn entries(Removal { support, reason }: Removal, table: &mut Entries) -> Result<()> {
-        table.insert(support, &reason)
+    fn entries(removal: Removal, table: &mut Entries) -> Result<()> {
+        table.insert(removal.support, &removal)
     }
 
     fn quads(&mut self, line: Encoded<Quad>, probes: &mut Probes) -> Result<()> {
@@ -48,7 +48,10 @@ impl Join for Mapper {
         probes.push(triple, &sifted)
     }
 
-    fn joined(sifted: Sifted, removal: Option<&[u8]>, out: &mut Out) -> Result<()> {
+    fn joined(sifted: Sifted, removal: Option<Removal>, out: &mut Out) -> Result<()> {
+        // The vote decides between values, since it knows which of them support each other.
+        let is_left_to_vote = matches!(sifted, Sifted::Other { cause: Cause::Repair, .. });
+        let removal = removal.filter(|it| !(it.is_for_value && is_left_to_vote)).map(|it| it.reason);
         let (line, cause, reason) = match (sifted, removal) {
             (Sifted::Other { is_vocabulary: false, line, .. }, None) => return out.data.push_encoded(line),
             (Sifted::Other { line, .. }, None) => return out.vocabulary.push_encoded(line),

@@ -3,10 +3,11 @@ use std::sync::Arc;
 use foldhash::HashSet;
 use quadmill_rdf::{Quad, Triple, term};
 use quadmill_stages::clean::jobs::vote::{Map, MapOut, Setup};
-use quadmill_stages::clean::{self, Ballot, Properties};
+use quadmill_stages::clean::{Ballot, Properties};
 use quadmill_stages::rank::{Nodes, Rank, RankedQuad};
 use quadmill_stages::reason::{self, ConsequenceCache, Focus, Rules};
 use quadmill_stages::schema::Rule;
+use quadmill_stages::single_values;
 use quadmill_streaming::{FromSetup, Id, IdMap, Result};
 
 /// A statement votes with each of its consequences that has a functional property, and with itself if its property is listed.
@@ -60,7 +61,7 @@ impl Mapper {
         };
         for triple @ Triple { subject, predicate, object: value } in follow.filter(counts).chain(itself) {
             let rank = RankedQuad::new(quad, known.or_else(|| ranks.get(Id::of(source))))?.rank;
-            let (seat, voter, premise) = (clean::seat(triple), nodes.of(source), premise.id());
+            let (seat, voter, premise) = (single_values::seat(triple), nodes.of(source), premise.id());
             out.shuffle.push(&Ballot::Nomination { seat, value, voter, rank })?;
             out.shuffle.push(&Ballot::Vote { seat, rank, voter, value, source, subject, predicate, premise })?;
         }

@@ -4,7 +4,7 @@ use quadmill_rdf::Quad;
 use quadmill_stages::identity::claims::Criteria;
 use quadmill_stages::identity::jobs::claims::{Map, MapOut, Setup};
 use quadmill_stages::identity::{Grounds, is_same_as};
-use quadmill_stages::reason::{ConsequenceCache, Rules};
+use quadmill_stages::reason::{ConsequenceCache, INFERRED_GRAPH, Rules};
 use quadmill_stages::schema::Axiom;
 use quadmill_stages::statement;
 use quadmill_streaming::{Encoded, FromSetup, Result};
@@ -28,7 +28,7 @@ impl Map for Mapper {
     fn quads(&mut self, line: Encoded<Quad>, out: &mut MapOut) -> Result<()> {
         let quad = line.get()?;
         // An asserted link is the network's.
-        if is_same_as(&quad) {
+        if is_same_as(&quad) && quad.source != INFERRED_GRAPH {
             return Ok(());
         }
         let premise = quad.triple();

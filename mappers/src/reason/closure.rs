@@ -3,6 +3,7 @@ use std::sync::Arc;
 use quadmill_rdf::{Triple, term};
 use quadmill_stages::rank::{Rank, TripleRank};
 use quadmill_stages::reason::jobs::closure::{Map, MapOut, Setup};
+use quadmill_stages::reason::joins::Joined;
 use quadmill_stages::reason::{self, ConsequenceCache, Derivation, End, Focus, Premise, Rules};
 use quadmill_stages::schema::Axiom;
 use quadmill_streaming::{FromSetup, Id, Result, Seen, Writer};
@@ -25,7 +26,9 @@ impl Mapper {
         let mut push = |Triple { subject, predicate, object }: Triple, Rank(rank), is_asserted| {
             out.push(&Derivation::Triple { subject, predicate, object, rank, is_removed, is_asserted })
         };
-        push(premise.triple, premise.rank, premise.enumeration.is_none())?;
+        if !premise.is_inferred || reason::is_rdf(&premise.triple) {
+            push(premise.triple, premise.rank, premise.enumeration.is_none() && !premise.is_inferred)?;
+        }
         let Some((start, consequences)) = self.cache.of(&premise.triple) else { return Ok(()) };
         for (pattern, rank) in &consequences.others {
             let triple = pattern.triple(&premise.triple, &self.rules);
@@ -54,6 +57,10 @@ impl FromSetup<Setup> for Mapper {
 impl Map for Mapper {
     fn premises(&mut self, triple: TripleRank, out: &mut MapOut) -> Result<()> {
         self.derive(&Premise::asserted(triple), false, &mut out.shuffle)
+    }
+
+    fn inferences(&mut self, joined: Joined, out: &mut MapOut) -> Result<()> {
+        self.derive(&Premise::inferred(joined), false, &mut out.shuffle)
     }
 
     fn enumerations(&mut self, axiom: Axiom, out: &mut MapOut) -> Result<()> {

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use quadmill_rdf::{Quad, Triple, term, value, xsd};
 use quadmill_stages::rank::{Rank, TripleRank};
+use quadmill_stages::reason::joins::Joined;
 use quadmill_stages::reason::{ConsequenceCache, End, Premise};
 use quadmill_stages::repair::jobs::detect::{Map, MapOut, Setup};
 use quadmill_stages::repair::{ConstrainedFact, Constraints};
@@ -25,8 +26,8 @@ impl FromSetup<Setup> for Mapper {
 
 impl Mapper {
     #[inline]
-    fn send(&mut self, &Premise { triple: premise, rank, .. }: &Premise, out: &mut MapOut) -> Result<()> {
-        if xsd::is_ill_typed(premise.object) {
+    fn send(&mut self, &Premise { triple: premise, rank, is_inferred, .. }: &Premise, out: &mut MapOut) -> Result<()> {
+        if !is_inferred && xsd::is_ill_typed(premise.object) {
             out.shuffle.push(&ConstrainedFact::IllTyped { key: premise.id(), rank: rank.0, triple: premise })?;
         }
         let Some((start, consequences)) = self.cache.of(&premise) else { return Ok(()) };
@@ -42,8 +43,15 @@ impl Mapper {
             if let Some(class) = pattern.class() {
                 out.shuffle.push(&ConstrainedFact::Class { key, class, rank, entity: subject })?;
             }
-            if self.constraints.is_forbidden_somewhere(property) {
-                out.shuffle.push(&ConstrainedFact::Value { key, property, object, rank })?;
+            if self.constraints.limits_values(property, object) {
+                out.shuffle.push(&ConstrainedFact::Value {
+                    key,
+                    property,
+                    object,
+                    rank,
+                    is_inferred,
+                    entity: subject,
+                })?;
             }
             if self.constraints.concerns_pair(property, &triple) {
                 let other = if term::is_literal(object) { Id::of(&value::canonical(object)) } else { Id::of(object) };
@@ -62,6 +70,10 @@ impl Map for Mapper {
 
     fn unranked(&mut self, quad: Quad, out: &mut MapOut) -> Result<()> {
         self.premises(TripleRank { triple: quad.triple(), rank: Rank(0) }, out)
+    }
+
+    fn inferences(&mut self, joined: Joined, out: &mut MapOut) -> Result<()> {
+        self.send(&Premise::inferred(joined), out)
     }
 
     fn enumerations(&mut self, axiom: Axiom, out: &mut MapOut) -> Result<()> {

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use quadmill_stages::rank::TripleRank;
+use quadmill_stages::reason::joins::Joined;
 use quadmill_stages::reason::{Premise, Rules};
 use quadmill_stages::repair::jobs::reclose::{Map, MapOut, Setup};
 use quadmill_stages::schema::Axiom;
@@ -39,6 +40,14 @@ impl Map for Mapper {
 
     fn staying(&mut self, premise: Premise, out: &mut MapOut) -> Result<()> {
         self.closure.derive(&premise, false, &mut out.shuffle)
+    }
+
+    fn inferences(&mut self, joined: Joined, out: &mut MapOut) -> Result<()> {
+        self.staying(Premise::inferred(joined), out)
+    }
+
+    fn former_inferences(&mut self, joined: Joined, out: &mut MapOut) -> Result<()> {
+        self.going(Premise::inferred(joined), out)
     }
 
     fn going(&mut self, premise: Premise, out: &mut MapOut) -> Result<()> {

@@ -38,6 +38,10 @@ impl Join for Mapper {
         Premise::enumerated(&axiom, &self.rules).iter().try_for_each(|premise| self.probe(premise, probes))
     }
 
+    fn seeds(&mut self, seed: Premise, probes: &mut Probes) -> Result<()> {
+        self.probe(&seed, probes)
+    }
+
     fn joined(premise: Encoded<Premise>, removed: Option<()>, out: &mut Out) -> Result<()> {
         if removed.is_some() { out.going.push_encoded(premise) } else { out.staying.push_encoded(premise) }
     }

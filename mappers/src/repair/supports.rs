@@ -1,40 +1,53 @@
 use std::sync::Arc;
 
-use quadmill_rdf::Quad;
+use quadmill_rdf::{Quad, Triple};
 use quadmill_stages::rank::{Rank, TripleRank};
+use quadmill_stages::reason::joins::{Joined, Joins};
 use quadmill_stages::reason::{ConsequenceCache, Premise, Rules};
 use quadmill_stages::repair::jobs::supports::{Entries, Join, Out, Probes, Setup};
-use quadmill_stages::repair::{Constraints, DiagnosisPart};
+use quadmill_stages::repair::{Backer, Constraints, DiagnosisPart, TracePart};
 use quadmill_stages::schema::Axiom;
-use quadmill_streaming::{Encoded, FromSetup, Id, Result};
+use quadmill_streaming::{FromSetup, Id, Result};
 
 /// Offers each premise as a support of itself, and of those of its consequences that constraints are about.
 #[derive(Clone)]
 pub struct Mapper {
     rules: Arc<Rules>,
     cache: ConsequenceCache,
-    line: Vec<u8>,
+    /// Absent if nothing was joined.
+    transitive: Option<ConsequenceCache>,
 }
 
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let constraints = Constraints::load(&setup.axioms, &setup.axiom_ranks)?;
-        let cache = constraints.consequences();
-        Ok(Self { rules: constraints.rules.clone(), cache, line: Vec::new() })
+        let joins = setup.has_joins.then(|| Joins::load(&setup.axioms, &setup.axiom_ranks)).transpose()?;
+        let transitive = joins.map(|joins| joins.transitive_consequences());
+        Ok(Self { rules: constraints.rules.clone(), cache: constraints.consequences(), transitive })
     }
 }
 
 impl Mapper {
     #[inline]
     fn offer(&mut self, premise: &Premise, probes: &mut Probes) -> Result<()> {
-        let (itself, rank, is_definition) = (premise.triple.id(), premise.rank.0, premise.is_definition);
-        let support = premise.enumeration.unwrap_or(itself);
-        let patterns = self.cache.of(&premise.triple).into_iter().flat_map(|(_, found)| found.all());
-        let consequences = patterns.map(|(pattern, _)| pattern.triple(&premise.triple, &self.rules).id());
-        consequences.filter(|&triple| triple != itself).chain([itself]).try_for_each(|triple| {
-            let part = DiagnosisPart::Support { group: triple, triple, support, rank, is_definition };
-            probes.push(triple, &Encoded::of(&part, &mut self.line))
-        })
+        let (Self { rules, cache, transitive }, Premise { rank, is_definition, .. }) = (self, *premise);
+        let support = premise.support();
+        let mut offer_as = |origin: Triple, is_head| {
+            cache.ids(&origin).try_for_each(|triple| match is_head {
+                true => probes.push(triple, &Backer::Head { triple, head: origin }),
+                false => probes.push(triple, &Backer::Support { triple, support, rank: rank.0, is_definition }),
+            })
+        };
+        offer_as(premise.triple, premise.is_inferred)?;
+        // A path may give an edge of a transitive property again once its premise is gone.
+        let paths = transitive.as_mut().and_then(|cache| cache.of(&premise.triple));
+        for (pattern, _) in paths.into_iter().flat_map(|(_, found)| &found.others) {
+            let head = pattern.triple(&premise.triple, rules);
+            if !(premise.is_inferred && head == premise.triple) {
+                offer_as(head, true)?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -56,7 +69,17 @@ impl Join for Mapper {
         Premise::enumerated(&axiom, &self.rules).iter().try_for_each(|premise| self.offer(premise, probes))
     }
 
-    fn joined(support: Encoded<DiagnosisPart>, in_violation: Option<()>, out: &mut Out) -> Result<()> {
-        in_violation.map_or(Ok(()), |()| out.supports.push_encoded(support))
+    fn inferences(&mut self, joined: Joined, probes: &mut Probes) -> Result<()> {
+        self.offer(&Premise::inferred(joined), probes)
+    }
+
+    fn joined(backer: Backer, in_violation: Option<()>, out: &mut Out) -> Result<()> {
+        match backer {
+            _ if in_violation.is_none() => Ok(()),
+            Backer::Support { triple, support, rank, is_definition } => {
+                out.supports.push(&DiagnosisPart::Support { group: triple, triple, support, rank, is_definition })
+            }
+            Backer::Head { triple, head } => out.goals.push(&TracePart::Goal { group: Id::default(), triple, head }),
+        }
     }
 }

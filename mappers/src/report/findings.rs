@@ -17,7 +17,7 @@ use quadmill_stages::rank::{self, Rank, SourceRank};
 use quadmill_stages::repair::{self, Violation};
 use quadmill_stages::report::jobs::findings::{Map, MapOut};
 use quadmill_stages::report::{Finding, Row, SCORE_BANDS, Section, TopRows, clip};
-use quadmill_stages::schema::{self, AxiomVerdict, Refusal};
+use quadmill_stages::schema::{self, AxiomVerdict, Refusal, Rule};
 use quadmill_stages::topics::{self, summary::Topic};
 use quadmill_streaming::{DatasetName, Id, Json, Result, json};
 use serde_json::{Value, json};
@@ -98,7 +98,11 @@ impl Map for Mapper {
             return Ok(());
         }
         let AxiomVerdict { source, terms, refusal, rule, .. } = verdict.get()?;
-        let Some(term) = terms.first().filter(|_| refusal == Some(Refusal::Foreign)) else { return Ok(()) };
+        // A source that puts its class under a restriction on the terms of others redefines nothing.
+        let is_harmless = matches!(rule, Some(Rule::IntersectionBack | Rule::SomeValueOfClass | Rule::WiderAllValues));
+        let Some(term) = terms.first().filter(|_| refusal == Some(Refusal::Foreign) && !is_harmless) else {
+            return Ok(());
+        };
         let (source, term, example) =
             (source.as_bytes(), term.as_bytes(), json!([rule, clipped(terms.iter().take(2))]));
         let section = if domain_of(source) == domain_of(term) { "unclaimed" } else { "redefinitions" };

@@ -52,7 +52,7 @@ impl Reduce for Reducer {
             if premise != Triple::new(subject, predicate, value).id() {
                 reason += &format!("; this statement implies the value {}", clip(value));
             }
-            out.losers.push(&Removal { support: premise, reason: reason.as_bytes() })
+            out.losers.push(&Removal { support: premise, reason: reason.as_bytes(), is_for_value: true })
         })?;
         if is_conflict { out.decided.push_value(&outcome.conflict(subject, predicate)) } else { Ok(()) }
     }

@@ -124,7 +124,8 @@ mod tests {
 
     fn closure(triples: &str, min_rank: f64) -> Vec<String> {
         let Crawl { premises, axioms, axiom_ranks } = &Crawl::of(triples);
-        let job = Closure { min_rank, premises, enumerations: axioms, axioms, axiom_ranks };
+        let job =
+            Closure { min_rank, premises, enumerations: axioms, inferences: &Default::default(), axioms, axiom_ranks };
         short(&run(&job).closure).into_iter().filter(|line| line.starts_with(":x")).collect()
     }
 

@@ -48,8 +48,16 @@ impl Crawl {
         }));
         let (settings, blacklist, trusted_quads, documents) = Default::default();
         let (trusted_quads, documents) = (&trusted_quads, &documents);
-        let axioms =
-            run(&Decide { settings, blacklist, properties_only: false, quads, trusted_quads, documents }).axioms;
+        let axioms = run(&Decide {
+            settings,
+            blacklist,
+            rules: Default::default(),
+            properties_only: false,
+            quads,
+            trusted_quads,
+            documents,
+        })
+        .axioms;
         Self { axiom_ranks: run(&AxiomRanks { premises: &premises, axioms: &axioms }).axiom_ranks, premises, axioms }
     }
 }

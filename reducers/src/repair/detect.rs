@@ -1,11 +1,11 @@
 use std::sync::Arc;
 
-use quadmill_rdf::{Triple, vocab};
+use quadmill_rdf::{Triple, term, vocab};
 use quadmill_stages::rank::Rank;
 use quadmill_stages::reason::{ConsequenceCache, Memberships, TermNumber};
 use quadmill_stages::repair::jobs::detect::{Out, Reduce, Setup};
 use quadmill_stages::repair::{ConstrainedFact, Constraints, DiagnosisPart, FillerCheck, PairTriple};
-use quadmill_stages::repair::{ViolatedRule, ViolatingTriple, Violation};
+use quadmill_stages::repair::{Values, ViolatedRule, ViolatingTriple, Violation};
 use quadmill_stages::schema::Rule;
 use quadmill_streaming::{Error, FromSetup, Group, Id, Json, Result, Writer};
 
@@ -19,6 +19,12 @@ pub struct Reducer {
     classes: Memberships<Rank>,
     /// The property and the rank of that value.
     value: Option<(TermNumber, Rank)>,
+    /// Whether a join gives it.
+    is_inferred: bool,
+    /// The last property that has had a literal, what two of its literals would violate, and those so far.
+    single: Option<(TermNumber, Vec<Violation>)>,
+    literals: Values,
+    values_are_voted: bool,
     /// The two terms of the pair, and any further spellings of one that is a literal.
     ends: Vec<Vec<u8>>,
     /// Of each triple between the pair: its property, the places of its subject and object in `ends`, and its rank.
@@ -37,6 +43,10 @@ impl FromSetup<Setup> for Reducer {
             object: Vec::new(),
             classes,
             value: None,
+            is_inferred: false,
+            single: None,
+            literals: Values::default(),
+            values_are_voted: setup.values_are_voted,
             ends: Vec::new(),
             between: Vec::new(),
         })
@@ -60,11 +70,13 @@ impl Reduce for Reducer {
                     entity.clone_into(&mut self.entity);
                     raise(self.classes.entry(self.known(class)?), Rank(rank));
                 }
-                ConstrainedFact::Value { property, object, rank, .. } => {
+                ConstrainedFact::Value { property, object, rank, is_inferred, entity, .. } => {
                     if self.value.is_none_or(|(last, _)| last != property) || object != self.object {
                         self.check_value(out)?;
                         object.clone_into(&mut self.object);
+                        entity.clone_into(&mut self.entity);
                     }
+                    self.is_inferred |= is_inferred;
                     let unranked = (self.known(property)?, Rank(0));
                     raise(&mut self.value.get_or_insert(unranked).1, Rank(rank));
                 }
@@ -95,6 +107,10 @@ impl Reducer {
 
     fn check_value(&mut self, out: &mut Out) -> Result<()> {
         let Some((property, rank)) = self.value.take() else { return Ok(()) };
+        let is_inferred = std::mem::take(&mut self.is_inferred);
+        if term::is_literal(&self.object) {
+            self.add_literal(property, rank, is_inferred, out)?;
+        }
         let value = self.pair_triple(property, [&self.entity, &self.object], rank);
         self.constraints.by_value(value, &self.classes).try_for_each(|violation| {
             let filler = violation.triples.last().filter(|_| violation.rule == Rule::NoneOfClass);
@@ -107,8 +123,28 @@ impl Reducer {
         })
     }
 
+    fn add_literal(&mut self, property: TermNumber, rank: Rank, is_inferred: bool, out: &mut Out) -> Result<()> {
+        if self.single.as_ref().is_none_or(|(last, _)| *last != property) {
+            self.check_literals(out)?;
+            self.single = Some((property, self.constraints.limits_to_one(&self.entity, property, &self.classes)));
+        }
+        let Some((_, limits @ [first, ..])) = self.single.as_ref().map(|(it, limits)| (it, &limits[..])) else {
+            return Ok(());
+        };
+        let is_exempt = self.values_are_voted && first.rule == Rule::Functional && !is_inferred;
+        let triple = Triple::new(&self.entity, self.constraints.rules.text(property), &self.object);
+        let weakest = self.literals.add(ViolatingTriple::new(triple, rank), is_exempt);
+        weakest.map_or(Ok(()), |weakest| report_with(limits, &[weakest], out))
+    }
+
+    fn check_literals(&mut self, out: &mut Out) -> Result<()> {
+        let Some((_, limits)) = self.single.take() else { return Ok(()) };
+        self.literals.take_clashes().iter().try_for_each(|pair| report_with(&limits, pair, out))
+    }
+
     fn check_entity(&mut self, out: &mut Out) -> Result<()> {
         self.check_value(out)?;
+        self.check_literals(out)?;
         let (entity, constraints) = (&self.entity, &self.constraints);
         for &(class, rank) in self.classes.held().iter().filter(|(class, _)| constraints.is_filler(*class)) {
             let membership = Triple::new(entity, vocab::RDF_TYPE, constraints.rules.text(class)).id();
@@ -140,6 +176,10 @@ fn report(violation: Violation, out: &mut Out) -> Result<()> {
     write(violation, &mut out.unsolved)
 }
 
+fn report_with(limits: &[Violation], values: &[ViolatingTriple], out: &mut Out) -> Result<()> {
+    limits.iter().try_for_each(|it| report(Violation { triples: [&it.triples, values].concat(), ..it.clone() }, out))
+}
+
 /// Writes a violation with its distinct triples in order.
 pub fn write(mut violation: Violation, unsolved: &mut Writer<DiagnosisPart>) -> Result<()> {
     violation.triples.sort_by(|a, b| a.triple().cmp(&b.triple()));
@@ -160,7 +200,15 @@ mod tests {
 
     fn detect(triples: &str) -> Done {
         let Crawl { premises, axioms, axiom_ranks } = &Crawl::of(triples);
-        run(&Detect { premises, unranked: &Default::default(), enumerations: axioms, axioms, axiom_ranks })
+        run(&Detect {
+            values_are_voted: false,
+            inferences: &Default::default(),
+            premises,
+            unranked: &Default::default(),
+            enumerations: axioms,
+            axioms,
+            axiom_ranks,
+        })
     }
 
     /// The rule of each violation, and the ranks of its triples.

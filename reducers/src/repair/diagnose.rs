@@ -1,5 +1,6 @@
 use quadmill_stages::repair::jobs::diagnose::{Out, Reduce};
 use quadmill_stages::repair::{Diagnosis, DiagnosisPart, Removal, Violation};
+use quadmill_stages::schema::Rule;
 use quadmill_streaming::{Group, Json, Result, Writer};
 
 #[derive(Default)]
@@ -23,10 +24,11 @@ pub fn diagnose(
     let (solved, supports) = diagnosis.solve();
     solved.iter().try_for_each(|violation| violations.push_value(violation))?;
     supports.chunk_by(|a, b| a.1 == b.1).try_for_each(|of_one_violation| {
-        let reason = solved[of_one_violation[0].1].reason();
+        let violation = &solved[of_one_violation[0].1];
+        let (reason, is_for_value) = (violation.reason(), violation.rule == Rule::Functional);
         of_one_violation
             .iter()
-            .try_for_each(|&(support, _)| removed.push(&Removal { support, reason: reason.as_bytes() }))
+            .try_for_each(|&(support, _)| removed.push(&Removal { support, reason: reason.as_bytes(), is_for_value }))
     })
 }
 
@@ -49,10 +51,28 @@ mod tests {
              :x rdf:type :E 0.5
              :x rdf:type :D 0.25",
         );
-        let unranked = &Default::default();
-        let unsolved = &run(&Detect { premises, unranked, enumerations: axioms, axioms, axiom_ranks }).unsolved;
-        let supports =
-            run(&Supports { premises, unranked, enumerations: axioms, axioms, axiom_ranks, unsolved }).supports;
+        let (unranked, inferences) = &Default::default();
+        let unsolved = &run(&Detect {
+            values_are_voted: false,
+            inferences,
+            premises,
+            unranked,
+            enumerations: axioms,
+            axioms,
+            axiom_ranks,
+        })
+        .unsolved;
+        let supports = run(&Supports {
+            has_joins: false,
+            inferences,
+            premises,
+            unranked,
+            enumerations: axioms,
+            axioms,
+            axiom_ranks,
+            unsolved,
+        })
+        .supports;
         let done = run(&Diagnose { parts: &supports.and(unsolved) });
         let [removal] = &records(&done.removed)[..] else { panic!() };
         assert_eq!(removal.support, Triple::new(b"<a:x>", vocab::RDF_TYPE, b"<a:E>").id());

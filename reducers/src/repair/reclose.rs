@@ -53,7 +53,8 @@ mod tests {
     #[test]
     fn a_triple_falls_to_its_next_derivation_and_is_lost_without_one_or_below_the_cutoff() {
         let Crawl { premises, axioms, axiom_ranks } = &Crawl::of(":p rdfs:domain :C 0.75\n:x :p :y 0.5\n:x :p :z 0.25");
-        let removal = Removal { support: Triple::new(b"<a:x>", b"<a:p>", b"<a:y>").id(), reason: b"why" };
+        let removal =
+            Removal { support: Triple::new(b"<a:x>", b"<a:p>", b"<a:y>").id(), reason: b"why", is_for_value: false };
         let (removed, none) = (&dataset([removal]), &Dataset::default());
         let enumerations = axioms;
         let job = Reclose {
@@ -62,6 +63,8 @@ mod tests {
             enumerations,
             staying: none,
             going: none,
+            inferences: &Dataset::default(),
+            former_inferences: &Dataset::default(),
             axioms,
             axiom_ranks,
             removed,
@@ -75,7 +78,7 @@ mod tests {
         let pruned = run(&Reclose { cutoff: Some(&cutoff), ..job });
         assert_eq!(short(&pruned.diagnosis), [":x :p :y 0.5 asserted", ":x rdf:type :C 0.5 inferred"]);
 
-        let sifted = run(&Sift { premises, enumerations, axioms, axiom_ranks, removed });
+        let sifted = run(&Sift { premises, enumerations, seeds: none, axioms, axiom_ranks, removed });
         let (premises, removed) = (&Dataset::default(), &Dataset::default());
         let by_join = run(&Reclose { premises, removed, staying: &sifted.staying, going: &sifted.going, ..job });
         assert_eq!((short(&by_join.repaired), by_join.counters), (short(&done.repaired), done.counters));

@@ -1,40 +1,53 @@
 use std::ops::ControlFlow;
 
 use quadmill_stages::blacklist::Blacklist;
+use quadmill_stages::reason::RuleSet;
 use quadmill_stages::schema::jobs::decide::{Out, Reduce, Setup};
 use quadmill_stages::schema::{self, Authority, AxiomPart, CompoundAxioms, ProposedRule, SchemaStatement};
-use quadmill_stages::schema::{AxiomVerdict, Settings};
+use quadmill_stages::schema::{AxiomVerdict, Refusal, Rule, Settings};
 use quadmill_streaming::{Encoded, FromSetup, Group, Record, Records, Result};
 
 /// Axioms of one triple pass straight through. The parts of the others are held, up to `schema.max_statements`.
 pub struct Reducer {
     settings: Settings,
     blacklist: Blacklist,
+    rules: RuleSet,
     held: Vec<u8>,
+}
+
+/// Writes the verdicts on the axioms of one source.
+struct Judge {
+    authority: Authority,
+    max_axioms: u64,
+    accepted: u64,
 }
 
 impl FromSetup<Setup> for Reducer {
     fn from_setup(setup: &Setup) -> Result<Self> {
-        Ok(Self { settings: setup.settings.clone(), blacklist: setup.blacklist.clone(), held: Vec::new() })
+        Ok(Self {
+            settings: setup.settings.clone(),
+            blacklist: setup.blacklist.clone(),
+            rules: setup.rules,
+            held: Vec::new(),
+        })
     }
 }
 
 impl Reduce for Reducer {
     fn reduce(&mut self, statements: &mut Group<SchemaStatement>, out: &mut Out) -> Result<()> {
         let (source, is_trusted) = statements.key()?;
-        let authority = Authority::new(source, is_trusted, &self.settings, &self.blacklist);
+        let authority = Authority::new(source, is_trusted, &self.settings, &self.blacklist, self.rules);
+        let mut judge = Judge { authority, max_axioms: self.settings.max_axioms, accepted: 0 };
         let (mut last, mut count, mut needs_lists) = (None, 0, false);
         self.held.clear();
         while let Some(statement) = statements.next_record()? {
             let id = statement.triple.id();
             match statement.part {
                 _ if last.replace(id) == Some(id) => {}
-                AxiomPart::Whole => {
-                    schema::simple_proposals(statement).try_for_each(|it| decide(&authority, &it, out))?
-                }
+                AxiomPart::Whole => schema::simple_proposals(statement).try_for_each(|it| judge.decide(&it, out))?,
                 // The lists of a source without such an axiom are data, of any size.
                 AxiomPart::Cell if !needs_lists => break,
-                _ if count == self.settings.max_statements => return write(&authority.oversized(count), out),
+                _ if count == self.settings.max_statements => return write(&judge.authority.oversized(count), out),
                 AxiomPart::Piece | AxiomPart::Cell => {
                     count += 1;
                     needs_lists |= schema::heads_list(statement.triple.predicate);
@@ -43,21 +56,21 @@ impl Reduce for Reducer {
                 }
             }
         }
-        self.decide_held(&authority, out)
+        self.decide_held(&mut judge, out)
     }
 }
 
 impl Reducer {
-    fn decide_held(&self, authority: &Authority, out: &mut Out) -> Result<()> {
+    fn decide_held(&self, judge: &mut Judge, out: &mut Out) -> Result<()> {
         let held = Records::new(&self.held).encoded().map(Encoded::get).collect::<Result<_>>()?;
         // Axioms can share a list, so together they can have many more triples than the source.
         let (limit, mut used) = (self.settings.max_statements, 0);
         let ending = CompoundAxioms::new(held).proposals(&mut |proposal| {
             used += proposal.size();
             if used > limit {
-                return ControlFlow::Break(write(&authority.oversized(limit), out));
+                return ControlFlow::Break(write(&judge.authority.oversized(limit), out));
             }
-            match decide(authority, &proposal, out) {
+            match judge.decide(&proposal, out) {
                 Ok(()) => ControlFlow::Continue(()),
                 failure => ControlFlow::Break(failure),
             }
@@ -66,22 +79,37 @@ impl Reducer {
     }
 }
 
-fn decide(authority: &Authority, proposal: &ProposedRule, out: &mut Out) -> Result<()> {
-    authority.decide(proposal).iter().try_for_each(|verdict| write(verdict, out))
+impl Judge {
+    fn decide(&mut self, proposal: &ProposedRule, out: &mut Out) -> Result<()> {
+        self.authority.decide(proposal).into_iter().try_for_each(|mut verdict| {
+            self.accepted += u64::from(verdict.accepted);
+            if verdict.accepted && self.accepted > self.max_axioms {
+                (verdict.accepted, verdict.refusal) = (false, Some(Refusal::Oversized));
+                let most = self.max_axioms;
+                verdict.reason = Some(format!("the crawl has more than schema.max_axioms, so a source keeps {most}"));
+                out.counters.past_max_axioms += 1;
+                return out.verdicts.push_value(&verdict);
+            }
+            write(&verdict, out)
+        })
+    }
 }
 
 fn write(verdict: &AxiomVerdict, out: &mut Out) -> Result<()> {
     if let Some(refusal) = verdict.refusal {
         out.counters.refused.add(refusal, 1);
     }
-    out.schema.push_value(verdict)?;
-    verdict.to_axiom()?.map_or(Ok(()), |axiom| out.axioms.push_encoded(axiom.field()))
+    out.verdicts.push_value(verdict)?;
+    let Some(axiom) = verdict.to_axiom()? else { return Ok(()) };
+    if verdict.rule.is_some_and(Rule::is_join) {
+        out.join_axioms.push_encoded(axiom.field())?;
+    }
+    out.axioms.push_encoded(axiom.field())
 }
 
 #[cfg(test)]
 mod tests {
     use quadmill_stages::schema::jobs::{Decide, decide::Done};
-    use quadmill_stages::schema::{Refusal, Rule};
 
     use super::*;
     use crate::testing::{parse, records, run};
@@ -90,9 +118,17 @@ mod tests {
         let quads = quads.replace("<rdf:", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#");
         let [quads, trusted_quads] =
             &[&quads, trusted].map(|text| parse(&text.replace("<owl:", "<http://www.w3.org/2002/07/owl#")));
-        let (settings, blacklist) = (Settings { authority: true, max_statements }, Blacklist::default());
+        let (settings, blacklist) = (Settings { max_statements, ..Settings::default() }, Blacklist::default());
         let documents = &parse("<http://a/>\n<http://b/>");
-        run(&Decide { settings, blacklist, properties_only: false, quads, trusted_quads, documents })
+        run(&Decide {
+            settings,
+            blacklist,
+            rules: RuleSet::Rl,
+            properties_only: false,
+            quads,
+            trusted_quads,
+            documents,
+        })
     }
 
     #[test]
@@ -107,7 +143,7 @@ mod tests {
     #[test]
     fn a_list_counts_towards_the_limit_only_in_a_source_with_an_axiom_that_has_one() {
         let list = "_:l <rdf:first> <http://a/#D> <http://a/> .\n_:l <rdf:rest> <rdf:nil> <http://a/> .";
-        assert!(decide(list, "", 1).schema.is_empty());
+        assert!(decide(list, "", 1).verdicts.is_empty());
         let union = format!("<http://a/#C> <owl:unionOf> _:l <http://a/> .\n{list}");
         assert_eq!(decide(&union, "", 3).axioms.lines(), 1);
         let oversized = decide(&union, "", 2);

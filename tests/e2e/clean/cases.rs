@@ -128,7 +128,7 @@ fn an_axiom_that_counts_only_once_a_source_has_gone_is_obeyed() {
          e: { d:x a <http://n.example/A> }",
         "",
     );
-    assert_eq!(sandbox.cat("out", "violations"), "");
+    assert!(!sandbox.cat("out", "violations").contains("cax-dw"));
     assert_eq!(kept(&sandbox, "d:x"), ["rdf:type v:B <d>", "v:born \"1950\" <d>"]);
     assert_reads_clean(&sandbox, "out", "");
 }

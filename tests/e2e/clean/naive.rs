@@ -40,11 +40,11 @@ impl Cleaned {
         let (pivots, source_ranks) = (table("identities"), table("ranks"));
         let know = |quads: &BTreeSet<Quad>| {
             let asserted = triple_ranks(sandbox, "out", quads);
-            Knowledge { axioms: Axioms::of(quads, &asserted, authority), asserted }
+            Knowledge { axioms: Axioms::linear(quads, &asserted, authority), asserted }
         };
         let mut all = Self { statements: crawl.clone(), left_out: Vec::new(), inferences: Vec::new() };
         all.leave_out("blacklist", |quad| quad[3].contains(blacklist));
-        let staying = know(&all.statements).repaired();
+        let staying = know(&all.statements).repaired(false);
         all.leave_out("repair", |quad| !staying.contains_key(&triple(quad)));
         all.leave_out("same-as", |quad| is_link(triple(quad)));
 
@@ -57,7 +57,7 @@ impl Cleaned {
         all.statements = all.statements.iter().copied().map(rewrite).collect();
         loop {
             let (known, before) = (know(&all.statements), all.statements.len());
-            let staying = known.repaired();
+            let staying = known.repaired(true);
             all.leave_out("merge", |quad| !staying.contains_key(&triple(quad)));
             let losers = known.losers(&all.statements, &source_ranks);
             all.leave_out("single-value", |quad| losers.contains(&triple(quad)));
@@ -74,7 +74,7 @@ impl Cleaned {
 
 /// The triples of an accepted axiom in `schema` that name no individual.
 fn vocabulary(verdict: &Value) -> Vec<Triple> {
-    let only = match verdict["rule"].as_str().unwrap() {
+    let only = match verdict["rule"].as_str().unwrap_or_default() {
         _ if verdict["accepted"] == false => return Vec::new(),
         "eq-diff2" | "eq-diff3" => return Vec::new(),
         "cls-oo" => Some("owl:oneOf"),
@@ -91,9 +91,14 @@ impl Knowledge {
         closure(&premises(asserted, &self.axioms), &self.axioms, &mut BTreeSet::new())
     }
 
-    fn repaired(&self) -> Ranks {
-        let found = violations::find(&self.closure(&self.asserted), &self.asserted, &self.axioms);
-        violations::repair(&found, premises(&self.asserted, &self.axioms), &self.axioms)
+    /// The vote decides between the values of a functional property, so those that lose a violation stay for it.
+    fn repaired(&self, is_merged: bool) -> Ranks {
+        let mut found = violations::find(&self.closure(&self.asserted), &self.asserted, &self.axioms);
+        found.retain(|(rule, _)| !is_merged || *rule != "prp-fp");
+        let (mut staying, lost_values) =
+            violations::repair(&found, premises(&self.asserted, &self.axioms), &self.axioms);
+        staying.extend(lost_values.into_iter().map(|triple| (triple, 0)));
+        staying
     }
 
     /// The triples from which a value follows that is not the strongest. No two of these values agree.

@@ -38,7 +38,7 @@ fn short(term: Term) -> String {
     CORE.iter().find_map(name).map_or(term.to_owned(), |name| name.replace('>', ""))
 }
 
-fn is_core(term: Term) -> bool {
+pub fn is_core(term: Term) -> bool {
     short(term) != term
 }
 
@@ -55,7 +55,18 @@ pub struct Axiom {
 
 pub struct Axioms(pub Vec<Axiom>);
 
+/// The rules that `reason.rules = "linear"` leaves out.
+const BEYOND_LINEAR: [&str; 8] =
+    ["prp-trp", "prp-spo2", "cls-int1", "cls-svf1", "cls-avf", "cls-maxqc3", "scm-svf1", "scm-avf1"];
+
 impl Axioms {
+    /// Those that count with `reason.rules = "linear"`.
+    pub fn linear(quads: &BTreeSet<Quad>, ranks: &Ranks, authority: bool) -> Self {
+        let is_linear =
+            |it: &Axiom| !BEYOND_LINEAR.contains(&it.rule) && short(it.triples[0][1]) != "owl:disjointUnionOf";
+        Self(Self::of(quads, ranks, authority).0.into_iter().filter(is_linear).collect())
+    }
+
     pub fn of(quads: &BTreeSet<Quad>, ranks: &Ranks, authority: bool) -> Self {
         let mut found = Vec::new();
         for name in quads.iter().map(|quad| quad[3]).collect::<BTreeSet<_>>() {
@@ -132,11 +143,13 @@ impl Source {
             ("owl:complementOf", _) => simple("cls-com", &[s, o], 2),
             ("owl:propertyDisjointWith", _) => simple("prp-pdw", &[s, o], 2),
             ("rdf:type", "owl:SymmetricProperty") => simple("prp-symp", &[s], 1),
+            ("rdf:type", "owl:TransitiveProperty") => simple("prp-trp", &[s], 1),
             ("rdf:type", "owl:IrreflexiveProperty") => simple("prp-irp", &[s], 1),
             ("rdf:type", "owl:AsymmetricProperty") => simple("prp-asyp", &[s], 1),
             ("rdf:type", "owl:FunctionalProperty") => simple("prp-fp", &[s], 1),
             ("rdf:type", "owl:InverseFunctionalProperty") => simple("prp-ifp", &[s], 1),
             ("owl:intersectionOf" | "owl:unionOf" | "owl:oneOf" | "owl:hasKey", _) => self.listing(head),
+            ("owl:propertyChainAxiom" | "owl:disjointUnionOf", _) => self.listing(head),
             ("owl:members" | "owl:distinctMembers", _) => {
                 self.all(s, "rdf:type").into_iter().for_each(|kind| self.members(head, kind))
             }
@@ -158,10 +171,26 @@ impl Source {
         if short(predicate) == "owl:hasKey" {
             return self.claim("prp-key", &[&[class], &members[..]].concat(), &triples, &[class], &[class]);
         }
+        let asking = Vec::from_iter(members.iter().copied().filter(|&member| short(member) != "owl:Thing"));
+        let with_head = [&[class], &asking[..]].concat();
+        match &short(predicate)[..] {
+            "owl:propertyChainAxiom" => return self.claim("prp-spo2", &with_head, &triples, &members, &members),
+            "owl:intersectionOf" if !asking.is_empty() => {
+                self.claim("cls-int1", &with_head, &triples, &asking, &asking)
+            }
+            "owl:disjointUnionOf" => {
+                for (place, &a) in members.iter().enumerate() {
+                    members[..place].iter().for_each(|&b| self.claim("cax-adc", &[a, b], &triples, &[a, b], &[a, b]));
+                }
+            }
+            _ => {}
+        }
         for member in members {
             match &short(predicate)[..] {
                 "owl:intersectionOf" => self.claim("cls-int2", &[class, member], &triples, &[class], &[class]),
-                "owl:unionOf" => self.claim("cls-uni", &[member, class], &triples, &[member], &[member]),
+                "owl:unionOf" | "owl:disjointUnionOf" => {
+                    self.claim("cls-uni", &[member, class], &triples, &[member], &[member])
+                }
                 _ if member.starts_with('"') => {}
                 _ => self.claim("cls-oo", &[class, member], &triples, &[], &[]),
             }
@@ -188,8 +217,19 @@ impl Source {
             self.claim("cls-hv1", &[node, property, has[2]], &[on, has], &[node], &[node]);
             self.claim("cls-hv2", &[node, property, has[2]], &[on, has], &[property], &[property, has[2]]);
         }
-        for some in self.all(node, "owl:someValuesFrom") {
-            self.claim("cls-svf2", &[property, node], &[on, some], &[property], &[property]);
+        for some @ [_, _, class] in self.all(node, "owl:someValuesFrom") {
+            let all = [node, property, class];
+            match &short(class)[..] {
+                "owl:Thing" => self.claim("cls-svf2", &[property, node], &[on, some], &[property], &[property]),
+                _ => self.claim("cls-svf1", &all, &[on, some], &all[1..], &all[1..]),
+            }
+            self.claim("scm-svf1", &all, &[on, some], &[node], &[node]);
+        }
+        for only @ [_, _, class] in self.all(node, "owl:allValuesFrom") {
+            let all = [node, property, class];
+            let asking = &all[1..if short(class) == "owl:Thing" { 2 } else { 3 }];
+            self.claim("cls-avf", &all, &[on, only], &both, &both);
+            self.claim("scm-avf1", &all, &[on, only], asking, asking);
         }
         for most in self.all(node, "owl:maxCardinality") {
             match most[2] {
@@ -204,6 +244,7 @@ impl Source {
                 match (most[2], short(class) == "owl:Thing") {
                     ("\"0\"", true) => self.claim("cls-maxqc2", &both, &triples, &both, &both),
                     ("\"1\"", true) => self.claim("cls-maxqc4", &both, &triples, &both, &both),
+                    ("\"1\"", false) => self.claim("cls-maxqc3", &all, &triples, &all, &both),
                     ("\"0\"", false) => self.claim("cls-maxqc1", &all, &triples, &all, &both),
                     _ => {}
                 }

@@ -98,7 +98,7 @@ fn a_source_past_the_limit_loses_only_its_lists() {
     assert!(stderr.contains("of 1 source are past schema.max_statements"), "{stderr}");
     assert_eq!(triples(&sandbox, "closure", "inferred"), ["d:x rdf:type v:E"]);
     sandbox.run("a.trig --out out --set schema.max_statements=7");
-    assert_eq!(triples(&sandbox, "closure", "inferred").len(), 4);
+    assert_eq!(triples(&sandbox, "closure", "inferred").len(), 7);
 }
 
 #[test]

@@ -99,6 +99,24 @@ impl Writer {
         }
     }
 
+    /// An axiom whose rule joins two triples.
+    fn join(&mut self) {
+        let (class, property, node) = (self.class(), self.property(), self.expression());
+        let (subject, predicate, object) = match self.rng.random_range(0..12) {
+            0..2 => (property, "a", term("owl:TransitiveProperty")),
+            2..4 => (property, "owl:propertyChainAxiom", self.list(Self::property)),
+            4 => (node, "owl:intersectionOf", self.list(Self::class)),
+            5 => (node, "owl:disjointUnionOf", self.list(Self::class)),
+            kind => {
+                self.add(node, "owl:onProperty", property);
+                let class = if self.rng.random_bool(0.1) { self.expression() } else { class };
+                (kind == 6).then(|| self.add(node, "owl:maxQualifiedCardinality", "\"1\""));
+                (node, ["owl:onClass", "owl:someValuesFrom", "owl:allValuesFrom"][[0, 1, 1, 1, 2, 2][kind - 6]], class)
+            }
+        };
+        self.add(subject, predicate, object);
+    }
+
     fn axiom(&mut self) {
         let (c, d, p, q, node) = (self.class(), self.class(), self.property(), self.property(), self.blank());
         let (subject, predicates, object) = match self.rng.random_range(0..20) {
@@ -151,6 +169,11 @@ impl Writer {
 
 /// About `size` axioms, and twice as many statements of data.
 pub fn random(seed: u64, size: usize) -> BTreeSet<Quad> {
+    with_joins(seed, size, 0)
+}
+
+/// The same, and so many axioms that join two triples.
+pub fn with_joins(seed: u64, size: usize, joins: usize) -> BTreeSet<Quad> {
     let spread = 2 + size / 50;
     let mut writer = Writer { rng: ChaCha8Rng::seed_from_u64(seed), spread, source: "", quads: BTreeSet::new() };
     let sources =
@@ -168,6 +191,10 @@ pub fn random(seed: u64, size: usize) -> BTreeSet<Quad> {
             writer.source = "<file:///mine.ttl>";
         }
         if is_axiom { writer.axiom() } else { writer.datum() }
+    }
+    for _ in 0..joins {
+        writer.source = sources('v', spread).choose(&mut writer.rng).unwrap();
+        writer.join();
     }
     writer.quads
 }

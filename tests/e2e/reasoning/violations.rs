@@ -27,8 +27,18 @@ pub fn find(closure: &Ranks, asserted: &Ranks, axioms: &Axioms) -> BTreeSet<Viol
             holds.then(|| with(rule, &[]));
         }
         (p == different).then(|| with("eq-diff1", &[[s, SAME_AS, o]]));
+        let language = |literal: &'static str| literal.split_once("\"@").map(|(_, language)| language);
+        let is_rival = |&&[t, q, v]: &&Triple| {
+            [t, q] == [s, p] && v != o && v.starts_with('"') && o.starts_with('"') && language(v) == language(o)
+        };
+        let rivals = Vec::from_iter(closure.range([s, p, ""]..[s, p, "~"]).map(|(it, _)| it).filter(is_rival).copied());
+        let is_functional = axioms.0.iter().any(|axiom| axiom.rule == "prp-fp" && axiom.terms == [p]);
         for axiom in &axioms.0 {
             match (axiom.rule, &axiom.terms[..]) {
+                (rule @ "prp-fp", &[q]) if p == q => rivals.iter().for_each(|&rival| with(rule, &[rival])),
+                (rule @ ("cls-maxc2" | "cls-maxqc4"), &[c, q]) if p == q && !is_functional => {
+                    rivals.iter().for_each(|&rival| with(rule, &[rival, [s, TYPE, c]]))
+                }
                 (rule @ "prp-irp", &[q]) if p == q && s == o => with(rule, &[]),
                 (rule @ "prp-asyp", &[q]) if p == q => with(rule, &[[o, p, s]]),
                 (rule @ ("prp-pdw" | "prp-adp"), &[q, r]) if p == q => with(rule, &[[s, r, o]]),
@@ -48,8 +58,8 @@ pub fn find(closure: &Ranks, asserted: &Ranks, axioms: &Axioms) -> BTreeSet<Viol
     found
 }
 
-/// The closure of the premises that stay.
-pub fn repair(violations: &BTreeSet<Violation>, mut premises: Vec<Premise>, axioms: &Axioms) -> Ranks {
+/// The closure of the premises that stay, and the asserted triples that have lost against another value.
+pub fn repair(violations: &BTreeSet<Violation>, mut premises: Vec<Premise>, axioms: &Axioms) -> (Ranks, Vec<Triple>) {
     let close = |premises: &[Premise]| closure(premises, axioms, &mut BTreeSet::new());
     let mut backers: BTreeMap<Triple, Vec<Premise>> = BTreeMap::new();
     for &premise in &premises {
@@ -68,18 +78,19 @@ pub fn repair(violations: &BTreeSet<Violation>, mut premises: Vec<Premise>, axio
         let is_denial = denials.contains(&triple[if triple[1] == TYPE { 2 } else { 1 }]);
         let weights = supports.iter().map(|(support, &rank)| u128::from(rank) * if support == triple { 3 } else { 1 });
         let backing = (supports.values().copied().max(), weights.sum::<u128>(), supports.len());
-        (backers[triple].iter().any(|backer| backer.is_definition), holding[triple], is_denial, backing, *triple)
+        (backers[triple].iter().any(|backer| backer.is_definition), backing.0, is_denial, backing, *triple)
     };
-    let mut order: Vec<Vec<_>> = violations
-        .iter()
-        .map(|(_, triples)| Vec::from_iter(triples.iter().map(strength).collect::<BTreeSet<_>>()))
-        .collect();
-    order.sort_by_key(|strengths| (strengths.len() > 1, Reverse(strengths.clone())));
-    for strengths in order {
+    let strengths = |triples: &BTreeSet<Triple>| Vec::from_iter(triples.iter().map(strength).collect::<BTreeSet<_>>());
+    let mut order = Vec::from_iter(violations.iter().map(|(rule, triples)| (strengths(triples), *rule == "prp-fp")));
+    order.sort_by_key(|(strengths, is_for_value)| (strengths.len() > 1, Reverse(strengths.clone()), !is_for_value));
+    let mut lost_values = Vec::new();
+    for (strengths, is_for_value) in order {
         if strengths.iter().all(|strength| holding.contains_key(&strength.4)) {
-            premises.retain(|premise| backers[&strengths[0].4].iter().all(|backer| backer.support != premise.support));
+            let goes = |premise: &mut Premise| backers[&strengths[0].4].iter().any(|it| it.support == premise.support);
+            let gone = Vec::from_iter(premises.extract_if(.., goes));
+            lost_values.extend(gone.iter().filter(|_| is_for_value).map(|premise| premise.support));
             holding = close(&premises);
         }
     }
-    holding
+    (holding, lost_values)
 }

@@ -17,7 +17,7 @@ pub fn claims(mut declare: Declaration) -> Step {
     let void_values = declare.setting(|it| it.settings.identity.void_values.clone());
     let min_void_holders = declare.setting(|it| it.settings.identity.suspect_from());
     let is_same_as_alone = declare.setting(|it| it.settings.identity.is_same_as_alone());
-    let quads = declare.read(ingest::QUADS);
+    let (quads, inferred) = (declare.read(ingest::QUADS), declare.read(identity::INFERRED));
     let axioms = declare.read(if is_same_as_alone { schema::PROPERTY_AXIOMS } else { schema::AXIOMS });
     let claims = declare.write(identity::CLAIMS);
     let (key_parts, key_classes) = (declare.write(identity::KEY_PARTS), declare.write(identity::KEY_CLASSES));
@@ -31,7 +31,7 @@ pub fn claims(mut declare: Declaration) -> Step {
             grounds: grounds.clone(),
             void_values: void_values.clone(),
             min_void_holders,
-            quads: &quads,
+            quads: &quads.and(&inferred),
             list_axioms: &axioms,
             axioms: &axioms,
         })?;

@@ -1,5 +1,6 @@
 //! Finding again how triples follow, with the rules that the jobs used.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
@@ -7,7 +8,9 @@ use anyhow::Result;
 use quadmill_rdf::{Quad, Triple, vocab};
 use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::rank::{self, Level, Nodes, Rank, SourceRank};
-use quadmill_stages::reason::{ConsequenceCache, Focus, Premise, Rules, UNLIMITED, reach};
+use quadmill_stages::reason::hierarchy::Subsumptions;
+use quadmill_stages::reason::joins::Joined;
+use quadmill_stages::reason::{self, ConsequenceCache, Focus, Premise, Rules, UNLIMITED, reach};
 use quadmill_stages::schema::{self, AxiomBuf, AxiomPart, AxiomVerdict, Refusal, Rule};
 use quadmill_stages::{ingest, string};
 use quadmill_streaming::{Id, IdMap};
@@ -34,12 +37,24 @@ pub enum Basis<'a> {
     /// The sources that state it, strongest first.
     Asserted(Vec<(String, Rank)>),
     Enumerated(&'a AxiomVerdict),
+    Joined(Join),
 }
+
+/// As in [`Joined`].
+#[derive(Clone)]
+pub struct Join {
+    round: u32,
+    step: Id,
+    via: Vec<u8>,
+}
+
+/// An axiom with its rank.
+pub type Cited<'a> = (&'a AxiomVerdict, Rank);
 
 /// One use of a rule.
 pub struct Inference<'a> {
-    /// With its rank. owl:sameAs is symmetric without one.
-    pub axiom: Option<(&'a AxiomVerdict, Rank)>,
+    /// None is needed for the symmetry of owl:sameAs, or for the spellings of schema.org.
+    pub axiom: Option<Cited<'a>>,
     pub result: OwnedTriple,
 }
 
@@ -68,6 +83,10 @@ fn axioms_near(results: &Results, terms: &[Id], with_refused: bool) -> Result<Ve
     results.about(ingest::QUADS, terms.iter().copied(), |Quad { predicate, object, .. }| {
         seen.insert(Id::of(predicate));
         seen.extend((predicate == vocab::RDF_TYPE).then(|| Id::of(object)));
+        Ok(())
+    })?;
+    results.about_if_kept(reason::JOINS, terms.iter().copied(), |Joined { triple, .. }| {
+        seen.insert(Id::of(if triple.predicate == vocab::RDF_TYPE { triple.object } else { triple.predicate }));
         Ok(())
     })?;
     let mut new = Vec::from_iter(seen.iter().copied());
@@ -154,6 +173,17 @@ impl<'r> Reasoner<'r> {
                 }
             }
         }
+        let note = |Joined { triple, rank, round, step, via }: Joined<'_>| {
+            if leads_to_target(&triple) {
+                premises.push((OwnedTriple::of(triple), rank, Basis::Joined(Join { round, step, via: via.to_vec() })));
+            }
+            Ok(())
+        };
+        match &self.scope {
+            Some(keys) => self.results.about_if_kept(reason::JOINS, keys.iter().copied(), note)?,
+            None if self.results.has(reason::JOINS) => self.results.for_each(reason::JOINS, note)?,
+            None => {}
+        }
         let mut cache = ConsequenceCache::new(&rules, Focus::Inferences);
         let derive = |target: &Triple<'_>| {
             let mut found = Vec::new();
@@ -163,10 +193,46 @@ impl<'r> Reasoner<'r> {
                     found.push(Proof { premise, basis, premise_rank, inferences, rank: premise_rank.min(limit) });
                 }
             }
-            found.sort_by_key(|derivation| (std::cmp::Reverse(derivation.rank), derivation.inferences.len()));
+            // A join's triples follow from stronger or earlier premises than it does, so no derivation runs in a circle.
+            found.sort_by_key(|it| {
+                let join = if let Basis::Joined(join) = &it.basis { Some(join.round) } else { None };
+                let of_join = join.map(|round| (Reverse(it.premise_rank), round));
+                (Reverse(it.rank), of_join, it.inferences.len(), join.map(|_| it.premise.clone()))
+            });
             Ok(found)
         };
         targets.iter().map(derive).collect()
+    }
+
+    /// The axiom of a join with its rank, and the two triples that it has joined. This needs all axioms.
+    pub fn body(&self, head: Triple<'_>, join: &Join) -> Result<Option<(Cited<'_>, [OwnedTriple; 2])>> {
+        let Some(step) = self.rules.joins().iter().find(|step| step.id == join.step) else { return Ok(None) };
+        let object = if step.head.is_class() { head.subject } else { head.object };
+        let ends = step.body_ends([head.subject, object], &join.via[..]);
+        let body = [0, 1].map(|place| OwnedTriple::of(step.body[place].relation.triple(ends[place], &self.rules)));
+        let (verdict, axiom) = &self.axioms[step.axiom as usize];
+        let subjects = verdict.axiom.lines().filter_map(|triple| triple.split(' ').next());
+        let scope = Vec::from_iter(subjects.map(|subject| keys::as_subject(Id::of(subject.as_bytes()))));
+        let ranks = Assertions::read(self.results, Some(&scope), &mut |_| false)?.axiom_ranks();
+        Ok(Some(((verdict, Self::rules(&[], Some(ranks))?.rank_of(&axiom.field().get()?)), body)))
+    }
+
+    /// The rank with which a triple about a class or a property follows, and its axioms. This needs all axioms.
+    pub fn subsumption(&self, triple: Triple<'_>) -> Result<Option<(Rank, Vec<Cited<'_>>)>> {
+        let ranks = Assertions::read(self.results, None, &mut |_| false)?.axiom_ranks();
+        let rules = Self::rules(&self.axioms, Some(ranks))?;
+        let Some((subject, object)) = rules.term(triple.subject).zip(rules.term(triple.object)) else {
+            return Ok(None);
+        };
+        let mut all = Subsumptions::of(&rules, subject, true).triples.into_iter();
+        let Some((_, (rank, places))) = all.find(|(key, _)| *key == (triple.predicate, object)) else {
+            return Ok(None);
+        };
+        let cited = places.into_iter().map(|place| {
+            let (verdict, axiom) = &self.axioms[place as usize];
+            Ok((verdict, rules.rank_of(&axiom.field().get()?)))
+        });
+        Ok(Some((rank, cited.collect::<Result<_>>()?)))
     }
 
     /// The strongest way from a premise to the target, and the rank of its weakest axiom.
@@ -258,7 +324,7 @@ impl Assertions {
 
     fn ranked(&self, sources: &Sources) -> Vec<(String, Rank)> {
         let mut ranked: Vec<_> = sources.iter().map(|source| (string(source), self.ranks[source])).collect();
-        ranked.sort_by_key(|&(_, rank)| std::cmp::Reverse(rank));
+        ranked.sort_by_key(|&(_, rank)| Reverse(rank));
         ranked
     }
 

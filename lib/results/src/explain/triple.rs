@@ -3,21 +3,20 @@
 use anyhow::Result;
 use quadmill_engine::progress;
 use quadmill_engine::wording::count;
-use quadmill_rdf::Triple;
+use quadmill_rdf::{Triple, vocab};
 use quadmill_stages::clean::CLEAN;
 use quadmill_stages::ingest;
 use quadmill_stages::rank::{self, Rank};
-use quadmill_stages::reason::{self, ClosureTriple, Origin, UNLIMITED};
+use quadmill_stages::reason::{self, ClosureTriple, Origin, RuleSet};
 use quadmill_stages::repair;
-use quadmill_stages::schema::{self, AxiomVerdict};
+use quadmill_stages::schema;
 use quadmill_streaming::{DatasetName, Id};
 
 use super::Page;
-use super::derivation::{Basis, OwnedTriple, Proof, Reasoner};
+use super::derivation::{Basis, OwnedTriple, Reasoner};
+use super::proof::{ProofWriter, axiom};
 use crate::results::Results;
 
-const MOST_SOURCES: usize = 5;
-const MOST_AXIOM_LINES: usize = 8;
 const MOST_VIOLATIONS: usize = 3;
 
 pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> {
@@ -42,13 +41,19 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
     }
 
     // Nearly every triple follows from statements about its subject. The rank tells if one does not.
-    let mut reasoner = Reasoner::new(results, false, Some(&[triple]))?;
-    let near = reasoner.derivations(&[triple])?[0].first().map(|strongest| strongest.rank);
-    if listed.map_or(near.is_none() && !results.has(reason::CLOSURE), |(rank, _)| near != Some(rank)) {
-        reasoner = Reasoner::new(results, false, None)?;
+    let (writer, near) = (ProofWriter::new(results), Reasoner::new(results, false, Some(&[triple]))?);
+    let (mut reasoner, mut derivations) = (&near, near.derivations(&[triple])?.remove(0));
+    let found = derivations.first().map(|strongest| strongest.rank);
+    if listed.map_or(found.is_none(), |(rank, _)| found != Some(rank))
+        && subsumption(results, &writer, triple, found, page)?
+    {
+        return Ok(());
     }
-    let derivations = reasoner.derivations(&[triple])?.remove(0);
-    let Some(strongest) = derivations.first() else { return absent(results, triple, page) };
+    if listed.map_or(found.is_none() && !results.has(reason::CLOSURE), |(rank, _)| found != Some(rank)) {
+        reasoner = writer.whole()?;
+        derivations = reasoner.derivations(&[triple])?.remove(0);
+    }
+    let Some(strongest) = derivations.first() else { return absent(results, &writer, triple, page) };
     if listed.is_none() {
         let remark = match reason::is_rdf(&triple) && reason::says_something(&triple) {
             false => ", but is not written: it is not RDF, says nothing, or is of a blank class",
@@ -61,14 +66,64 @@ pub fn explain(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result
         1 => "Its derivation:".to_owned(),
         premises => format!("The strongest derivation, from one of {}:", count(premises, "premise")),
     });
-    derivation(strongest, 1, page);
+    let asserted = writer.write(strongest, 1, page)?;
     // `left-out` has the reason too, in short.
     let is_told_later = results.has(CLEAN) && !results.has(repair::VIOLATIONS);
     if !is_told_later && (diagnosis.is_some() || (repaired.is_some() && repaired != listed)) {
         results.need(repair::VIOLATIONS, "find the reason for a removal")?;
-        removal(results, &reasoner, &strongest.premise, page)?;
+        let mut premise = &strongest.premise;
+        if let Basis::Joined(_) = strongest.basis {
+            for leaf in &asserted {
+                if find(results, repair::DIAGNOSIS, leaf.triple())?.is_some() || reason_of(results, leaf)?.is_some() {
+                    premise = leaf;
+                    page.heading(format!("It has lost the premise {}.", leaf.triple()));
+                    break;
+                }
+            }
+        }
+        removal(results, &writer, reasoner, premise, page)?;
     }
     Ok(())
+}
+
+/// Shows the axioms from which a triple about a class or a property follows, if it does so more strongly than with `rank`.
+fn subsumption(
+    results: &Results,
+    writer: &ProofWriter<'_>,
+    triple: Triple<'_>,
+    rank: Option<Rank>,
+    page: &mut Page,
+) -> Result<bool> {
+    use vocab::*;
+    let of_schema = [
+        RDFS_SUB_CLASS_OF,
+        RDFS_SUB_PROPERTY_OF,
+        OWL_EQUIVALENT_CLASS,
+        OWL_EQUIVALENT_PROPERTY,
+        RDFS_DOMAIN,
+        RDFS_RANGE,
+    ];
+    if !of_schema.contains(&triple.predicate) || results.setting::<RuleSet>("reason", "rules") == RuleSet::Linear {
+        return Ok(false);
+    }
+    let Some((_, axioms)) = writer.whole()?.subsumption(triple)?.filter(|(own, _)| Some(*own) > rank) else {
+        return Ok(false);
+    };
+    page.heading("By the rules scm-* about classes and properties, it");
+    axioms.into_iter().for_each(|(verdict, rank)| axiom(verdict, rank, 1, page));
+    Ok(true)
+}
+
+/// Why an asserted triple was removed, as the violation words it.
+fn reason_of(results: &Results, asserted: &OwnedTriple) -> Result<Option<Vec<u8>>> {
+    let (id, mut reason) = (asserted.triple().id(), None);
+    results.about_if_kept(repair::REMOVED, [id], |removal| {
+        if removal.support == id {
+            reason = Some(removal.reason.to_vec());
+        }
+        Ok(())
+    })?;
+    Ok(reason)
 }
 
 fn find(results: &Results, dataset: DatasetName<ClosureTriple>, triple: Triple<'_>) -> Result<Option<(Rank, Origin)>> {
@@ -82,58 +137,24 @@ fn find(results: &Results, dataset: DatasetName<ClosureTriple>, triple: Triple<'
     Ok(found)
 }
 
-fn absent(results: &Results, triple: Triple<'_>, page: &mut Page) -> Result<()> {
+fn absent(results: &Results, writer: &ProofWriter<'_>, triple: Triple<'_>, page: &mut Page) -> Result<()> {
     page.line(0, "is not in the closure: no source that counts states it, and no accepted axiom leads to it.");
     let lenient = Reasoner::new(results, true, Some(&[triple]))?;
     if let Some(refused) = lenient.derivations(&[triple])?[0].first() {
         page.heading("It would follow with an axiom that was refused:");
-        derivation(refused, 1, page);
+        writer.write(refused, 1, page)?;
     }
     Ok(())
 }
 
-fn derivation(derivation: &Proof<'_>, depth: usize, page: &mut Page) {
-    page.line(depth, derivation.premise.triple());
-    match &derivation.basis {
-        Basis::Asserted(sources) => {
-            page.line(depth + 2, format!("asserted with rank {}, by", derivation.premise_rank));
-            sources
-                .iter()
-                .take(MOST_SOURCES)
-                .for_each(|(source, rank)| page.line(depth + 3, format!("{source}, rank {rank}")));
-            if let Some(more @ 1..) = sources.len().checked_sub(MOST_SOURCES) {
-                page.line(depth + 3, format!("and {}", count(more as u64, "weaker source")));
-            }
-        }
-        Basis::Enumerated(verdict) => axiom(verdict, derivation.premise_rank, depth + 2, page),
-    }
-    for inference in &derivation.inferences {
-        page.line(depth, inference.result.triple());
-        match inference.axiom {
-            Some((verdict, rank)) => axiom(verdict, rank, depth + 2, page),
-            None => page.line(depth + 2, "follows by eq-sym: owl:sameAs holds both ways"),
-        }
-    }
-}
-
-fn axiom(verdict: &AxiomVerdict, rank: Rank, depth: usize, page: &mut Page) {
-    let (rule, source) = (verdict.rule.map_or("", |rule| rule.name()), &verdict.source);
-    match &verdict.reason {
-        Some(_) => page.line(depth, format!("would follow by {rule} and this axiom of {source}")),
-        None if verdict.trusted || rank == UNLIMITED => {
-            page.line(depth, format!("follows by {rule} and this axiom of the trusted {source}"))
-        }
-        None => page.line(depth, format!("follows by {rule} and this axiom of {source}, rank {rank}")),
-    }
-    verdict.axiom.lines().take(MOST_AXIOM_LINES).for_each(|line| page.line(depth + 1, line));
-    if let Some(more @ 1..) = verdict.axiom.lines().count().checked_sub(MOST_AXIOM_LINES) {
-        page.line(depth + 1, format!("and {}", count(more as u64, "more triple")));
-    }
-    verdict.reason.iter().for_each(|reason| page.line(depth, format!("refused: {reason}")));
-}
-
 /// Shows the violations whose weakest triple follows from the premise.
-fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &OwnedTriple, page: &mut Page) -> Result<()> {
+fn removal(
+    results: &Results,
+    writer: &ProofWriter<'_>,
+    reasoner: &Reasoner<'_>,
+    premise: &OwnedTriple,
+    page: &mut Page,
+) -> Result<()> {
     let (consequences, mut causes) = (reasoner.consequences(premise.triple()), Vec::new());
     results.about(repair::VIOLATIONS, consequences.iter().map(|known| Id::of(known.triple().subject)), |line| {
         let violation = line.get()?;
@@ -143,6 +164,18 @@ fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &OwnedTriple, pa
         }
         Ok(())
     })?;
+    // The triple that lost may follow from the premise only together with others.
+    if causes.is_empty()
+        && let Some(reason) = reason_of(results, premise)?
+    {
+        results.for_each(repair::VIOLATIONS, |line| {
+            let violation = line.get()?;
+            if violation.removed && violation.reason().as_bytes() == reason {
+                causes.push((line.text().to_owned(), violation));
+            }
+            Ok(())
+        })?;
+    }
     causes.sort_by(|a, b| a.0.cmp(&b.0));
     causes.truncate(MOST_VIOLATIONS);
     if causes.is_empty() {
@@ -153,11 +186,12 @@ fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &OwnedTriple, pa
     }
     let sides: Vec<_> =
         causes.iter().flat_map(|(_, violation)| &violation.triples).map(|violating| violating.triple()).collect();
-    let mut reasoner = Reasoner::new(results, false, Some(&[&sides[..], &[premise.triple()]].concat()))?;
-    if reasoner.derivations(&sides)?.iter().any(Vec::is_empty) {
-        reasoner = Reasoner::new(results, false, None)?;
+    let near = Reasoner::new(results, false, Some(&[&sides[..], &[premise.triple()]].concat()))?;
+    let mut derivations = near.derivations(&sides)?;
+    if derivations.iter().any(Vec::is_empty) {
+        derivations = writer.whole()?.derivations(&sides)?;
     }
-    let mut derivations = reasoner.derivations(&sides)?.into_iter();
+    let mut derivations = derivations.into_iter();
     for (_, violation) in &causes {
         page.heading(format!("Its premise was removed for this violation of {}:", violation.rule.name()));
         if let (Some(axiom), Some(source)) = (&violation.axiom, &violation.source) {
@@ -169,9 +203,11 @@ fn removal(results: &Results, reasoner: &Reasoner<'_>, premise: &OwnedTriple, pa
                 (0, _) => "The weaker side",
                 _ => "Against it",
             };
-            page.line(1, format!("{fate}, with rank {}: {}", Rank::nearest(violating.rank), violating.triple()));
+            // Earlier releases compared the ranks in the closure.
+            let rank = Rank::nearest(if violating.support > 0.0 { violating.support } else { violating.rank });
+            page.line(1, format!("{fate}, with rank {rank}: {}", violating.triple()));
             let own = found.iter().find(|derivation| place == 0 && derivation.premise == *premise);
-            own.or(found.first()).into_iter().for_each(|found| derivation(found, 2, page));
+            own.or(found.first()).map(|found| writer.write(found, 2, page)).transpose()?;
         }
     }
     Ok(())

@@ -4,6 +4,7 @@ use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, Triple, term};
 use quadmill_stages::disambiguate::Split;
 use quadmill_stages::link::outcomes::{ComparedPair, PairScore};
+use quadmill_stages::reason::joins::Joined;
 use quadmill_stages::repair::Violation;
 use quadmill_stages::schema::{AxiomVerdict, Rule};
 use quadmill_stages::{
@@ -17,7 +18,7 @@ pub type Keys = fn(&[u8], &mut dyn FnMut(Id)) -> Result<()>;
 
 const LONGEST_LABEL: usize = 300;
 
-pub static BY_DATASET: [(&str, Keys); 26] = [
+pub static BY_DATASET: [(&str, Keys); 28] = [
     (ingest::QUADS.name(), of_quad),
     (consolidate::CONSOLIDATED.name(), of_quad),
     (clean::CLEAN.name(), of_quad),
@@ -26,6 +27,10 @@ pub static BY_DATASET: [(&str, Keys); 26] = [
         json::parse(line).map(|it: clean::Conflict| key(Id::of(it.subject.as_bytes())))
     }),
     (reason::CLOSURE.name(), of_fields::<1>),
+    (reason::JOINS.name(), |line, key| {
+        Joined::decode(line).map(|it| [it.triple.subject, it.triple.object].map(Id::of).into_iter().for_each(key))
+    }),
+    (repair::REMOVED.name(), |line, key| repair::Removal::decode(line).map(|it| key(it.support))),
     (repair::REPAIRED.name(), of_fields::<1>),
     (rank::TRIPLE_RANKS.name(), of_fields::<1>),
     (repair::DIAGNOSIS.name(), of_fields::<1>),

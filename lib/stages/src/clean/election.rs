@@ -8,15 +8,13 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
-use quadmill_rdf::literal::Literal;
 use quadmill_rdf::value::Reading;
-use quadmill_rdf::xsd::Decimal;
-use quadmill_rdf::{Triple, vocab};
 use quadmill_streaming::Id;
 
 use super::{Conflict, Value};
 use crate::partition::Partition;
 use crate::rank::Rank;
+use crate::single_values::read;
 use crate::string;
 
 /// Weaker values cannot win, so that a subject with millions of them takes no more memory.
@@ -25,22 +23,6 @@ const MOST_NOMINEES: usize = 1000;
 const MOST_NOMINEE_BYTES: usize = 4 << 20;
 /// The sources that a conflict lists for one value.
 const MOST_SOURCES: usize = 100;
-
-/// What the triples share of which only one can stay.
-pub fn seat(triple: Triple<'_>) -> Id {
-    Triple { object: language(triple.object).unwrap_or_default(), ..triple }.id()
-}
-
-/// The language within which a value competes. Pages often tag all their literals, so the tag of a number or of a
-/// time does not count.
-fn language(value: &[u8]) -> Option<&[u8]> {
-    let literal = Literal::of(value).filter(|literal| !literal.language().is_empty())?;
-    let is_figure = |text: &str| {
-        text.contains(|it: char| it.is_ascii_digit())
-            && !text.contains(|it: char| it.is_alphabetic() && !"TZ".contains(it))
-    };
-    (!is_figure(&literal.text())).then(|| literal.language())
-}
 
 /// A source, or a domain if those are ranked.
 #[derive(Clone, Copy)]
@@ -130,15 +112,6 @@ pub struct Election {
     /// The party of each of the nominees' [`keys`].
     party_by_key: HashMap<Id, usize>,
     is_truncated: bool,
-}
-
-/// Crawls mostly write measures such as coordinates as plain text, so a text with a decimal point is read as a number.
-fn read(value: &[u8]) -> Reading {
-    let plain = Literal::of(value).filter(|it| [vocab::XSD_STRING, vocab::RDF_LANG_STRING].contains(&it.datatype()));
-    match plain.map(|it| it.text()).filter(|text| text.contains('.') && Decimal::parse(text).is_some()) {
-        Some(number) => Reading::of(&[b"\"", number.as_bytes(), b"\"^^", vocab::XSD_DECIMAL].concat()),
-        None => Reading::of(value),
-    }
 }
 
 /// What the spellings of one value have in common, one or the other.

@@ -19,7 +19,7 @@ jobs! {
         params: { cause: Cause, blacklist: Blacklist },
         inputs: { #[encoded] quads: Quad<'_> },
         tables: { axioms: Axiom<'_> => PerByte<1> },
-        join: { removals: Removal<'_> => &'_ [u8] },
+        join: { removals: Removal<'_> => Removal<'_> },
         probe: Sifted<'_>,
         outputs: { data: Quad<'_>, vocabulary: Quad<'_>, omitted: LeftOut<'_> },
         counters: { left_out: CountsBy<Cause> },

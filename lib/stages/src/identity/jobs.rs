@@ -16,9 +16,17 @@ use crate::blacklist::Blacklist;
 use crate::components::{Edge, Member};
 use crate::rank::{Rank, RankedQuad, SourceRank};
 use crate::reason::Rules;
+use crate::reason::joins::Joined;
 use crate::schema::Axiom;
 
 jobs! {
+    /// Makes a statement of each joined triple that is RDF.
+    Inferred = "identity-inferred" {
+        params: { grounds: Grounds },
+        inputs: { joined: Joined<'_> },
+        outputs: { quads: Quad<'_> },
+    }
+
     /// Makes an edge of each owl:sameAs statement that counts.
     Links = "identity-links" {
         params: { grounds: Grounds },

@@ -34,8 +34,9 @@ impl PatternTerm {
         if let Self::Fixed(term) | Self::EqualTo(term) = self { Some(term) } else { None }
     }
 
+    /// The term that it stands for.
     #[inline]
-    fn text<'a>(self, premise: &Triple<'a>, rules: &'a Rules) -> &'a [u8] {
+    pub fn text<'a>(self, premise: &Triple<'a>, rules: &'a Rules) -> &'a [u8] {
         match self {
             Self::Subject => premise.subject,
             Self::Object | Self::EqualTo(_) => premise.object,
@@ -252,6 +253,16 @@ impl ConsequenceCache {
                 None => return Some((start, &self.found[place])),
             }
         }
+    }
+
+    /// The identifiers of a triple and of its consequences.
+    #[inline]
+    pub fn ids<'a>(&'a mut self, premise: &'a Triple<'_>) -> impl Iterator<Item = Id> + 'a {
+        let (itself, start) = (premise.id(), self.of(premise).map(|(start, _)| start));
+        let Self { rules, places, found, .. } = &*self;
+        let patterns = start.into_iter().flat_map(move |start| found[places[&start]].all());
+        let others = patterns.map(move |(pattern, _)| pattern.triple(premise, rules).id());
+        others.filter(move |&other| other != itself).chain([itself])
     }
 
     /// The consequences of a start that another task has found.

@@ -4,11 +4,12 @@ use quadmill_rdf::{Triple, term, vocab};
 use quadmill_streaming::{Id, records};
 
 use super::Rules;
+use super::joins::Joined;
 use crate::rank::{Rank, TripleRank};
 use crate::schema::{Axiom, Rule};
 
 records! {
-    /// An asserted triple, or a membership that an owl:oneOf states.
+    /// An asserted triple, a membership that an owl:oneOf states, or what a join infers.
     pub struct Premise<'a> {
         triple: Triple<'a>,
         rank: Rank,
@@ -16,6 +17,7 @@ records! {
         enumeration: Option<Id>,
         /// It is a vocabulary's word on an individual of its own.
         is_definition: bool,
+        is_inferred: bool,
     }
 }
 
@@ -23,7 +25,13 @@ impl<'a> Premise<'a> {
     /// That of an asserted triple.
     #[inline]
     pub fn asserted(TripleRank { triple, rank }: TripleRank<'a>) -> Self {
-        Self { triple, rank, enumeration: None, is_definition: false }
+        Self { triple, rank, enumeration: None, is_definition: false, is_inferred: false }
+    }
+
+    /// That of a joined triple.
+    #[inline]
+    pub fn inferred(Joined { triple, rank, .. }: Joined<'a>) -> Self {
+        Self { is_inferred: true, ..Self::asserted(TripleRank { triple, rank }) }
     }
 
     /// The memberships that an axiom states, which are none unless it is an owl:oneOf.
@@ -36,6 +44,7 @@ impl<'a> Premise<'a> {
             rank,
             enumeration,
             is_definition,
+            is_inferred: false,
         };
         // A list of literals makes a datatype, not a class.
         terms.filter(|(member, _)| !term::is_literal(member)).map(membership).collect()

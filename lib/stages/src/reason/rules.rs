@@ -1,14 +1,18 @@
 //! The accepted axioms in memory, over numbered terms.
 
+mod derived;
+
 use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_rdf::{term, value, vocab};
+use quadmill_rdf::{term, value, vocab, xsd};
 use quadmill_streaming::{Encoded, Error, Footprint, Id, IdIndex, IdMap, Result, Table};
 
 use super::AxiomRank;
 use super::consequences::{PatternTerm, TriplePattern};
+use super::joins::{self, JoinStep};
+use super::restrictions::{Quantifier, Restriction, Restrictions};
 use crate::rank::Rank;
 use crate::schema::{Axiom, Rule};
 
@@ -26,6 +30,8 @@ type Trigger = (TermNumber, Option<TermNumber>);
 pub struct RuleStep {
     /// In terms of that triple's subject and object.
     pub result: TriplePattern,
+    /// Its kind.
+    pub rule: Rule,
     /// That of the axiom.
     pub rank: Rank,
     /// The axiom's place among those that were added, unless the rule has none.
@@ -59,6 +65,8 @@ pub struct Rules {
     /// For each term, whether it is a predicate of which some rule asks for the object.
     asks_object: Vec<bool>,
     conditions: Vec<Condition>,
+    joins: Vec<JoinStep>,
+    restrictions: Restrictions,
     triple_ranks: Option<IdMap<Rank>>,
     axioms: u32,
 }
@@ -79,6 +87,8 @@ impl Rules {
     pub const DIFFERENT_FROM: TermNumber = 2;
     /// `owl:Nothing`
     pub const NOTHING: TermNumber = 3;
+    /// `owl:Thing`
+    pub const THING: TermNumber = 4;
 
     /// The rules of a job's side files.
     pub fn load(
@@ -106,35 +116,58 @@ impl Rules {
             triggers: HashMap::default(),
             asks_object: Vec::new(),
             conditions: Vec::new(),
+            joins: Vec::new(),
+            restrictions: Restrictions::default(),
             triple_ranks,
             axioms: 0,
         };
-        for term in [vocab::RDF_TYPE, vocab::OWL_SAME_AS, vocab::OWL_DIFFERENT_FROM, vocab::OWL_NOTHING] {
+        for term in
+            [vocab::RDF_TYPE, vocab::OWL_SAME_AS, vocab::OWL_DIFFERENT_FROM, vocab::OWL_NOTHING, vocab::OWL_THING]
+        {
             rules.number(term);
         }
         let mirror = TriplePattern::new(PatternTerm::Object, Self::SAME_AS, PatternTerm::Subject);
-        rules.steps.push(((Self::SAME_AS, None), RuleStep { result: mirror, rank: UNLIMITED, axiom: None }));
+        rules.steps.push((
+            (Self::SAME_AS, None),
+            RuleStep { result: mirror, rule: Rule::SameAsSymmetric, rank: UNLIMITED, axiom: None },
+        ));
         let malformed = |axiom: &Axiom<'_>| Error::record("Axiom", Encoded::of(axiom, &mut Vec::new()).text());
         fill(&mut |axiom| rules.add(axiom).ok_or_else(|| malformed(axiom)))?;
 
-        rules.steps.sort_by_key(|(trigger, _)| *trigger);
-        rules.asks_object = vec![false; rules.len()];
-        rules.asks_object[Self::TYPE as usize] = true;
-        for (index, &(trigger, _)) in rules.steps.iter().enumerate() {
-            rules.triggers.entry(trigger).or_insert(index..index).end = index + 1;
-            rules.asks_object[trigger.0 as usize] |= trigger.1.is_some();
-        }
+        rules.add_derived();
         Ok(rules)
+    }
+
+    /// Finds the steps by their triggers again, after some have been added.
+    fn index(&mut self) {
+        self.steps.sort_by_key(|(trigger, _)| *trigger);
+        (self.asks_object, self.triggers) = (vec![false; self.len()], HashMap::default());
+        self.asks_object[Self::TYPE as usize] = true;
+        for (index, &(trigger, _)) in self.steps.iter().enumerate() {
+            self.triggers.entry(trigger).or_insert(index..index).end = index + 1;
+            self.asks_object[trigger.0 as usize] |= trigger.1.is_some();
+        }
     }
 
     /// Gives nothing if the axiom has the wrong number of terms.
     fn add(&mut self, axiom: &Axiom<'_>) -> Option<()> {
         use PatternTerm::{Fixed, Object, Subject};
-        let (rank, place) = (self.rank_of(axiom), Some(self.axioms));
+        let (rule, rank, place) = (axiom.rule, self.rank_of(axiom), self.axioms);
         self.axioms += 1;
-        let terms: Vec<TermNumber> = axiom.terms.fields().map(|term| self.number(term)).collect();
+        let mut terms: Vec<TermNumber> = axiom.terms.fields().map(|term| self.number(term)).collect();
+        if rule == Rule::IntersectionBack {
+            terms =
+                terms.iter().take(1).chain(terms.iter().skip(1).filter(|&&it| it != Self::THING)).copied().collect();
+        }
+        self.add_restriction(rule, &terms, rank, place);
+        let is_about_datatype =
+            matches!(rule, Rule::Range | Rule::AllValues) && xsd::is_datatype(self.text(*terms.last()?));
+        if is_about_datatype {
+            self.add_condition(axiom, &terms);
+        }
         let value = terms.last().map(|&term| self.first_spelling(term));
-        let mut step = |trigger, result| self.steps.push((trigger, RuleStep { result, rank, axiom: place }));
+        let mut step =
+            |trigger, result| self.steps.push((trigger, RuleStep { result, rule, rank, axiom: Some(place) }));
         let (any, member_of) = (|property| (property, None), |class| (Self::TYPE, Some(class)));
         let is_a = |slot, class| TriplePattern::new(slot, Self::TYPE, Fixed(class));
         match (axiom.rule, &terms[..]) {
@@ -142,7 +175,8 @@ impl Rules {
             (Rule::Range, &[p, c]) => step(any(p), is_a(Object, c)),
             (Rule::Symmetric, &[p]) => step(any(p), TriplePattern::new(Object, p, Subject)),
             (Rule::Inverse | Rule::InverseBack, &[p, q]) => step(any(p), TriplePattern::new(Object, q, Subject)),
-            (Rule::SubProperty | Rule::EquivalentProperty | Rule::EquivalentPropertyBack, &[p, q]) => {
+            (Rule::SubProperty | Rule::EquivalentProperty | Rule::EquivalentPropertyBack, &[p, q])
+            | (Rule::Chain, &[q, p]) => {
                 step(any(p), TriplePattern::new(Subject, q, Object));
             }
             (
@@ -151,19 +185,48 @@ impl Rules {
             ) => {
                 wider.iter().for_each(|&d| step(member_of(*c), is_a(Subject, d)));
             }
+            (Rule::IntersectionBack, &[c, d]) => step(member_of(d), is_a(Subject, c)),
             (Rule::Union, [c, members @ ..]) => members.iter().for_each(|&d| step(member_of(d), is_a(Subject, *c))),
             (Rule::HasValue, &[r, p, v]) => step(member_of(r), TriplePattern::new(Subject, p, Fixed(v))),
             (Rule::HasValueBack, &[r, p, _]) => step((p, value), is_a(Subject, r)),
             // An enumeration is a premise.
             (Rule::OneOf, _) => {}
+            (Rule::NarrowerSomeValue | Rule::WiderAllValues, _) => {}
             (_, []) => return None,
-            (rule, _) => {
-                let terms = terms.iter().zip(axiom.owned_terms()).map(|(&term, (_, is_own))| (term, is_own)).collect();
-                let source = self.number(axiom.source);
-                self.conditions.push(Condition { rule, terms, source, is_trusted: axiom.is_trusted });
-            }
+            _ if rule.is_join() => self.add_join(axiom, &terms, rank, place),
+            _ => self.add_condition(axiom, &terms),
         }
         Some(())
+    }
+
+    fn add_condition(&mut self, axiom: &Axiom<'_>, terms: &[TermNumber]) {
+        let terms = terms.iter().zip(axiom.owned_terms()).map(|(&term, (_, is_own))| (term, is_own)).collect();
+        let source = self.number(axiom.source);
+        self.conditions.push(Condition { rule: axiom.rule, terms, source, is_trusted: axiom.is_trusted });
+    }
+
+    fn add_join(&mut self, axiom: &Axiom<'_>, terms: &[TermNumber], rank: Rank, place: u32) {
+        let key = joins::key_of(axiom);
+        let part = |number: usize| self.number(&[joins::PARTIAL, &key.salted(number as u64).spelling()[..]].concat());
+        for (number, (body, head, ends)) in (0..).zip(joins::steps_of(axiom.rule, terms, part)) {
+            self.joins.push(JoinStep { id: key.salted(number), key, axiom: place, rank, body, head, ends });
+        }
+    }
+
+    fn add_restriction(&mut self, rule: Rule, terms: &[TermNumber], rank: Rank, axiom: u32) {
+        let &[class, property, ref filler @ ..] = terms else { return };
+        let filler = filler.first().map_or(Self::THING, |&filler| self.first_spelling(filler));
+        let Restrictions { implying, implied } = &mut self.restrictions;
+        let (restrictions, quantifier) = match rule {
+            Rule::NarrowerSomeValue => (implying, Quantifier::Some),
+            Rule::SomeValue | Rule::SomeValueOfClass => (implied, Quantifier::Some),
+            Rule::AllValues => (implying, Quantifier::All),
+            Rule::WiderAllValues => (implied, Quantifier::All),
+            Rule::HasValue => (implying, Quantifier::Value),
+            Rule::HasValueBack => (implied, Quantifier::Value),
+            _ => return,
+        };
+        restrictions.entry((quantifier, property, filler)).or_default().push(Restriction { class, rank, axiom });
     }
 
     fn number(&mut self, text: &[u8]) -> TermNumber {
@@ -218,6 +281,12 @@ impl Rules {
     /// The axioms that infer nothing.
     pub fn conditions(&self) -> &[Condition] {
         &self.conditions
+    }
+
+    /// The steps that join two triples, in the same order in every task.
+    #[inline]
+    pub fn joins(&self) -> &[JoinStep] {
+        &self.joins
     }
 
     /// The rank of a triple that an axiom may be made of.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use quadmill_rdf::{Triple, vocab};
+use quadmill_rdf::{Triple, term, vocab, xsd};
 use quadmill_streaming::{IdMap, Result, Table};
 
 use super::{ViolatingTriple, Violation};
@@ -50,7 +50,11 @@ pub struct Constraints {
     asymmetric: HashMap<TermNumber, Place>,
     /// By property: the restrictions that allow it no value.
     forbidden: HashMap<TermNumber, Vec<Place>>,
-    /// The classes that such restrictions are qualified with.
+    /// By property: the axioms that allow it only one value, for all or in a class.
+    single: HashMap<TermNumber, Vec<Place>>,
+    /// By property: the axioms that ask a datatype of its values, for all or in a class.
+    datatypes: HashMap<TermNumber, Vec<Place>>,
+    /// The classes that restrictions to no value are qualified with.
     fillers: foldhash::HashSet<TermNumber>,
     denied: HashMap<[TermNumber; 3], Vec<Place>>,
 }
@@ -73,6 +77,8 @@ impl Constraints {
             irreflexive: HashMap::default(),
             asymmetric: HashMap::default(),
             forbidden: HashMap::default(),
+            single: HashMap::default(),
+            datatypes: HashMap::default(),
             fillers: foldhash::HashSet::default(),
             denied: HashMap::default(),
         };
@@ -104,6 +110,13 @@ impl Constraints {
                 self.forbidden.entry(*property).or_default().push(axiom);
                 self.fillers.extend(filler.iter().map(|(class, _)| class));
             }
+            (Rule::Functional | Rule::AtMostOne | Rule::AtMostOneThing, [.., (property, _)]) => {
+                self.single.entry(*property).or_default().push(axiom);
+            }
+            (Rule::Range | Rule::AllValues, [others @ .., _]) => {
+                self.datatypes.entry(others[others.len() - 1].0).or_default().push(axiom);
+                return others;
+            }
             (Rule::AllDifferent | Rule::AllDistinct, [_, _, members @ ..]) => {
                 mention(&mut self.different_individuals, members);
                 return &[];
@@ -125,10 +138,41 @@ impl Constraints {
         ConsequenceCache::new(&self.rules, Focus::Marked(self.marks.clone()))
     }
 
-    /// Whether some class allows no value of this property.
+    /// Whether a value of a property can be part of what [`by_value`](Self::by_value) or
+    /// [`limits_to_one`](Self::limits_to_one) finds.
     #[inline]
-    pub fn is_forbidden_somewhere(&self, property: TermNumber) -> bool {
+    pub fn limits_values(&self, property: TermNumber, value: &[u8]) -> bool {
         self.forbidden.contains_key(&property)
+            || (term::is_literal(value)
+                && (self.single.contains_key(&property) || self.unmet(property, value).next().is_some()))
+    }
+
+    /// The axioms whose datatype a value is outside. One that is ill-typed is a violation already.
+    #[inline]
+    fn unmet(&self, property: TermNumber, value: &[u8]) -> impl Iterator<Item = Place> {
+        self.datatypes.get(&property).into_iter().flatten().copied().filter(move |&axiom| {
+            let datatype = self.rules.conditions()[axiom].terms.last().map_or(0, |&(term, _)| term);
+            xsd::is_outside(value, self.rules.text(datatype)) && !xsd::is_ill_typed(value)
+        })
+    }
+
+    /// What an axiom about values needs of an entity: nothing, or a membership. None if the entity lacks that.
+    fn subjection(&self, axiom: Place, entity: &[u8], classes: &Memberships<Rank>) -> Option<Option<ViolatingTriple>> {
+        let Condition { rule, terms, .. } = &self.rules.conditions()[axiom];
+        if matches!(rule, Rule::Functional | Rule::Range) {
+            return Some(None);
+        }
+        Some(Some(ViolatingTriple::new(self.membership(entity, terms[0].0), *classes.get(terms[0].0)?)))
+    }
+
+    /// For each axiom that allows an entity only one value, the violation that some of its values are yet to be added to.
+    /// A functional property makes the restrictions needless.
+    pub fn limits_to_one(&self, entity: &[u8], property: TermNumber, classes: &Memberships<Rank>) -> Vec<Violation> {
+        let axioms = self.single.get(&property).into_iter().flatten();
+        let each =
+            axioms.filter_map(|&axiom| Some(self.violation(axiom, [], self.subjection(axiom, entity, classes)?)));
+        let (functional, restrictions): (Vec<_>, _) = each.partition(|it| it.rule == Rule::Functional);
+        if functional.is_empty() { restrictions } else { functional }
     }
 
     /// Whether cls-maxqc1 asks for the members of this class.
@@ -162,14 +206,22 @@ impl Constraints {
     /// The violations by a value of an entity. Those with a filler are ones only if the value is in that class, which
     /// their last triple says.
     pub fn by_value(&self, value: PairTriple<'_>, classes: &Memberships<Rank>) -> impl Iterator<Item = Violation> {
-        self.forbidden.get(&value.property).into_iter().flatten().filter_map(move |&axiom| {
+        let outside = self.unmet(value.property, value.triple.object).filter_map(move |axiom| {
+            let membership = self.subjection(axiom, value.triple.subject, classes)?;
+            Some(Violation {
+                rule: Rule::IllTyped,
+                ..self.violation(axiom, [], membership.into_iter().chain([value.violating()]))
+            })
+        });
+        let forbidden = self.forbidden.get(&value.property).into_iter().flatten().filter_map(move |&axiom| {
             let terms = &self.rules.conditions()[axiom].terms;
             let restriction =
                 ViolatingTriple::new(self.membership(value.triple.subject, terms[0].0), *classes.get(terms[0].0)?);
             let filler =
                 terms.get(2).map(|class| ViolatingTriple::new(self.membership(value.triple.object, class.0), Rank(0)));
             Some(self.violation(axiom, [], [restriction, value.violating()].into_iter().chain(filler)))
-        })
+        });
+        outside.chain(forbidden)
     }
 
     /// The violations among the distinct triples between two entities, or between one and itself. A literal may
@@ -286,6 +338,11 @@ impl Constraints {
             Rule::AllDifferent | Rule::AllDistinct => listing("AllDifferent"),
             Rule::Irreflexive => format!("{} a owl:IrreflexiveProperty", term(0)),
             Rule::Asymmetric => format!("{} a owl:AsymmetricProperty", term(0)),
+            Rule::Functional => format!("{} a owl:FunctionalProperty", term(0)),
+            Rule::Range => format!("{} rdfs:range {}", term(0), term(1)),
+            Rule::AllValues => restriction(&format!("allValuesFrom {}", term(2))),
+            Rule::AtMostOne => restriction("maxCardinality 1"),
+            Rule::AtMostOneThing => restriction("maxQualifiedCardinality 1 ; owl:onClass owl:Thing"),
             Rule::None => restriction("maxCardinality 0"),
             Rule::NoThing => restriction("maxQualifiedCardinality 0 ; owl:onClass owl:Thing"),
             Rule::NoneOfClass => restriction(&format!("maxQualifiedCardinality 0 ; owl:onClass {}", term(2))),

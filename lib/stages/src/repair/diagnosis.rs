@@ -6,6 +6,7 @@ use quadmill_rdf::vocab::*;
 use quadmill_streaming::{Id, IdIndex, Result};
 
 use super::{DiagnosisPart, ViolatingTriple, Violation};
+use crate::rank::Rank;
 
 /// A source that names a class means it more surely than one that uses a property with that domain, or even both a
 /// property and its inverse.
@@ -80,6 +81,9 @@ impl Diagnosis {
         self.add_up_supports();
         let mut violations = std::mem::take(&mut self.violations);
         for violation in &mut violations {
+            for violating in &mut violation.triples {
+                violating.support = Rank(self.facts[self.fact(violating)].totals.strongest).number();
+            }
             violation.triples.sort_by(|a, b| self.strength(a).cmp(&self.strength(b)));
         }
         let removed = self.remove_weakest(&mut violations);
@@ -138,8 +142,8 @@ impl Diagnosis {
 
     fn strength<'p>(&self, violating: &'p ViolatingTriple) -> impl Ord + use<'p> {
         let Standing { is_definition, totals } = self.facts[self.fact(violating)];
-        // The bits of floats that are not negative are in their order.
-        (is_definition, violating.rank.to_bits(), is_denial(violating), totals, violating.triple())
+        // What counts is what would be removed, and not the rank in the closure, which a weak axiom may cap.
+        (is_definition, totals.strongest, is_denial(violating), totals, violating.triple())
     }
 }
 

@@ -6,16 +6,21 @@
 use quadmill_rdf::Quad;
 use quadmill_streaming::{CountsBy, Encoded, Id, IdMap, Json, PerByte, jobs};
 
-use super::{ConstrainedFact, DiagnosisPart, FillerCheck, Removal, ViolatedRule, Violation};
+use super::{Backer, ConstrainedFact, DiagnosisPart, FillerCheck, Removal, TracePart, ViolatedRule, Violation};
 use crate::components::{Edge, Member};
 use crate::rank::{Rank, TripleRank};
+use crate::reason::joins::Joined;
 use crate::reason::{AxiomRank, ClosureTriple, Derivation, Premise, Rules};
 use crate::schema::Axiom;
 
 jobs! {
     /// Finds the violations among the consequences about one entity, or about one pair.
     Detect = "repair-detect" {
-        inputs: { premises: TripleRank<'_>, unranked: Quad<'_>, enumerations: Axiom<'_> },
+        params: {
+            /// Two values of a functional property count only if a join gives one, since a vote decides the others.
+            values_are_voted: bool,
+        },
+        inputs: { premises: TripleRank<'_>, unranked: Quad<'_>, enumerations: Axiom<'_>, inferences: Joined<'_> },
         tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
         shuffle: ConstrainedFact<'_>,
         outputs: { unsolved: DiagnosisPart<'_>, suspicions: FillerCheck<'_>, fillers: FillerCheck<'_> },
@@ -32,11 +37,37 @@ jobs! {
 
     /// Finds the premises from which the triples of violations follow. A violation has at most four.
     Supports = "repair-supports" {
-        inputs: { premises: TripleRank<'_>, unranked: Quad<'_>, enumerations: Axiom<'_> },
+        params: { has_joins: bool },
+        inputs: { premises: TripleRank<'_>, unranked: Quad<'_>, enumerations: Axiom<'_>, inferences: Joined<'_> },
         tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
         join: { unsolved: DiagnosisPart<'_> => () },
-        probe: Encoded<'_, DiagnosisPart<'_>>,
+        probe: Backer<'_>,
         entries_per_row: 4,
+        outputs: { supports: DiagnosisPart<'_>, goals: TracePart<'_> },
+    }
+
+    /// Connects the terms that a derivation can pass between.
+    Reach = "repair-reach" {
+        inputs: { seeds: Premise<'_>, joined: Joined<'_> },
+        tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
+        outputs: { edges: Edge },
+    }
+
+    /// Gives all that a trace reads its component in that graph as its group, or one group for the whole.
+    TraceParts = "repair-trace-parts" {
+        params: { is_whole: bool },
+        inputs: { goals: TracePart<'_>, seeds: Premise<'_>, inferences: Joined<'_> },
+        join: { members: Member => Id },
+        probe: TracePart<'_>,
+        outputs: { parts: TracePart<'_> },
+    }
+
+    /// Finds the seeds that must go for each triple of a violation that follows through joins, or all that it follows from.
+    Trace = "repair-trace" {
+        params: { with_all_seeds: bool },
+        inputs: { #[forward] parts: TracePart<'_> },
+        tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
+        shuffle: TracePart<'_>,
         outputs: { supports: DiagnosisPart<'_> },
     }
 
@@ -70,7 +101,7 @@ jobs! {
 
     /// Parts the premises into those that stay and those whose support is removed.
     Sift = "repair-sift-join" {
-        inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_> },
+        inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_>, seeds: Premise<'_> },
         tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
         #[in_reducers] join: { removed: Removal<'_> => () },
         probe: Encoded<'_, Premise<'_>>,
@@ -81,7 +112,7 @@ jobs! {
     /// The premises come either with the table `removed`, or sifted.
     Reclose = "repair" {
         params: { min_rank: f64 },
-        inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_>, staying: Premise<'_>, going: Premise<'_> },
+        inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_>, staying: Premise<'_>, going: Premise<'_>, inferences: Joined<'_>, former_inferences: Joined<'_> },
         tables: {
             axioms: Axiom<'_> => Rules,
             axiom_ranks: AxiomRank => IdMap<Rank>,

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use quadmill_rdf::Triple;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::vocab::*;
 use quadmill_rdf::xsd::Decimal;
@@ -10,13 +11,36 @@ use super::authority::{AxiomTerm, ProposedRule};
 use super::{Rule, SchemaStatement};
 use crate::string;
 
+const OTHER_NUMBERS: &str = "a number of values other than 0 and 1";
+
 /// Whether the object of this predicate is a list that belongs to an axiom.
 #[inline]
 pub fn heads_list(predicate: &[u8]) -> bool {
     matches!(
         predicate,
-        OWL_INTERSECTION_OF | OWL_UNION_OF | OWL_ONE_OF | OWL_HAS_KEY | OWL_MEMBERS | OWL_DISTINCT_MEMBERS
+        OWL_INTERSECTION_OF
+            | OWL_UNION_OF
+            | OWL_ONE_OF
+            | OWL_HAS_KEY
+            | OWL_MEMBERS
+            | OWL_DISTINCT_MEMBERS
+            | OWL_PROPERTY_CHAIN_AXIOM
+            | OWL_DISJOINT_UNION_OF
     )
+}
+
+/// What the triple is a part of, if OWL 2 RL has no rule for that.
+#[inline]
+pub fn lack_of_rule(triple: &Triple<'_>) -> Option<&'static str> {
+    Some(match (triple.predicate, triple.object) {
+        (RDF_TYPE, OWL_REFLEXIVE_PROPERTY) => "a reflexive property",
+        (OWL_HAS_SELF, _) => "a restriction to itself",
+        (OWL_MIN_CARDINALITY | OWL_MIN_QUALIFIED_CARDINALITY, _) => "a least number of values",
+        (OWL_ON_DATA_RANGE, _) => "a number of values of a datatype",
+        (OWL_ON_DATATYPE | OWL_DATATYPE_COMPLEMENT_OF, _) => "a datatype that is defined by another",
+        (OWL_ON_PROPERTIES, _) => "a restriction on several properties",
+        _ => return None,
+    })
 }
 
 fn subject<'a>(statement: &SchemaStatement<'a>) -> AxiomTerm<'a> {
@@ -29,14 +53,16 @@ fn object<'a>(statement: &SchemaStatement<'a>) -> AxiomTerm<'a> {
 
 /// What a statement proposes by itself.
 pub fn simple_proposals(statement: SchemaStatement<'_>) -> impl Iterator<Item = ProposedRule<'_>> {
-    Rule::of_triple(&statement.triple).iter().enumerate().map(move |(index, &rule)| {
+    let lacking = lack_of_rule(&statement.triple).map(|what| ProposedRule::without_rule(&statement, what));
+    let proposals = Rule::of_triple(&statement.triple).iter().enumerate().map(move |(index, &rule)| {
         let terms = match (statement.triple.predicate, index) {
             (RDF_TYPE, _) => vec![subject(&statement)],
             (_, 0) => vec![subject(&statement), object(&statement)],
             _ => vec![object(&statement), subject(&statement)],
         };
         ProposedRule::new(rule, &[&statement], terms)
-    })
+    });
+    proposals.chain(lacking)
 }
 
 /// The statements that a source's axioms of several triples are made of.
@@ -59,7 +85,14 @@ impl<'a> CompoundAxioms<'a> {
     /// Gives every proposal, in an order that depends only on the statements.
     pub fn proposals<B>(&self, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
         self.statements.iter().try_for_each(|head| match head.triple.predicate {
-            OWL_INTERSECTION_OF => visit(self.listing(Rule::Intersection, &[head], &[subject(head)])),
+            OWL_INTERSECTION_OF => [Rule::Intersection, Rule::IntersectionBack]
+                .into_iter()
+                .try_for_each(|rule| visit(self.listing(rule, &[head], &[subject(head)]))),
+            OWL_PROPERTY_CHAIN_AXIOM => visit(self.listing(Rule::Chain, &[head], &[subject(head)])),
+            OWL_DISJOINT_UNION_OF => {
+                visit(self.listing(Rule::Union, &[head], &[subject(head)]))?;
+                visit(self.listing(Rule::AllDisjointClasses, &[head], &[]))
+            }
             OWL_UNION_OF => visit(self.listing(Rule::Union, &[head], &[subject(head)])),
             OWL_ONE_OF => visit(self.listing(Rule::OneOf, &[head], &[subject(head)])),
             OWL_HAS_KEY => visit(self.listing(Rule::Key, &[head], &[subject(head)])),
@@ -67,11 +100,20 @@ impl<'a> CompoundAxioms<'a> {
             OWL_HAS_VALUE => [Rule::HasValue, Rule::HasValueBack]
                 .into_iter()
                 .try_for_each(|rule| self.restriction(rule, &[head], Some(object(head)), visit)),
-            OWL_SOME_VALUES_FROM => self.restriction(Rule::SomeValue, &[head], None, visit),
+            OWL_SOME_VALUES_FROM => {
+                match head.triple.object {
+                    OWL_THING => self.restriction(Rule::SomeValue, &[head], None, visit)?,
+                    _ => self.restriction(Rule::SomeValueOfClass, &[head], Some(object(head)), visit)?,
+                }
+                self.restriction(Rule::NarrowerSomeValue, &[head], Some(object(head)), visit)
+            }
+            OWL_ALL_VALUES_FROM => [Rule::AllValues, Rule::WiderAllValues]
+                .into_iter()
+                .try_for_each(|rule| self.restriction(rule, &[head], Some(object(head)), visit)),
             OWL_MAX_CARDINALITY | OWL_CARDINALITY => match limit(head) {
                 Some(0) => self.restriction(Rule::None, &[head], None, visit),
                 Some(_) => self.restriction(Rule::AtMostOne, &[head], None, visit),
-                None => ControlFlow::Continue(()),
+                None => visit(ProposedRule::without_rule(head, OTHER_NUMBERS)),
             },
             OWL_MAX_QUALIFIED_CARDINALITY | OWL_QUALIFIED_CARDINALITY => self.qualified(head, visit),
             OWL_TARGET_INDIVIDUAL => self.denial(Rule::DeniedIndividual, head, visit),
@@ -141,11 +183,16 @@ impl<'a> CompoundAxioms<'a> {
     }
 
     fn qualified<B>(&self, head: &SchemaStatement<'a>, visit: Visit<'_, 'a, B>) -> ControlFlow<B> {
-        self.of(head.triple.subject, OWL_ON_CLASS).iter().try_for_each(|on| match (limit(head), on.triple.object) {
+        let classes = self.of(head.triple.subject, OWL_ON_CLASS);
+        if classes.is_empty() {
+            return visit(ProposedRule::without_rule(head, "a qualified number of values without owl:onClass"));
+        }
+        classes.iter().try_for_each(|on| match (limit(head), on.triple.object) {
             (Some(0), OWL_THING) => self.restriction(Rule::NoThing, &[head, on], None, visit),
             (Some(0), _) => self.restriction(Rule::NoneOfClass, &[head, on], Some(object(on)), visit),
             (Some(_), OWL_THING) => self.restriction(Rule::AtMostOneThing, &[head, on], None, visit),
-            _ => ControlFlow::Continue(()),
+            (Some(_), _) => self.restriction(Rule::AtMostOneOfClass, &[head, on], Some(object(on)), visit),
+            (None, _) => visit(ProposedRule::without_rule(head, OTHER_NUMBERS)),
         })
     }
 

@@ -1,11 +1,13 @@
 //! Whether a source may make a rule.
 
-use quadmill_rdf::{Triple, term, vocab, xsd};
+use quadmill_rdf::document::Candidates;
+use quadmill_rdf::{Triple, term, value, vocab, xsd};
 use quadmill_streaming::CounterKey;
 use serde::{Deserialize, Serialize};
 
 use super::{AxiomVerdict, Rule, SchemaStatement, Settings};
 use crate::blacklist::Blacklist;
+use crate::reason::RuleSet;
 use crate::string;
 
 /// A term of an axiom, with its document.
@@ -21,20 +23,34 @@ pub struct ProposedRule<'a> {
     pub(super) triples: Vec<Triple<'a>>,
     pub(super) terms: Vec<AxiomTerm<'a>>,
     fault: Option<String>,
+    /// What it is, if no rule exists for it.
+    lacks_rule: Option<&'static str>,
 }
 
 impl<'a> ProposedRule<'a> {
     pub(super) fn new(rule: Rule, statements: &[&SchemaStatement<'a>], terms: Vec<AxiomTerm<'a>>) -> Self {
-        Self { rule, triples: statements.iter().map(|statement| statement.triple).collect(), terms, fault: None }
+        Self {
+            rule,
+            triples: statements.iter().map(|statement| statement.triple).collect(),
+            terms,
+            fault: None,
+            lacks_rule: None,
+        }
+    }
+
+    pub(super) fn without_rule(statement: &SchemaStatement<'a>, what: &'static str) -> Self {
+        let subject = AxiomTerm { text: statement.triple.subject, document: statement.subject_document };
+        Self { lacks_rule: Some(what), ..Self::new(Rule::SubClass, &[statement], vec![subject]) }
     }
 
     pub(super) fn broken(self, fault: String) -> Self {
         Self { fault: Some(fault), ..self }
     }
 
-    /// How many triples it has.
+    /// How many triples it has, unless it is only the other direction of the one before it.
     pub fn size(&self) -> u64 {
-        self.triples.len() as u64
+        let is_repeat = matches!(self.rule, Rule::IntersectionBack | Rule::NarrowerSomeValue | Rule::WiderAllValues);
+        if is_repeat { 0 } else { self.triples.len() as u64 }
     }
 
     /// Why it is no axiom, whoever states it.
@@ -65,8 +81,12 @@ pub enum Refusal {
     Malformed,
     /// The user does not believe its source.
     Blacklisted,
-    /// Its source has more lists and restrictions than a reducer holds.
+    /// Its source has more lists and restrictions than a reducer holds, or more axioms than its share.
     Oversized,
+    /// None of the rules in use is for it.
+    Unsupported,
+    /// It would infer too much.
+    Explosive,
 }
 
 impl Refusal {
@@ -78,7 +98,15 @@ impl Refusal {
 
 impl CounterKey for Refusal {
     fn all() -> impl IntoIterator<Item = Self> {
-        [Self::Foreign, Self::Core, Self::Malformed, Self::Blacklisted, Self::Oversized]
+        [
+            Self::Foreign,
+            Self::Core,
+            Self::Malformed,
+            Self::Blacklisted,
+            Self::Oversized,
+            Self::Unsupported,
+            Self::Explosive,
+        ]
     }
 
     fn counter(self) -> impl AsRef<str> {
@@ -88,6 +116,8 @@ impl CounterKey for Refusal {
             Self::Malformed => "refused-malformed",
             Self::Blacklisted => "refused-blacklisted",
             Self::Oversized => "refused-oversized",
+            Self::Unsupported => "refused-unsupported",
+            Self::Explosive => "refused-explosive",
         }
     }
 }
@@ -100,11 +130,12 @@ pub struct Authority {
     is_trusted: bool,
     owns_all: bool,
     is_blacklisted: bool,
+    rules: RuleSet,
 }
 
 impl Authority {
     /// That of `source`, which is trusted if it is a `--schema` file.
-    pub fn new(source: &[u8], is_trusted: bool, settings: &Settings, blacklist: &Blacklist) -> Self {
+    pub fn new(source: &[u8], is_trusted: bool, settings: &Settings, blacklist: &Blacklist, rules: RuleSet) -> Self {
         let is_file = source.get(..6).is_some_and(|scheme| scheme.eq_ignore_ascii_case(b"<file:"));
         let is_blacklisted = !is_trusted && blacklist.has(source);
         Self {
@@ -112,15 +143,30 @@ impl Authority {
             is_trusted,
             owns_all: is_trusted || is_file || !settings.authority,
             is_blacklisted,
+            rules,
         }
     }
 
     /// One verdict; or two, where a list's members are not all the source's own.
     pub fn decide(&self, proposal: &ProposedRule<'_>) -> Vec<AxiomVerdict> {
         let terms = &proposal.terms[..];
+        if let Some(what) = proposal.lacks_rule {
+            let outcome = Some((Refusal::Unsupported, format!("OWL 2 RL has no rule for {what}")));
+            return vec![AxiomVerdict { rule: None, ..self.verdict(proposal, terms, outcome) }];
+        }
+        let is_beyond_linear =
+            proposal.rule.is_beyond_linear() || proposal.triples[0].predicate == vocab::OWL_DISJOINT_UNION_OF;
         let outcome = match (proposal.fault(), proposal.rule) {
             _ if self.is_blacklisted => Some((Refusal::Blacklisted, "the source is in reason.blacklist".to_owned())),
             (Some(fault), _) => Some((Refusal::Malformed, fault)),
+            _ if is_beyond_linear && self.rules == RuleSet::Linear => {
+                Some((Refusal::Unsupported, "reason.rules is \"linear\"".to_owned()))
+            }
+            (_, Rule::Chain) => self.triggered_by(&terms[1..]),
+            (_, Rule::IntersectionBack) => self.triggered_by(&without(&terms[1..], vocab::OWL_THING)),
+            (_, Rule::SomeValueOfClass) => self.triggered_by(&without(&terms[1..], vocab::RDFS_LITERAL)),
+            (_, Rule::WiderAllValues) => self.triggered_by(&without(&terms[1..], vocab::OWL_THING)),
+            (_, Rule::AllValues) => self.triggered_by(&terms[..2]),
             (_, Rule::Union) => return self.union(proposal),
             (_, Rule::AllDisjointClasses | Rule::AllDisjointProperties) => return self.all_disjoint(proposal),
             // These say no more about individuals than any source may assert.
@@ -128,7 +174,7 @@ impl Authority {
             (_, Rule::DeniedIndividual | Rule::DeniedValue) => core(&terms[2..3]),
             (_, Rule::SomeValue) => self.triggered_by(&terms[1..2]),
             (_, Rule::HasValueBack) => core(&terms[1..2]).or_else(|| self.foreign(&terms[1..3])),
-            (_, Rule::NoneOfClass) => core(terms).or_else(|| self.foreign(&terms[..2])),
+            (_, Rule::NoneOfClass | Rule::AtMostOneOfClass) => core(terms).or_else(|| self.foreign(&terms[..2])),
             (_, Rule::None | Rule::NoThing | Rule::AtMostOne | Rule::AtMostOneThing)
             | (_, Rule::DisjointClasses | Rule::DisjointProperties | Rule::Complement) => self.triggered_by(terms),
             _ => self.triggered_by(&terms[..1]),
@@ -149,7 +195,23 @@ impl Authority {
     fn owns(&self, term: &AxiomTerm<'_>) -> bool {
         self.owns_all
             || term::is_blank(term.text)
-            || (term.document == Some(&self.source) && !vocab::is_core(term.text))
+            || (!vocab::is_core(term.text) && (term.document == Some(&self.source) || self.is_spelt_otherwise(term)))
+    }
+
+    /// Whether the source would be the term's document, but for `http` or `https` and for percent-encoding. Sites move
+    /// to `https` and keep their terms, and few dumps come with their redirects.
+    fn is_spelt_otherwise(&self, term: &AxiomTerm<'_>) -> bool {
+        let plain = |url: &[u8]| {
+            let rest = url.strip_prefix(b"https://").or_else(|| url.strip_prefix(b"http://"))?;
+            Some(value::canonical(&[b"<//", rest, b">"].concat()).into_owned())
+        };
+        let urls = match (term.document, Candidates::of(term.text)) {
+            (Some(document), _) => [Some(term::text(document)), None],
+            (None, Some(Candidates { url, namespace })) => [Some(url), namespace],
+            (None, None) => return false,
+        };
+        plain(term::text(&self.source))
+            .is_some_and(|own| urls.into_iter().flatten().any(|url| plain(url).as_ref() == Some(&own)))
     }
 
     /// Refuses a rule if one of its triggers is of the core, or none is the source's own.
@@ -164,6 +226,9 @@ impl Authority {
             None if term::is_literal(term.text) => "a literal".to_owned(),
             None => format!("{}, whose document is not in the crawl", string(term.text)),
         };
+        if terms.is_empty() {
+            return Some((Refusal::Core, "it has only owl:Thing, which triggers no rule".to_owned()));
+        }
         (!terms.iter().any(|term| self.owns(term))).then(|| {
             let more = (terms.len() > MOST_NAMED).then(|| format!("{} more", terms.len() - MOST_NAMED));
             let named: Vec<_> = terms.iter().take(MOST_NAMED).map(describe).chain(more).collect();
@@ -219,4 +284,9 @@ impl Authority {
 fn core(triggers: &[AxiomTerm<'_>]) -> Outcome {
     let term = triggers.iter().find(|term| vocab::is_core(term.text))?;
     Some((Refusal::Core, format!("{} is a term of RDF, RDFS or OWL, which triggers no rule", string(term.text))))
+}
+
+/// The terms but for one that asks nothing of a triple.
+fn without<'a>(terms: &[AxiomTerm<'a>], trivial: &[u8]) -> Vec<AxiomTerm<'a>> {
+    terms.iter().filter(|term| term.text != trivial).copied().collect()
 }

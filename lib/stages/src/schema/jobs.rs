@@ -7,6 +7,7 @@ use super::well_known::{Held, Used};
 use super::{Axiom, AxiomVerdict, Refusal, SchemaStatement, Settings};
 use crate::blacklist::Blacklist;
 use crate::rank::documents::Document;
+use crate::reason::RuleSet;
 
 jobs! {
     /// Keeps the documents of the terms that axioms may be about.
@@ -22,14 +23,15 @@ jobs! {
         params: {
             settings: Settings,
             blacklist: Blacklist,
+            rules: RuleSet,
             /// Look only at the axioms by which one property follows from another.
             properties_only: bool,
         },
         inputs: { quads: Quad<'_>, trusted_quads: Quad<'_> },
         tables: { documents: Document<'_> => TextTable },
         shuffle: SchemaStatement<'_>,
-        outputs: { schema: Json<'_, AxiomVerdict>, axioms: Axiom<'_> },
-        counters: { refused: CountsBy<Refusal> },
+        outputs: { verdicts: Json<'_, AxiomVerdict>, axioms: Axiom<'_>, join_axioms: Axiom<'_> },
+        counters: { refused: CountsBy<Refusal>, past_max_axioms },
     }
 
     /// Counts for each well-known vocabulary the statements that use its properties and classes, and its accepted axioms.

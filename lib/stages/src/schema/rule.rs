@@ -65,6 +65,23 @@ rules! {
     SameAsSymmetric = "eq-sym",
 
     /// Property.
+    Transitive = "prp-trp",
+    /// The property that follows, those of the chain.
+    Chain = "prp-spo2",
+    /// The intersection, its members.
+    IntersectionBack = "cls-int1",
+    /// Restriction, property, class.
+    SomeValueOfClass = "cls-svf1",
+    /// Restriction, property, class.
+    AllValues = "cls-avf",
+    /// Restriction, property, class.
+    AtMostOneOfClass = "cls-maxqc3",
+    /// Restriction, property, class. It may be under other restrictions, by scm-svf2 too.
+    NarrowerSomeValue = "scm-svf1",
+    /// Restriction, property, class. It may be above others, by scm-avf2 too.
+    WiderAllValues = "scm-avf1",
+
+    /// Property.
     Functional = "prp-fp",
     /// Property.
     InverseFunctional = "prp-ifp",
@@ -114,6 +131,16 @@ rules! {
 }
 
 impl Rule {
+    /// Whether it joins triples of data.
+    pub fn is_join(self) -> bool {
+        (Self::Transitive..=Self::AtMostOneOfClass).contains(&self)
+    }
+
+    /// Whether `reason.rules = "linear"` leaves it out.
+    pub fn is_beyond_linear(self) -> bool {
+        (Self::Transitive..=Self::WiderAllValues).contains(&self)
+    }
+
     /// The rules that a triple gives by itself.
     #[inline]
     pub fn of_triple(triple: &Triple<'_>) -> &'static [Self] {
@@ -130,6 +157,7 @@ impl Rule {
             (OWL_DISJOINT_WITH, _) => &[Self::DisjointClasses],
             (OWL_COMPLEMENT_OF, _) => &[Self::Complement],
             (RDF_TYPE, OWL_SYMMETRIC_PROPERTY) => &[Self::Symmetric],
+            (RDF_TYPE, OWL_TRANSITIVE_PROPERTY) => &[Self::Transitive],
             (RDF_TYPE, OWL_FUNCTIONAL_PROPERTY) => &[Self::Functional],
             (RDF_TYPE, OWL_INVERSE_FUNCTIONAL_PROPERTY) => &[Self::InverseFunctional],
             (RDF_TYPE, OWL_IRREFLEXIVE_PROPERTY) => &[Self::Irreflexive],

@@ -8,10 +8,11 @@ use serde::{Deserialize, Serialize};
 pub struct Settings {
     pub authority: bool,
     pub max_statements: u64,
+    pub max_axioms: u64,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { authority: true, max_statements: 1_000_000 }
+        Self { authority: true, max_statements: 1_000_000, max_axioms: 2_000_000 }
     }
 }

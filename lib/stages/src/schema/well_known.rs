@@ -18,6 +18,15 @@ pub struct Vocabulary {
     download: Option<&'static str>,
 }
 
+/// schema.org has each of its terms in both namespaces, and publishers use either.
+const SCHEMA_ORG: [&str; 2] = ["http://schema.org/", "https://schema.org/"];
+
+/// The other spelling of a term of schema.org.
+pub fn twin_of(term: &[u8]) -> Option<Vec<u8>> {
+    let rest = |place: usize| term.strip_prefix(b"<")?.strip_prefix(SCHEMA_ORG[place].as_bytes());
+    (0..2).find_map(|place| Some([b"<", SCHEMA_ORG[1 - place].as_bytes(), rest(place)?].concat()))
+}
+
 const INFERENCES: &str = "its inferences";
 const AND_CONTRADICTIONS: &str = "its inferences, and the contradictions between its classes";
 const AND_SINGLE_VALUES: &str = "its inferences, and its single values";
@@ -28,7 +37,7 @@ const fn at_namespace(name: &'static str, namespace: &'static str, loss: &'stati
 }
 
 /// The fifteen elements of Dublin Core are not among them, since they have no axioms.
-static WELL_KNOWN: [Vocabulary; 17] = [
+static WELL_KNOWN: [Vocabulary; 16] = [
     Vocabulary {
         name: "FOAF",
         namespace: "http://xmlns.com/foaf/0.1/",
@@ -37,15 +46,9 @@ static WELL_KNOWN: [Vocabulary; 17] = [
     },
     Vocabulary {
         name: "schema.org",
-        namespace: "http://schema.org/",
+        namespace: SCHEMA_ORG[0],
         loss: INFERENCES,
         download: Some("https://schema.org/version/latest/schemaorg-current-http.ttl"),
-    },
-    Vocabulary {
-        name: "schema.org under https",
-        namespace: "https://schema.org/",
-        loss: INFERENCES,
-        download: Some("https://schema.org/version/latest/schemaorg-current-https.ttl"),
     },
     at_namespace("Dublin Core", "http://purl.org/dc/terms/", INFERENCES),
     at_namespace("SKOS", "http://www.w3.org/2004/02/skos/core#", AND_CONTRADICTIONS),
@@ -79,7 +82,9 @@ impl Vocabulary {
 
     #[inline]
     fn has(&self, term: &[u8]) -> bool {
-        let name = term::text(term).strip_prefix(self.namespace.as_bytes());
+        let twin =
+            || term::text(term).strip_prefix(SCHEMA_ORG[1].as_bytes()).filter(|_| self.namespace == SCHEMA_ORG[0]);
+        let name = term::text(term).strip_prefix(self.namespace.as_bytes()).or_else(twin);
         name.is_some_and(|name| !name.is_empty() && !name.contains(&b'/'))
     }
 
