@@ -1,4 +1,4 @@
-"""Times the closure beside the reasoner `reasonable`, and then on ten times the data."""
+"""Times the closure beside the reasoner `reasonable`, and then on ten times the data, for two kinds of data."""
 
 import argparse
 import gzip
@@ -9,6 +9,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pyoxigraph
+import universities
 from main_job import HERE, Measure, count_lines, measure
 
 RDFS = "<http://www.w3.org/2000/01/rdf-schema#"
@@ -34,15 +36,31 @@ def write_copies(lines: list[str], copies: int, path: Path) -> None:
             out.writelines(line.replace(ENTITY, f"{ENTITY}{copy}/") for line in entities)
 
 
+def write_universities(count: int, path: Path) -> None:
+    """As N-Triples, which is N-Quads and Turtle too."""
+    triples = pyoxigraph.parse("".join(universities.turtle(count)), pyoxigraph.RdfFormat.TURTLE)
+    pyoxigraph.serialize(triples, str(path), pyoxigraph.RdfFormat.N_TRIPLES)
+
+
+def says_something(line: str) -> bool:
+    """The peer writes a blank class as an IRI without a scheme."""
+    return not line.endswith("owl#Thing> .") and (line.split(" ")[2].startswith("<http") or '"' in line)
+
+
 def about_entities(text: str) -> set[str]:
     """Without what holds for everything, which quadmill does not write."""
-    return {line for line in text.splitlines() if line.startswith(ENTITY) and not line.endswith("owl#Thing> .")}
+    return {
+        line for line in text.splitlines() if line.startswith((ENTITY, universities.ENTITY)) and says_something(line)
+    }
 
 
 def check_same_inferences(quadmill: str, ours: Path, theirs: Path) -> None:
     text = subprocess.check_output([quadmill, "cat", ours, "closure", "--format", "nt"], text=True)
     found, expected = about_entities(text), about_entities(theirs.read_text())
     print(f"triples about entities: {len(found):,} from quadmill, {len(expected):,} from reasonable")
+    # The peer has no rule for chains.
+    chained = {line for line in found - expected if line.split(" ")[1].endswith(universities.CHAINS)}
+    found -= chained
     if found != expected:
         sys.exit(f"the two differ, as in {sorted(found ^ expected)[:5]}")
 
@@ -51,10 +69,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with topics/dbpedia-mapped and web")
     parser.add_argument("--quadmill", default=str(HERE.parent / "target/release/quadmill"))
+    parser.add_argument("--kind", default="dbpedia", choices=["dbpedia", "universities"])
     parser.add_argument("--memory", default="256M")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--write-to", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
+    if args.write_to and args.kind == "universities":
+        for name, count in [("one.nq", 10), ("one.ttl", 10), ("ten.nq", 100)]:
+            write_universities(count, args.write_to / name)
+        return
     if args.write_to:
         lines = read_crawl(args.data)
         write_copies(lines, 1, args.write_to / "one.nq")
@@ -65,7 +88,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         # In a process of its own, because a child's peak memory starts at its parent's.
-        subprocess.run([sys.executable, __file__, args.data, "--write-to", scratch], check=True)
+        subprocess.run([sys.executable, __file__, args.data, "--kind", args.kind, "--write-to", scratch], check=True)
         run = [args.quadmill, "run", "--only", "closure", "--memory", args.memory, "--set", "schema.authority=false"]
         commands = {
             "quadmill": [*run, f"{scratch}/one.nq", "--out", f"{scratch}/one"],
