@@ -93,7 +93,7 @@ pub enum Command {
 
 #[derive(Args, Default)]
 pub struct RunArgs {
-    /// RDF files, folders or globs; - for stdin
+    /// RDF files, web pages, archives, folders or globs; - for stdin
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
     /// The run directory: new, empty, or from an earlier run
@@ -120,9 +120,16 @@ pub struct RunArgs {
     /// One setting, as a TOML value or a bare word; wins over --conf
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
-    /// The crawl's redirects: on each line a URL, white space, and the URL it led to
+    /// The crawl's redirects: a table with a URL and the URL it led to in each row
     #[arg(long, value_name = "FILE")]
     pub redirects: Vec<PathBuf>,
+    /// A copy of a remote JSON-LD context; or a crawl or a WARC file that has such copies; may repeat
+    #[arg(long, value_name = "URL=FILE")]
+    pub context: Vec<String>,
+    /// The syntax of all input: nquads, ntriples, turtle, trig, rdfxml, jsonld, jsonl, html, hdt or geonames [default:
+    /// by content, and then by extension]
+    #[arg(long)]
+    pub syntax: Option<String>,
     /// A vocabulary to trust for every term; may repeat
     #[arg(long, value_name = "FILE")]
     pub schema: Vec<PathBuf>,

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use quadmill_engine::engines::Engine;
 use quadmill_engine::run_dir::{JOBS_VERSION, Manifest, Places};
 use quadmill_engine::scheduler::{self, Goal, Scheduler};
-use quadmill_stages::datasets;
 use quadmill_stages::identity::Pivot;
+use quadmill_stages::{datasets, ingest};
 use quadmill_streaming::untyped::{self, JobType};
 use serde_json::json;
 
@@ -24,6 +24,10 @@ pub static CATALOG: LazyLock<Vec<JobType>> = LazyLock::new(|| {
 
 pub fn scheduler<'a>(request: &'a mut Request, engine: &'a dyn Engine, places: &'a Places) -> Scheduler<'a> {
     request.previous.iter_mut().for_each(|previous| upgrade(&mut previous.manifest, &request.settings));
+    // Only now is it known what came on stdin.
+    if request.inputs.has_archives() && request.wanted.contains(ingest::QUADS.name()) {
+        request.wanted.insert(ingest::ARCHIVED_REDIRECTS.name());
+    }
     trace_lineage(request);
     let goal = Goal {
         wanted: &request.wanted,

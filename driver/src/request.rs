@@ -31,10 +31,14 @@ pub struct Request {
 impl Request {
     pub fn new(settings: Settings, args: &RunArgs, is_dry_run: bool) -> Result<Self> {
         let background: Vec<_> = settings.concepts.background.iter().map(Into::into).collect();
+        let context_file = |argument: &String| argument.rsplit('=').next().unwrap_or_default().into();
+        let contexts: Vec<_> =
+            args.context.iter().filter(|argument| argument.contains('=')).map(context_file).collect();
         let mut paths = args
             .inputs
             .iter()
             .chain(&background)
+            .chain(&contexts)
             .chain(&args.schema)
             .chain(&args.redirects)
             .chain(&args.verdicts)
@@ -82,7 +86,7 @@ impl Request {
             wanted.remove(verdicts::VERDICTS.name());
         }
         let previous = args.previous.as_ref().map(|dir| Previous::open(dir, &args.out)).transpose()?;
-        let mut inputs = Inputs::find(args, &background)?;
+        let mut inputs = Inputs::find(args, &background, &settings.ingest.options())?;
         let model = model::find(&settings.embedding.model, is_dry_run)?;
         inputs.add_model(&model.files)?;
         // A fault of the directory is reported when it is opened.

@@ -1,5 +1,6 @@
 //! The mappers of `ingest`.
 
+mod contexts;
 mod read;
 mod redirects;
 mod sources;

@@ -23,7 +23,7 @@ fn bad_input_and_settings_leave_new_and_old_run_directories_alone() {
     sandbox.write("flipped.rdf.gz", &wrong_checksum);
     sandbox.write("empty.nq", "");
     sandbox.write("junk.nq", "junk\n");
-    sandbox.write("a.nq.xz", b"\xfd7zXZ\0");
+    sandbox.write("a.nq.7z", b"7z\xbc\xaf\x27\x1c");
     sandbox.write("prose/README", "Words.");
     sandbox.write("bad.toml", "[rank]\ndamping = \n");
     sandbox.write("typo.toml", "[rank]\nlevl = 'domain'\n");
@@ -39,7 +39,7 @@ fn bad_input_and_settings_leave_new_and_old_run_directories_alone() {
         ("-", 1, "cannot read stdin: it is empty"),
         ("prose", 1, "there is no RDF file in prose"),
         ("prose/README", 1, "cannot read prose/README: it is not RDF"),
-        ("a.nq.xz", 1, "compressed with xz"),
+        ("a.nq.7z", 1, "a 7z archive"),
         ("crawl cut.nq.gz", 1, "cannot read cut.nq.gz: the archive is truncated (--set ingest.allow_truncated"),
         ("cut.ttl.gz", 1, "cannot read cut.ttl.gz: the archive is truncated"),
         ("flipped.nq.gz --set ingest.allow_truncated=true", 1, "cannot read flipped.nq.gz: the archive is damaged"),

@@ -32,7 +32,7 @@ fn naive(consolidated: &str, limit: usize) -> (Scores, usize) {
         let (entities, weight) = (members.iter().filter(|member| !member.starts_with('"')), adjusted(p, direction));
         for pair in entities
             .clone()
-            .flat_map(|&a| entities.clone().filter(move |b| a < b).map(move |&b| (a.clone(), b.clone())))
+            .flat_map(|&a| entities.clone().filter(move |&&b| a < b).map(move |&b| (a.clone(), b.clone())))
         {
             let way = ((weight * 1e9).round() as u64, p.trim_end_matches('>'), direction, p, members.len());
             shared.entry(pair).or_default().entry(value).or_default().push(way);

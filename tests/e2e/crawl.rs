@@ -95,9 +95,11 @@ fn documents_are_read_whatever_their_label() {
             "200\nContent-Type: text/turtle",
             r#"<!DOCTYPE html><link rel=alternate type=text/turtle href=packed><!-- <script type="application/ld+json"> -->
             <script type="application/ld+json">{"@context": "https://schema.org", "name": "<b>&amp;", "sameAs": "a:b"}</script>
-            <SCRIPT TYPE='application/ld+json'>{"@context": ["/context"], "@id": "", "word": "remote"}</SCRIPT>"#,
+            <SCRIPT TYPE='application/ld+json'>{"@context": ["/context"], "@id": "", "word": "remote", "unmapped": "x"}</SCRIPT>
+            <p itemscope><i itemprop=a:item>microdata</i></p><meta property=og:title content=RDFa>"#,
         ),
-        "context" => reply(stream, "200", r#"{"@context": {"word": "a:word"}}"#),
+        "context" => reply(stream, "302\nLocation: /context/1", ""),
+        "context/1" => reply(stream, "200", r#"{"@context": {"word": "a:word"}}"#),
         "picture" => reply(stream, "200\nContent-Type: image/png", b"\x89PNG\0\xff"),
         _ => reply(stream, "404", ""),
     });
@@ -113,10 +115,23 @@ fn documents_are_read_whatever_their_label() {
         "<http://schema.org/name> \"<b>&amp;\" </page>",
         "<http://schema.org/sameAs> <a:b>",
         "</page> <a:word> \"remote\"",
+        "<a:item> \"microdata\" </page>",
+        "</page> <http://ogp.me/ns#title> \"RDFa\" </page>",
     ] {
         assert!(quads.contains(quad), "{quad} is not in {quads}");
     }
     assert_logged(&sandbox, &[("a.example/picture", "skipped", "not RDF"), ("a.example/packed", "new", "line 9")]);
+    assert!(
+        !quads.contains("unmapped")
+            && !std::fs::read_to_string(sandbox.path("crawl/fetch-log.jsonl")).unwrap().contains("unmapped")
+    );
+
+    // What the crawl has stored of a context serves other files too.
+    sandbox.write("own.jsonld", r#"{"@context": "http://a.example/context", "@id": "a:own", "word": "stored"}"#);
+    for arguments in ["own.jsonld crawl", "own.jsonld --context crawl"] {
+        sandbox.run(&format!("{arguments} --out stored --only quads"));
+        assert!(sandbox.cat("stored", "quads").contains("<a:own> <a:word> \"stored\""), "{arguments}");
+    }
 }
 
 #[test]

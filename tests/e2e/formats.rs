@@ -36,31 +36,25 @@ fn a_run_directory_of_version_1_opens() {
     assert!(!sandbox.attempt("diff out next").succeeded().stdout.contains("pivot"));
 }
 
+/// That release read some files wrongly, so all that it made is superseded.
 #[test]
-fn a_run_directory_of_version_1_is_not_made_again() {
+fn the_datasets_of_version_1_stay_until_they_are_asked_for() {
     let sandbox = unpacked(Sandbox::with_example(), "run-1.tar.gz");
     let run = |more: &str| sandbox.run(&format!("crawl --redirects redirects.txt {more}"));
-    assert!(run("--out next --previous out --only ranks,triple-ranks").contains("Nothing has changed"));
+    let stored = || ["ranks", "quads", "links"].map(|name| sandbox.cat("out", name));
+    let before = stored();
+    assert!(jobs_run(&run("--out next --previous out --only ranks")).contains(&"ingest"));
+    assert_eq!(sandbox.cat("next", "ranks"), before[0]);
 
-    // That release found other links and sets. They stay until they are asked for, and only what reads them is redone.
-    let links = sandbox.cat("out", "links");
-    assert!(run("--out out --only ranks,triple-ranks").contains("Nothing to do"));
-    assert_eq!(sandbox.cat("out", "links"), links);
+    let stderr = run("--out out --only ranks");
+    assert!(jobs_run(&stderr).contains(&"ingest") && !stderr.contains("made from other input"), "{stderr}");
+    assert_eq!(stored(), before);
+    assert!(run("--out out --only ranks").contains("Nothing to do"));
+
     let stderr = run("--out out");
-    let stages = sandbox.manifest("out")["jobs"].as_array().unwrap().clone();
-    let stage_of = |job: &str| {
-        let name = job.split(',').next().unwrap();
-        stages.iter().rfind(|it| it["name"] == name).unwrap()["stage"].as_str().unwrap()
-    };
-    let redone = std::collections::BTreeSet::from_iter(jobs_run(&stderr).into_iter().map(stage_of));
-    // It had no `clean`, which needs the axioms and the removals once more.
-    let expected = [("identity", true), ("link", true), ("clean", true), ("report", true), ("rank", false)];
-    assert_eq!(expected.map(|(stage, _)| (stage, redone.contains(stage))), expected, "{stderr}");
-    assert!(stderr.contains("77 statements from 7 files"), "{stderr}");
+    assert!(stderr.contains("77 statements from 7 files") && !jobs_run(&stderr).contains(&"rank-finish"), "{stderr}");
     run("--out fresh");
     sandbox.assert_same_with_lines_in(&["links", "clean", "left-out", "report"], "out", "fresh");
-
-    assert!(jobs_run(&run("--out out --only ranks --set rank.damping=0.5")).contains(&"rank-finish"));
 }
 
 /// It had run with other settings before, and was killed in the rounds of `identity`.
@@ -69,7 +63,7 @@ fn an_unfinished_run_of_version_1_resumes() {
     let sandbox = unpacked(Sandbox::with_example(), "unfinished-run-1.tar.gz");
     let arguments = "crawl --redirects redirects.txt --set rank.iterations=3 --set identity.pivot=lexical";
     let stderr = sandbox.run(&format!("{arguments} --out out --engine pipe --set rounds=always"));
-    assert!(stderr.starts_with("resuming") && !jobs_run(&stderr).contains(&"rank-graph"), "{stderr}");
+    assert!(stderr.starts_with("resuming"), "{stderr}");
     sandbox.run(&format!("{arguments} --out fresh"));
     sandbox.assert_same_with_lines_in(&["ranks", "closure", "identities", "links", "topics"], "out", "fresh");
 }

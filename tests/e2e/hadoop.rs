@@ -138,6 +138,22 @@ fn cluster_and_local_agree_in_every_stage() {
 
 #[test]
 #[ignore = "needs a cluster"]
+fn cluster_reads_pages_archives_and_contexts_as_this_machine_does() {
+    let cluster = Cluster::new(Sandbox::new(), "none");
+    let arguments = crate::input::write_every_kind(&cluster.sandbox);
+    cluster.shell("hadoop fs -mkdir /kinds && hadoop fs -put in context.json /kinds");
+    let remote = format!("hdfs:///kinds/{}", arguments.replace("=context", "=hdfs:///kinds/context"));
+    let settings = "--set hadoop.staging=/every-kind --set hadoop.split_size=2K";
+    cluster.attempt(&format!("{remote} --out there {settings}")).succeeded();
+    cluster.sandbox.run(&format!("{arguments} --out here"));
+    for dataset in ["quads", "rejects", "schema"] {
+        let [here, there] = ["here", "there"].map(|out| cluster.sandbox.cat(out, dataset));
+        assert!(!here.is_empty() && here == there, "{dataset}");
+    }
+}
+
+#[test]
+#[ignore = "needs a cluster"]
 fn cluster_reads_odd_files_from_anywhere_and_writes_to_this_machine() {
     let cluster = Cluster::new(Sandbox::with_example(), "components-finish");
     let sandbox = &cluster.sandbox;

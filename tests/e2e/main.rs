@@ -17,6 +17,7 @@ mod files;
 mod formats;
 mod hadoop;
 mod identity;
+mod input;
 mod link;
 mod lookup;
 mod manual;

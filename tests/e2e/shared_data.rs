@@ -1,13 +1,13 @@
 //! The W3C suites and a real crawl. These tests need `QUADMILL_DATA`, and run with `cargo test -- --ignored shared_data`.
 
+mod w3c;
+
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
-use oxrdf::dataset::CanonicalizationAlgorithm;
-use oxrdf::{Dataset, GraphName};
 use serde_json::Value;
 
 use crate::oracle::{self, Oracle};
@@ -17,86 +17,6 @@ use crate::support::Sandbox;
 fn data(name: &str) -> PathBuf {
     std::path::absolute(Path::new(&std::env::var_os("QUADMILL_DATA").expect("QUADMILL_DATA is not set")).join(name))
         .unwrap()
-}
-
-/// With statements from files in the default graph, and blank nodes named by their surroundings.
-fn canonical(n_quads: &str) -> Dataset {
-    let quads = oxttl::NQuadsParser::new()
-        .for_slice(n_quads)
-        .map(Result::unwrap)
-        .filter(|quad| quad.predicate != "urn:companion");
-    let in_default_graph = |mut quad: oxrdf::Quad| {
-        if quad.graph_name.to_string().starts_with("<file:") {
-            quad.graph_name = GraphName::DefaultGraph;
-        }
-        quad
-    };
-    let mut dataset: Dataset = quads.map(in_default_graph).collect();
-    dataset.canonicalize(CanonicalizationAlgorithm::Unstable);
-    dataset
-}
-
-/// The type, the action and the result of each entry of a suite's manifest.
-fn entries(manifest: &Path, base: &str) -> Vec<(String, String, Option<String>)> {
-    let parser = oxttl::TurtleParser::new().with_base_iri(base).unwrap();
-    let triples: Vec<_> = parser.for_reader(File::open(manifest).unwrap()).map(Result::unwrap).collect();
-    let name = |iri: &str| iri.trim_matches(['<', '>']).trim_start_matches(base).rsplit('#').next().unwrap().to_owned();
-    let values: HashMap<_, _> = triples
-        .iter()
-        .map(|t| ((t.subject.to_string(), name(t.predicate.as_str())), name(&t.object.to_string())))
-        .collect();
-    let listed = triples
-        .iter()
-        .filter(|triple| triple.predicate == oxrdf::vocab::rdf::FIRST)
-        .map(|triple| triple.object.to_string());
-    let value = |test: &String, property: &str| values.get(&(test.clone(), property.to_owned())).cloned();
-    listed
-        .map(|test| (value(&test, "type").unwrap(), value(&test, "action").unwrap(), value(&test, "result")))
-        .collect()
-}
-
-#[test]
-#[ignore = "needs QUADMILL_DATA"]
-fn the_w3c_suites_pass() {
-    let sandbox = Sandbox::new();
-    tar::Archive::new(MultiGzDecoder::new(File::open(data("w3c/rdf11.tar.gz")).unwrap()))
-        .unpack(sandbox.path(""))
-        .unwrap();
-    // Some positive tests are empty, and a run without any statement is an error.
-    sandbox.write("companion.nt", "<urn:s> <urn:companion> <urn:o> .\n");
-    let mut failures = Vec::new();
-    for (suite, count) in
-        [("rdf-n-quads", 87), ("rdf-n-triples", 70), ("rdf-turtle", 313), ("rdf-trig", 356), ("rdf-xml", 166)]
-    {
-        let (dir, base) = (format!("rdf11/{suite}"), format!("https://w3c.github.io/rdf-tests/rdf/rdf11/{suite}/"));
-        let entries = entries(&sandbox.path(&dir).join("manifest.ttl"), &base);
-        assert_eq!(entries.len(), count);
-        for (kind, action, result) in entries {
-            let settings = format!("--set ingest.base={base}{action} --set ingest.blank_nodes=file");
-            let run = |flag| {
-                sandbox.attempt(&format!(
-                    "run {dir}/{action} companion.nt --out out --only quads,rejects {settings} {flag}"
-                ))
-            };
-            let strictly = run("--strict");
-            let passed = if kind.contains("Negative") {
-                strictly.code == Some(1)
-                    && strictly.stderr.contains(&format!("{action}, line "))
-                    && run("").code == Some(0)
-            } else {
-                let quads = sandbox.attempt("cat out quads").stdout;
-                let expected = result.map(|result| fs::read_to_string(sandbox.path(&dir).join(result)).unwrap());
-                strictly.code == Some(0)
-                    && expected.is_none_or(|expected| canonical(&expected) == canonical(&quads))
-                    && run("").code == Some(0)
-                    && sandbox.cat("out", "quads") == quads
-            };
-            failures.extend(
-                (!passed).then(|| format!("{suite}/{action}: {}", strictly.stderr.lines().next().unwrap_or_default())),
-            );
-        }
-    }
-    assert!(failures.is_empty(), "{failures:#?}");
 }
 
 #[test]

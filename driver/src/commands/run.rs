@@ -16,6 +16,7 @@ use quadmill_stages::datasets;
 use serde_json::json;
 
 use crate::cli::RunArgs;
+use crate::inputs::Skipped;
 use crate::pipeline;
 use crate::request::Request;
 use crate::settings::Settings;
@@ -36,9 +37,10 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
     let result = (|| {
         datasets::kept_names().try_for_each(|name| dir.check_ours(name))?;
         let temporary = storage::is_remote(&args.out).then(tempfile::tempdir).transpose()?;
-        request
-            .inputs
-            .save_streams(&temporary.as_ref().map_or(args.out.join(run_dir::WORK), |dir| dir.path().into()))?;
+        request.inputs.save_streams(
+            &temporary.as_ref().map_or(args.out.join(run_dir::WORK), |dir| dir.path().into()),
+            &request.settings.ingest.options(),
+        )?;
         if resumes {
             say(&format!("resuming the unfinished run in {}", args.out.display()));
         }
@@ -89,9 +91,12 @@ fn is_public(dataset: &str) -> bool {
 /// The files that were not read, as findings.
 fn skipped(request: &Request) -> Vec<(&'static str, String)> {
     const MOST_LISTED: usize = 10;
-    let files = &request.inputs.skipped;
-    let mut lines =
-        Vec::from_iter(files.iter().take(MOST_LISTED).map(|file| format!("{}: {}", file.path, file.reason)));
+    let mut files = Vec::from_iter(&request.inputs.skipped);
+    files.sort_by_key(|file| !file.is_unsupported);
+    let line = |file: &&Skipped| {
+        format!("{}{}: {}", if file.is_unsupported { "warning: " } else { "" }, file.path, file.reason)
+    };
+    let mut lines = Vec::from_iter(files.iter().take(MOST_LISTED).map(line));
     if files.len() > MOST_LISTED {
         lines.push(format!("{}, listed in manifest.json", count((files.len() - MOST_LISTED) as u64, "more file")));
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use quadmill_engine::storage;
+use quadmill_rdf::read;
 
 use super::{FoundFile, Skipped};
 
@@ -14,8 +15,8 @@ pub struct Walk {
     /// Each file, and whether an argument named it by itself.
     pub found: Vec<(FoundFile, bool)>,
     pub skipped: Vec<Skipped>,
-    /// Those of the crawls that it came upon.
-    pub redirects: Vec<PathBuf>,
+    /// The crawls that it came upon.
+    pub crawls: Vec<PathBuf>,
     /// Real paths, so that links and overlapping arguments neither repeat a file nor loop.
     visited: HashSet<PathBuf>,
 }
@@ -62,16 +63,13 @@ impl Walk {
         }
         if let Some(is_finished) = quadmill_crawl::is_finished(path)? {
             ensure!(is_finished, "the crawl in {} is unfinished; the same `quadmill crawl` resumes it", path.display());
-            self.redirects.push(path.join(quadmill_crawl::REDIRECTS));
+            self.crawls.push(path.to_owned());
             return self.visit(&path.join(quadmill_crawl::QUADS), &name.join(quadmill_crawl::QUADS), false);
         }
         for (entry, _) in storage::list(path).with_context(|| format!("cannot read {}", path.display()))? {
             let inside = path.join(&entry);
-            if entry.as_encoded_bytes().starts_with(b".") {
-                self.skip(&inside, "it is hidden");
-            } else if inside.extension().is_some_and(|ending| ["part", "partial", "tmp"].iter().any(|it| ending == *it))
-            {
-                self.skip(&inside, "its name says that it is still being written");
+            if let Some(reason) = read::reason_to_skip(&entry.to_string_lossy()) {
+                self.skip(&inside, reason);
             } else if quadmill_engine::run_dir::is_run_dir(&inside) {
                 self.skip(&inside, "it is a run directory");
             } else {
@@ -82,6 +80,10 @@ impl Walk {
     }
 
     fn skip(&mut self, path: &Path, reason: &str) {
-        self.skipped.push(Skipped { path: path.display().to_string(), reason: reason.to_owned() });
+        self.skipped.push(Skipped {
+            path: path.display().to_string(),
+            reason: reason.to_owned(),
+            is_unsupported: false,
+        });
     }
 }

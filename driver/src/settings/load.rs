@@ -36,6 +36,9 @@ impl Settings {
         settings.reducers = args.reducers.unwrap_or(settings.reducers);
         settings.memory = args.memory.unwrap_or(settings.memory);
         settings.ingest.strict |= args.strict;
+        if let Some(syntax) = &args.syntax {
+            settings = settings.with("ingest.syntax", syntax.as_str().into()).map_err(Usage)?;
+        }
         if let Some(threads) = args.threads {
             settings = settings.with("threads", i64::from(threads).into()).map_err(Usage)?;
         }

@@ -13,6 +13,7 @@ use quadmill_stages::schema::{self, Axiom};
 use quadmill_stages::{concepts, ingest, string};
 use quadmill_streaming::{CountsBy, Dataset, Footprint, Json, counters};
 
+use super::ingest::AllRedirects;
 use super::knowledge::Knowledge;
 use super::rank::WithRanks;
 use super::{Declaration, Request, Step, Steps, consolidate};
@@ -62,7 +63,7 @@ fn clean(mut declare: Declaration) -> Step {
     let inference = declare
         .setting(|it| it.settings.clean.inferred.then_some((it.settings.reason.min_rank, it.settings.reason.top_k)));
     let (quads, trusted_quads) = (declare.read(ingest::QUADS), declare.read(ingest::TRUSTED_QUADS));
-    let (redirects, ranks) = (declare.read(ingest::REDIRECTS), declare.read(rank::RANKS));
+    let (redirects, ranks) = (AllRedirects::of(&mut declare), declare.read(rank::RANKS));
     let (axioms, removed) = (declare.read(schema::AXIOMS), declare.read(repair::REMOVED));
     let identities = consolidate::final_identities(&mut declare);
     let replacements = declare.read(clean::REPLACED_CONCEPTS);
@@ -98,7 +99,7 @@ fn clean(mut declare: Declaration) -> Step {
         let mut survey = step.run(jobs::Survey { quads: &work.statements })?;
         let (axioms, has_joins) = loop {
             work.figures.rounds += 1;
-            let (documents, _) = super::rank::resolve(step, &survey.sources, &redirects)?;
+            let (documents, _) = super::rank::resolve(step, &survey.sources, &redirects.get())?;
             let (settings, blacklist) = (schema_settings.clone(), Default::default());
             let (quads, trusted_quads, documents) = (&work.statements, &*trusted_quads, &documents);
             let job = schema::jobs::Decide {

@@ -4,6 +4,7 @@ use anyhow::Result;
 use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
 use quadmill_rdf::Quad;
+use quadmill_rdf::read::Options;
 use quadmill_stages::concepts::forest::{BackgroundFact, Category, ForestRow, HEIGHT, SearchRow};
 use quadmill_stages::concepts::{self, jobs};
 use quadmill_stages::embedding::Search;
@@ -11,6 +12,7 @@ use quadmill_stages::ingest;
 use quadmill_stages::verdicts::GIVEN_VERDICTS;
 use quadmill_streaming::{Dataset, Job, counters};
 
+use super::ingest::Reading;
 use super::{Declaration, Request, Step, Steps, components, embedding, verdicts};
 
 pub const STEPS: Steps = &[("background", background), ("concepts", concepts)];
@@ -22,7 +24,7 @@ const MOST_REDIRECTS: u32 = 4;
 const OUTLINE_MEMORY_PER_BYTE: u64 = 6;
 
 counters! {
-    struct BackgroundFigures { articles, rejects }
+    struct BackgroundFigures { articles, reading: super::ingest::Figures }
     struct Figures {
         concepts, found: jobs::profiles::Counters, crowded, component_rounds, accepted: jobs::decide::Counters,
         embedded,
@@ -30,9 +32,7 @@ counters! {
 }
 
 fn background(mut declare: Declaration) -> Step {
-    // Earlier releases listed articles only by their whole labels.
-    declare.changed_in(1);
-    let options = declare.setting(|it| it.settings.ingest.options());
+    let reading = Reading::of(&mut declare, |options| Options { syntax: None, ..options });
     let files = declare.files(|it| it.for_engine(&it.inputs.background));
     let (articles, categories) = (declare.write(concepts::ARTICLES), declare.write(concepts::CATEGORIES));
     declare.run_with_summary(background_summary, move |step| {
@@ -40,13 +40,13 @@ fn background(mut declare: Declaration) -> Step {
             step.provide_rest_empty();
             return Ok(BackgroundFigures::default());
         }
-        let read = step.run_on_files(&files, ingest::jobs::Read { options: options.clone() })?;
-        let titles = &titles(step, &read.quads)?;
+        let read = reading.run(step, &files, Some("concepts.background"))?;
+        let (reading, titles) = (super::ingest::figures(step, &read)?, &titles(step, &read.quads)?);
         let done = step.run(jobs::Articles { quads: &read.quads, titles }.checked_by(has_articles))?;
         let index = step.run(jobs::Index { articles: &done.articles })?.index;
         step.provide(&articles, &index);
         step.provide(&categories, &done.categories);
-        Ok(BackgroundFigures { articles: done.counters.pages, rejects: read.rejects.lines() })
+        Ok(BackgroundFigures { articles: done.counters.pages, reading })
     })
 }
 
@@ -161,13 +161,14 @@ fn forests(
     Ok(step.run(jobs::Forests { nodes: &nodes })?.forests)
 }
 
-fn background_summary(figures: &BackgroundFigures, _: &Request) -> Vec<String> {
+fn background_summary(figures: &BackgroundFigures, request: &Request) -> Vec<String> {
     let articles = format!("the background has {}", count(figures.articles, "article"));
-    match (figures.articles, figures.rejects) {
+    let lines = match (figures.articles, figures.reading.rejects) {
         (0, _) => vec![],
         (_, 0) => vec![articles],
         (_, rejects) => vec![format!("{articles}, and {} that --strict would show", count(rejects, "bad statement"))],
-    }
+    };
+    [lines, super::ingest::warnings(&figures.reading, request)].concat()
 }
 
 fn summary(Figures { concepts, found, crowded, accepted, embedded, .. }: &Figures, _: &Request) -> Vec<String> {

@@ -1,23 +1,27 @@
 //! Reading the user's files.
 
-use quadmill_engine::scheduler::Reuse;
-use quadmill_engine::wording::{count, number};
-use quadmill_rdf::read::{Mend, Options};
-use quadmill_stages::ingest::{self, jobs};
-use quadmill_streaming::{CountsBy, Job, counters};
+mod summary;
 
-use super::{Declaration, Request, Step, Steps};
+use anyhow::{Result, bail};
+use quadmill_engine::scheduler::{Context, Input, Reuse};
+use quadmill_engine::submission::InputFile;
+use quadmill_engine::wording::count;
+use quadmill_rdf::read::{Mend, Options};
+use quadmill_stages::ingest::{self, ContextCopy, Redirect, jobs};
+use quadmill_streaming::untyped::Counters;
+use quadmill_streaming::{Counts, Dataset, Json};
+
+pub use self::summary::{Figures, warnings};
+use super::{Declaration, Step, Steps};
 
 /// The small files come first, so that a mistake in them shows before the large ones are read.
-pub const STEPS: Steps =
-    &[("redirects", redirects), ("trusted-quads", trusted_quads), ("quads", quads), ("sources", sources)];
-
-counters! {
-    struct Figures {
-        quads = "lines.quads", rejects = "lines.rejects", quad_bytes = "bytes.quads", reject_bytes = "bytes.rejects",
-        mended: CountsBy<Mend>, empty_documents, reused_files,
-    }
-}
+pub const STEPS: Steps = &[
+    ("redirects", redirects),
+    ("contexts", contexts),
+    ("trusted-quads", trusted_quads),
+    ("quads", quads),
+    ("sources", sources),
+];
 
 fn redirects(mut declare: Declaration) -> Step {
     let files = declare.files(|it| it.inputs.redirects.iter().map(|file| file.for_engine(usize::MAX)).collect());
@@ -32,37 +36,105 @@ fn redirects(mut declare: Declaration) -> Step {
     })
 }
 
-fn trusted_quads(mut declare: Declaration) -> Step {
-    // `rejects` is the crawl's, and a vocabulary that lost an axiom would change every result.
-    let options = Options { rejects_are_errors: true, ..declare.setting(|it| it.settings.ingest.options()) };
-    let files = declare.files(|it| it.for_engine(&it.inputs.schemas));
-    let trusted_quads = declare.write(ingest::TRUSTED_QUADS);
+/// The redirects of `--redirects`, and those that the archives among the input have recorded.
+pub struct AllRedirects(Input<Redirect<'static>>, Option<Input<Redirect<'static>>>);
+
+impl AllRedirects {
+    pub fn of(declare: &mut Declaration) -> Self {
+        Self(
+            declare.read(ingest::REDIRECTS),
+            declare.read_if(|it| it.inputs.has_archives(), ingest::ARCHIVED_REDIRECTS),
+        )
+    }
+
+    pub fn get(&self) -> Dataset<Redirect<'static>> {
+        self.1.iter().fold(self.0.clone(), |given, archived| given.and(archived))
+    }
+}
+
+fn contexts(mut declare: Declaration) -> Step {
+    let options = declare.setting(|it| it.settings.ingest.options());
+    let files = declare.files(|it| it.for_engine(&it.inputs.contexts));
+    let contexts = declare.write(ingest::CONTEXTS);
     declare.run(move |step| {
         if !files.is_empty() {
-            let job = jobs::Read { options: options.clone() }.checked_by(|done| {
-                if done.quads.is_empty() { Err("--schema has no statement".into()) } else { Ok(()) }
-            });
-            let done = step.run_on_files(&files, job)?;
-            step.provide(&trusted_quads, &done.quads);
+            let done = step.run_on_files(&files, jobs::Contexts { options: options.clone() })?;
+            step.provide(&contexts, &done.contexts);
         }
         step.provide_rest_empty();
         Ok(())
     })
 }
 
+/// How a step reads RDF files.
+pub struct Reading {
+    options: Options,
+    contexts: Option<Input<Json<'static, ContextCopy>>>,
+}
+
+impl Reading {
+    /// As the settings say, but for what `adapt` changes.
+    pub fn of(declare: &mut Declaration, adapt: fn(Options) -> Options) -> Self {
+        // Earlier releases made predicates of JSON-LD keys that are not mapped, and lost more to a slip.
+        declare.changed_in(2);
+        let options = adapt(declare.setting(|it| it.settings.ingest.options()));
+        Self { options, contexts: declare.read_if(|it| !it.inputs.contexts.is_empty(), ingest::CONTEXTS) }
+    }
+
+    /// Reads the files. With a `subject` for the message, it is an error if they have no statement.
+    pub fn run(&self, step: &mut Context, files: &[InputFile], subject: Option<&str>) -> Result<jobs::read::Done> {
+        let job = jobs::Read { options: self.options.clone(), contexts: self.contexts.as_deref() };
+        step.run_on_files_checked(files, job, &|step, done| {
+            let Some(subject) = subject.filter(|_| done.quads.is_empty()) else { return Ok(()) };
+            let rejects = Some(done.rejects.lines()).filter(|&rejects| rejects > 0);
+            let only = rejects.map(|rejects| format!(", only {}", count(rejects, "reject"))).unwrap_or_default();
+            let of_first = files.first().map(|file| format!("{}: it has none", file.raw.path)).unwrap_or_default();
+            bail!(
+                "{subject} has no statement{only}; {}",
+                figures(step, done)?.remarks.first_cause().unwrap_or(&of_first)
+            )
+        })
+    }
+}
+
+/// What the tasks of a job have said of their files.
+pub fn figures(step: &Context, done: &jobs::read::Done) -> Result<Figures> {
+    let mut sums = Counters::default();
+    step.read(&done.tallies, |tally| tally.get().map(|tally| sums.merge(&tally.counters)))?;
+    Ok(Figures::read("", &sums))
+}
+
+fn trusted_quads(mut declare: Declaration) -> Step {
+    // `rejects` is the crawl's, and a vocabulary that lost an axiom would change every result.
+    let reading = Reading::of(&mut declare, |options| Options { rejects_are_errors: true, syntax: None, ..options });
+    let files = declare.files(|it| it.for_engine(&it.inputs.schemas));
+    let trusted_quads = declare.write(ingest::TRUSTED_QUADS);
+    declare.run_with_summary(warnings, move |step| {
+        if files.is_empty() {
+            step.provide_rest_empty();
+            return Ok(Figures::default());
+        }
+        let done = reading.run(step, &files, Some("--schema"))?;
+        step.provide(&trusted_quads, &done.quads);
+        figures(step, &done)
+    })
+}
+
 fn quads(mut declare: Declaration) -> Step {
-    let settings = declare.setting(|it| it.settings.ingest.clone());
+    let reading = Reading::of(&mut declare, |options| options);
+    let contexts = declare.setting(|it| Vec::from_iter(it.inputs.contexts.iter().map(|file| file.fingerprint())));
     let files = declare.files(|it| it.for_engine(&it.inputs.files));
     let (quads, rejects) = (declare.write(ingest::QUADS), declare.write(ingest::REJECTS));
+    let archived_redirects = declare.write(ingest::ARCHIVED_REDIRECTS);
     let (schema_quads, link_quads) = (declare.may_write(ingest::SCHEMA_QUADS), declare.may_write(ingest::LINK_QUADS));
     let sources_seen = declare.may_write(ingest::SOURCES_SEEN);
-    declare.run_with_summary(summary, move |step| {
-        let mut reuse = Reuse::find(step, &files, &settings);
-        let check = if reuse.lines(ingest::QUADS) > 0 { |_: &_| Ok(()) } else { has_statements };
-        let done = step.run_on_files(&reuse.changed, jobs::Read { options: settings.options() }.checked_by(check))?;
+    declare.run_with_summary(summary::summary, move |step| {
+        let mut reuse = Reuse::find(step, &files, &(&reading.options, &contexts));
+        let done = reading.run(step, &reuse.changed, Some("the input").filter(|_| reuse.lines(ingest::QUADS) == 0))?;
         reuse.add_tasks(step, &done.tallies)?;
         step.provide(&quads, &reuse.complete(step, ingest::QUADS, &done.quads)?);
         step.provide(&rejects, &reuse.complete(step, ingest::REJECTS, &done.rejects)?);
+        step.provide(&archived_redirects, &reuse.complete(step, ingest::ARCHIVED_REDIRECTS, &done.archived_redirects)?);
         let reused_files = (files.len() - reuse.changed.len()) as u64;
         if reused_files == 0 {
             step.provide(&sources_seen, &done.sources);
@@ -70,30 +142,22 @@ fn quads(mut declare: Declaration) -> Step {
             step.provide(&link_quads, &done.link_quads);
         }
         let mut figures = Figures { reused_files, ..reuse.finish(step) };
+        // Which tasks had no statement is chance.
+        figures.remarks.causes.0.clear();
         for file in &files {
-            figures.mended.add(Mend::ByteOrderMark, file.wrapping.byte_order_mark.into());
-            figures.mended.add(Mend::Utf16, file.wrapping.utf16.into());
+            figures.read.mended.add(Mend::ByteOrderMark, file.wrapping.byte_order_mark.into());
+            figures.read.mended.add(Mend::Utf16, file.wrapping.utf16.into());
         }
         Ok(figures)
     })
 }
 
-fn has_statements(done: &jobs::read::Done) -> Result<(), String> {
-    match (done.quads.lines(), done.rejects.lines()) {
-        (0, 0) => Err("the input has no statement".to_owned()),
-        (0, rejects) => {
-            Err(format!("the input has no statement, only {}; --strict shows the first", count(rejects, "reject")))
-        }
-        _ => Ok(()),
-    }
-}
-
 pub fn quads_by_file(mut declare: Declaration) -> Step {
-    let options = Options { source_is_file: true, ..declare.setting(|it| it.settings.ingest.options()) };
+    let reading = Reading::of(&mut declare, |options| Options { source_is_file: true, ..options });
     let files = declare.files(|it| it.for_engine(&it.inputs.files));
     let quads_by_file = declare.write(ingest::QUADS_BY_FILE);
     declare.run(move |step| {
-        let done = step.run_on_files(&files, jobs::Read { options: options.clone() })?;
+        let done = reading.run(step, &files, None)?;
         step.provide(&quads_by_file, &done.quads);
         Ok(())
     })
@@ -110,25 +174,4 @@ fn sources(mut declare: Declaration) -> Step {
         step.provide(&sources, &listed);
         Ok(())
     })
-}
-
-fn summary(figures: &Figures, request: &Request) -> Vec<String> {
-    let (statements, files) = (figures.quads, request.inputs.files.len() as u64);
-    let rejected = match figures.rejects {
-        0 => "none rejected".to_owned(),
-        rejects => format!("{} rejected (the dataset `rejects` says where and why)", number(rejects)),
-    };
-    let mut lines = vec![format!("{} from {}, {rejected}", count(statements, "statement"), count(files, "file"))];
-    lines.extend(figures.mended.iter().map(|(mend, times)| {
-        let guess =
-            if mend == Mend::LegacyBytes { ", read as Windows-1252; convert any other encoding first" } else { "" };
-        format!("mended {} × {}{guess}", number(times), mend.description())
-    }));
-    if let reused @ 1.. = figures.reused_files {
-        lines.push(format!("{} not read again, but taken from the previous run", count(reused, "file")));
-    }
-    if let empty @ 1.. = figures.empty_documents {
-        lines.push(format!("{} held no statement", count(empty, "file")));
-    }
-    lines
 }

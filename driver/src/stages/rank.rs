@@ -11,6 +11,7 @@ use quadmill_stages::rank::pagerank::{PageRank, RankVertex};
 use quadmill_stages::rank::{self, Citation, Level, Rank, RankedQuad, SourceRank, Voting, jobs};
 use quadmill_streaming::{Dataset, Footprint, IdMap, Job, counters};
 
+use super::ingest::AllRedirects;
 use super::{Declaration, Request, Step, Steps};
 
 pub const STEPS: Steps = &[("documents", documents), ("ranks", ranks), ("triple-ranks", triple_ranks)];
@@ -21,9 +22,10 @@ counters! {
 }
 
 fn documents(mut declare: Declaration) -> Step {
-    let (sources, redirects) = (declare.read(ingest::SOURCES), declare.read(ingest::REDIRECTS));
+    let (sources, redirects) = (declare.read(ingest::SOURCES), AllRedirects::of(&mut declare));
     let documents = declare.write(rank::DOCUMENTS);
     declare.run_with_summary(redirects_summary, move |step| {
+        let redirects = redirects.get();
         let (resolved, ambiguous_redirects) = resolve(step, &sources, &redirects)?;
         step.provide(&documents, &resolved);
         Ok(RedirectFigures { redirects: redirects.lines(), ambiguous_redirects })

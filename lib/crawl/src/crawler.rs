@@ -76,6 +76,7 @@ fn record(store: &Store, frontier: &mut Frontier<'_>, mut entry: Entry, visit: V
             ("redirect", reason, Some(Some(Copy { redirect: Some(target), ..Copy::default() })))
         }
         Ok(Found::Document(document, validators)) => {
+            document.contexts.iter().try_for_each(|context| store.keep_context(context))?;
             let (quads, statements) = (document.packed(), document.statements);
             (line["statements"], line["rejects"]) = (json!(statements), json!(document.rejects));
             let outcome = match (had, statements) {

@@ -1,64 +1,66 @@
 //! From the body of an answer to statements, and from statements to the URLs that they lead to.
 
-use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io::{Read, Write};
+use std::sync::Arc;
 
-use quadmill_rdf::read::{self, BlankNodes, Handler, Reader, Syntax};
+use quadmill_rdf::read::contexts::Copy;
+use quadmill_rdf::read::{self, BlankNodes, Contexts, Handler, Label, Note, Rejection};
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_streaming::{Error, ErrorKind, RawFile, Record, lines};
-use serde_json::Value;
-use url::Url;
+use quadmill_streaming::{Error, ErrorKind, Record, lines};
 
 use crate::http::Miss;
-use crate::{contexts, html};
 
 pub const ACCEPT: &str = "text/turtle, application/rdf+xml, application/n-triples, application/n-quads;q=0.9, \
     application/trig;q=0.9, application/ld+json;q=0.8, text/n3;q=0.6, text/html;q=0.3, */*;q=0.1";
 /// Prefixes and entities can make statements far longer than their text, but not more than this many times the limit.
 const MOST_GROWTH: u64 = 16;
+/// The most remote JSON-LD contexts that one document may have fetched.
+const MOST_CONTEXTS: usize = 16;
 
-/// The syntax that a Content-Type promises.
-pub fn syntax_of(content_type: &str) -> Option<Syntax> {
-    Some(
-        match content_type.split(';').next()?.trim().to_ascii_lowercase().split_once('/')?.1.trim_start_matches("x-") {
-            "turtle" | "n3" | "rdf+n3" => Syntax::Turtle,
-            "rdf+xml" => Syntax::RdfXml,
-            "n-triples" | "n-quads" | "nquads" => Syntax::NQuads,
-            "trig" => Syntax::TriG,
-            "ld+json" => Syntax::JsonLd,
-            _ => return None,
-        },
-    )
-}
+/// Fetches a context, and gives it with the redirect that led to it, if there was one.
+pub type FetchContext<'a> = &'a dyn Fn(&str) -> Result<Vec<Copy>, Miss>;
 
 /// The statements of one URL.
 #[derive(Default)]
 pub struct Document {
     /// N-Quads, all with the URL as their source, whatever graphs the document names.
     quads: Vec<u8>,
-    source: Vec<u8>,
     limit: u64,
     pub statements: u64,
     pub rejects: u64,
     pub first_reject: Option<String>,
     /// The RDF that a page points to.
     pub alternates: Vec<String>,
+    /// The contexts that were fetched for it.
+    pub contexts: Vec<Copy>,
+    missing_contexts: BTreeSet<String>,
+    /// Why it, or a member of it, is not read.
+    unreadable: Option<String>,
 }
 
 impl Handler for Document {
     fn quad(&mut self, quad: Quad<'_>) -> quadmill_streaming::Result<()> {
-        Quad { source: &self.source, ..quad }.encode(&mut self.quads);
+        quad.encode(&mut self.quads);
         self.quads.push(b'\n');
         self.statements += 1;
         let too_large = || Error::new(ErrorKind::Input, "its statements are far larger than crawl.max_megabytes");
         (self.quads.len() as u64 <= MOST_GROWTH * self.limit).then_some(()).ok_or_else(too_large)
     }
 
-    fn reject(&mut self, line: u64, reason: &str, _: &[u8]) -> quadmill_streaming::Result<()> {
+    fn reject(&mut self, Rejection { line, reason, .. }: Rejection<'_>) -> quadmill_streaming::Result<()> {
         self.rejects += 1;
         self.first_reject.get_or_insert_with(|| format!("line {line}: {reason}"));
         Ok(())
+    }
+
+    fn note(&mut self, _: &read::Document, note: Note) {
+        match note {
+            Note::Skipped(reason) => _ = self.unreadable.get_or_insert_with(|| reason.to_string()),
+            Note::MissingContext(url) => _ = self.missing_contexts.insert(url),
+            Note::Alternate(url) => self.alternates.extend(crate::seed(&url)),
+            _ => {}
+        }
     }
 }
 
@@ -66,89 +68,49 @@ impl Handler for Document {
 pub struct Body<'a> {
     /// The URL as the crawl spells it.
     pub iri: &'a str,
-    pub url: &'a Url,
     pub content_type: &'a str,
     pub bytes: &'a [u8],
 }
 
-impl Body<'_> {
-    /// In UTF-8, if the server names another encoding. Servers name one by habit, so valid UTF-8 is left alone.
-    fn text(&self) -> Cow<'_, [u8]> {
-        let label = self.content_type.to_ascii_lowercase();
-        let label = label
-            .split_once("charset=")
-            .map(|(_, rest)| rest.split(';').next().unwrap_or(rest).trim_matches(['"', ' ']));
-        let is_undecided =
-            std::str::from_utf8(self.bytes).is_err() && !self.bytes.trim_ascii_start().starts_with(b"<?xml");
-        match label.and_then(|label| encoding_rs::Encoding::for_label(label.as_bytes())).filter(|_| is_undecided) {
-            Some(encoding) if encoding != encoding_rs::UTF_8 => {
-                encoding.decode(self.bytes).0.into_owned().into_bytes().into()
-            }
-            _ => self.bytes.into(),
-        }
-    }
-}
-
 impl Document {
-    /// Believes the content before the Content-Type, and that before the file's name.
-    pub fn parse(body: &Body<'_>, limit: u64, context: &dyn Fn(&Url) -> Result<Value, Miss>) -> Result<Self, Miss> {
-        let (mut document, text) =
-            (Self { source: format!("<{}>", body.iri).into_bytes(), limit, ..Self::default() }, body.text());
-        let sample = &text[..text.len().min(Syntax::SAMPLE_BYTES as usize)];
-        let start = sample.trim_ascii_start().iter().take(1024).map(u8::to_ascii_lowercase).collect::<Vec<_>>();
-        let is_page = start.starts_with(b"<!doctype html") || start.starts_with(b"<html");
-        let promised =
-            syntax_of(body.content_type).or_else(|| Syntax::by_extension(body.url.path().rsplit('/').next()?));
-        let syntax = match (Syntax::by_content(sample).filter(|_| !is_page), promised) {
-            // Turtle may start with lines that are N-Triples too.
-            (Some(Syntax::NQuads), Some(Syntax::Turtle | Syntax::TriG)) => promised,
-            (None, _) if is_page || body.content_type.contains("html") => None,
-            (None, None) => return Err(Miss::Gone("it is not RDF".to_owned())),
-            (found, _) => found.or(promised),
-        };
-        if let Some(syntax) = syntax {
-            return document.read(&text, syntax, (body.iri, body.url), 0, context).map(|()| document);
-        }
-        let page = html::read(&text);
-        let base = page.base.and_then(|base| body.url.join(&base).ok()).filter(|base| read::is_absolute(base.as_str()));
-        let base = base.as_ref().map_or((body.iri, body.url), |base| (base.as_str(), base));
-        document.alternates =
-            page.alternates.iter().filter_map(|href| crate::seed(base.1.join(href).ok()?.as_str())).collect();
-        for (number, script) in (0..).zip(&page.scripts) {
-            match document.read(script, Syntax::JsonLd, base, number, context) {
-                Err(Miss::Gone(reason)) if document.quads.len() as u64 <= limit => {
-                    document.rejects += 1;
-                    document.first_reject.get_or_insert(reason);
+    /// Reads a body as `run` reads a response in a web archive, and again whenever that has shown a context to fetch.
+    pub fn parse(body: &Body<'_>, limit: u64, fetch: FetchContext<'_>) -> Result<Self, Miss> {
+        let (mut copies, mut tried, mut gone) = (Vec::new(), BTreeSet::new(), None);
+        loop {
+            let document = Self::read(body, limit, &copies)?;
+            let wanted = Vec::from_iter(document.missing_contexts.difference(&tried).cloned());
+            if wanted.is_empty() {
+                // The other scripts of a page count without the one whose context is gone.
+                return match gone.clone().or_else(|| document.unreadable.clone()) {
+                    Some(reason) if document.statements == 0 && document.alternates.is_empty() => {
+                        Err(Miss::Gone(reason))
+                    }
+                    _ => Ok(Self { contexts: copies, first_reject: gone.or(document.first_reject), ..document }),
+                };
+            }
+            for url in wanted {
+                let too_many = || Miss::Gone(format!("it names more than {MOST_CONTEXTS} remote contexts"));
+                match if tried.len() < MOST_CONTEXTS { fetch(&url) } else { Err(too_many()) } {
+                    Ok(fetched) => copies.extend(fetched),
+                    Err(Miss::Gone(reason)) => _ = gone.get_or_insert(reason),
+                    Err(passing) => return Err(passing),
                 }
-                other => other?,
+                tried.insert(url);
             }
         }
-        Ok(document)
     }
 
-    /// `number` keeps the unlabelled nodes of a page's scripts apart. Labels depend on nothing but the URL and the text.
-    fn read(
-        &mut self,
-        text: &[u8],
-        syntax: Syntax,
-        (base, url): (&str, &Url),
-        number: u32,
-        context: &dyn Fn(&Url) -> Result<Value, Miss>,
-    ) -> Result<(), Miss> {
-        let inlined = if syntax == Syntax::JsonLd { contexts::inline(text, url, context)? } else { None };
-        let mut text = inlined.as_deref().unwrap_or(text);
+    /// Labels depend on nothing but the URL and the text.
+    fn read(body: &Body<'_>, limit: u64, copies: &[Copy]) -> Result<Self, Miss> {
+        let (mut document, mut contexts) = (Self { limit, ..Self::default() }, Contexts::default());
+        copies.iter().for_each(|copy| contexts.add(copy.clone()));
         let options =
-            read::Options { base: Some(base.to_owned()), blank_nodes: BlankNodes::Global, ..read::Options::default() };
-        let name = String::from_utf8_lossy(&self.source).into_owned();
-        let file =
-            RawFile { path: name.clone(), name, namesakes: number, format: syntax.name().to_owned(), line_limit: None };
-        let mut reader = Reader::new(&options, &file);
-        let read = if syntax.is_line_based() {
-            reader.read_lines(text, 1, self)
-        } else {
-            reader.read_document(&mut text, self)
-        };
-        read.map_err(|cause| Miss::Gone(cause.to_string()))
+            read::Options { blank_nodes: BlankNodes::Global, contexts: Arc::new(contexts), ..read::Options::default() };
+        let label = Label::of_response(body.iri, body.content_type);
+        let fetched =
+            read::Document { url: Some(body.iri.to_owned()), charset: label.charset(), ..read::Document::default() };
+        let read = read::read_response(&Arc::new(options), fetched, label, body.bytes, &mut document);
+        read.map(|()| document).map_err(|cause| Miss::Gone(cause.to_string()))
     }
 
     /// The statements as one member of a gzip file; nothing if there are none.

@@ -11,9 +11,12 @@ use serde_json::{Value, json};
 pub const QUADS: &str = "quads";
 /// On each line a URL, and the URL that it led to.
 pub const REDIRECTS: &str = "redirects.txt";
+/// On each line a JSON-LD context that a document has needed, or a redirect on the way to one.
+pub const CONTEXTS: &str = "contexts.jsonl";
+/// The file that makes a directory a crawl.
+pub const MARKER: &str = "crawl.json";
 pub(crate) const LOG: &str = "fetch-log.jsonl";
 pub(crate) const STATE: &str = "state.sqlite";
-const MARKER: &str = "crawl.json";
 const LOCK: &str = ".lock";
 const NEW: &str = ".new";
 const FORMAT: &str = "quadmill-crawl";

@@ -164,12 +164,12 @@ fn read_body(response: impl Read, limit: u64, answer: &mut Answer) -> std::io::R
     let mut raw = Vec::new();
     answer.is_cut = response.take(limit + 1).read_to_end(&mut raw)? as u64 > limit;
     let is_deflated = answer.header(header::CONTENT_ENCODING).is_some_and(|name| name.eq_ignore_ascii_case("deflate"));
-    let unpacked = match raw.first() {
-        Some(first) if is_deflated && first & 15 == 8 => text::open(flate2::read::ZlibDecoder::new(&raw[..])),
-        Some(_) if is_deflated => text::open(flate2::read::DeflateDecoder::new(&raw[..])),
-        _ => text::open(&raw[..]),
+    let inflated: Box<dyn Read> = match raw.first() {
+        Some(first) if is_deflated && first & 15 == 8 => Box::new(flate2::read::ZlibDecoder::new(&raw[..])),
+        Some(_) if is_deflated => Box::new(flate2::read::DeflateDecoder::new(&raw[..])),
+        _ => Box::new(&raw[..]),
     };
-    match unpacked.and_then(|(text, _)| text.take(limit + 1).read_to_end(&mut answer.body)) {
+    match text::unwrap(inflated).and_then(|(text, _)| text.take(limit + 1).read_to_end(&mut answer.body)) {
         Ok(len) => answer.is_cut |= len as u64 > limit,
         // An archive of another kind is simply no RDF.
         Err(cause) if answer.is_cut || cause.kind() == std::io::ErrorKind::Unsupported => {}

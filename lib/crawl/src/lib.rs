@@ -4,11 +4,9 @@
 //! and parse, and keep to the pace of each domain.
 
 mod address;
-mod contexts;
 mod crawler;
 mod document;
 mod folder;
-mod html;
 mod http;
 mod options;
 mod pace;
@@ -16,6 +14,6 @@ mod store;
 mod visit;
 
 pub use crawler::{Summary, crawl};
-pub use folder::{QUADS, REDIRECTS, is_finished};
+pub use folder::{CONTEXTS, MARKER, QUADS, REDIRECTS, is_finished};
 pub use http::client_builder;
 pub use options::{Options, seed};

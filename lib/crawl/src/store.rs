@@ -3,6 +3,7 @@
 use std::fs;
 
 use anyhow::{Context, Result};
+use quadmill_rdf::read::contexts;
 use quadmill_streaming::Id;
 use rusqlite::{Connection, OptionalExtension, Params, Row, params};
 
@@ -23,6 +24,7 @@ const TABLES: &str = "
         url TEXT PRIMARY KEY, shard INTEGER NOT NULL, etag TEXT, last_modified TEXT, redirect TEXT,
         statements INTEGER NOT NULL, alternates TEXT NOT NULL, quads BLOB NOT NULL);
     CREATE INDEX IF NOT EXISTS shards ON documents (shard, url, statements);
+    CREATE TABLE IF NOT EXISTS contexts (url TEXT PRIMARY KEY, line TEXT NOT NULL);
     CREATE TABLE IF NOT EXISTS changed_shards (shard INTEGER PRIMARY KEY);
     CREATE TABLE IF NOT EXISTS visits (domain TEXT PRIMARY KEY, count INTEGER NOT NULL);
     CREATE TABLE IF NOT EXISTS log (outcome TEXT NOT NULL, kept INTEGER NOT NULL, line TEXT NOT NULL);
@@ -177,6 +179,11 @@ impl Store {
         self.run("INSERT OR REPLACE INTO documents VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values).map(drop)
     }
 
+    pub fn keep_context(&self, context: &contexts::Copy) -> Result<()> {
+        let sql = "INSERT INTO contexts VALUES (?1, ?2) ON CONFLICT DO UPDATE SET line = ?2 WHERE line != ?2";
+        self.run(sql, [&context.url, &serde_json::to_string(context)?]).map(drop)
+    }
+
     /// Notes the last word on a URL. It is `kept` if the crawl has statements of it.
     pub fn log(&self, domain: &str, outcome: &str, kept: bool, line: &str) -> Result<()> {
         self.run("INSERT INTO visits VALUES (?, 1) ON CONFLICT DO UPDATE SET count = count + 1", [domain])?;
@@ -224,10 +231,12 @@ impl Store {
                 })?;
             }
         }
-        for (name, sql) in [
+        let has_contexts = self.number("SELECT count(*) FROM contexts", [])? > 0;
+        let contexts = has_contexts.then_some((folder::CONTEXTS, "SELECT line FROM contexts ORDER BY url"));
+        for (name, sql) in contexts.into_iter().chain([
             (folder::REDIRECTS, "SELECT url || ' ' || redirect FROM documents WHERE redirect NOT NULL ORDER BY url"),
             (folder::LOG, "SELECT line FROM log ORDER BY rowid"),
-        ] {
+        ]) {
             folder
                 .replace(name, |file| self.each(sql, [], |row| Ok(writeln!(file, "{}", row.get_ref(0)?.as_str()?)?)))?;
         }

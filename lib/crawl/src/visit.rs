@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use quadmill_rdf::read::contexts::{self, Copy};
 use reqwest::header::{self, HeaderName};
-use serde_json::Value;
 use texting_robots::Robot;
 use url::Url;
 
@@ -18,7 +18,6 @@ const ROBOTS_BYTES: u64 = 512 << 10;
 pub const MOST_REDIRECTS: u32 = 5;
 const CACHE_TIME: Duration = Duration::from_secs(24 * 3600);
 const MOST_CACHED: usize = 10_000;
-const CONTEXT_BYTES: u64 = 2 << 20;
 
 /// What tells whether a document has changed.
 #[derive(Clone, Default)]
@@ -59,7 +58,7 @@ impl<T: Clone> Cache<T> {
 pub struct Visitor {
     pub http: Http,
     robots: Cache<Option<Arc<Robot>>>,
-    contexts: Cache<Value>,
+    contexts: Cache<Vec<Copy>>,
 }
 
 fn judge(answer: Answer) -> Result<Answer, Miss> {
@@ -76,8 +75,8 @@ impl Visitor {
         Self { http, robots: Cache(Mutex::default()), contexts: Cache(Mutex::default()) }
     }
 
-    /// Follows redirects and tries again, for a file that a document is waiting for.
-    fn follow(&self, url: &Url, get: impl Fn(&Url) -> Result<Answer, Miss>) -> Result<Answer, Miss> {
+    /// Follows redirects and tries again, for a file that a document is waiting for. Gives the last URL too.
+    fn follow(&self, url: &Url, get: impl Fn(&Url) -> Result<Answer, Miss>) -> Result<(Url, Answer), Miss> {
         let (mut url, mut redirects, mut tries) = (url.clone(), 0..MOST_REDIRECTS, 0..self.http.options.retries);
         loop {
             match get(&url).and_then(judge) {
@@ -85,7 +84,7 @@ impl Visitor {
                 Ok(answer) if let Some(target) = answer.location(&url) => {
                     url = redirects.next().map(|_| target).ok_or(Miss::Gone("it redirects too often".to_owned()))?;
                 }
-                other => return other,
+                other => return other.map(|answer| (url, answer)),
             }
         }
     }
@@ -95,7 +94,7 @@ impl Visitor {
         let file = url.join("/robots.txt").map_err(|cause| Miss::Gone(cause.to_string()))?;
         self.robots.get(file.as_str(), || {
             match self.follow(&file, |url| self.http.get(url, &[], Duration::ZERO, ROBOTS_BYTES)) {
-                Ok(answer) if matches!(answer.status, 200..300) => {
+                Ok((_, answer)) if matches!(answer.status, 200..300) => {
                     let robot = Robot::new(AGENT, &answer.body)
                         .map_err(|_| Miss::Failed("its robots.txt cannot be understood".to_owned()))?;
                     self.http.pace.put_off(&options::domain(url), Instant::now() + delay(&robot));
@@ -117,15 +116,14 @@ impl Visitor {
         self.http.get(url, headers, robot.as_deref().map(delay).unwrap_or_default(), limit)
     }
 
-    fn context(&self, url: &Url) -> Result<Value, Miss> {
-        let fetched = self.contexts.get(url.as_str(), || {
-            let url = options::fetchable(url.as_str()).ok_or(Miss::Gone("it is no HTTP URL".to_owned()))?;
+    fn context(&self, url: &str) -> Result<Vec<Copy>, Miss> {
+        let fetched = self.contexts.get(url, || {
+            let first = options::fetchable(url).ok_or(Miss::Gone("it is no HTTP URL".to_owned()))?;
             let accept = [(header::ACCEPT, "application/ld+json, application/json;q=0.9")];
-            let answer = self.follow(&url, |url| self.get(url, &accept, CONTEXT_BYTES))?;
-            let context = serde_json::from_slice::<Value>(&answer.body)
-                .ok()
-                .and_then(|mut all| all.get_mut("@context").map(Value::take));
-            context.ok_or(Miss::Gone("it is no JSON-LD context".to_owned()))
+            let (last, answer) = self.follow(&first, |url| self.get(url, &accept, contexts::MOST_BYTES as u64))?;
+            let redirect = (last != first).then(|| Copy::of_redirect(url, last.as_str()));
+            let copy = Copy::of_document(if last == first { url } else { last.as_str() }, &answer.body);
+            Ok([copy.map_err(Miss::Gone)?].into_iter().chain(redirect).collect())
         });
         fetched.map_err(|miss| match miss {
             Miss::Gone(reason) => Miss::Gone(format!("its context {url}: {reason}")),
@@ -155,7 +153,7 @@ impl Visitor {
             200..300 if answer.is_cut => Err(Miss::Failed("it is larger than crawl.max_megabytes".to_owned())),
             200..300 => {
                 let content_type = answer.header(header::CONTENT_TYPE).unwrap_or_default();
-                let body = Body { iri, url, content_type: &content_type, bytes: &answer.body };
+                let body = Body { iri, content_type: &content_type, bytes: &answer.body };
                 let document = Document::parse(&body, limit, &|url| self.context(url))?;
                 let validators = Validators {
                     etag: answer.header(header::ETAG),

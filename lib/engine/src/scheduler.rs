@@ -99,6 +99,14 @@ impl Scheduler<'_> {
         is_wanted && !(manifest.published(name).is_some_and(is_packed_right) && self.usable(manifest, name).is_some())
     }
 
+    /// Whether a step that is making `name` anyway is to publish it. What an earlier release has published is replaced
+    /// then, so that it does not go only because the user did not ask for it this time.
+    fn is_for_users(&self, manifest: &Manifest, name: &str, lines: u64) -> bool {
+        let is_superseded =
+            |stored: &Stored| self.graph.is_worth_keeping(name, stored) && !self.graph.is_current(name, stored);
+        self.is_to_publish(manifest, name, lines) || manifest.published(name).is_some_and(is_superseded)
+    }
+
     /// The steps that have something to do, in an order in which they can run.
     fn due(&self, manifest: &Manifest) -> Vec<Due<'_>> {
         let (mut needed, mut due) = (self.goal.wanted.clone(), Vec::new());

@@ -33,9 +33,18 @@ impl<'a> Literal<'a> {
         }
     }
 
-    /// The language tag, or nothing.
+    /// The language tag without any base direction, or nothing.
     #[inline]
     pub fn language(&self) -> &'a [u8] {
+        match self.language_and_direction() {
+            [language @ .., b'-', b'-', _, _, _] => language,
+            language => language,
+        }
+    }
+
+    /// All that follows the `@`, such as `ar--rtl`, or nothing.
+    #[inline]
+    pub fn language_and_direction(&self) -> &'a [u8] {
         self.suffix.strip_prefix(b"@").unwrap_or_default()
     }
 

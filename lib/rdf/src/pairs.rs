@@ -3,6 +3,7 @@
 //! Such a file is RDF, which includes the Alignment format of the OAEI, or a table, which includes SSSOM.
 
 mod graph;
+pub mod redirects;
 mod relation;
 mod rows;
 mod sssom;
@@ -13,7 +14,7 @@ use std::fmt;
 use quadmill_streaming::lines;
 
 pub use self::relation::Relation;
-use crate::read::Syntax;
+use crate::read::{self, Label, Options, Syntax, Unreadable};
 
 /// What a file is read as. A verdict is obeyed, so nothing about it is guessed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,11 +83,17 @@ impl std::error::Error for Fault {}
 
 /// Reads the text of a file, which is no longer compressed. The name is only a hint at the syntax.
 pub fn read(text: &[u8], file_name: &str, purpose: Purpose) -> Result<Contents, Fault> {
-    let sample = &text[..text.len().min(Syntax::SAMPLE_BYTES as usize)];
-    let syntax = match Syntax::by_extension(file_name).or_else(|| Syntax::by_content(sample)) {
-        Some(syntax) => syntax,
-        None if text.trim_ascii_start().starts_with(b"<?xml") => Syntax::RdfXml,
-        None => return table::read(text, purpose),
+    let syntax = match read::identify(text, &Label::of_file(file_name), &Options::default()) {
+        Ok(syntax @ (Syntax::Warc | Syntax::Tar | Syntax::Zip | Syntax::Hdt | Syntax::GeoNames)) => {
+            return Err(Fault::new(
+                1,
+                format!("pairs are not read from {}; give a table or a text of RDF", syntax.name()),
+            ));
+        }
+        Ok(syntax) => syntax,
+        Err(Unreadable::Unsupported(reason)) => return Err(Fault::new(1, reason)),
+        Err(_) if text.trim_ascii_start().starts_with(b"<?xml") => Syntax::RdfXml,
+        Err(_) => return table::read(text, purpose),
     };
     let as_graph = graph::read(text, syntax);
     if as_graph.as_ref().is_ok_and(|contents| !contents.pairs.is_empty()) {

@@ -1,45 +1,72 @@
-//! Reading users' files into canonical quads.
+//! Reading users' files and fetched documents into canonical quads.
 //!
-//! Every syntax ends in the same two steps: [`spell`] makes terms canonical and mends them, and [`scope`] gives the
-//! statement its source and makes blank nodes local. Lines that are canonical already skip the first ([`fast`]).
+//! ```text
+//! a file ── unpack ── documents ── identify ── cut ── parts ── parse ── spell ── scope ── Handler
+//! ```
+//!
+//! One thread takes a file as far as its [`parts`], and any thread can parse those. Every syntax ends in the same two
+//! steps: [`spell`] makes terms canonical and mends them, and [`scope`] gives the statement its source and makes blank
+//! nodes local. Lines that are canonical already skip the first ([`fast`]).
 
 mod base;
-mod cutter;
-mod documents;
+mod document;
 mod fast;
-mod feed;
-mod guard;
+mod handler;
+mod hdt;
+mod html;
+mod identify;
 pub(crate) mod iri;
+mod json;
+mod labels;
 mod language;
 mod lines;
 mod loose;
 mod mend;
+mod parts;
+mod prefixes;
 mod scope;
 mod spell;
+mod stored;
 mod syntax;
 mod turtle;
-mod xml_literal;
+mod unpack;
+mod xml;
 
-use quadmill_streaming::{RawFile, Result};
+use std::sync::Arc;
+
+use quadmill_streaming::Result;
 use serde::{Deserialize, Serialize};
 
+pub use self::document::Document;
+pub use self::handler::{Handler, Note, Rejection};
+pub use self::identify::{Label, SAMPLE_BYTES, Unreadable, identify};
 pub use self::iri::{file_source, is_absolute, url_term};
+pub use self::json::contexts::{self, Contexts};
+use self::labels::Labels;
 pub use self::mend::Mend;
 use self::mend::Mends;
+pub(crate) use self::mend::to_utf8;
 pub use self::scope::BlankNodes;
 use self::scope::Scoper;
-use self::spell::{RawQuad, Speller};
+use self::spell::{RawQuad, RawTerm, Speller};
 pub use self::syntax::Syntax;
-use crate::Quad;
+pub use self::unpack::{Input, Piece, read_file, read_piece, read_response, reason_to_skip};
+
+/// The deepest nesting of elements or Turtle brackets. An rdf:List in RDF/XML takes two levels for each item.
+const MOST_NESTING: usize = 4096;
+/// The deepest nesting of triple terms, over which the library recurses.
+const MOST_TRIPLE_NESTING: usize = 64;
 
 /// How to read.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Options {
-    /// Refuse what would need mending.
+    /// Refuse what would need mending, and believe a file's name before its content.
     pub strict: bool,
     /// Stop at the first statement that is refused. That is up to the [`Handler`].
     pub rejects_are_errors: bool,
+    /// The syntax of every document, whatever its name and content say.
+    pub syntax: Option<Syntax>,
     /// What relative IRIs resolve against, in place of the statement's source.
     pub base: Option<String>,
     /// Give each statement its file as its source, whatever its graph. All else stays as it would be.
@@ -48,95 +75,116 @@ pub struct Options {
     pub blank_nodes: BlankNodes,
     /// The most bytes in one statement.
     pub max_statement: usize,
+    /// How many times its own size an archive may unpack to.
+    pub max_expansion: u64,
     /// Take a truncated archive as far as it goes.
     pub allow_truncated: bool,
+    /// Look through a web archive for JSON-LD contexts and redirects, and parse nothing.
+    pub only_contexts: bool,
+    /// The remote contexts of JSON-LD that are known.
+    #[serde(skip)]
+    pub contexts: Arc<Contexts>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        let blank_nodes = BlankNodes::Graph;
         Self {
             strict: false,
             rejects_are_errors: false,
+            syntax: None,
             base: None,
             source_is_file: false,
-            blank_nodes,
+            blank_nodes: BlankNodes::Graph,
             max_statement: 64 << 20,
+            max_expansion: 500,
             allow_truncated: false,
+            only_contexts: false,
+            contexts: Arc::default(),
         }
     }
 }
 
-/// Takes what a [`Reader`] finds.
-pub trait Handler {
-    /// The next statement of a document is on this line. [`Reader::read_lines`] does not say so.
-    fn at_line(&mut self, _line: u64) {}
-
-    /// A statement, mended if need be.
-    fn quad(&mut self, quad: Quad<'_>) -> Result<()>;
-
-    /// Text on or from `line` that gave no statement.
-    fn reject(&mut self, line: u64, reason: &str, text: &[u8]) -> Result<()>;
+impl Options {
+    fn too_long(&self, what: &str) -> String {
+        format!("the {what} is longer than {} bytes (ingest.max_statement)", self.max_statement)
+    }
 }
 
-/// Reads one file, or some blocks of it.
+/// Reads one document, or some parts of it.
 #[derive(Clone)]
 pub struct Reader {
-    options: Options,
-    file: RawFile,
-    syntax: Syntax,
+    options: Arc<Options>,
+    document: Arc<Document>,
     speller: Speller,
     scoper: Scoper,
-    mended: [u64; Mend::ALL.len()],
+    labels: Labels,
+    /// What it has come upon so far, by which to say why a document gave nothing.
+    found: Found,
+}
+
+#[derive(Clone, Default)]
+struct Found {
+    has_statements: bool,
+    has_lost_the_rest: bool,
+    first_reject: Option<(u64, String)>,
+    first_unmapped_key: Option<String>,
 }
 
 impl Reader {
-    /// A reader for `file`, whose format is the name of a [`Syntax`]; any other is taken for N-Quads.
-    pub fn new(options: &Options, file: &RawFile) -> Self {
-        let file_source = file_source(&file.name);
+    /// A reader for `document`.
+    pub fn new(options: &Arc<Options>, document: &Arc<Document>) -> Self {
         Self {
             options: options.clone(),
-            file: file.clone(),
-            syntax: Syntax::named(&file.format).unwrap_or(Syntax::NQuads),
-            speller: Speller::new(options.base.as_deref(), &file_source),
-            scoper: Scoper::new(options, &file_source, file.namesakes),
-            mended: Default::default(),
-        }
-    }
-
-    /// The file being read.
-    pub fn file(&self) -> &RawFile {
-        &self.file
-    }
-
-    /// How many statements or lines needed each kind of mending.
-    pub fn mended(&self) -> impl Iterator<Item = (Mend, u64)> {
-        Mend::ALL.into_iter().zip(self.mended)
-    }
-
-    fn count(&mut self, mends: Mends) {
-        for mend in mends.iter() {
-            self.mended[mend as usize] += 1;
+            document: document.clone(),
+            speller: Speller::new(options, document),
+            scoper: Scoper::new(options, document),
+            labels: Labels::default(),
+            found: Found::default(),
         }
     }
 
     /// Hands a parsed statement on, or gives the reason why it is none.
-    fn accept(&mut self, raw: &RawQuad<'_>, mut mends: Mends, handler: &mut impl Handler) -> Result<Option<String>> {
+    fn accept(&mut self, raw: &RawQuad<'_>, mut mends: Mends, handler: &mut dyn Handler) -> Result<Option<String>> {
         let terms = match self.speller.spell(raw, &mut mends) {
             Ok(terms) => terms,
             Err(reason) => return Ok(Some(reason)),
         };
         // RDF/XML and JSON-LD allow labels that N-Quads does not, and the other parsers have checked theirs.
         if let Some(mend) = mends.iter().find(|&mend| self.options.strict && mend != Mend::BlankLabel) {
-            return Ok(Some(format!("invalid as written: {}", mend.description())));
+            return Ok(Some(mend.refusal()));
         }
         handler.quad(self.scoper.quad(terms))?;
-        self.count(mends);
+        self.found.has_statements = true;
+        mends.iter().for_each(|mend| handler.mended(mend, 1));
         Ok(None)
     }
 
-    fn too_long(&self) -> String {
-        format!("the statement is longer than {} bytes (ingest.max_statement)", self.options.max_statement)
+    /// Hands on a statement on `line`, or its rejection.
+    fn accept_at(&mut self, raw: &RawQuad<'_>, line: u64, handler: &mut dyn Handler) -> Result<()> {
+        handler.at_line(line);
+        match self.accept(raw, Mends::default(), handler)? {
+            Some(reason) => self.reject(line, &reason, raw.to_string().as_bytes(), handler),
+            None => Ok(()),
+        }
+    }
+
+    /// Borrows a quad that a parser made with [`base::MADE_UP`] or with the real base.
+    fn raw<'q>(&mut self, quad: &'q oxrdf::Quad) -> RawQuad<'q> {
+        RawQuad::of(quad, &base::written, &mut |label| {
+            let anonymous = self.labels.anonymous(label).map(|number| self.scoper.anonymous_label(number));
+            RawTerm::Blank(anonymous.map_or(label.into(), Into::into))
+        })
+    }
+
+    fn reject(&mut self, line: u64, reason: &str, text: &[u8], handler: &mut dyn Handler) -> Result<()> {
+        self.found.first_reject.get_or_insert_with(|| (line, reason.to_owned()));
+        handler.reject(Rejection { document: &self.document, line, reason, text, is_error: true })
+    }
+
+    /// Rejects what the syntax's own standard leaves out, so that even a strict reading goes on.
+    fn leave_out(&mut self, line: u64, reason: &str, text: &[u8], handler: &mut dyn Handler) -> Result<()> {
+        self.found.first_reject.get_or_insert_with(|| (line, reason.to_owned()));
+        handler.reject(Rejection { document: &self.document, line, reason, text, is_error: false })
     }
 }
 

@@ -1,8 +1,8 @@
 //! Terms as people type them.
 
-use quadmill_streaming::RawFile;
+use std::sync::Arc;
 
-use crate::read::{BlankNodes, Handler, Options, Reader};
+use crate::read::{BlankNodes, Handler, Options, Reader, Rejection};
 use crate::{Quad, vocab};
 
 /// The spelling that datasets have for a term in N-Triples, an IRI without brackets, `a`, or a name with the prefix
@@ -10,6 +10,7 @@ use crate::{Quad, vocab};
 pub fn parse(typed: &str) -> Result<Vec<u8>, String> {
     let typed = typed.trim();
     let term = match typed.rsplit_once("\"^^") {
+        _ if typed.starts_with("<<(") => typed.to_owned(),
         Some((literal, datatype)) if typed.starts_with('"') && !datatype.contains('"') => {
             format!("{literal}\"^^{}", iri(datatype))
         }
@@ -21,7 +22,7 @@ pub fn parse(typed: &str) -> Result<Vec<u8>, String> {
     let options = Options { blank_nodes: BlankNodes::Global, ..Options::default() };
     let mut found = Found(Err("it is empty".to_owned()));
     let line = format!("<a:s> <a:p> {} <a:g> .\n", term.replace('\n', "\\n").replace('\r', "\\r"));
-    let reading = Reader::new(&options, &RawFile::default()).read_lines(line.as_bytes(), 1, &mut found);
+    let reading = Reader::new(&Arc::new(options), &Arc::default()).read_lines(line.as_bytes(), 1, &mut found);
     reading.map_err(|cause| cause.to_string()).and(found.0).map_err(|reason| format!("{typed:?} is no term: {reason}"))
 }
 
@@ -41,8 +42,8 @@ impl Handler for Found {
         Ok(())
     }
 
-    fn reject(&mut self, _: u64, reason: &str, _: &[u8]) -> quadmill_streaming::Result<()> {
-        self.0 = Err(reason.to_owned());
+    fn reject(&mut self, rejection: Rejection<'_>) -> quadmill_streaming::Result<()> {
+        self.0 = Err(rejection.reason.to_owned());
         Ok(())
     }
 }

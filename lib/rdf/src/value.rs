@@ -38,7 +38,8 @@ pub fn canonical(term: &[u8]) -> Cow<'_, [u8]> {
 fn of_literal(literal: &Literal<'_>) -> Option<Vec<u8>> {
     let text = || String::from_utf8_lossy(literal.escaped).nfc().collect::<String>();
     if literal.datatype() == vocab::RDF_LANG_STRING {
-        return (!literal.escaped.is_ascii()).then(|| [b"\"", text().as_bytes(), b"\"@", literal.language()].concat());
+        return (!literal.escaped.is_ascii())
+            .then(|| [b"\"", text().as_bytes(), b"\"@", literal.language_and_direction()].concat());
     }
     match xsd::datatype_name(literal)? {
         b"string" if literal.escaped.is_ascii() => None,

@@ -9,6 +9,7 @@ macro_rules! terms {
 
 terms! {
     "rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#":
+    RDF_DIR_LANG_STRING = "dirLangString",
     RDF_FIRST = "first",
     RDF_LANG_STRING = "langString",
     RDF_NIL = "nil",

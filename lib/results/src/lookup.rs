@@ -87,8 +87,7 @@ pub fn lookup(args: &LookupArgs) -> Result<()> {
     let limit =
         Some(args.limit.unwrap_or(if args.json { 1000 } else { 20 })).filter(|&limit| limit > 0).unwrap_or(usize::MAX);
     let is_marked = typed.contains("://") || typed.trim_start().starts_with("_:");
-    let term =
-        typed_term::parse(&typed).ok().filter(|term| typed.contains(':') && !quadmill_rdf::term::is_literal(term));
+    let term = typed_term::parse(&typed).ok().filter(|term| typed.contains(':') && !quadmill_rdf::term::is_value(term));
     let entity = term.as_ref().map(|term| entity::Entity::read(&results, term, limit)).transpose()?;
     let output = match entity.filter(entity::Entity::is_known) {
         Some(entity) if args.json => serde_json::to_string(&entity)? + "\n",

@@ -73,7 +73,7 @@ impl Position {
     pub fn of<'q, 'a>(self, quad: &'q mut Quad<'a>) -> Option<&'q mut &'a [u8]> {
         match self {
             Self::Subject => Some(&mut quad.subject),
-            Self::Object if term::is_literal(quad.object) || quad.predicate == vocab::RDF_TYPE => None,
+            Self::Object if term::is_value(quad.object) || quad.predicate == vocab::RDF_TYPE => None,
             Self::Object => Some(&mut quad.object),
         }
     }

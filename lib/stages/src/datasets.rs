@@ -12,9 +12,14 @@ use crate::{
 /// Kept whenever it has lines, asked for or not, so that nothing is dropped in silence.
 pub const ALWAYS_KEPT: &str = ingest::REJECTS.name();
 
-/// Kept for `explain`. Users cannot ask for them, and their lines may change between releases.
-pub const INTERNAL: [&str; 4] =
-    [link::LINK_COMPARISONS.name(), link::LINK_SCORES.name(), reason::JOINS.name(), repair::REMOVED.name()];
+/// Kept for `explain` and for later runs. Users cannot ask for them, and their lines may change between releases.
+pub const INTERNAL: [&str; 5] = [
+    ingest::ARCHIVED_REDIRECTS.name(),
+    link::LINK_COMPARISONS.name(),
+    link::LINK_SCORES.name(),
+    reason::JOINS.name(),
+    repair::REMOVED.name(),
+];
 
 /// A dataset that users can ask for.
 pub struct Public {

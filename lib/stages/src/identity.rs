@@ -201,7 +201,7 @@ pub enum Pivot {
 /// Whether the statement is an owl:sameAs between two resources.
 #[inline]
 pub fn is_same_as(quad: &Quad<'_>) -> bool {
-    quad.predicate == vocab::OWL_SAME_AS && !term::is_literal(quad.object)
+    quad.predicate == vocab::OWL_SAME_AS && !term::is_value(quad.object)
 }
 
 /// The member with the greatest of these is the pivot: IRIs before blank nodes, then by weight, then the smallest.

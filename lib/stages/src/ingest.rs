@@ -2,17 +2,23 @@
 //!
 //! ```text
 //! RDF files ── ingest ─┬─ quads ── ingest-sources ── sources     (where ingest has not listed them itself)
-//!                      └─ rejects, schema-quads, link-quads
+//!                      └─ rejects, archived-redirects, schema-quads, link-quads
+//! --context ── ingest-contexts ── contexts                       (a table of ingest)
 //! --redirects ── ingest-redirects ── redirects
 //! ```
 
 pub mod jobs;
+pub mod remarks;
 mod settings;
 
+use std::fmt;
+
 use quadmill_rdf::Quad;
+use quadmill_rdf::read::contexts;
 use quadmill_streaming::{DatasetName, Json, records};
 use serde::{Deserialize, Serialize};
 
+pub use self::remarks::Remarks;
 pub use self::settings::Settings;
 
 /// Every statement of the crawl.
@@ -33,6 +39,13 @@ pub const TRUSTED_QUADS: DatasetName<Quad> = DatasetName::new("trusted-quads");
 pub const QUADS_BY_FILE: DatasetName<Quad> = DatasetName::new("quads-by-file");
 /// The lines of the `--redirects` files.
 pub const REDIRECTS: DatasetName<Redirect> = DatasetName::new("redirects");
+/// Those that web archives have recorded. They are kept with `quads`, so that ranking need not read the archives again.
+pub const ARCHIVED_REDIRECTS: DatasetName<Redirect> = DatasetName::new("archived-redirects");
+/// The JSON-LD contexts of `--context` and of crawls.
+pub const CONTEXTS: DatasetName<Json<ContextCopy>> = DatasetName::new("contexts");
+
+/// Of several copies for one URL, the one with the lowest number counts.
+pub type ContextCopy = (u8, contexts::Copy);
 
 /// How much of a refused text is kept.
 pub const REJECT_TEXT_BYTES: usize = 4096;
@@ -56,14 +69,28 @@ pub struct Reject {
 pub enum FilePosition {
     /// The line, from 1.
     Line(u64),
-    /// Such as `3 after byte 4096`, from a task that was given only a later stretch of the file.
-    InSplit(String),
+    /// Such as `3 of http://a.example/` in a web archive, or `3 after byte 4096` from a task that was given only a
+    /// later stretch of the file.
+    Within(String),
 }
 
 impl FilePosition {
-    /// The `line`th line of the split that starts at the offset `split_start`.
-    pub fn new(line: u64, split_start: u64) -> Self {
-        if split_start == 0 { Self::Line(line) } else { Self::InSplit(format!("{line} after byte {split_start}")) }
+    /// The `line`th line of the split that starts at the offset `split_start`, or of the response for `url`.
+    pub fn new(line: u64, split_start: u64, url: Option<&str>) -> Self {
+        match (url, split_start) {
+            (Some(url), _) => Self::Within(format!("{line} of {url}")),
+            (None, 0) => Self::Line(line),
+            (None, _) => Self::Within(format!("{line} after byte {split_start}")),
+        }
+    }
+}
+
+impl fmt::Display for FilePosition {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(line) => line.fmt(formatter),
+            Self::Within(text) => text.fmt(formatter),
+        }
     }
 }
 

@@ -121,7 +121,7 @@ impl ClosureTriple<'_> {
 /// Whether a triple is RDF. Others take part in reasoning, but no source states them and none is written.
 #[inline]
 pub fn is_rdf(triple: &Triple<'_>) -> bool {
-    !term::is_literal(triple.subject) && term::is_iri(triple.predicate)
+    !term::is_value(triple.subject) && term::is_iri(triple.predicate)
 }
 
 /// Whether an inferred triple is worth a line.

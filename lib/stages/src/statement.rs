@@ -40,6 +40,6 @@ impl Statement {
 pub fn memberships<'a>(axiom: &Axiom<'a>) -> impl Iterator<Item = Quad<'a>> + use<'a> {
     let (mut terms, source) = (axiom.terms.fields(), axiom.source);
     let class = terms.next().filter(|_| axiom.rule == Rule::OneOf);
-    let members = terms.filter(|member| !term::is_literal(member));
+    let members = terms.filter(|member| !term::is_value(member));
     members.map_while(move |subject| Some(Quad { subject, predicate: vocab::RDF_TYPE, object: class?, source }))
 }

@@ -17,10 +17,13 @@ pub struct RawFile {
     pub name: String,
     /// How many earlier files of the run have the same name.
     pub namesakes: u32,
+    /// Its size as stored.
+    #[serde(default)]
+    pub bytes: u64,
     /// The format, in the mapper's own words.
     pub format: String,
     /// The longest line worth reading, if the format has one record per line. Without it the file cannot be split,
-    /// and the mapper gets it as a document.
+    /// and the mapper gets it as a [`WholeFile`](crate::whole::WholeFile).
     pub line_limit: Option<usize>,
 }
 

@@ -36,6 +36,7 @@ pub mod parts;
 pub mod protocol;
 pub mod text;
 pub mod untyped;
+pub mod whole;
 
 pub use counts::{CounterKey, Counts, CountsBy, Notes};
 pub use dataset::{Dataset, DatasetName, ReadsAs};

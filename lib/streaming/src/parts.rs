@@ -154,7 +154,7 @@ impl<'a> PartReader<'a> {
             let is_packed = path.extension().is_some_and(|ending| ending == "gz" || ending == "zst");
             let opened = text::open(content).and_then(|(text, wrapping)| match wrapping.compression[..] {
                 [] if is_packed => Err(io::Error::new(io::ErrorKind::InvalidData, "the file is damaged")),
-                _ => Ok(text),
+                _ => Ok(Box::new(text) as Stream<'a>),
             });
             Decoder::Text(LineBlocks::new(opened.doing(|| format!("read {}", path.display()))?, usize::MAX))
         };

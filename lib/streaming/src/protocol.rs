@@ -11,6 +11,7 @@ use crate::blocks::{Block, LineBlocks};
 use crate::packed::{self, PackedParts, Packing};
 use crate::parts::PartReader;
 use crate::untyped::{Counters, JobType, MapTask, Output, SHUFFLE, Setup, Sink, SortedLines};
+use crate::whole::{NoHelpers, WholeFile};
 use crate::{Error, ErrorKind, IoContext, Origin, RawFile, Result, Split, lines, text};
 
 /// How a line on stderr starts that adds to one of our counters.
@@ -106,10 +107,10 @@ fn work(
         Role::Map => {
             let mut mapper = (job.mapper)(setup)?();
             match wire {
-                Wire::Plain(split) => map_split(mapper.as_mut(), split, stdin, &mut out)?,
-                Wire::Packed { .. } => {
-                    packed::for_each_piece(stdin, |split, piece| map_split(mapper.as_mut(), split, piece, &mut out))?
-                }
+                Wire::Plain(split) => map_split(mapper.as_mut(), setup, split, stdin, &mut out)?,
+                Wire::Packed { .. } => packed::for_each_piece(stdin, |split, piece| {
+                    map_split(mapper.as_mut(), setup, split, piece, &mut out)
+                })?,
             }
             mapper.finish(&mut out)?;
         }
@@ -125,7 +126,13 @@ fn work(
     out.finish()
 }
 
-fn map_split(mapper: &mut dyn MapTask, split: &Split, stdin: impl Read + Send, out: &mut Output<'_>) -> Result<()> {
+fn map_split(
+    mapper: &mut dyn MapTask,
+    setup: &Setup,
+    split: &Split,
+    stdin: impl Read + Send,
+    out: &mut Output<'_>,
+) -> Result<()> {
     if let Some(path) = &split.part {
         let (mut reader, mut block) = (PartReader::new(path, stdin)?, Block::default());
         while reader.read(&mut block)? {
@@ -137,11 +144,15 @@ fn map_split(mapper: &mut dyn MapTask, split: &Split, stdin: impl Read + Send, o
     let file = split.file.as_ref();
     let mut origin = Origin { input: split.input, file, line: split.lines_before + 1, split_start: split.start };
     let (mut text, _) = match file {
-        Some(file) => text::open(stdin).map_err(|cause| file.unreadable(&cause))?,
+        Some(file) => text::unwrap(stdin).map_err(|cause| file.unreadable(&cause))?,
         None => text::open(stdin).doing(|| "read stdin")?,
     };
     let line_limit = match file {
-        Some(file @ RawFile { line_limit: None, .. }) => return mapper.map_document(file, &mut text, out),
+        Some(file @ RawFile { line_limit: None, .. }) => {
+            let scratch = setup.scratch.as_deref();
+            return mapper
+                .map_whole(WholeFile { file, text: &mut text, location: None, scratch, helpers: &NoHelpers }, out);
+        }
         _ => file.and_then(|file| file.line_limit).unwrap_or(usize::MAX),
     };
     let (mut reader, mut block) = (LineBlocks::new(text, line_limit), Block::default());

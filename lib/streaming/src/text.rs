@@ -1,15 +1,23 @@
-//! Getting at the text in a file, whatever its name says: undoes gzip, bzip2 and zstd, UTF-16 and byte-order marks.
+//! Getting at the text in a file, whatever its name says: undoes compression, UTF-16 and byte-order marks.
 
 use std::io::{self, BufReader, Cursor, Read};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 use serde::{Deserialize, Serialize};
 
 const BUFFER_BYTES: usize = 64 << 10;
 const SNIFFED_BYTES: u64 = 10;
 /// A server that compresses a `.gz` file again gives two layers.
 const MOST_LAYERS: usize = 3;
+/// Layers multiply, but a second one hardly shrinks honest data, and one of gzip expands at most 1,032 times.
+const MOST_LAYERED_EXPANSION: u64 = 2000;
+const FREE_BYTES: u64 = 64 << 20;
+/// `xz -9` takes 65 MiB to decode.
+const MOST_XZ_KIBIBYTES: u32 = 1 << 20;
 
 /// A stream that can move between threads.
 pub type Stream<'a> = Box<dyn Read + Send + 'a>;
@@ -21,6 +29,7 @@ pub enum Compression {
     Gzip,
     Bzip2,
     Zstd,
+    Xz,
 }
 
 /// What was wrapped around the text.
@@ -32,46 +41,109 @@ pub struct Wrapping {
     pub byte_order_mark: bool,
     /// Whether the text was UTF-16, and is now UTF-8.
     pub utf16: bool,
+    /// Whether the content is no text, but a zip archive.
+    pub is_zip: bool,
 }
 
 /// The text in `raw`. Reading fails with [`io::ErrorKind::UnexpectedEof`] where an archive is truncated.
-pub fn open<'a>(raw: impl Read + Send + 'a) -> io::Result<(Stream<'a>, Wrapping)> {
-    let mut wrapping = Wrapping::default();
-    let (mut head, mut rest) = Peeked::from(Box::new(raw));
-    while let Some(compression) = compression_of(&head).filter(|_| wrapping.compression.len() < MOST_LAYERS) {
+pub fn open<R: Read>(raw: R) -> io::Result<(Text<R>, Wrapping)> {
+    let (text, wrapping) = unwrap(raw)?;
+    if wrapping.is_zip {
+        return Err(io::Error::new(io::ErrorKind::Unsupported, "it is a zip archive; unpack it first"));
+    }
+    Ok((text, wrapping))
+}
+
+/// As [`open`], for a caller that can read an archive of files.
+pub fn unwrap<R: Read>(raw: R) -> io::Result<(Text<R>, Wrapping)> {
+    let (mut wrapping, stored_bytes) = (Wrapping::default(), Arc::new(AtomicU64::new(0)));
+    let mut content = Peeked::from(Layer::Stored(raw, stored_bytes.clone()));
+    while let Some(compression) = compression_of(content.head.get_ref()) {
+        if wrapping.compression.len() == MOST_LAYERS {
+            let reason = format!("it has more than {MOST_LAYERS} layers of compression");
+            return Err(io::Error::new(io::ErrorKind::Unsupported, reason));
+        }
         wrapping.compression.push(compression);
-        let packed = BufReader::with_capacity(BUFFER_BYTES, Cursor::new(head).chain(rest));
+        let packed = BufReader::with_capacity(BUFFER_BYTES, content);
         // Each of these reads on past the first member.
-        let decoder: Stream<'a> = match compression {
-            Compression::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
-            Compression::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
+        content = Peeked::from(match compression {
+            Compression::Gzip => Layer::Gzip(Box::new(flate2::bufread::MultiGzDecoder::new(packed))),
+            Compression::Bzip2 => Layer::Bzip2(Box::new(bzip2::bufread::MultiBzDecoder::new(packed))),
+            Compression::Xz => {
+                Layer::Xz(Box::new(lzma_rust2::XzReader::new_mem_limit(packed, true, MOST_XZ_KIBIBYTES)))
+            }
             Compression::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(packed)?;
                 decoder.window_log_max(31)?; // what `zstd --long=31` writes
-                Box::new(decoder)
+                Layer::Zstd(Box::new(decoder))
             }
-        };
-        (head, rest) = Peeked::from(Box::new(Archive(decoder)));
+        });
     }
-    if let Some(what) = unsupported(&head) {
+    let head = content.head.get_ref();
+    if let Some(what) = unsupported(head) {
         return Err(io::Error::new(io::ErrorKind::Unsupported, what));
     }
-    let marked = Encoding::for_bom(&head);
+    let marked = Encoding::for_bom(head);
+    let encoding = marked.map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(head));
+    wrapping.is_zip = matches!(head[..], [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]);
     wrapping.byte_order_mark = marked.is_some();
-    head.drain(..marked.map_or(0, |(_, len)| len));
-    let encoding = marked.map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&head));
     wrapping.utf16 = encoding.is_some_and(|encoding| encoding == UTF_16LE || encoding == UTF_16BE);
-    let text = Cursor::new(head).chain(rest);
+    content.head.set_position(marked.map_or(0, |(_, len)| len as u64));
     if wrapping.utf16 {
-        return Ok((Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(text)), wrapping));
+        let decoder = DecodeReaderBytesBuilder::new().encoding(encoding).build(content);
+        content = Peeked::from(Layer::Utf16(Box::new(decoder)));
     }
-    Ok((Box::new(text), wrapping))
+    let stored_bytes = Some(stored_bytes).filter(|_| wrapping.compression.len() > 1);
+    Ok((Text { content, stored_bytes, bytes: 0 }, wrapping))
+}
+
+/// The content of a file, with nothing wrapped around it.
+pub struct Text<R: Read> {
+    content: Peeked<R>,
+    /// How much of the file has been read, if its expansion has a limit.
+    stored_bytes: Option<Arc<AtomicU64>>,
+    bytes: u64,
+}
+
+impl<R: Read> Read for Text<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let allowed = |stored: &Arc<AtomicU64>| FREE_BYTES + MOST_LAYERED_EXPANSION * stored.load(Relaxed);
+        if self.stored_bytes.as_ref().is_some_and(|stored| self.bytes > allowed(stored)) {
+            let reason = format!("its layers of compression expand it more than {MOST_LAYERED_EXPANSION} times");
+            return Err(io::Error::new(io::ErrorKind::InvalidData, reason));
+        }
+        self.content.read(buffer).inspect(|&len| self.bytes += len as u64)
+    }
+}
+
+/// An enum and no trait object, so that it can move between threads if `R` can.
+enum Layer<R: Read> {
+    Stored(R, Arc<AtomicU64>),
+    Gzip(Box<flate2::bufread::MultiGzDecoder<BufReader<Peeked<R>>>>),
+    Bzip2(Box<bzip2::bufread::MultiBzDecoder<BufReader<Peeked<R>>>>),
+    Xz(Box<lzma_rust2::XzReader<BufReader<Peeked<R>>>>),
+    Zstd(Box<zstd::Decoder<'static, BufReader<Peeked<R>>>>),
+    Utf16(Box<DecodeReaderBytes<Peeked<R>, Vec<u8>>>),
+}
+
+impl<R: Read> Read for Layer<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Stored(raw, count) => raw.read(buffer).inspect(|&len| _ = count.fetch_add(len as u64, Relaxed)),
+            Self::Gzip(decoder) => decoder.read(buffer).map_err(of_archive),
+            Self::Bzip2(decoder) => decoder.read(buffer).map_err(of_archive),
+            Self::Xz(decoder) => decoder.read(buffer).map_err(of_archive),
+            Self::Zstd(decoder) => decoder.read(buffer).map_err(of_archive),
+            Self::Utf16(decoder) => decoder.read(buffer),
+        }
+    }
 }
 
 fn compression_of(head: &[u8]) -> Option<Compression> {
     match head {
         [0x1f, 0x8b, ..] => Some(Compression::Gzip),
         [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(Compression::Bzip2),
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Compression::Xz),
         // The second is a skippable frame, with which pzstd starts.
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Compression::Zstd),
         _ => None,
@@ -80,8 +152,11 @@ fn compression_of(head: &[u8]) -> Option<Compression> {
 
 fn unsupported(head: &[u8]) -> Option<&'static str> {
     match head {
-        [0xfd, b'7', b'z', b'X', b'Z', ..] => Some("it is compressed with xz; use gzip, bzip2 or zstd"),
-        [b'P', b'K', 3, 4, ..] | [b'7', b'z', 0xbc, 0xaf, ..] => Some("it is an archive of files; unpack it first"),
+        [b'7', b'z', 0xbc, 0xaf, ..] => Some("it is a 7z archive; unpack it first, as with `7z x`"),
+        [b'R', b'a', b'r', b'!', 0x1a, ..] => Some("it is a RAR archive; unpack it first, as with `unrar x`"),
+        [0x04, 0x22, 0x4d, 0x18, ..] => Some("it is compressed with LZ4; unpack it first, as with `lz4 -d`"),
+        [b'L', b'Z', b'I', b'P', 1, ..] => Some("it is compressed with lzip; unpack it first, as with `lzip -d`"),
+        [0x1f, 0x9d, ..] => Some("it is packed with compress; unpack it first, as with `gzip -d`"),
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("it is in UTF-32; convert it to UTF-8"),
         _ => None,
     }
@@ -96,36 +171,36 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// The rest of a stream whose first bytes were looked at. An error met there waits for the reader.
-struct Peeked<'a> {
-    rest: Stream<'a>,
+/// A stream whose first bytes were looked at. An error met there waits for the reader.
+struct Peeked<R: Read> {
+    head: Cursor<Vec<u8>>,
     failure: Option<io::Error>,
+    rest: Layer<R>,
 }
 
-impl<'a> Peeked<'a> {
-    fn from(mut rest: Stream<'a>) -> (Vec<u8>, Self) {
+impl<R: Read> Peeked<R> {
+    fn from(mut rest: Layer<R>) -> Self {
         let mut head = Vec::new();
         let failure = rest.by_ref().take(SNIFFED_BYTES).read_to_end(&mut head).err();
-        (head, Self { rest, failure })
+        Self { head: Cursor::new(head), failure, rest }
     }
 }
 
-impl Read for Peeked<'_> {
+impl<R: Read> Read for Peeked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.failure.take().map_or_else(|| self.rest.read(buffer), Err)
+        match self.head.read(buffer)? {
+            0 if !buffer.is_empty() => self.failure.take().map_or_else(|| self.rest.read(buffer), Err),
+            len => Ok(len),
+        }
     }
 }
 
 /// Words the errors of all decoders alike.
-struct Archive<'a>(Stream<'a>);
-
-impl Read for Archive<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|cause| match cause.kind() {
-            io::ErrorKind::UnexpectedEof => io::Error::new(cause.kind(), "the archive is truncated"),
-            _ if cause.raw_os_error().is_some() => cause,
-            _ => io::Error::new(io::ErrorKind::InvalidData, format!("the archive is damaged ({cause})")),
-        })
+pub fn of_archive(cause: io::Error) -> io::Error {
+    match cause.kind() {
+        io::ErrorKind::UnexpectedEof => io::Error::new(cause.kind(), "the archive is truncated"),
+        _ if cause.raw_os_error().is_some() || cause.to_string().starts_with("the archive ") => cause,
+        _ => io::Error::new(io::ErrorKind::InvalidData, format!("the archive is damaged ({cause})")),
     }
 }
 
@@ -147,6 +222,11 @@ mod tests {
                 encoder.write_all(text).unwrap();
                 encoder.finish().unwrap()
             }
+            Compression::Xz => {
+                let mut encoder = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+                encoder.write_all(text).unwrap();
+                encoder.finish().unwrap()
+            }
             Compression::Zstd => zstd::encode_all(text, 1).unwrap(),
         }
     }
@@ -157,16 +237,29 @@ mod tests {
 
     #[test]
     fn reads_every_member_and_notices_every_cut() {
-        for compression in [Compression::Gzip, Compression::Bzip2, Compression::Zstd] {
+        for compression in [Compression::Gzip, Compression::Bzip2, Compression::Zstd, Compression::Xz] {
             let first = pack(compression, b"the first member\n");
             let file = [first.clone(), pack(compression, b"and the second\n")].concat();
             assert_eq!(read(&file).unwrap(), "the first member\nand the second\n");
             assert_eq!(read(&pack(Compression::Gzip, &first)).unwrap(), "the first member\n");
-            for cut in (4..file.len()).filter(|&cut| cut != first.len()) {
+            for cut in (6..file.len()).filter(|&cut| cut != first.len()) {
                 let kind = read(&file[..cut]).map_err(|cause| cause.kind());
-                assert_eq!(kind, Err(io::ErrorKind::UnexpectedEof), "{compression:?} cut at {cut}");
+                // The start of a further stream of xz cannot be told from junk.
+                let is_unclear = compression == Compression::Xz && (first.len()..first.len() + 12).contains(&cut);
+                let is_noticed = kind.is_err_and(|kind| is_unclear || kind == io::ErrorKind::UnexpectedEof);
+                assert!(is_noticed, "{compression:?} cut at {cut}");
             }
         }
+    }
+
+    #[test]
+    fn layers_are_limited_in_number_and_in_what_they_expand_to() {
+        let wrapped = |layers, text| (0..layers).fold(text, |text: Vec<u8>, _| pack(Compression::Zstd, &text));
+        assert!(read(&wrapped(4, b"text".into())).unwrap_err().to_string().contains("more than 3 layers"));
+        let zeros = wrapped(1, vec![0; 1 << 20]).repeat(100);
+        let drained = |file: &[u8]| io::copy(&mut open(file).unwrap().0, &mut io::sink());
+        assert_eq!(drained(&zeros).unwrap(), 100 << 20);
+        assert!(drained(&wrapped(1, zeros)).unwrap_err().to_string().contains("more than 2000 times"));
     }
 
     #[test]

@@ -32,7 +32,7 @@ impl FromSetup<Setup> for Mapper {
         let mut unrewritten = HashSet::default();
         setup.axioms.for_each(|axiom| {
             let value = axiom.terms.fields().nth(2).filter(|_| axiom.is_trusted && axiom.rule == Rule::HasValue);
-            unrewritten.extend(value.filter(|value| !term::is_literal(value)).map(Id::of));
+            unrewritten.extend(value.filter(|value| !term::is_value(value)).map(Id::of));
             Ok(())
         })?;
         Ok(Self {

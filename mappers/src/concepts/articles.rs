@@ -13,7 +13,7 @@ impl Map for Mapper {
     fn quads(&mut self, Quad { subject, predicate, object, .. }: Quad, out: &mut MapOut) -> Result<()> {
         let node = Id::of(subject);
         out.shuffle.push(&match predicate {
-            _ if term::is_literal(object) => return Ok(()),
+            _ if term::is_value(object) => return Ok(()),
             DCT_SUBJECT => BackgroundFact::Subject { node, category: Id::of(object) },
             SKOS_BROADER => BackgroundFact::Broader { node, category: Id::of(object) },
             _ => return Ok(()),

@@ -53,7 +53,7 @@ impl Map for Mapper {
             }
         } else {
             if is_matchable(predicate) {
-                let kind = if term::is_literal(object) { Slot::Attribute } else { Slot::Relation };
+                let kind = if term::is_value(object) { Slot::Attribute } else { Slot::Relation };
                 self.count(predicate, kind, Id::of(subject).and(Id::of(object)));
             }
             facts::description(predicate).map_or(Ok(()), |description| describe(quad, description, out))?;
@@ -100,6 +100,7 @@ fn describe(quad: Quad, description: Description, out: &mut MapOut) -> Result<()
     // A label that is a resource may be a blank node, which is known only within its source.
     let label = |node: &[u8]| if term::is_blank(node) { Id::of(node).and(Id::of(source)) } else { Id::of(node) };
     match (description, Literal::of(object)) {
+        _ if term::is_triple(object) => Ok(()),
         (Description::Value(slot), Some(literal)) => describe_by_text(subject, slot, object, literal.is_foreign(), out),
         (Description::LiteralForm, Some(literal)) if object.len() <= LONGEST_NAME => {
             let slot = if literal.is_foreign() { Slot::ForeignLabel } else { Slot::Label };

@@ -24,7 +24,7 @@ impl Map for Mapper {
         }
         let mut literal = [b'"'; 1 + Id::LEN];
         literal[1..].copy_from_slice(&object.spelling());
-        let as_member = if term::is_literal(quad.object) { &literal } else { quad.object };
+        let as_member = if term::is_value(quad.object) { &literal } else { quad.object };
         for (value, is_subject, member) in [(object, false, quad.subject), (subject, true, as_member)] {
             let bucket = &value.spelling()[..BUCKET_DIGITS];
             out.shuffle.push(&ClassPart::Member { bucket, value, is_subject, predicate, member })?;

@@ -25,7 +25,7 @@ pub type Uses<'a> = (Use<'a>, Option<Use<'a>>);
 #[inline]
 fn ends<'a>(Quad { subject, object, source, .. }: Quad<'a>, line: &'a [u8], weight: u64) -> Uses<'a> {
     let at = |term, is_object| Use { term, source, is_object, line, weight };
-    (at(subject, false), (!term::is_literal(object)).then(|| at(object, true)))
+    (at(subject, false), (!term::is_value(object)).then(|| at(object, true)))
 }
 
 /// Weighs uses as a kind of pivot asks.

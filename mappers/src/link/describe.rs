@@ -68,6 +68,7 @@ impl Map for Mapper {
                 let token = quad.triple().id().bits() as Token;
                 [node, Id::of(object)].into_iter().try_for_each(|node| facts.push(&EntityFact::Apart { node, token }))
             }
+            _ if term::is_triple(object) => Ok(()),
             _ if term::is_literal(object) => {
                 let is_name = is_naming(predicate);
                 if is_name && profile::gives_part_of_a_name(predicate) {

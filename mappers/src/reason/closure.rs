@@ -38,7 +38,7 @@ impl Mapper {
         }
         for end in End::BOTH.into_iter().filter(|&end| !consequences.classes(end).is_empty()) {
             let subject = end.of(&premise.triple);
-            if !term::is_literal(subject)
+            if !term::is_value(subject)
                 && (is_removed || self.seen.is_new(start.classes_id(end, Id::of(subject), premise.rank)))
             {
                 out.push(&Derivation::Classes { subject, start, end, rank: premise.rank.0, is_removed })?;

@@ -19,7 +19,7 @@ impl FromSetup<Setup> for Mapper {
 
 impl Map for Mapper {
     fn quads(&mut self, quad: Quad, out: &mut MapOut) -> Result<()> {
-        for term in [quad.subject, quad.predicate, quad.object].into_iter().filter(|term| !term::is_literal(term)) {
+        for term in [quad.subject, quad.predicate, quad.object].into_iter().filter(|term| !term::is_value(term)) {
             let id = Id::of(term);
             if self.terms.get(id).is_some() && self.seen.is_new(id) {
                 out.shuffle.push(&VerdictFact::Term { term, stand_in: term })?;

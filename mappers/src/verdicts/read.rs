@@ -1,9 +1,8 @@
-use std::io::Read;
-
 use quadmill_rdf::pairs::{self, Pair, Purpose, Relation};
 use quadmill_stages::verdicts::Verdict;
 use quadmill_stages::verdicts::jobs::read::{Map, MapOut};
-use quadmill_streaming::{Error, ErrorKind, Origin, RawFile, Result};
+use quadmill_streaming::whole::WholeFile;
+use quadmill_streaming::{Error, ErrorKind, Origin, Result};
 
 /// A header or a prefix bears on all later lines, so each file comes whole.
 #[derive(Clone, Default)]
@@ -14,7 +13,7 @@ impl Map for Mapper {
         Err(Error::new(ErrorKind::Setup, "this job reads whole files, and no lines"))
     }
 
-    fn document(&mut self, file: &RawFile, text: &mut dyn Read, out: &mut MapOut) -> Result<()> {
+    fn whole(&mut self, WholeFile { file, text, .. }: WholeFile, out: &mut MapOut) -> Result<()> {
         let mut bytes = Vec::new();
         text.read_to_end(&mut bytes).map_err(|cause| file.unreadable(&cause))?;
         let contents = pairs::read(&bytes, &file.name, Purpose::Verdicts)

@@ -28,7 +28,7 @@ impl Members {
     fn add(&mut self, member: &[u8], ceiling: u32) {
         member.clone_into(&mut self.last);
         self.size += 1;
-        if !term::is_literal(member) && self.size <= ceiling.into() {
+        if !term::is_value(member) && self.size <= ceiling.into() {
             self.entities += 1;
             self.listed.push(b'\t');
             self.listed.extend_from_slice(member);

@@ -92,7 +92,7 @@ impl Reducer {
         }
         tally.waiting.push(line);
         // A resource may yet be merged with another's value, but a literal that has one holder merges nothing.
-        if tally.holders > 1 || !term::is_literal(claim.term()) {
+        if tally.holders > 1 || !term::is_value(claim.term()) {
             let output = match claim.role {
                 Role::KeyClass => &mut out.key_classes,
                 Role::KeyPart | Role::SoleKeyPart => &mut out.key_parts,

@@ -2,20 +2,25 @@
 //!
 //! Each thread takes a file of its own while there are any, and then helps with
 //! the others' files: they are read a block at a time under a lock, and the blocks are mapped outside it. So one large
-//! file keeps several cores busy, even if it is compressed.
+//! file keeps several cores busy, even if it is compressed. A file that has no lines is read by one mapper, which offers
+//! pieces of it to the others.
+
+mod queue;
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use quadmill_streaming::blocks::{Block, LineBlocks};
 use quadmill_streaming::parts::PartReader;
-use quadmill_streaming::text::{self, Stream};
+use quadmill_streaming::text::{self, Stream, Wrapping};
 use quadmill_streaming::untyped::{
     Counters, JobType, MapTask, MapperFactory, Output, SHUFFLE, Setup, Sink, SortedLines,
 };
+use quadmill_streaming::whole::WholeFile;
 use quadmill_streaming::{Origin, RawFile, Result, lines};
 
+use self::queue::{Open, Queue};
 use super::Engine;
 use super::machine::{self, Machine, Tasks};
 use super::sources::{Source, Sources};
@@ -56,14 +61,16 @@ enum Reader<'a> {
     Unopened,
     Part(Box<PartReader<'a>>),
     Lines { blocks: LineBlocks<Stream<'a>>, next_line: u64 },
+    Whole(Arc<Queue>),
     Done,
 }
 
 /// What a thread got from a reader.
-enum Piece {
+enum Work {
     Block { line: u64 },
     BrokeOff { line: u64, cause: io::Error },
-    Document,
+    ReadWhole(Arc<Queue>),
+    Help(Arc<Queue>),
     End,
 }
 
@@ -79,27 +86,40 @@ struct InProcess<'a> {
 
 impl<'a> InProcess<'a> {
     fn open(&self, source: &Source<'_>, file: &RawFile) -> Result<Stream<'a>> {
-        let opened = File::open(&source.path).and_then(|inner| text::open(Measured { inner, bar: self.bar }));
-        opened.map(|(text, _)| text).map_err(|cause| file.unreadable(&cause))
+        let opened = File::open(&source.path).and_then(|inner| text::unwrap(Measured { inner, bar: self.bar }));
+        opened.map(|(text, _)| Box::new(text) as Stream<'a>).map_err(|cause| file.unreadable(&cause))
     }
 
-    fn next_piece(&self, index: usize, block: &mut Block) -> Result<Piece> {
+    fn reader(&self, index: usize) -> MutexGuard<'_, Reader<'a>> {
+        self.readers[index].lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn next_work(&self, index: usize, block: &mut Block) -> Result<Work> {
         let source = &self.sources.all[index];
-        let mut shared = self.readers[index].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut shared = self.reader(index);
         // The reader is put back only if there is more to read.
         let mut reader = match (std::mem::replace(&mut *shared, Reader::Done), source.file) {
             (Reader::Unopened, None) => Reader::Part(Box::new(PartReader::open(&source.path)?)),
             (Reader::Unopened, Some(InputFile { raw: file, .. })) => match file.line_limit {
                 Some(limit) => Reader::Lines { blocks: LineBlocks::new(self.open(source, file)?, limit), next_line: 1 },
-                None => return Ok(Piece::Document),
+                None => {
+                    let queue = Arc::new(Queue::default());
+                    *shared = Reader::Whole(queue.clone());
+                    return Ok(Work::ReadWhole(queue));
+                }
             },
             (open, _) => open,
         };
         let line = match &mut reader {
-            Reader::Unopened | Reader::Done => return Ok(Piece::End),
+            Reader::Unopened | Reader::Done => return Ok(Work::End),
+            Reader::Whole(queue) => {
+                let work = Work::Help(queue.clone());
+                *shared = reader;
+                return Ok(work);
+            }
             Reader::Part(part) => {
                 if !part.read(block)? {
-                    return Ok(Piece::End);
+                    return Ok(Work::End);
                 }
                 self.sources.count_read(index, block.len());
                 self.bar.advance(block.len() as u64);
@@ -107,19 +127,36 @@ impl<'a> InProcess<'a> {
             }
             Reader::Lines { blocks, next_line } => match blocks.read(block) {
                 Ok(true) => std::mem::replace(next_line, *next_line + lines::count_ends(block)),
-                Ok(false) => return Ok(Piece::End),
-                Err(cause) => return Ok(Piece::BrokeOff { line: *next_line, cause }),
+                Ok(false) => return Ok(Work::End),
+                Err(cause) => return Ok(Work::BrokeOff { line: *next_line, cause }),
             },
         };
         *shared = reader;
-        Ok(Piece::Block { line })
+        Ok(Work::Block { line })
     }
 
     /// The sources that another thread is still reading.
     fn unfinished(&self) -> impl Iterator<Item = usize> {
-        let is_open =
-            |index: usize| !matches!(*self.readers[index].lock().unwrap_or_else(PoisonError::into_inner), Reader::Done);
+        let is_open = |index: usize| !matches!(*self.reader(index), Reader::Done);
         (0..self.readers.len()).filter(move |&index| self.sources.is_wanted(index) && is_open(index))
+    }
+
+    fn read_whole(
+        &self,
+        index: usize,
+        InputFile { raw: file, wrapping, .. }: &InputFile,
+        queue: &Queue,
+        mapper: &mut dyn MapTask,
+        out: &mut Output<'_>,
+    ) -> Result<()> {
+        let (source, _open) = (&self.sources.all[index], Open(queue));
+        let is_as_stored = *wrapping == Wrapping { is_zip: wrapping.is_zip, ..Wrapping::default() };
+        let (location, scratch) = (is_as_stored.then_some(&*source.path), self.setup.scratch.as_deref());
+        let result = self.open(source, file).and_then(|mut text| {
+            mapper.map_whole(WholeFile { file, text: &mut text, location, scratch, helpers: queue }, out)
+        });
+        *self.reader(index) = Reader::Done;
+        result
     }
 
     fn drain(&self, index: usize, mapper: &mut dyn MapTask, block: &mut Block, out: &mut Output<'_>) {
@@ -127,11 +164,18 @@ impl<'a> InProcess<'a> {
         let file = source.file.map(|file| &file.raw);
         let origin = |line| Origin { input: source.input, file, line, split_start: 0 };
         while self.sources.is_wanted(index) {
-            let (line, result) = match (self.next_piece(index, block), file) {
-                (Ok(Piece::Block { line }), _) => (line, mapper.map_block(origin(line), block, out)),
-                (Ok(Piece::BrokeOff { line, cause }), _) => (line, mapper.broke_off(origin(line), block, &cause, out)),
-                (Ok(Piece::Document), Some(file)) => {
-                    (0, self.open(source, file).and_then(|mut text| mapper.map_document(file, &mut text, out)))
+            let (line, result) = match (self.next_work(index, block), source.file) {
+                (Ok(Work::Block { line }), _) => (line, mapper.map_block(origin(line), block, out)),
+                (Ok(Work::BrokeOff { line, cause }), _) => (line, mapper.broke_off(origin(line), block, &cause, out)),
+                (Ok(Work::ReadWhole(queue)), Some(file)) => {
+                    let result = self.read_whole(index, file, &queue, mapper, out);
+                    (queue.offered(), result)
+                }
+                (Ok(Work::Help(queue)), Some(file)) => {
+                    return queue.help(|number, piece| {
+                        let result = mapper.map_piece(&file.raw, piece, out);
+                        result.map_err(|error| self.sources.fail(index, number, error)).is_ok()
+                    });
                 }
                 (Ok(_), _) => return,
                 (Err(error), _) => (0, Err(error)),

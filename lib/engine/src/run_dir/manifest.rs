@@ -13,7 +13,7 @@ const FORMAT: &str = "quadmill-run";
 /// Raise it only together with a migration from every earlier version.
 const FORMAT_VERSION: u64 = 1;
 /// Raise it in a release that changes the lines of an intermediate, the result of a step, or what a fingerprint hashes.
-pub const JOBS_VERSION: u32 = 1;
+pub const JOBS_VERSION: u32 = 2;
 
 /// All that a later run, or a reader of the results, needs to know of a run.
 #[derive(Clone, Serialize, Deserialize)]

@@ -52,7 +52,7 @@ fn commit(mut context: Context<'_>, figures: Option<Counters>) -> Result<()> {
     let mut to_store = Vec::new();
     for (name, dataset) in std::mem::take(&mut context.provided) {
         let lines = if ledger.is_dry_run() { 0 } else { dataset.lines() };
-        let is_to_publish = scheduler.is_to_publish(&ledger.manifest(), name, lines);
+        let is_to_publish = scheduler.is_for_users(&ledger.manifest(), name, lines);
         let files = if is_to_publish { for_users(&mut context, name, files_of(&dataset))? } else { files_of(&dataset) };
         ensure!(context.is_intact(&files), Gone);
         let manifest = ledger.manifest();
@@ -109,7 +109,7 @@ fn for_users(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Resu
         table_bytes: 0,
         round: None,
     };
-    Ok(context.submit(&copy, &[true], &|_| Ok(()))?.outputs.swap_remove(0))
+    Ok(context.submit(&copy, &[true], &|_, _| Ok(()))?.outputs.swap_remove(0))
 }
 
 /// Gives the part files of another run's dataset names in this run's directory.

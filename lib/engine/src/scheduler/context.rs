@@ -25,7 +25,8 @@ use crate::wording;
 #[error("an intermediate dataset has gone missing")]
 pub(super) struct Gone;
 
-type Check<'a> = &'a dyn Fn(&JobRecord) -> Result<()>;
+type Check<'a> = &'a dyn Fn(&Context<'_>, &JobRecord) -> Result<()>;
+type Inspect<'a, J> = &'a dyn Fn(&Context<'_>, &<J as typed::Job>::Done) -> Result<()>;
 
 /// One attempt at a step.
 pub struct Context<'a> {
@@ -132,7 +133,7 @@ impl<'a> Context<'a> {
 
     /// Runs a job. An output with the name of one of the step's datasets is packed for users at once, if they want it.
     pub fn run<J: typed::Job<Reads = Datasets>>(&mut self, job: impl Into<Run<J>>) -> Result<J::Done> {
-        self.run_typed(&job.into(), None)
+        self.run_typed(&job.into(), None, &|_, _| Ok(()))
     }
 
     /// Runs a job on users' files.
@@ -141,19 +142,35 @@ impl<'a> Context<'a> {
         files: &[InputFile],
         job: impl Into<Run<J>>,
     ) -> Result<J::Done> {
-        self.run_typed(&job.into(), Some(files))
+        self.run_typed(&job.into(), Some(files), &|_, _| Ok(()))
     }
 
-    fn run_typed<J: typed::Job>(&mut self, run: &Run<J>, files: Option<&[InputFile]>) -> Result<J::Done> {
+    /// The same, with a check that may [`read`](Self::read) the result before anything of it is kept.
+    pub fn run_on_files_checked<J: typed::Job<Reads = UserFiles>>(
+        &mut self,
+        files: &[InputFile],
+        job: J,
+        check: Inspect<'_, J>,
+    ) -> Result<J::Done> {
+        self.run_typed(&job.into(), Some(files), check)
+    }
+
+    fn run_typed<J: typed::Job>(
+        &mut self,
+        run: &Run<J>,
+        files: Option<&[InputFile]>,
+        inspect: Inspect<'_, J>,
+    ) -> Result<J::Done> {
         let job = self.job_of(run.job.call(&|bytes| self.fits(bytes)), files)?;
         let job = Job { table_bytes: job.table_bytes + run.held_bytes, effort: run.effort, round: run.round, ..job };
         let done = |outputs: &[Dataset<()>], counters: &Counters| {
             let place = |name: &str| job.kind.outputs.iter().position(|own| *own == name);
             J::done(&|name| place(name).map(|at| outputs[at].clone()).unwrap_or_default(), counters)
         };
-        let check = |record: &JobRecord| {
+        let check = |step: &Context<'_>, record: &JobRecord| {
             let outputs = record.outputs.iter().cloned().map(handle).collect_vec();
-            (run.check)(&done(&outputs, &record.counters)).map_err(anyhow::Error::msg)
+            let done = done(&outputs, &record.counters);
+            (run.check)(&done).map_err(anyhow::Error::msg).and_then(|()| inspect(step, &done))
         };
         let (outputs, counters) = self.run_untyped(&job, &check)?;
         Ok(done(&outputs, &counters))
@@ -177,7 +194,7 @@ impl<'a> Context<'a> {
     fn run_untyped(&mut self, job: &Job, check: Check<'_>) -> Result<(Vec<Dataset<()>>, Counters)> {
         self.remove_dropped()?;
         let is_for_users = |name| {
-            self.step.outputs.contains(name) && self.scheduler.is_to_publish(&self.ledger.manifest(), name, u64::MAX)
+            self.step.outputs.contains(name) && self.scheduler.is_for_users(&self.ledger.manifest(), name, u64::MAX)
         };
         let record = self.submit(job, &job.kind.outputs.iter().map(is_for_users).collect_vec(), check)?;
         let outputs = record.outputs.into_iter().map(|files| {
@@ -265,7 +282,7 @@ impl<'a> Context<'a> {
             counters,
             outputs,
         };
-        check(&record)?;
+        check(self, &record)?;
         self.ledger.record(self.scheduler, |manifest| {
             manifest.jobs.retain(|earlier| earlier.fingerprint != record.fingerprint);
             manifest.jobs.push(record.clone());

@@ -11,7 +11,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::context::{Context, files_of, handle};
-use crate::run_dir::Batch;
+use crate::run_dir::{Batch, JOBS_VERSION};
 use crate::storage;
 use crate::submission::InputFile;
 
@@ -39,8 +39,9 @@ impl Reuse {
     /// Sorts out `files`, which are read under `settings`.
     pub fn find(step: &Context<'_>, files: &[InputFile], settings: &impl Serialize) -> Self {
         let name = |file: &InputFile| (file.raw.name.clone(), file.raw.namesakes);
-        let key =
-            |file: &InputFile| super::fingerprint(&json!([env!("CARGO_PKG_VERSION"), settings, file.fingerprint]));
+        let key = |file: &InputFile| {
+            super::fingerprint(&json!([env!("CARGO_PKG_VERSION"), JOBS_VERSION, settings, file.fingerprint]))
+        };
         let keys: HashMap<_, _> = files.iter().map(|file| (name(file), key(file))).collect();
         let smallest = files.iter().min_by_key(|file| file.bytes).map(key);
         let taken = sound_batches(step, keys.values().cloned().collect(), &smallest.unwrap_or_default());

@@ -26,8 +26,8 @@ fn arguments(job: &Job) -> Vec<TokenStream> {
 
 pub fn expand(job: &Job) -> TokenStream {
     let (Job { docs, ty, name, .. }, arguments) = (job, arguments(job));
-    let (life, reads) =
-        if job.inputs.is_empty() { (None, quote!(UserFiles)) } else { (Some(quote!(<'d>)), quote!(Datasets)) };
+    let life = (!job.inputs.is_empty() || !job.tables.is_empty()).then(|| quote!(<'d>));
+    let reads = if job.inputs.is_empty() { quote!(UserFiles) } else { quote!(Datasets) };
     let params = job.params.iter().map(|Param { field: Field { name, .. }, .. }| {
         let key = name.to_string();
         quote!((#key, lib::params::value(&self.#name)))

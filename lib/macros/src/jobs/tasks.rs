@@ -145,13 +145,18 @@ fn mapper(job: &Job, out: &Ident) -> TokenStream {
     let (mut map_block, mut on_files, mut file_methods) =
         (quote!(match origin.input { #(#arms)* _ => Ok(()) }), quote!(), quote!());
     if job.inputs.is_empty() {
-        let (origin, file, text) = (quote!(lib::Origin<'_>), quote!(&lib::RawFile), quote!(&mut dyn ::std::io::Read));
+        let (origin, file) = (quote!(lib::Origin<'_>), quote!(&lib::RawFile));
+        let (whole, piece) = (quote!(lib::whole::WholeFile<'_>), quote!(lib::whole::Piece));
         let (cause, output) = (quote!(&::std::io::Error), quote!(&mut lib::untyped::Output<'_>));
         map_block = quote!(self.0.lines(origin, block, out));
         file_methods = quote! {
             fn lines(&mut self, _: #origin, _: &[u8], _: &mut #out<'_>) -> lib::Result<()>;
 
-            fn document(&mut self, file: #file, _: #text, _: &mut #out<'_>) -> lib::Result<()> {
+            fn whole(&mut self, whole: #whole, _: &mut #out<'_>) -> lib::Result<()> {
+                Err(whole.file.not_lines())
+            }
+
+            fn piece(&mut self, file: #file, _: #piece, _: &mut #out<'_>) -> lib::Result<()> {
                 Err(file.not_lines())
             }
 
@@ -160,8 +165,12 @@ fn mapper(job: &Job, out: &Ident) -> TokenStream {
             }
         };
         on_files = quote! {
-            fn map_document(&mut self, file: #file, text: #text, output: #output) -> lib::Result<()> {
-                self.0.document(file, text, #open)
+            fn map_whole(&mut self, whole: #whole, output: #output) -> lib::Result<()> {
+                self.0.whole(whole, #open)
+            }
+
+            fn map_piece(&mut self, file: #file, piece: #piece, output: #output) -> lib::Result<()> {
+                self.0.piece(file, piece, #open)
             }
 
             fn broke_off(&mut self, origin: #origin, tail: &[u8], cause: #cause, output: #output) -> lib::Result<()> {

@@ -1,13 +1,14 @@
 //! Pairs in RDF: statements such as owl:sameAs, and the cells of an alignment.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use memchr::memmem;
-use quadmill_streaming::{RawFile, lines};
+use quadmill_streaming::lines;
 
 use super::{Contents, Fault, Pair, Relation, relation, rows};
 use crate::literal::Literal;
-use crate::read::{BlankNodes, Handler, Options, Reader, Syntax};
+use crate::read::{BlankNodes, Document, Handler, Options, Reader, Rejection, Syntax};
 use crate::{Quad, term};
 
 /// Files have it with and without a `#` at its end.
@@ -17,12 +18,7 @@ const LEAST_MEASURE: f64 = 0.5;
 const CELL_PROPERTIES: [&str; 4] = ["entity1", "entity2", "relation", "measure"];
 
 /// What published alignments have that is no RDF/XML, with its mend. Parsers skip the attributes of `xml:`.
-const MENDS: [(&str, &str); 4] = [
-    (" cid=", " xml:cid="),
-    ("<entity1 resource=", "<entity1 rdf:resource="),
-    ("<entity2 resource=", "<entity2 rdf:resource="),
-    ("<relation><</", "<relation>&lt;</"),
-];
+const MENDS: [(&str, &str); 2] = [(" cid=", " xml:cid="), ("<relation><</", "<relation>&lt;</")];
 
 /// For each of the [`CELL_PROPERTIES`], its object and the line of that.
 type Cell = [Option<(Vec<u8>, u64)>; 4];
@@ -38,7 +34,7 @@ struct Statements {
 pub fn read(text: &[u8], syntax: Syntax) -> Result<Contents, Fault> {
     // Blank nodes are written as the datasets of a run have them.
     let options = Options { blank_nodes: BlankNodes::Global, ..Options::default() };
-    let mut reader = Reader::new(&options, &RawFile { format: syntax.name().to_owned(), ..RawFile::default() });
+    let mut reader = Reader::new(&Arc::new(options), &Arc::new(Document { syntax, ..Document::default() }));
     let mut found = Statements::default();
     let reading = if syntax.is_line_based() {
         (1..).zip(lines::text(text)).try_for_each(|(number, line)| {
@@ -46,9 +42,9 @@ pub fn read(text: &[u8], syntax: Syntax) -> Result<Contents, Fault> {
             reader.read_lines(line, number, &mut found)
         })
     } else if syntax == Syntax::RdfXml && memmem::find(text, ALIGNMENT).is_some() {
-        reader.read_document(&mut &mended(text)[..], &mut found)
+        reader.read_document(&mended(text), &mut found)
     } else {
-        reader.read_document(&mut &text[..], &mut found)
+        reader.read_document(text, &mut found)
     };
     let Statements { line, mut contents, cells, fault } = found;
     fault.map_or(reading.map_err(|cause| Fault::new(line.max(1), cause.to_string())), Err)?;
@@ -64,9 +60,6 @@ pub fn read(text: &[u8], syntax: Syntax) -> Result<Contents, Fault> {
             None => contents.passed_over += 1,
         }
     }
-    if matches!(syntax, Syntax::Turtle | Syntax::TriG) {
-        skip_directives(text, &mut contents.pairs);
-    }
     contents.pairs.sort_by_key(|pair| pair.line);
     Ok(contents)
 }
@@ -81,18 +74,6 @@ fn mended(text: &[u8]) -> Vec<u8> {
         mended.extend(&text[done..]);
         mended
     })
-}
-
-/// PREFIX and BASE end without a dot, so the reader takes them for the start of the next statement.
-fn skip_directives(text: &[u8], pairs: &mut [Pair]) {
-    let is_directive = |line: &[u8]| {
-        let word = line.trim_ascii().split(u8::is_ascii_whitespace).next().unwrap_or_default();
-        word.starts_with(b"#") || ["", "prefix", "base"].iter().any(|it| word.eq_ignore_ascii_case(it.as_bytes()))
-    };
-    let others = Vec::from_iter((1..).zip(lines::text(text)).filter(|(_, line)| !is_directive(line)).map(|(at, _)| at));
-    for Pair { line, .. } in pairs {
-        *line = others.get(others.partition_point(|other| other < line)).copied().unwrap_or(*line);
-    }
 }
 
 impl Statements {
@@ -118,8 +99,9 @@ impl Handler for Statements {
         }
         match Relation::of_property(&String::from_utf8_lossy(predicate)) {
             None | Some(Relation::Other) => self.contents.passed_over += 1,
-            Some(_) if term::is_literal(object) => {
-                self.fail(line, format!("{} is a literal, and no IRI", String::from_utf8_lossy(object)));
+            Some(_) if term::is_value(object) => {
+                let kind = if term::is_triple(object) { "triple term" } else { "literal" };
+                self.fail(line, format!("{} is a {kind}, and no IRI", String::from_utf8_lossy(object)));
             }
             Some(relation) => {
                 self.contents.pairs.push(Pair { terms: [subject, object].map(Vec::from), relation, line })
@@ -128,7 +110,7 @@ impl Handler for Statements {
         Ok(())
     }
 
-    fn reject(&mut self, line: u64, reason: &str, _: &[u8]) -> quadmill_streaming::Result<()> {
+    fn reject(&mut self, Rejection { line, reason, .. }: Rejection<'_>) -> quadmill_streaming::Result<()> {
         self.fail(line, reason.trim_end_matches("; the rest of the file is not read"));
         Ok(())
     }

@@ -82,7 +82,7 @@ pub fn read(text: &[u8]) -> Result<Rows, Fault> {
 }
 
 /// A spreadsheet saves a comment as a row, perhaps in quotes.
-fn comment(line: &str) -> Option<String> {
+pub fn comment(line: &str) -> Option<String> {
     let line = line.trim_start().trim_end_matches([',', ';', '\t', ' ']);
     match line.strip_prefix("\"#") {
         Some(quoted) => Some(quoted.strip_suffix('"').unwrap_or(quoted).replace("\"\"", "\"")),
@@ -113,7 +113,7 @@ fn terms_in(line: &str, delimiter: char) -> usize {
 }
 
 /// IRIs and comments may hold any mark, so the one that finds two terms is preferred.
-fn delimiter(line: &str) -> char {
+pub fn delimiter(line: &str) -> char {
     let (line, marks) = (line.trim(), [';', ',', '|']);
     if line.contains('\t') {
         return ['\t', ';', ','].into_iter().find(|&mark| terms_in(line, mark) == 2).unwrap_or('\t');
@@ -129,7 +129,7 @@ fn delimiter(line: &str) -> char {
     [likeliest, ';', ',', '|', ' '].into_iter().find(|&mark| terms_in(line, mark) == 2).unwrap_or(likeliest)
 }
 
-fn cells(line: &str, delimiter: char) -> Vec<String> {
+pub fn cells(line: &str, delimiter: char) -> Vec<String> {
     let cell = |text: &str| text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\u{200b}').to_owned();
     if delimiter == ' ' {
         let mut words = Vec::from_iter(line.split_whitespace().map(|word| word.trim_matches('"')));

@@ -190,7 +190,11 @@ impl<'a> Scanner<'a> {
         } else if self.expect(b"^^").is_some() {
             let datatype = self.at;
             self.iri()?;
-            (!matches!(&self.text[datatype..self.at], vocab::XSD_STRING | vocab::RDF_LANG_STRING)).then_some(())?;
+            (!matches!(
+                &self.text[datatype..self.at],
+                vocab::XSD_STRING | vocab::RDF_LANG_STRING | vocab::RDF_DIR_LANG_STRING
+            ))
+            .then_some(())?;
         }
         Some(())
     }

@@ -17,6 +17,11 @@ pub fn url_term(url: &[u8]) -> Option<String> {
     is_absolute(&url).then(|| format!("<{url}>"))
 }
 
+/// `reference` resolved against `base`. What is invalid in it stays, to be mended or refused later.
+pub fn resolved(reference: &str, base: &str) -> String {
+    Iri::parse_unchecked(base).resolve_unchecked(reference).into_inner()
+}
+
 /// The IRI of the source of statements that have no graph.
 pub fn file_source(name: &str) -> String {
     let mut iri = "file:///".to_owned();

@@ -4,27 +4,44 @@
 
 use std::borrow::Cow;
 
+use quadmill_streaming::Id;
+
+use super::MOST_TRIPLE_NESTING;
 use super::mend::{Mend, Mends};
 use super::spell::{RawQuad, RawTerm};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
+const REIFIES: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#reifies";
+pub const TOO_DEEP: &str = "triple terms are nested too deeply";
 
 /// The statements on `line`. There may be several, where files without a final line end were concatenated.
 pub fn statements<'a>(line: &'a str, mends: &mut Mends) -> Result<Vec<RawQuad<'a>>, String> {
-    let mut parser = Parser { rest: line, mends };
+    let mut parser = Parser { rest: line, mends, reifications: Vec::new(), depth: 0 };
     let mut statements = Vec::new();
     while !parser.at_end() {
-        statements.push(parser.statement()?);
-    }
-    if statements.len() > 1 {
-        mends.add(Mend::Layout);
+        if !statements.is_empty() {
+            parser.mends.add(Mend::Layout);
+        }
+        let statement = parser.statement()?;
+        let reifications = parser.reifications.drain(..);
+        statements.extend(reifications.map(|triple| RawQuad { triple, graph: statement.graph.clone() }));
+        statements.push(statement);
     }
     Ok(statements)
+}
+
+/// What the text between the quotes of a literal, or between the brackets of an IRI, stands for.
+pub fn unescaped<'a>(text: &'a str, in_literal: bool, mends: &mut Mends) -> Result<Cow<'a, str>, String> {
+    Parser { rest: "", mends, reifications: Vec::new(), depth: 0 }.unescaped(text, in_literal)
 }
 
 struct Parser<'a, 'm> {
     rest: &'a str,
     mends: &'m mut Mends,
+    /// What the quoted triples of the current statement stand for.
+    reifications: Vec<[RawTerm<'a>; 3]>,
+    /// How many triple terms are open.
+    depth: usize,
 }
 
 impl<'a> Parser<'a, '_> {
@@ -47,10 +64,6 @@ impl<'a> Parser<'a, '_> {
         taken
     }
 
-    fn take_until(&mut self, ends: impl Fn(char) -> bool) -> &'a str {
-        self.take(self.rest.find(ends).unwrap_or(self.rest.len()))
-    }
-
     fn statement(&mut self) -> Result<RawQuad<'a>, String> {
         let triple = [self.term("subject")?, self.term("predicate")?, self.term("object")?];
         let has_graph = !self.at_end() && !self.rest.starts_with('.');
@@ -69,12 +82,16 @@ impl<'a> Parser<'a, '_> {
     fn term(&mut self, role: &str) -> Result<RawTerm<'a>, String> {
         if self.at_end() {
             Err(format!("the line ends before the {role}"))
+        } else if self.eat("<<(") {
+            self.triple_term(")>>")
+        } else if self.eat("<<") {
+            self.quoted_triple()
         } else if self.eat("<") {
             self.iri()
         } else if self.eat("\"") {
             self.literal()
         } else if self.eat("_:") {
-            let word = self.rest.split(|c: char| c.is_whitespace() || c == '<' || c == '"').next().unwrap_or_default();
+            let word = self.rest.split(|c| self.ends_word(c) || c == '"').next().unwrap_or_default();
             match self.take(word.strip_suffix('.').filter(|_| self.is_last(word)).unwrap_or(word).len()) {
                 "" => Err("a blank node has no label".into()),
                 label => Ok(RawTerm::Blank(label.into())),
@@ -82,6 +99,33 @@ impl<'a> Parser<'a, '_> {
         } else {
             Err(self.unexpected(role))
         }
+    }
+
+    fn triple_term(&mut self, end: &str) -> Result<RawTerm<'a>, String> {
+        self.depth += 1;
+        if self.depth > MOST_TRIPLE_NESTING {
+            return Err(TOO_DEEP.to_owned());
+        }
+        let triple = [self.term("subject")?, self.term("predicate")?, self.term("object")?];
+        self.depth -= 1;
+        if self.at_end() || !self.eat(end) {
+            return Err("a triple term is not closed".into());
+        }
+        Ok(RawTerm::Triple(Box::new(triple)))
+    }
+
+    /// RDF 1.2 says with a blank node what RDF-star said with a quoted triple. Equal triples get the same node.
+    fn quoted_triple(&mut self) -> Result<RawTerm<'a>, String> {
+        let triple = self.triple_term(">>")?;
+        let reifier = RawTerm::Blank(format!("r{}", Id::of(triple.to_string().as_bytes())).into());
+        self.mends.add(Mend::QuotedTriple);
+        self.reifications.push([reifier.clone(), RawTerm::Iri(REIFIES.into()), triple]);
+        Ok(reifier)
+    }
+
+    /// Whether a label or a language tag ends before this character.
+    fn ends_word(&self, next: char) -> bool {
+        next.is_whitespace() || next == '<' || self.depth > 0 && matches!(next, ')' | '>')
     }
 
     fn is_last(&self, word: &str) -> bool {
@@ -95,6 +139,7 @@ impl<'a> Parser<'a, '_> {
             after.is_empty()
                 || after.starts_with(|c: char| c.is_whitespace() || "<\".".contains(c))
                 || after.starts_with("_:")
+                || self.depth > 0 && after.starts_with([')', '>'])
         };
         let end = self.rest.match_indices('>').find(closes).map(|(at, _)| at);
         let text = end.map(|end| self.take(end)).filter(|text| !runs_into_next_term(text));
@@ -114,11 +159,12 @@ impl<'a> Parser<'a, '_> {
         self.eat("\"");
         let (value, mut language, mut datatype) = (self.unescaped(text, true)?, None, None);
         if self.eat("@") {
-            let tag = self.take_until(|c| c.is_whitespace() || c == '.' || c == '<' || c == '^');
+            let tag =
+                self.take(self.rest.find(|c| self.ends_word(c) || c == '.' || c == '^').unwrap_or(self.rest.len()));
             if tag.is_empty() {
                 self.mends.add(Mend::LanguageTag);
             }
-            language = Some(tag);
+            language = Some(tag.into());
         } else if self.eat("^^<") {
             datatype = Some(Box::new(self.iri()?));
         }
@@ -137,6 +183,10 @@ impl<'a> Parser<'a, '_> {
             let character;
             (character, text) = if let Some(index) = short {
                 (char::from(b"\t\x08\n\r\x0c\"'\\"[index]), &escape[1..])
+            } else if let Some(after) = escape.strip_prefix('"') {
+                // DBpedia escapes a quote in an IRI as it would in a literal.
+                self.mends.add(Mend::Escape);
+                ('"', after)
             } else if let Some((code, after)) = code_point(escape) {
                 self.character(code, after)?
             } else {

@@ -17,6 +17,12 @@ pub enum Mend {
     LanguageTag,
     BlankLabel,
     Layout,
+    QuotedTriple,
+    Punctuation,
+    Notation3,
+    XmlReference,
+    RdfAttribute,
+    Json,
 }
 
 impl quadmill_streaming::CounterKey for Mend {
@@ -31,7 +37,7 @@ impl quadmill_streaming::CounterKey for Mend {
 
 impl Mend {
     /// All kinds, in the order of their declaration.
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 17] = [
         Self::ByteOrderMark,
         Self::Utf16,
         Self::LineEnd,
@@ -43,11 +49,22 @@ impl Mend {
         Self::LanguageTag,
         Self::BlankLabel,
         Self::Layout,
+        Self::QuotedTriple,
+        Self::Punctuation,
+        Self::Notation3,
+        Self::XmlReference,
+        Self::RdfAttribute,
+        Self::Json,
     ];
 
     /// What was wrong, for a person.
     pub fn description(self) -> &'static str {
         self.names().1
+    }
+
+    /// Why a strict reading refuses it.
+    pub(super) fn refusal(self) -> String {
+        format!("invalid as written: {}", self.description())
     }
 
     fn names(self) -> (&'static str, &'static str) {
@@ -63,21 +80,29 @@ impl Mend {
             Self::LanguageTag => ("mended.language-tag", "odd language tag"),
             Self::BlankLabel => ("mended.blank-node-label", "odd blank node label"),
             Self::Layout => ("mended.layout", "several statements on a line, or a graph name in N-Triples"),
+            Self::QuotedTriple => ("mended.quoted-triple", "quoted triple of RDF-star"),
+            Self::Punctuation => ("mended.punctuation", "slip in a directive, or a spare comma, in Turtle"),
+            Self::Notation3 => ("mended.notation3", "`=`, `has` or `is … of` of Notation3"),
+            Self::XmlReference => ("mended.xml-reference", "bare `&` or entity of HTML in XML"),
+            Self::RdfAttribute => ("mended.rdf-attribute", "old or misplaced attribute of RDF/XML"),
+            Self::Json => ("mended.json", "comment, spare comma or raw control character in JSON"),
         }
     }
 }
 
 /// The kinds of mending that one statement needed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Mends(u16);
+pub struct Mends(u32);
 
 impl Mends {
     pub fn add(&mut self, mend: Mend) {
-        self.0 |= 1 << mend as u16;
+        self.0 |= 1 << mend as u32;
     }
 
     pub fn iter(self) -> impl Iterator<Item = Mend> {
-        Mend::ALL.into_iter().filter(move |&mend| self.0 & (1 << mend as u16) != 0)
+        // Nearly all statements need none.
+        let kinds: &[Mend] = if self.0 == 0 { &[] } else { &Mend::ALL };
+        kinds.iter().copied().filter(move |&mend| self.0 & (1 << mend as u32) != 0)
     }
 }
 

@@ -5,16 +5,16 @@ use std::fmt;
 use std::io::Write;
 
 use oxiri::Iri;
-use oxrdf::{BlankNodeRef, GraphName, NamedOrBlankNode, Term};
+use oxrdf::{BlankNodeRef, GraphName, NamedNode, NamedOrBlankNode, Term};
 use quadmill_streaming::Id;
 
 use super::mend::{Mend, Mends};
 use super::scope::Terms;
-use super::{iri, language};
+use super::{Document, Options, iri, language};
 use crate::{term, vocab};
 
 /// A term as a parser found it: unescaped, and not checked.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum RawTerm<'a> {
     Iri(Cow<'a, str>),
     /// A reference that the syntax allows to be relative, so that resolving it is no mending.
@@ -22,9 +22,40 @@ pub enum RawTerm<'a> {
     Blank(Cow<'a, str>),
     Literal {
         value: Cow<'a, str>,
-        language: Option<&'a str>,
+        /// With its base direction, as in `ar--rtl`.
+        language: Option<Cow<'a, str>>,
         datatype: Option<Box<RawTerm<'a>>>,
     },
+    Triple(Box<[RawTerm<'a>; 3]>),
+}
+
+type IriOf<'f, 'a> = &'f dyn Fn(&'a str) -> RawTerm<'a>;
+type BlankOf<'f, 'a> = &'f mut dyn FnMut(&'a str) -> RawTerm<'a>;
+
+fn triple_of<'a>(
+    (subject, predicate, object): (&'a NamedOrBlankNode, &'a NamedNode, &'a Term),
+    iri: IriOf<'_, 'a>,
+    blank: BlankOf<'_, 'a>,
+) -> [RawTerm<'a>; 3] {
+    let subject = match subject {
+        NamedOrBlankNode::NamedNode(node) => iri(node.as_str()),
+        NamedOrBlankNode::BlankNode(node) => blank(node.as_str()),
+    };
+    let object = match object {
+        Term::NamedNode(node) => iri(node.as_str()),
+        Term::BlankNode(node) => blank(node.as_str()),
+        Term::Literal(literal) => {
+            let language = literal.language().map(|tag| match literal.direction() {
+                Some(direction) if !tag.is_empty() => format!("{tag}--{direction}").into(),
+                _ => tag.into(),
+            });
+            let typed = language.is_none() && literal.datatype() != oxrdf::vocab::xsd::STRING;
+            let datatype = typed.then(|| Box::new(iri(literal.datatype().as_str())));
+            RawTerm::Literal { value: literal.value().into(), language, datatype }
+        }
+        Term::Triple(it) => RawTerm::Triple(Box::new(triple_of((&it.subject, &it.predicate, &it.object), iri, blank))),
+    };
+    [subject, iri(predicate.as_str()), object]
 }
 
 /// A statement as a parser found it.
@@ -36,31 +67,13 @@ pub struct RawQuad<'a> {
 
 impl<'a> RawQuad<'a> {
     /// Borrows a quad of the library. `iri` and `blank` say what each IRI and label stands for.
-    pub fn of(
-        quad: &'a oxrdf::Quad,
-        iri: impl Fn(&'a str) -> RawTerm<'a>,
-        mut blank: impl FnMut(&'a str) -> RawTerm<'a>,
-    ) -> Self {
+    pub fn of(quad: &'a oxrdf::Quad, iri: IriOf<'_, 'a>, blank: BlankOf<'_, 'a>) -> Self {
         let graph = match &quad.graph_name {
             GraphName::NamedNode(node) => Some(iri(node.as_str())),
             GraphName::BlankNode(node) => Some(blank(node.as_str())),
             GraphName::DefaultGraph => None,
         };
-        let subject = match &quad.subject {
-            NamedOrBlankNode::NamedNode(node) => iri(node.as_str()),
-            NamedOrBlankNode::BlankNode(node) => blank(node.as_str()),
-        };
-        let object = match &quad.object {
-            Term::NamedNode(node) => iri(node.as_str()),
-            Term::BlankNode(node) => blank(node.as_str()),
-            Term::Literal(literal) => {
-                let (language, datatype) = (literal.language(), literal.datatype());
-                let typed = language.is_none() && datatype != oxrdf::vocab::xsd::STRING;
-                let datatype = typed.then(|| Box::new(iri(datatype.as_str())));
-                RawTerm::Literal { value: literal.value().into(), language, datatype }
-            }
-        };
-        Self { triple: [subject, iri(quad.predicate.as_str()), object], graph }
+        Self { triple: triple_of((&quad.subject, &quad.predicate, &quad.object), iri, blank), graph }
     }
 }
 
@@ -80,38 +93,42 @@ impl fmt::Display for RawTerm<'_> {
             Self::Literal { value, language: Some(tag), .. } => write!(formatter, "{value:?}@{tag}"),
             Self::Literal { value, datatype: Some(datatype), .. } => write!(formatter, "{value:?}^^{datatype}"),
             Self::Literal { value, .. } => write!(formatter, "{value:?}"),
+            Self::Triple(terms) => write!(formatter, "<<( {} {} {} )>>", terms[0], terms[1], terms[2]),
         }
     }
 }
 
-/// Spells the statements of one file.
+/// Spells the statements of one document.
 #[derive(Clone)]
 pub struct Speller {
-    given_base: Option<String>,
-    file_source: String,
+    /// What relative IRIs resolve against in a statement without a graph.
+    pub base: String,
+    /// Whether they do so in any statement.
+    pub is_base_fixed: bool,
     graph: Vec<u8>,
     triple: [Vec<u8>; 3],
 }
 
 impl Speller {
-    pub fn new(base: Option<&str>, file_source: &str) -> Self {
-        let (given_base, file_source) = (base.map(str::to_owned), file_source.to_owned());
-        Self { given_base, file_source, graph: Vec::new(), triple: Default::default() }
+    pub fn new(options: &Options, document: &Document) -> Self {
+        let fixed = document.url.as_ref().or(options.base.as_ref());
+        let base = fixed.cloned().unwrap_or_else(|| iri::file_source(&document.name));
+        Self { base, is_base_fixed: fixed.is_some(), graph: Vec::new(), triple: Default::default() }
     }
 
     /// The canonical terms, or the reason why there are none.
     pub fn spell(&mut self, raw: &RawQuad<'_>, mends: &mut Mends) -> Result<Terms<'_>, String> {
-        match (&raw.triple, &raw.graph) {
-            ([RawTerm::Literal { .. }, _, _], _) => return Err("the subject is a literal".into()),
-            ([_, RawTerm::Literal { .. } | RawTerm::Blank(_), _], _) => return Err("the predicate is no IRI".into()),
-            (_, Some(RawTerm::Literal { .. })) => return Err("the graph name is a literal".into()),
+        check_places(&raw.triple)?;
+        match raw.graph {
+            Some(RawTerm::Literal { .. }) => return Err("the graph name is a literal".into()),
+            Some(RawTerm::Triple(_)) => return Err("the graph name is a triple term".into()),
             _ => {}
         }
-        let mut base = self.given_base.as_ref().unwrap_or(&self.file_source).as_bytes();
+        let mut base = self.base.as_bytes();
         self.graph.clear();
         if let Some(graph) = &raw.graph {
             write_term(graph, base, &mut self.graph, mends)?;
-            if self.given_base.is_none() && term::is_iri(&self.graph) {
+            if !self.is_base_fixed && term::is_iri(&self.graph) {
                 base = term::text(&self.graph);
             }
         }
@@ -121,6 +138,15 @@ impl Speller {
         }
         let [subject, predicate, object] = &self.triple;
         Ok(Terms { subject, predicate, object, graph: raw.graph.is_some().then_some(&self.graph) })
+    }
+}
+
+fn check_places(triple: &[RawTerm<'_>; 3]) -> Result<(), &'static str> {
+    match triple {
+        [RawTerm::Literal { .. }, ..] => Err("the subject is a literal"),
+        [RawTerm::Triple(_), ..] => Err("the subject is a triple term"),
+        [_, RawTerm::Iri(_) | RawTerm::Relative(_), _] => Ok(()),
+        _ => Err("the predicate is no IRI"),
     }
 }
 
@@ -146,6 +172,15 @@ fn write_term(raw: &RawTerm<'_>, base: &[u8], out: &mut Vec<u8>, mends: &mut Men
             out.push(b'>');
         }
         RawTerm::Blank(label) => write_blank(label, out, mends),
+        RawTerm::Triple(terms) => {
+            check_places(terms)?;
+            out.extend_from_slice(b"<<( ");
+            for term in &**terms {
+                write_term(term, base, out, mends)?;
+                out.push(b' ');
+            }
+            out.extend_from_slice(b")>>");
+        }
         RawTerm::Literal { value, language, datatype } => {
             let _ = write!(out, "{}", oxrdf::LiteralRef::new_simple_literal(value));
             if let Some(tag) = language {
@@ -156,7 +191,7 @@ fn write_term(raw: &RawTerm<'_>, base: &[u8], out: &mut Vec<u8>, mends: &mut Men
                 write_term(datatype, base, out, mends)?;
                 match &out[quoted + 2..] {
                     vocab::XSD_STRING => out.truncate(quoted),
-                    vocab::RDF_LANG_STRING => {
+                    vocab::RDF_LANG_STRING | vocab::RDF_DIR_LANG_STRING => {
                         mends.add(Mend::LanguageTag);
                         out.truncate(quoted);
                     }
@@ -185,6 +220,8 @@ fn write_blank(label: &str, out: &mut Vec<u8>, mends: &mut Mends) {
 }
 
 fn write_language(tag: &str, out: &mut Vec<u8>, mends: &mut Mends) -> Result<(), String> {
+    let is_direction = |(_, word): &(&str, &str)| ["ltr", "rtl"].iter().any(|it| word.eq_ignore_ascii_case(it));
+    let (tag, direction) = tag.rsplit_once("--").filter(is_direction).map_or((tag, None), |(tag, it)| (tag, Some(it)));
     let mut tag = Cow::from(tag);
     // `xml:lang=""` is how RDF/XML says that there is no language.
     if !tag.is_empty() && !language::is_well_formed(&tag) {
@@ -193,7 +230,8 @@ fn write_language(tag: &str, out: &mut Vec<u8>, mends: &mut Mends) -> Result<(),
     }
     if !tag.is_empty() {
         out.push(b'@');
-        out.extend(tag.bytes().map(|byte| byte.to_ascii_lowercase()));
+        let direction = direction.into_iter().flat_map(|direction| "--".bytes().chain(direction.bytes()));
+        out.extend(tag.bytes().chain(direction).map(|byte| byte.to_ascii_lowercase()));
     }
     Ok(())
 }

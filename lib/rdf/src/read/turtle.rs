@@ -1,149 +1,309 @@
-//! Reading Turtle and TriG, a statement at a time.
+//! Reading Turtle and TriG. One thread cuts them into chunks of statements, and keeps track of the directives.
 
-use std::fmt::Write;
-use std::io::Read;
+mod cutter;
+mod parser;
+mod salvage;
+pub(super) mod tokens;
 
-use oxttl::trig::{LowLevelTriGParser, TriGParser};
-use quadmill_streaming::Result;
+use std::borrow::Cow;
+use std::io::{self, Read};
+use std::ops::Range;
+use std::sync::Arc;
 
-use super::cutter::{Cut, Cutter, End, Fault};
-use super::feed::{Feed, Labels};
-use super::{Handler, Reader, Syntax, base};
+use quadmill_streaming::{Id, Result, lines};
 
-/// A statement is taken or refused whole, up to this many triples.
+use self::cutter::{Cut, Cutter, End, Fault};
+use self::parser::{Parser, SyntaxError};
+use self::salvage::Salvage;
+use super::labels::Labels;
+use super::mend::{self, Mend};
+use super::parts::{self, CHUNK_BYTES, Emit, Part, Refused};
+use super::{Document, Handler, Options, Reader, Syntax, scope};
+
+const BLOCK_BYTES: u64 = 64 << 10;
+/// A statement with more triples is parsed twice, rather than held until it is known to be valid.
 const HELD_TRIPLES: usize = 10_000;
 
+/// Statements, with all that is needed to parse them.
+#[derive(Default)]
+pub struct Chunk {
+    number: u64,
+    /// The directives in force at its start.
+    prologue: Option<Arc<str>>,
+    /// The head of the graph that is open at its start.
+    open_graph: Option<(Cut, Vec<u8>)>,
+    text: Vec<u8>,
+    cuts: Vec<(Cut, Range<usize>)>,
+}
+
+/// Fills chunks, and knows what the next one must start with.
+struct Chunker {
+    chunk: Chunk,
+    /// Gets nothing but what may be a directive.
+    directives: Parser,
+    has_new_directives: bool,
+    open_graph: Option<(Cut, Vec<u8>)>,
+    strict: bool,
+    scope: Id,
+    anonymous_graphs: u64,
+}
+
+impl Chunker {
+    fn add(&mut self, cut: Cut, text: &[u8]) {
+        let start = self.chunk.text.len();
+        match anonymous_graph(text).filter(|_| cut.end == End::GraphOpens) {
+            // Its statements may lie in several chunks, so it needs a label.
+            Some(keyword) => {
+                self.anonymous_graphs += 1;
+                let label = format!(" _:g{}-{} {{", self.anonymous_graphs, self.scope);
+                self.chunk.text.extend([keyword, label.as_bytes()].concat());
+            }
+            None => self.chunk.text.extend_from_slice(text),
+        }
+        self.chunk.cuts.push((cut, start..self.chunk.text.len()));
+        if cut.may_declare && cut.fault.is_none() && self.open_graph.is_none() {
+            let text = mend::to_utf8(text);
+            let mended = mended_directive(cut, &text).filter(|_| !self.strict);
+            let _ = self.directives.check(mended.as_deref().unwrap_or(&text).as_bytes());
+            if cut.end != End::Dot && cut.end != End::Directive {
+                self.directives.restart();
+            }
+            self.has_new_directives = true;
+        }
+        match cut.end {
+            End::GraphOpens => self.open_graph = Some((cut, self.chunk.text[start..].to_vec())),
+            End::GraphCloses => self.open_graph = None,
+            _ => {}
+        }
+    }
+
+    fn take(&mut self) -> Part {
+        let prologue = match std::mem::take(&mut self.has_new_directives) {
+            true => Some(self.directives.prologue().into()),
+            false => self.chunk.prologue.clone(),
+        };
+        let next =
+            Chunk { number: self.chunk.number + 1, prologue, open_graph: self.open_graph.clone(), ..Chunk::default() };
+        Part::Turtle(std::mem::replace(&mut self.chunk, next))
+    }
+}
+
+/// What stands before the name, if this is the head of a graph that is named `[]`.
+fn anonymous_graph(head: &[u8]) -> Option<&[u8]> {
+    head.strip_suffix(b"{")?.trim_ascii_end().strip_suffix(b"]")?.trim_ascii_end().strip_suffix(b"[")
+}
+
+/// The valid form of a directive, if it has a slip.
+fn mended_directive(cut: Cut, text: &str) -> Option<String> {
+    let has_slip = cut.may_declare && !parser::is_well_punctuated(text, cut.end == End::Dot);
+    has_slip.then(|| parser::mended_directive(text)).flatten()
+}
+
+pub fn cut(options: &Options, document: &Document, text: &mut dyn Read, emit: Emit<'_>) -> Result<()> {
+    let mut cutter = Cutter::new(document.syntax == Syntax::TriG, options.max_statement);
+    let mut chunker = Chunker {
+        chunk: Chunk::default(),
+        directives: Parser::new(options.strict, None),
+        has_new_directives: false,
+        open_graph: None,
+        strict: options.strict,
+        scope: scope::scope_of(document),
+        anonymous_graphs: 0,
+    };
+    let mut block = Vec::new();
+    loop {
+        block.clear();
+        let failure: Option<io::Error> = text.take(BLOCK_BYTES).read_to_end(&mut block).err();
+        cutter.push(&block);
+        while let Some((cut, text)) = cutter.next(block.is_empty() && failure.is_none()) {
+            if let Some(Fault::Unending(reason)) = cut.fault {
+                let refused = Refused::new(cut.line, reason, text);
+                emit(chunker.take())?;
+                return emit(Part::Lost(refused, parts::percent(cutter.bytes - cutter.last_start, cutter.bytes)));
+            }
+            chunker.add(cut, text);
+            if cut.end == End::File {
+                return emit(Part::Turtle(chunker.chunk));
+            } else if chunker.chunk.text.len() >= CHUNK_BYTES {
+                emit(chunker.take())?;
+            }
+        }
+        if let Some(cause) = failure {
+            let (tail, line) = cutter.unfinished();
+            emit(chunker.take())?;
+            return emit(Part::BrokeOff { line, tail: tail.to_vec(), cause });
+        }
+    }
+}
+
 /// The graph block that the next statement stands in.
+#[derive(Clone, Copy, PartialEq)]
 enum Block {
     None,
-    Open { head: Vec<u8> },
+    Open,
     BadName { line: u64 },
 }
 
-/// The library's parser, started afresh after each error with the prefixes, base and graph that were in force.
-struct Parser {
-    library: LowLevelTriGParser,
-    strict: bool,
-    bytes_fed: u64,
-    block: Block,
-}
-
-impl Parser {
-    fn new(strict: bool) -> Self {
-        let mut parser = Self { library: TriGParser::new().low_level(), strict, bytes_fed: 0, block: Block::None };
-        parser.restart();
-        parser
-    }
-
-    fn restart(&mut self) {
-        let mut prologue = format!("@base <{}> .\n", self.library.base_iri().unwrap_or(base::MADE_UP));
-        for (name, iri) in self.library.prefixes() {
-            let _ = writeln!(prologue, "@prefix {name}: <{iri}> .");
-        }
-        let mut prologue = prologue.into_bytes();
-        if let Block::Open { head } = &self.block {
-            prologue.extend_from_slice(head);
-        }
-        self.library = if self.strict { TriGParser::new() } else { TriGParser::new().lenient() }.low_level();
-        self.bytes_fed = 0;
-        self.feed(&prologue);
-        while self.library.parse_next().is_some() {}
-    }
-
-    fn feed(&mut self, text: &[u8]) {
-        self.library.extend_from_slice(text);
-        // The lexer holds the last token back until it sees what follows.
-        self.library.extend_from_slice(b"\n");
-        self.bytes_fed += text.len() as u64 + 1;
-    }
+/// Why a cut gave no statement.
+struct Failure {
+    error: SyntaxError,
+    may_be_salvaged: bool,
 }
 
 impl Reader {
-    pub(super) fn read_turtle(&mut self, feed: &mut Feed<impl Read>, handler: &mut impl Handler) -> Result<()> {
-        let mut cutter = Cutter::new(self.syntax == Syntax::TriG, self.options.max_statement);
-        let mut parser = Parser::new(self.options.strict);
-        loop {
-            let at_end = match feed.advance() {
-                Ok(more) => !more,
-                Err(cause) => {
-                    return self.broke_off(feed.line, &[cutter.unfinished(), &feed.piece].concat(), &cause, handler);
-                }
-            };
-            cutter.push(&feed.piece);
-            while let Some(cut) = cutter.next(at_end) {
-                self.read_cut(&cut, &mut parser, &mut feed.labels, handler)?;
-                if cut.end == End::File {
-                    return Ok(());
-                }
-            }
+    pub(super) fn read_turtle(&mut self, chunk: &Chunk, handler: &mut dyn Handler) -> Result<()> {
+        self.labels = Labels::of_chunk(chunk.number);
+        self.labels.note_written(&chunk.text);
+        let (mut parser, mut block) = (Parser::new(self.options.strict, chunk.prologue.as_deref()), Block::None);
+        if let Some((cut, head)) = &chunk.open_graph {
+            // The chunk that has the head itself reports what is wrong with it.
+            self.labels.note_written(head);
+            let head = mend::to_utf8(head);
+            let is_valid = cut.fault.is_none() && parser.check(head.as_bytes()).is_ok();
+            block = if is_valid { Block::Open } else { Block::BadName { line: cut.line } };
+            parser.graph_head = if is_valid { head.as_bytes().to_vec() } else { Vec::new() };
         }
-    }
-
-    fn read_cut(
-        &mut self,
-        cut: &Cut<'_>,
-        parser: &mut Parser,
-        labels: &mut Labels,
-        handler: &mut impl Handler,
-    ) -> Result<()> {
-        let shown = &cut.text[cut.start..];
-        if cut.end == End::GraphOpens && !matches!(parser.block, Block::None) {
-            handler.reject(cut.line_at(cut.start), "the graph before this one is not closed", shown)?;
-            parser.block = Block::None;
-            parser.restart();
-        }
-        let error = match (cut.fault, &parser.block) {
-            (Some(Fault::TooLong), _) => Some((cut.start, self.too_long())),
-            (Some(Fault::Other(reason)), _) => Some((cut.start, reason.to_owned())),
-            (None, Block::BadName { line }) => {
-                Some((cut.start, format!("its graph, on line {line}, has no valid name")))
-            }
-            (None, _) => self.parse_cut(cut, parser, labels, handler)?,
-        };
-        match cut.end {
-            End::GraphOpens if error.is_some() => parser.block = Block::BadName { line: cut.line_at(cut.start) },
-            End::GraphOpens => parser.block = Block::Open { head: shown.to_vec() },
-            End::GraphCloses => parser.block = Block::None,
-            End::Dot | End::File => {}
-        }
-        if let Some((offset, reason)) = error {
-            handler.reject(cut.line_at(offset), &reason, shown)?;
-            parser.restart();
+        for (cut, range) in &chunk.cuts {
+            block = self.read_cut(*cut, &chunk.text[range.clone()], block, &mut parser, handler)?;
         }
         Ok(())
     }
 
-    /// Gives the offset and message of a syntax error.
+    /// Gives the block that the cut leaves open.
+    fn read_cut(
+        &mut self,
+        cut: Cut,
+        bytes: &[u8],
+        mut block: Block,
+        parser: &mut Parser,
+        handler: &mut dyn Handler,
+    ) -> Result<Block> {
+        if cut.end == End::GraphOpens && block != Block::None {
+            self.reject(cut.line, "the graph before this one is not closed", bytes, handler)?;
+            (block, parser.graph_head) = (Block::None, Vec::new());
+            parser.restart();
+        }
+        let text = mend::to_utf8(bytes);
+        let failing = |message: String, may_be_salvaged| {
+            Some(Failure { error: SyntaxError { offset: 0, message }, may_be_salvaged })
+        };
+        let failure = match (cut.fault, block) {
+            (Some(Fault::TooLong), _) => failing(self.options.too_long("statement"), false),
+            (_, Block::BadName { line }) => failing(format!("its graph, on line {line}, has no valid name"), false),
+            (Some(Fault::TooDeep(reason) | Fault::Unending(reason)), _) => failing(reason.to_owned(), false),
+            (Some(Fault::Slip(reason)), _) => failing(reason.to_owned(), true),
+            _ if self.options.strict && matches!(text, Cow::Owned(_)) => failing(Mend::LegacyBytes.refusal(), false),
+            (None, _) => self.parse_cut(cut, &text, parser, handler)?,
+        };
+        let has_failed = failure.is_some();
+        if let Some(Failure { error, may_be_salvaged }) = failure {
+            let may_be_salvaged = may_be_salvaged && !self.options.strict && cut.end != End::GraphOpens;
+            if !(may_be_salvaged && self.salvage(cut, &text, parser, handler)?) {
+                let line = cut.line + lines::count_ends(&text.as_bytes()[..error.offset.min(text.len())]);
+                self.reject(line, &error.message, bytes, handler)?;
+            }
+        }
+        if matches!(text, Cow::Owned(_)) && !self.options.strict {
+            handler.mended(Mend::LegacyBytes, 1);
+        }
+        match cut.end {
+            End::GraphOpens if has_failed => block = Block::BadName { line: cut.line },
+            End::GraphOpens => (block, parser.graph_head) = (Block::Open, text.as_bytes().to_vec()),
+            End::GraphCloses => (block, parser.graph_head) = (Block::None, Vec::new()),
+            End::Dot | End::Directive | End::File => {}
+        }
+        if has_failed && cut.end == End::GraphCloses {
+            parser.restart();
+        }
+        Ok(block)
+    }
+
     fn parse_cut(
         &mut self,
-        cut: &Cut<'_>,
+        cut: Cut,
+        text: &str,
         parser: &mut Parser,
-        labels: &mut Labels,
-        handler: &mut impl Handler,
-    ) -> Result<Option<(usize, String)>> {
-        let before = parser.bytes_fed;
-        parser.feed(cut.text);
-        if cut.end == End::File {
-            parser.library.end();
-        }
-        let mut held = Vec::new();
-        loop {
-            let next = match parser.library.parse_next().transpose() {
-                Ok(next) => next,
-                Err(error) => {
-                    let offset = error.location().start.offset.saturating_sub(before) as usize;
-                    return Ok(Some((offset.max(cut.start), format!("{:.300}", error.message()))));
-                }
-            };
-            let is_done = next.is_none();
-            held.extend(next);
-            if is_done || held.len() == HELD_TRIPLES {
-                let line = cut.line_at(cut.start);
-                held.drain(..).try_for_each(|quad| self.accept_parsed(&quad, line, labels, handler))?;
+        handler: &mut dyn Handler,
+    ) -> Result<Option<Failure>> {
+        let failure = |error| Failure { error, may_be_salvaged: true };
+        let missing_dot = |message: &str| SyntaxError { offset: text.trim_end().len(), message: message.to_owned() };
+        let rewritten = match mended_directive(cut, text) {
+            Some(_) if self.options.strict => return Ok(Some(failure(missing_dot(&Mend::Punctuation.refusal())))),
+            Some(directive) => {
+                handler.mended(Mend::Punctuation, 1);
+                Some(directive)
             }
-            if is_done {
-                return Ok(None);
+            None if cut.end == End::Directive && !cut.may_declare => {
+                return Ok(Some(failure(missing_dot("the final dot is missing"))));
             }
-        }
+            None if self.document.syntax == Syntax::PrefixedNQuads => as_trig(text),
+            None => None,
+        };
+        let parsed = self.parse(rewritten.as_deref().unwrap_or(text), cut, parser, handler)?;
+        Ok(parsed.err().map(failure))
     }
+
+    /// Hands on all the triples of a statement, or none.
+    fn parse(
+        &mut self,
+        text: &str,
+        cut: Cut,
+        parser: &mut Parser,
+        handler: &mut dyn Handler,
+    ) -> Result<Result<(), SyntaxError>> {
+        let (mut held, mut is_too_many) = (Vec::new(), false);
+        parser.feed(text.as_bytes(), cut.end == End::File);
+        loop {
+            match parser.next() {
+                Err(error) => return Ok(Err(error)),
+                Ok(None) => break,
+                Ok(Some(_)) if held.len() == HELD_TRIPLES => is_too_many = true,
+                Ok(Some(quad)) => held.push(quad),
+            }
+        }
+        if is_too_many {
+            held.clear();
+            parser.restart();
+            parser.feed(text.as_bytes(), cut.end == End::File);
+        }
+        let again = std::iter::from_fn(|| is_too_many.then(|| parser.next().ok().flatten()).flatten());
+        for mut quad in held.into_iter().chain(again) {
+            if salvage::turn_round(&mut quad) {
+                let raw = self.raw(&quad);
+                self.accept_at(&raw, cut.line, handler)?;
+            } else {
+                self.reject(cut.line, "the subject is a literal", text.as_bytes(), handler)?;
+            }
+        }
+        Ok(Ok(()))
+    }
+
+    /// Hands on what is sound of a statement and rejects the rest; false if nothing is sound.
+    fn salvage(&mut self, cut: Cut, text: &str, parser: &mut Parser, handler: &mut dyn Handler) -> Result<bool> {
+        // A graph that is never closed is an error of its own, which no statement mends.
+        if cut.end == End::File && text.is_empty() {
+            return Ok(false);
+        }
+        let mut salvage = Salvage::new(text, parser);
+        let Some(statement) = salvage.statement() else { return Ok(false) };
+        let Salvage { losses, mends, .. } = salvage;
+        if self.parse(&statement, Cut { end: End::Dot, ..cut }, parser, handler)?.is_err() {
+            return Ok(false);
+        }
+        mends.iter().for_each(|mend| handler.mended(mend, 1));
+        let (mut line, mut counted) = (cut.line, 0);
+        for loss in losses {
+            let offset = salvage::offset_in(text, loss.text).max(counted);
+            line += lines::count_ends(&text.as_bytes()[std::mem::replace(&mut counted, offset)..offset]);
+            self.reject(line, &loss.reason, loss.text.as_bytes(), handler)?;
+        }
+        Ok(true)
+    }
+}
+
+/// A triple with a graph name after it, as TriG writes it.
+fn as_trig(statement: &str) -> Option<String> {
+    let tokens = tokens::of(statement.strip_suffix('.')?);
+    let terms = tokens::is_quad(&tokens).then(|| Vec::from_iter(tokens.iter().map(|token| token.text)))?;
+    Some(format!("{} {{ {} }}", terms[3], terms[..3].join(" ")))
 }

@@ -115,7 +115,7 @@ fn across(mut near: ChainStep, far: ChainStep) -> ChainStep {
 impl ChainStep {
     /// The pairs of values that count as equal because they are in one set.
     pub fn merged_values(&self) -> impl Iterator<Item = [&String; 2]> {
-        self.equal_values().filter(|[a, _]| !term::is_literal(a.as_bytes()))
+        self.equal_values().filter(|[a, _]| !term::is_value(a.as_bytes()))
     }
 
     /// The pairs of different terms that count as one value.

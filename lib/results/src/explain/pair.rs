@@ -75,8 +75,8 @@ fn has<R>(results: &Results, dataset: DatasetName<R>, purpose: &str) -> bool {
 }
 
 pub fn explain(results: &Results, terms: Pair<'_>, page: &mut Page) -> Result<()> {
-    if terms.into_iter().any(term::is_literal) {
-        return Err(Usage("a literal is never merged; give two IRIs or blank nodes".to_owned()).into());
+    if terms.into_iter().any(term::is_value) {
+        return Err(Usage("a literal or a triple term is never merged; give two IRIs or blank nodes".to_owned()).into());
     }
     let [has_links, has_sets, has_identities] =
         [results.has(LINKS), results.has(IDENTITY_SETS), results.has(IDENTITIES)];

@@ -24,7 +24,7 @@ const MOST_STATEMENTS: usize = 2000;
 fn read_neighbours(results: &Results, terms: &[Id]) -> Result<Vec<Id>> {
     let mut neighbours = Vec::new();
     results.about(QUADS, terms.iter().copied(), |Quad { subject, object, .. }| {
-        neighbours.extend([subject, object].into_iter().filter(|it| !term::is_literal(it)).map(Id::of));
+        neighbours.extend([subject, object].into_iter().filter(|it| !term::is_value(it)).map(Id::of));
         Ok(())
     })?;
     Ok(neighbours)
@@ -64,7 +64,7 @@ impl Sides {
             let statement = || Statement::of(quad.triple(), quad.source);
             for ((end, literals), edges) in ends.into_iter().zip(&mut sides.literals).zip(&mut sides.edges) {
                 match (subject == end, object == end) {
-                    (true, _) if term::is_literal(quad.object) => insert_bounded(literals, statement()),
+                    (true, _) if term::is_value(quad.object) => insert_bounded(literals, statement()),
                     (true, false) => insert_bounded(edges, (object, statement())),
                     (false, true) => insert_bounded(edges, (subject, statement())),
                     _ => {}

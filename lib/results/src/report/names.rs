@@ -63,6 +63,9 @@ pub fn short(term: &str) -> String {
     if let Some(literal) = Literal::of(term.as_bytes()) {
         return abridged(&format!("“{}”", literal.text()));
     }
+    if quadmill_rdf::term::is_triple(term.as_bytes()) {
+        return abridged(term);
+    }
     let iri = bare(term.strip_prefix('<').map_or(term, |rest| rest.strip_suffix('>').unwrap_or(rest)));
     let mut prefixes = vocab::PREFIXES.into_iter().map(|(prefix, start)| (prefix, bare(start))).chain(PREFIXES);
     let prefixed = prefixes.find_map(|(prefix, start)| {

@@ -84,7 +84,7 @@ fn of_quad(line: &[u8], key: &mut dyn FnMut(Id)) -> Result<()> {
     let quad = Quad::decode(line)?;
     let subject = Id::of(quad.subject);
     [subject, as_subject(subject)].into_iter().for_each(&mut *key);
-    (!term::is_literal(quad.object)).then(|| key(Id::of(quad.object)));
+    (!term::is_value(quad.object)).then(|| key(Id::of(quad.object)));
     label(&quad).iter().flat_map(|label| words::of(&label.text())).for_each(|word| key(of_word(&word)));
     Ok(())
 }

@@ -170,7 +170,7 @@ impl MergeConstraints {
         statement: &[u8],
         visit: &mut impl FnMut(Id, Option<Id>, Trait<'_>) -> Result<()>,
     ) -> Result<()> {
-        if term::is_literal(triple.subject) {
+        if term::is_value(triple.subject) {
             return Ok(());
         }
         let (set, subject) = (Id::default(), Id::of(triple.subject));

@@ -29,7 +29,7 @@ pub struct RankedPair {
 /// The features that a statement gives: a member, its value, and whether that value is the subject.
 pub fn features(quad: &Quad<'_>) -> impl Iterator<Item = (Id, Id, bool)> + use<> {
     let (subject, object) = (Id::of(quad.subject), Id::of(quad.object));
-    std::iter::once((subject, object, false)).chain((!term::is_literal(quad.object)).then_some((object, subject, true)))
+    std::iter::once((subject, object, false)).chain((!term::is_value(quad.object)).then_some((object, subject, true)))
 }
 
 /// Terms that share a value, or the two ends of a link.

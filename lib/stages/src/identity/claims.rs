@@ -203,7 +203,7 @@ impl Criteria {
         let templates = class.map_or(self.properties.get(&predicate), |class| self.classes.get(&class));
         for &ClaimTemplate { role, criterion, part, ref properties } in templates.into_iter().flatten() {
             let mut claim = |written: &[u8], holder: &[u8]| {
-                if term::is_literal(holder) {
+                if term::is_value(holder) {
                     return Ok(());
                 }
                 // The spellings of an IRI are equal by being in one set, and literals are in none.
@@ -226,7 +226,7 @@ impl Criteria {
             match role {
                 Role::Restricted | Role::KeyClass => claim(subject, subject)?,
                 Role::Limited | Role::Functional => claim(subject, object)?,
-                Role::Linked if term::is_literal(subject) || term::is_literal(object) => {}
+                Role::Linked if term::is_value(subject) || term::is_value(object) => {}
                 Role::Linked => {
                     let pair = [subject.min(object), subject.max(object)].join(&b' ');
                     claim(&pair, subject).and_then(|()| claim(&pair, object))?;

@@ -47,7 +47,7 @@ impl<'a> Premise<'a> {
             is_inferred: false,
         };
         // A list of literals makes a datatype, not a class.
-        terms.filter(|(member, _)| !term::is_literal(member)).map(membership).collect()
+        terms.filter(|(member, _)| !term::is_value(member)).map(membership).collect()
     }
 
     /// The asserted triple with which it stands and falls.

@@ -61,10 +61,12 @@ impl<'a> ProposedRule<'a> {
             Rule::DeniedIndividual | Rule::DeniedValue => 2..3,
             _ => 0..self.terms.len(),
         };
-        let literal = || self.terms[classes_and_properties].iter().find(|term| term::is_literal(term.text));
+        let value = || self.terms[classes_and_properties].iter().find(|term| term::is_value(term.text));
         let ill_typed = || self.triples.iter().find(|triple| xsd::is_ill_typed(triple.object));
         (self.fault.clone())
-            .or_else(|| literal().map(|term| format!("{} is a literal, not a class or property", string(term.text))))
+            .or_else(|| {
+                value().map(|it| format!("{} is {}, not a class or property", string(it.text), kind_of_value(it.text)))
+            })
             .or_else(|| ill_typed().map(|triple| format!("{} is ill-typed", string(triple.object))))
     }
 }
@@ -223,7 +225,7 @@ impl Authority {
         const MOST_NAMED: usize = 3;
         let describe = |term: &AxiomTerm<'_>| match term.document {
             Some(document) => format!("{}, whose document is {}", string(term.text), string(document)),
-            None if term::is_literal(term.text) => "a literal".to_owned(),
+            None if term::is_value(term.text) => kind_of_value(term.text).to_owned(),
             None => format!("{}, whose document is not in the crawl", string(term.text)),
         };
         if terms.is_empty() {
@@ -289,4 +291,8 @@ fn core(triggers: &[AxiomTerm<'_>]) -> Outcome {
 /// The terms but for one that asks nothing of a triple.
 fn without<'a>(terms: &[AxiomTerm<'a>], trivial: &[u8]) -> Vec<AxiomTerm<'a>> {
     terms.iter().filter(|term| term.text != trivial).copied().collect()
+}
+
+fn kind_of_value(value: &[u8]) -> &'static str {
+    if term::is_triple(value) { "a triple term" } else { "a literal" }
 }

@@ -1,8 +1,9 @@
 //! What kind of job there is under a name.
 
-use std::io::{self, Read};
+use std::io;
 
 use super::{Output, SHUFFLE, Setup, SortedLines};
+use crate::whole::{Piece, WholeFile};
 use crate::{Error, ErrorKind, Keys, Origin, RawFile, Records, Result};
 
 /// The code and the shape of a job, apart from its data.
@@ -86,8 +87,13 @@ pub trait MapTask: Send {
     /// Maps whole lines. The blocks of a file may go to different mappers.
     fn map_block(&mut self, origin: Origin<'_>, block: &[u8], out: &mut Output<'_>) -> Result<()>;
 
-    /// Maps a user's file that cannot be cut into lines, given decompressed.
-    fn map_document(&mut self, file: &RawFile, _text: &mut dyn Read, _out: &mut Output<'_>) -> Result<()> {
+    /// Maps a user's file that cannot be cut into lines.
+    fn map_whole(&mut self, whole: WholeFile<'_>, _out: &mut Output<'_>) -> Result<()> {
+        Err(whole.file.not_lines())
+    }
+
+    /// Maps what another mapper has offered of such a file.
+    fn map_piece(&mut self, file: &RawFile, _piece: Piece, _out: &mut Output<'_>) -> Result<()> {
         Err(file.not_lines())
     }
 

@@ -2,12 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 
-const XML_START: &str = "<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns:e='http://e/'>";
-
-fn only_reject(found: &Found) -> (u64, &str) {
-    assert_eq!(found.rejects.len(), 1, "{found:?}");
-    (found.rejects[0].0, &found.rejects[0].1)
-}
+pub const XML_START: &str = "<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns:e='http://e/'>";
 
 #[test]
 fn a_bad_statement_leaves_prefixes_and_graph_in_force() {
@@ -17,7 +12,7 @@ fn a_bad_statement_leaves_prefixes_and_graph_in_force() {
             read("f.trig", format!("@prefix e: <e:> .\ne:g {{\ne:s e:p 'a' .\n{bad}\ne:s e:p 'b' }}\ne:s e:p 'c' ."));
         let quads = ["<e:s> <e:p> \"a\" <e:g> .", "<e:s> <e:p> \"b\" <e:g> .", "<e:s> <e:p> \"c\" <file:///f.trig> ."];
         assert_eq!(found.quads, quads, "{bad}");
-        assert_eq!(only_reject(&found).0, 4, "{bad}");
+        assert_eq!(found.only_reject().0, 4, "{bad}");
     }
 }
 
@@ -90,18 +85,24 @@ fn limits_and_broken_ends_are_rejects_with_their_reason() {
     let wide =
         format!("<!DOCTYPE r [<!ENTITY e \"{}\">]>{XML_START}<e:A e:p='{}'/>", "x".repeat(9999), "&e;".repeat(9999));
     for (name, text, reason) in [
-        ("f.rdf", format!("<!DOCTYPE r [<!ENTITY e0 \"lol\">{entities}]>{XML_START}</rdf:RDF>"), "entities expand"),
+        (
+            "f.rdf",
+            format!("<!DOCTYPE r [<!ENTITY e0 \"lol\">{entities}]>{XML_START}<e:A e:p='&e9;'/></rdf:RDF>"),
+            "entities expand",
+        ),
         ("f.rdf", wide, "entities expand"),
         ("f.rdf", format!("{XML_START}{}", "<e:A><e:p>".repeat(3000)), "nested"),
         ("f.rdf", format!("{XML_START}<e:A rdf:about='a:s'>"), "ends inside"),
         ("f.jsonld", "{\"a:p\":".repeat(100_000), "nested"),
-        ("f.jsonld", r#"{"@context": "https://context.example/", "name": "x"}"#.into(), "never fetched"),
+        ("f.jsonld", r#"{"@context": "https://context.example/", "name": "x"}"#.into(), "--context URL=FILE"),
         ("f.ttl", format!("<a:s> <a:p> {} .", "(".repeat(100_000)), "nested"),
-        ("f.ttl", "<a:g> { <a:s> <a:p> <a:o> }".into(), ".trig"),
+        ("f.ttl", format!("<a:s> <a:p> {} .", "<<( <a:s> <a:p> ".repeat(100)), "nested"),
+        ("f.html", format!("{}<b itemscope>", "<div>".repeat(100_000)), "nested"),
+        ("f.ttl", "<a:g> { <a:s> <a:p> <a:o> }".into(), "--syntax trig"),
         ("f.ttl", "<a:s> <a:p> '''open\n".into(), "end of file"),
     ] {
         let found = read(name, text);
-        assert!(only_reject(&found).1.contains(reason), "{reason}: {:?}", found.rejects);
+        assert!(found.only_reject().1.contains(reason), "{reason}: {:?}", found.rejects);
     }
 }
 
@@ -133,12 +134,15 @@ const XML: &str = "<!DOCTYPE r [<!ENTITY e 'http://e/'>]><r:RDF xmlns:r='http://
 const JSON: &str = r#"{"@context": {"@base": "http://b/c", "e": "http://e/"}, "@id": "g", "@graph": [{"@id": "_:b",
     "@type": "e:T", "e:p": [{"@list": [1]}, {"@value": "x", "@language": "en"}, {"@id": "../o"}]}]}"#;
 
+const PAGE: &str = r#"<html lang=en prefix="e: http://e/"><base href="http://b/c"><p about=s rel=e:p inlist><a href=o property=e:q>x</a>
+    <i itemscope itemtype=http://e/T itemref=r><time id=r itemprop=p>2001</time></i><script type=application/ld+json>{"e:p": 1}</script>"#;
+
 proptest! {
     #![proptest_config(quadmill_streaming::seeded!(5000))]
 
     #[test]
-    fn damage_gives_valid_quads_and_mending_changes_nothing_valid(trig in damaged(TRIG), xml in damaged(XML), json in damaged(JSON)) {
-        for (name, text) in [("f.trig", trig), ("f.rdf", xml), ("f.jsonld", json)] {
+    fn damage_gives_valid_quads_and_mending_changes_nothing_valid(trig in damaged(TRIG), xml in damaged(XML), json in damaged(JSON), page in damaged(PAGE)) {
+        for (name, text) in [("f.trig", trig), ("f.rdf", xml), ("f.jsonld", json), ("f.html", page)] {
             let (leniently, strictly) = (read(name, &text), read_with(&Options { strict: true, ..global() }, name, &text));
             if strictly.rejects.is_empty() {
                 prop_assert_eq!(leniently.quads, strictly.quads, "{}", text.escape_ascii());

@@ -25,7 +25,7 @@ fn dirt_is_mended_counted_and_refused_when_strict() {
     for &(written, mended, mend) in cases {
         let line = [b"<a:s> <a:p> ", written, b" <http://g/d/e#part> .\n"].concat();
         let quads = vec![format!("<a:s> <a:p> {mended} <http://g/d/e> .")];
-        assert_eq!(read("f.nq", &line), Found { quads, rejects: vec![], mended: vec![mend] });
+        assert_eq!(read("f.nq", &line), Found { quads, mended: vec![mend], ..Found::default() });
         let strictly = read_with(&Options { strict: true, ..global() }, "f.nq", &line);
         assert_eq!((strictly.quads.len(), strictly.rejects.len()), (0, 1), "{mended}");
     }
@@ -53,7 +53,9 @@ fn a_bad_line_costs_only_itself() {
         ("<a:s> _:p <a:o> .", "the predicate is no IRI"),
         ("<a:s> <a:p> \"\\uD803\" .", "is no character"),
         ("<a:s> <a:p> <http://a:port/> .", "invalid IRI"),
-        ("<< <a:s> <a:p> <a:o> >> <a:p> <a:o> .", "an IRI is not closed"),
+        ("<<( <a:s> <a:p> <a:o> )>> <a:p> <a:o> .", "the subject is a triple term"),
+        ("<a:s> <a:p> <<( <a:s> <a:p> <a:o> .", "a triple term is not closed"),
+        (&format!("<a:s> <a:p> {}", "<<( <a:s> <a:p> ".repeat(100_000)), "nested too deeply"),
     ] {
         let found = read("f.nq", format!("<a:s> <a:p> \"1\" .\r\n{line}\r<a:s> <a:p> \"2\" ."));
         assert_eq!(found.quads.len(), 2, "{line}");
@@ -77,7 +79,7 @@ fn labels_are_as_local_as_the_setting_says() {
         let options = Options { blank_nodes, ..Options::default() };
         let text = "_:b <a:p> <a:o> <a:g#1> .\n_:b <a:p> <a:o> <a:g#2> .\n_:b <a:p> <a:o> <a:h> .\n_:b <a:p> <a:o> .\n";
         let quads = ["1.nq", "2.nq"].into_iter().flat_map(|name| read_with(&options, name, text).quads);
-        quads.map(|quad| quad.split(' ').next().unwrap().to_owned()).collect::<std::collections::BTreeSet<_>>().len()
+        quads.map(|quad| quad.split(' ').next().unwrap().to_owned()).collect::<BTreeSet<_>>().len()
     };
     assert_eq!([BlankNodes::Graph, BlankNodes::File, BlankNodes::Global].map(distinct), [4, 2, 1]);
 }
@@ -90,12 +92,40 @@ fn a_given_base_wins_and_a_long_line_is_refused() {
     assert!(found.rejects[0].1.contains("ingest.max_statement"));
 }
 
+#[test]
+fn rdf_1_2_is_kept_as_it_is_and_labels_are_local_inside_triple_terms_too() {
+    let text = "VERSION \"1.2\"\n_:b <a:p> <<(_:b <a:p> <<( _:c <a:p> \"_:d )>>\"@AR--rtl )>>)>> .\n";
+    let found = read_with(&strict(), "f.nq", text);
+    assert_eq!(found.quads, ["_:b <a:p> <<( _:b <a:p> <<( _:c <a:p> \"_:d )>>\"@ar--rtl )>> )>> <file:///f.nq> ."]);
+    let quad = read_with(&Options::default(), "f.nq", text).quads.remove(0);
+    let scope = &quad[3..quad.find(' ').unwrap()];
+    assert_eq!(quad, found.quads[0].replace("_:b", &format!("_:b{scope}")).replace("_:c", &format!("_:c{scope}")));
+    assert_eq!(scope.len(), 23);
+}
+
+#[test]
+fn a_quoted_triple_becomes_one_node_that_reifies_it() {
+    let quoted = "<< <a:s> <a:p> \"o\"@en >>";
+    let found =
+        read("f.nt", format!("{quoted} <a:since> \"1820\" .\n<a:x> <a:doubts> {} .\n", quoted.replace(' ', "")));
+    found.assert_triples("_:r rdf:reifies <<( <a:s> <a:p> 'o'@en )>> ; <a:since> '1820' . <a:x> <a:doubts> _:r .");
+    assert_eq!(found.mended, [Mend::QuotedTriple]);
+}
+
+#[test]
+fn an_escaped_quote_in_an_iri_is_one_quote_in_every_syntax() {
+    for name in ["f.nt", "f.ttl"] {
+        read(name, "<a:Mini_\\\"I\\\"> <a:p> <a:\\\"> .\n").assert_triples("<a:Mini_%22I%22> <a:p> <a:%22> .");
+    }
+}
+
 fn nearly_valid_line() -> impl Strategy<Value = Vec<u8>> {
     prop_oneof![
         damaged("<http://a.b/c#d> <https://e/%41?f> <urn:g> <http://h> ."),
         damaged("_:a <http://b/> \"c\\n é\"@en-gb _:d ."),
         damaged("<a:b> <a:c> \"1\"^^<http://d/#e> ."),
         damaged("<a:b> <a:c> \"\"@de ."),
+        damaged("<a:b> <a:c> <<( _:d <a:e> \"\"@de--ltr )>> ."),
     ]
     .prop_filter("one line", |line| !line.contains(&b'\n'))
 }
@@ -114,7 +144,7 @@ proptest! {
             prop_assert_eq!((len, &quickly), (line.len(), &by_library), "{}", line.escape_ascii());
         }
         if refusal.is_none() && loose_refusal.is_none() {
-            prop_assert_eq!(loosely, by_library, "{}", line.escape_ascii());
+            prop_assert_eq!(loosely.quads, by_library.quads, "{}", line.escape_ascii());
         }
     }
 }

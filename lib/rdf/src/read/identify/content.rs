@@ -1,0 +1,186 @@
+//! What the start of a document looks like.
+
+use super::Label;
+use crate::read::mend::Mends;
+use crate::read::syntax::extension;
+use crate::read::turtle::tokens::{self, Kind};
+use crate::read::{Syntax, base, fast, iri, json, lines, loose};
+
+/// Enough to get past a broken start.
+const SAMPLED_LINES: usize = 200;
+const RDF_NAMESPACE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+const TAR_BLOCK_BYTES: usize = 512;
+const TAR_CHECKSUM: std::ops::Range<usize> = 148..156;
+
+/// The kind of archive that starts like this.
+pub fn archive(start: &[u8]) -> Option<Syntax> {
+    match start {
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Syntax::Zip),
+        [b'W', b'A', b'R', b'C', b'/', b'0'..=b'9', ..] => Some(Syntax::Warc),
+        _ => is_tar(start.get(..TAR_BLOCK_BYTES)?).then_some(Syntax::Tar),
+    }
+}
+
+/// The oldest kind of tar has no magic number, so the checksum of the first header decides.
+fn is_tar(header: &[u8]) -> bool {
+    let byte = |at: usize| u32::from(if TAR_CHECKSUM.contains(&at) { b' ' } else { header[at] });
+    let stated = tar::Header::from_byte_slice(header).cksum();
+    header.contains(&0) && stated.is_ok_and(|stated| stated == (0..TAR_BLOCK_BYTES).map(byte).sum::<u32>())
+}
+
+/// The syntax of the text. Where it fits several, that is the one which the label promises.
+pub fn syntax(text: &str, label: &Label) -> Option<Syntax> {
+    let is_significant =
+        |line: &&str| !line.is_empty() && !line.starts_with('#') && !lines::is_version(line.as_bytes());
+    let sampled = Vec::from_iter(text.split(['\n', '\r']).map(str::trim).filter(is_significant).take(SAMPLED_LINES));
+    let (first, promised) = (*sampled.first()?, label.promise());
+    if sampled.iter().all(|line| is_statement(line)) && !parses_as_turtle_star(text, promised) {
+        Some(of_statements(&sampled, promised))
+    } else if is_markup(first) && !is_statement(first) {
+        of_markup(text, promised)
+    } else if is_json(text) {
+        of_json(text, &sampled, label)
+    } else if iri::is_absolute(first) && sampled.get(1).is_some_and(|line| is_markup(line) && line.contains("rdf:RDF"))
+    {
+        Some(Syntax::GeoNames)
+    } else {
+        of_terse(text, &sampled, promised)
+    }
+}
+
+fn is_statement(line: &str) -> bool {
+    fast::statement(line.as_bytes()).is_some() || loose::statements(line, &mut Mends::default()).is_ok()
+}
+
+/// A quoted triple is a slip in N-Triples, but valid in Turtle.
+fn parses_as_turtle_star(text: &str, promised: Option<Syntax>) -> bool {
+    promised.is_none() && text.contains("<<") && parses_as_trig(text)
+}
+
+fn of_statements(sampled: &[&str], promised: Option<Syntax>) -> Syntax {
+    let has_graph = |line: &&&str| {
+        loose::statements(line, &mut Mends::default()).is_ok_and(|quads| quads.iter().any(|quad| quad.graph.is_some()))
+    };
+    match promised {
+        Some(kept @ (Syntax::NQuads | Syntax::NTriples)) => kept,
+        _ if 2 * sampled.iter().take(9).filter(has_graph).count() > sampled.len().min(9) => Syntax::NQuads,
+        // Turtle may start with lines that are N-Triples too.
+        Some(kept @ (Syntax::Turtle | Syntax::TriG)) => kept,
+        _ => Syntax::NQuads,
+    }
+}
+
+fn is_markup(line: &str) -> bool {
+    let Some(tag) = line.strip_prefix('<') else { return false };
+    let name_end = tag.find(|c: char| !c.is_alphanumeric() && !":-_.".contains(c)).unwrap_or(tag.len());
+    let (name, rest) = tag.split_at(name_end);
+    // `<a:b>` may be a tag or an IRI, and only a tag is ever closed or followed by nothing.
+    let is_bare_tag = rest.strip_prefix('>').is_some_and(|after| after.is_empty() || after.starts_with('<'))
+        && !name.contains(':')
+        && !line.ends_with(['.', ';', ',']);
+    tag.starts_with(['?', '!'])
+        || !name.is_empty() && (rest.is_empty() || rest.starts_with(char::is_whitespace) || is_bare_tag)
+}
+
+/// The first start tag, without its `<`.
+pub fn root_tag(mut text: &str) -> Option<&str> {
+    loop {
+        text = text.split_once('<')?.1;
+        match text.as_bytes() {
+            [b'!', b'-', b'-', ..] => text = text.split_once("-->")?.1,
+            [b'!' | b'?', ..] => {}
+            _ => return text.split('>').next(),
+        }
+    }
+}
+
+fn of_markup(text: &str, promised: Option<Syntax>) -> Option<Syntax> {
+    const OF_PAGES: [&str; 7] = ["html", "head", "body", "meta", "script", "div", "title"];
+    let root = root_tag(text).and_then(|tag| tag.split([' ', '\t', '\n', '\r', '/']).next()).unwrap_or_default();
+    let has_doctype = text.trim_start().get(..14).is_some_and(|start| start.eq_ignore_ascii_case("<!doctype html"));
+    let is_rdf_root = root.rsplit(':').next() == Some("RDF");
+    if !is_rdf_root && (has_doctype || OF_PAGES.iter().any(|name| root.eq_ignore_ascii_case(name))) {
+        Some(Syntax::Html)
+    } else if is_rdf_root || root == "OAI-PMH" {
+        Some(Syntax::RdfXml)
+    } else if promised == Some(Syntax::Html) {
+        promised
+    } else {
+        (text.contains(RDF_NAMESPACE) || text.contains("<rdf:RDF")).then_some(Syntax::RdfXml)
+    }
+}
+
+pub fn is_json(text: &str) -> bool {
+    let start = text.trim_start_matches(|c: char| c.is_whitespace() || c == '[' || c == '\u{1e}');
+    let first_key = start.strip_prefix('{').and_then(|members| members.trim_start().strip_prefix('"'));
+    first_key.is_some()
+}
+
+fn of_json(text: &str, sampled: &[&str], label: &Label) -> Option<Syntax> {
+    let is_promised = matches!(label.promise(), Some(Syntax::JsonLd | Syntax::JsonLdLines));
+    let has_keywords = ["\"@context\"", "\"@id\"", "\"@graph\""].iter().any(|key| text.contains(key));
+    let is_named_lines = matches!(extension(&label.name).as_deref(), Some("jsonl" | "ndjson" | "ndjsonld"));
+    let is_whole = |line: &&&str| json::is_one_value(line);
+    let has_lines = is_whole(&&sampled[0])
+        && (is_named_lines || sampled.len() > 1 && 2 * sampled.iter().filter(is_whole).count() > sampled.len());
+    (is_promised || has_keywords).then_some(if has_lines { Syntax::JsonLdLines } else { Syntax::JsonLd })
+}
+
+fn of_terse(text: &str, sampled: &[&str], promised: Option<Syntax>) -> Option<Syntax> {
+    let statements = sampled.iter().filter(|line| is_statement(line)).count();
+    let is_mostly_statements = 2 * statements >= sampled.len();
+    let is_promised_lines = matches!(promised, Some(Syntax::NQuads | Syntax::NTriples));
+    if is_directive(sampled[0]) || !(is_promised_lines && is_mostly_statements) && parses_as_trig(text) {
+        return Some(of_turtle(text, promised));
+    }
+    match promised {
+        Some(Syntax::Turtle | Syntax::TriG) if !is_mostly_statements => Some(of_turtle(text, promised)),
+        _ => (is_statement(sampled[0]) || is_mostly_statements).then(|| of_statements(sampled, promised)),
+    }
+}
+
+/// Tells Turtle and its relatives apart by the shapes of their statements.
+fn of_turtle(text: &str, promised: Option<Syntax>) -> Syntax {
+    let tokens = tokens::of(text);
+    let is_rule = |token: &tokens::Token<'_>| matches!(token.text, "=>" | "<=" | "@forAll" | "@forSome");
+    let statements =
+        Vec::from_iter(tokens.split(|token| token.kind == Kind::Dot).filter(|it| !tokens::is_directive(it)));
+    // The last statement may be cut off.
+    let whole = &statements[..statements.len().saturating_sub(1)];
+    // A graph has at most a name before it, and no verb after it.
+    let is_graph = |statement: &&[tokens::Token<'_>]| {
+        let name = statement.iter().filter(|token| !token.text.eq_ignore_ascii_case("graph"));
+        name.take(2).any(|token| token.text.starts_with('{') && !token.text.starts_with("{|"))
+    };
+    if 2 * whole.iter().filter(|statement| tokens::is_quad(statement)).count() > whole.len() {
+        Syntax::PrefixedNQuads
+    } else if tokens.iter().any(is_rule) {
+        Syntax::Turtle
+    } else if promised == Some(Syntax::Turtle) && !statements.iter().any(is_graph) {
+        Syntax::Turtle
+    } else if promised == Some(Syntax::NQuads) && whole.iter().any(|statement| tokens::is_quad(statement)) {
+        Syntax::PrefixedNQuads
+    } else if matches!(promised, None | Some(Syntax::TriG)) || tokens.iter().any(|token| token.text.starts_with('{')) {
+        Syntax::TriG
+    } else {
+        Syntax::Turtle
+    }
+}
+
+fn is_directive(line: &str) -> bool {
+    let start: String = line.chars().take(7).flat_map(char::to_lowercase).collect();
+    ["@prefix", "@base", "prefix ", "base "].iter().any(|word| start.starts_with(word)) && line.contains('<')
+}
+
+fn parses_as_trig(text: &str) -> bool {
+    let Ok(parser) = oxttl::TriGParser::new().with_base_iri(base::MADE_UP) else { return false };
+    if lines::nests_too_deeply(text.as_bytes()) {
+        return false;
+    }
+    // The sample may end inside a statement, so the parser is not told that it ends.
+    let mut parser = parser.low_level();
+    parser.extend_from_slice(text.as_bytes());
+    parser.extend_from_slice(b"\n");
+    let count = std::iter::from_fn(|| parser.parse_next()).try_fold(0, |count, quad| quad.map(|_| count + 1));
+    count.is_ok_and(|count| count > 0)
+}
