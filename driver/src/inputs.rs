@@ -16,6 +16,7 @@ use quadmill_stages::ingest::remarks;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+pub use self::contexts::url_and_file;
 pub use self::file::FoundFile;
 use self::file::hash_of;
 use self::walk::Walk;

@@ -12,7 +12,7 @@ use quadmill_engine::{run_dir, storage};
 use quadmill_stages::{clean, consolidate, datasets, disambiguate, link, reason, repair, verdicts};
 
 use crate::cli::RunArgs;
-use crate::inputs::{FoundFile, Inputs};
+use crate::inputs::{self, FoundFile, Inputs};
 use crate::model;
 use crate::settings::Settings;
 
@@ -31,9 +31,7 @@ pub struct Request {
 impl Request {
     pub fn new(settings: Settings, args: &RunArgs, is_dry_run: bool) -> Result<Self> {
         let background: Vec<_> = settings.concepts.background.iter().map(Into::into).collect();
-        let context_file = |argument: &String| argument.rsplit('=').next().unwrap_or_default().into();
-        let contexts: Vec<_> =
-            args.context.iter().filter(|argument| argument.contains('=')).map(context_file).collect();
+        let contexts = Vec::from_iter(args.context.iter().filter_map(|it| Some(inputs::url_and_file(it)?.1.into())));
         let mut paths = args
             .inputs
             .iter()

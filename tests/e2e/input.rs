@@ -167,9 +167,12 @@ fn a_context_comes_from_a_file_or_a_web_archive_and_a_change_to_it_is_noticed() 
     sandbox.write("c.warc.gz", warc(&[redirect, ("http://c.example/1", "200 OK", CONTEXT)]));
     assert_eq!(predicate("out --context c.warc.gz"), "<http://e.example/ns#name>");
     assert_eq!(predicate("out --context c.warc.gz --context http://c.example/1=c.json"), "<http://e.example/ns#label>");
-    for (argument, code, message) in
-        [("c.json", 2, "URL=FILE"), ("a:c=in/b.nt", 1, "in/b.nt: it is no JSON"), ("a:c=none", 1, "none")]
-    {
+    for (argument, code, message) in [
+        ("c.json", 2, "URL=FILE"),
+        ("http://c.example/", 2, "URL=FILE"),
+        ("a:c=in/b.nt", 1, "in/b.nt: it is no JSON"),
+        ("a:c=none", 1, "none"),
+    ] {
         let outcome = sandbox.attempt(&format!("run in --out out --context {argument}"));
         assert!(outcome.code == Some(code) && outcome.stderr.contains(message), "{}", outcome.stderr);
     }

@@ -10,22 +10,28 @@ use quadmill_rdf::read::{self, Options, Syntax};
 
 use super::FoundFile;
 
+/// The two halves of `URL=FILE`. A URL may have `=` in its query, so the last one counts.
+pub fn url_and_file(argument: &str) -> Option<(&str, &str)> {
+    argument.rsplit_once('=').filter(|(url, _)| read::is_absolute(url))
+}
+
 /// A single context has its URL as its name. A crawl's copies have no name, so that moving the crawl redoes nothing.
 pub fn find(arguments: &[String], crawls: &[PathBuf]) -> Result<Vec<FoundFile>> {
     let mut files = Vec::new();
     for argument in arguments.iter().unique() {
         let path = Path::new(argument);
-        // A URL may have `=` in its query, so the last one counts.
-        match argument.rsplit_once('=').filter(|_| !storage::exists(path)) {
-            Some((url, file)) if read::is_absolute(url) => {
+        // Hadoop would take a URL of the web for a file system, and might ask its host.
+        let is_path = !argument.starts_with("http:") && !argument.starts_with("https:");
+        match url_and_file(argument) {
+            Some((url, file)) => {
                 if files.iter().any(|earlier: &FoundFile| earlier.name == url) {
                     return Err(Usage(format!("--context gives two files for {url}")).into());
                 }
                 let found = FoundFile::of_option("--context", file.as_ref(), url.as_ref())?;
                 files.push(FoundFile { syntax: Some(Syntax::JsonLd), ..found });
             }
-            _ if storage::exists(&path.join(quadmill_crawl::MARKER)) => files.extend(of_crawl(path)?),
-            _ if storage::exists(path) && !storage::is_dir(path) => files.push(of_archive(path)?),
+            _ if is_path && storage::exists(&path.join(quadmill_crawl::MARKER)) => files.extend(of_crawl(path)?),
+            _ if is_path && storage::exists(path) && !storage::is_dir(path) => files.push(of_archive(path)?),
             _ => return Err(Usage(format!("--context takes URL=FILE, a crawl or a WARC file, not {argument}")).into()),
         }
     }

@@ -24,6 +24,13 @@ pub fn statement(text: &[u8]) -> Option<(Terms<'_>, usize)> {
         .then_some((Terms { subject, predicate, object, graph }, scanner.at))
 }
 
+/// Whether all of `term` is a valid HTTP IRI in its brackets, of the plain kind that nearly all are.
+#[inline]
+pub fn is_plain_iri(term: &[u8]) -> bool {
+    let mut scanner = Scanner { text: term, at: 0 };
+    scanner.web_iri().is_some() && scanner.at == term.len()
+}
+
 fn is_space(byte: u8) -> bool {
     byte == b' ' || byte == b'\t'
 }

@@ -157,7 +157,7 @@ impl Reader {
                 return self.lose(Refused::new(line, cause.to_string(), tail), None, handler);
             }
             io::ErrorKind::UnexpectedEof if self.options.allow_truncated => {
-                return self.lose(Refused::new(line, "the archive is truncated here", tail), None, handler);
+                return self.lose(Refused::new(line, cause.to_string(), tail), None, handler);
             }
             io::ErrorKind::UnexpectedEof => " (--set ingest.allow_truncated=true reads what is there)",
             _ => "",

@@ -10,7 +10,7 @@ use quadmill_streaming::Id;
 
 use super::mend::{Mend, Mends};
 use super::scope::Terms;
-use super::{Document, Options, iri, language};
+use super::{Document, Options, fast, iri, language};
 use crate::{term, vocab};
 
 /// A term as a parser found it: unescaped, and not checked.
@@ -153,6 +153,12 @@ fn check_places(triple: &[RawTerm<'_>; 3]) -> Result<(), &'static str> {
 fn write_term(raw: &RawTerm<'_>, base: &[u8], out: &mut Vec<u8>, mends: &mut Mends) -> Result<(), String> {
     match raw {
         RawTerm::Iri(text) | RawTerm::Relative(text) => {
+            let start = out.len();
+            [b"<", text.as_bytes(), b">"].iter().for_each(|piece| out.extend_from_slice(piece));
+            if fast::is_plain_iri(&out[start..]) {
+                return Ok(());
+            }
+            out.truncate(start);
             let mut reference = iri::mended(text);
             if matches!(reference, Cow::Owned(_)) {
                 mends.add(Mend::IriCharacters);
@@ -182,7 +188,7 @@ fn write_term(raw: &RawTerm<'_>, base: &[u8], out: &mut Vec<u8>, mends: &mut Men
             out.extend_from_slice(b")>>");
         }
         RawTerm::Literal { value, language, datatype } => {
-            let _ = write!(out, "{}", oxrdf::LiteralRef::new_simple_literal(value));
+            write_quoted(value, out);
             if let Some(tag) = language {
                 write_language(tag, out, mends)?;
             } else if let Some(datatype) = datatype {
@@ -201,6 +207,16 @@ fn write_term(raw: &RawTerm<'_>, base: &[u8], out: &mut Vec<u8>, mends: &mut Men
         }
     }
     Ok(())
+}
+
+fn write_quoted(value: &str, out: &mut Vec<u8>) {
+    // 0xEF starts the two characters beyond ASCII that are escaped.
+    let may_need_escape = |byte: u8| byte < b' ' || matches!(byte, b'"' | b'\\' | 0x7f | 0xef);
+    if value.bytes().fold(false, |found, byte| found | may_need_escape(byte)) {
+        let _ = write!(out, "{}", oxrdf::LiteralRef::new_simple_literal(value));
+    } else {
+        [b"\"", value.as_bytes(), b"\""].iter().for_each(|piece| out.extend_from_slice(piece));
+    }
 }
 
 fn invalid_iri(text: &str, cause: &oxiri::IriParseError) -> String {

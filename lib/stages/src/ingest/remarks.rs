@@ -54,7 +54,8 @@ impl Remarks {
                     Some(percent) => format!("the last {percent}% of it is not read"),
                     None => "whatever followed is missing".to_owned(),
                 };
-                (&mut self.lost, format!("{path}: {loss} (line {line}: {reason})"))
+                let place = if document.syntax.is_archive() { String::new() } else { format!("line {line}: ") };
+                (&mut self.lost, format!("{path}: {loss} ({place}{reason})"))
             }
             _ => return,
         };

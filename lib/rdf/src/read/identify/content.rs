@@ -3,12 +3,28 @@
 use super::Label;
 use crate::read::mend::Mends;
 use crate::read::syntax::extension;
-use crate::read::turtle::tokens::{self, Kind};
+use crate::read::turtle::tokens::{self, Kind, Token};
 use crate::read::{Syntax, base, fast, iri, json, lines, loose};
 
 /// Enough to get past a broken start.
 const SAMPLED_LINES: usize = 200;
 const RDF_NAMESPACE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+const SPARQL_KEYWORDS: [&str; 14] = [
+    "select",
+    "ask",
+    "construct",
+    "describe",
+    "insert",
+    "delete",
+    "with",
+    "load",
+    "clear",
+    "create",
+    "drop",
+    "add",
+    "move",
+    "copy",
+];
 const TAR_BLOCK_BYTES: usize = 512;
 const TAR_CHECKSUM: std::ops::Range<usize> = 148..156;
 
@@ -44,7 +60,7 @@ pub fn syntax(text: &str, label: &Label) -> Option<Syntax> {
     {
         Some(Syntax::GeoNames)
     } else {
-        of_terse(text, &sampled, promised)
+        of_terse(text, &sampled, label)
     }
 }
 
@@ -105,6 +121,9 @@ fn of_markup(text: &str, promised: Option<Syntax>) -> Option<Syntax> {
         Some(Syntax::RdfXml)
     } else if promised == Some(Syntax::Html) {
         promised
+    } else if root == "sparql" {
+        // The result of a query, whose values may well be in the namespace of RDF.
+        None
     } else {
         (text.contains(RDF_NAMESPACE) || text.contains("<rdf:RDF")).then_some(Syntax::RdfXml)
     }
@@ -126,45 +145,57 @@ fn of_json(text: &str, sampled: &[&str], label: &Label) -> Option<Syntax> {
     (is_promised || has_keywords).then_some(if has_lines { Syntax::JsonLdLines } else { Syntax::JsonLd })
 }
 
-fn of_terse(text: &str, sampled: &[&str], promised: Option<Syntax>) -> Option<Syntax> {
-    let statements = sampled.iter().filter(|line| is_statement(line)).count();
+fn of_terse(text: &str, sampled: &[&str], label: &Label) -> Option<Syntax> {
+    let (promised, statements) = (label.promise(), sampled.iter().filter(|line| is_statement(line)).count());
     let is_mostly_statements = 2 * statements >= sampled.len();
     let is_promised_lines = matches!(promised, Some(Syntax::NQuads | Syntax::NTriples));
     if is_directive(sampled[0]) || !(is_promised_lines && is_mostly_statements) && parses_as_trig(text) {
-        return Some(of_turtle(text, promised));
+        return of_turtle(text, label);
     }
     match promised {
-        Some(Syntax::Turtle | Syntax::TriG) if !is_mostly_statements => Some(of_turtle(text, promised)),
+        Some(Syntax::Turtle | Syntax::TriG) if !is_mostly_statements => of_turtle(text, label),
         _ => (is_statement(sampled[0]) || is_mostly_statements).then(|| of_statements(sampled, promised)),
     }
 }
 
-/// Tells Turtle and its relatives apart by the shapes of their statements.
-fn of_turtle(text: &str, promised: Option<Syntax>) -> Syntax {
-    let tokens = tokens::of(text);
-    let is_rule = |token: &tokens::Token<'_>| matches!(token.text, "=>" | "<=" | "@forAll" | "@forSome");
-    let statements =
-        Vec::from_iter(tokens.split(|token| token.kind == Kind::Dot).filter(|it| !tokens::is_directive(it)));
+/// Tells Turtle and its relatives apart by the shapes of their statements. What stands in the braces of Notation3 or
+/// of SPARQL is not asserted, so those must never pass for TriG.
+fn of_turtle(text: &str, label: &Label) -> Option<Syntax> {
+    let (promised, tokens) = (label.promise(), tokens::of(text));
+    let statements = Vec::from_iter(tokens.split(|token| token.kind == Kind::Dot).map(without_directives));
     // The last statement may be cut off.
-    let whole = &statements[..statements.len().saturating_sub(1)];
-    // A graph has at most a name before it, and no verb after it.
-    let is_graph = |statement: &&[tokens::Token<'_>]| {
-        let name = statement.iter().filter(|token| !token.text.eq_ignore_ascii_case("graph"));
-        name.take(2).any(|token| token.text.starts_with('{') && !token.text.starts_with("{|"))
+    let whole = Vec::from_iter(statements[..statements.len() - 1].iter().filter(|statement| !statement.is_empty()));
+    let quads = whole.iter().filter(|statement| tokens::is_quad(statement)).count();
+    let is_braced = |token: &Token<'_>| token.text.starts_with('{') && !token.text.starts_with("{|");
+    let has_formula = |statement: &&[Token<'_>]| match statement {
+        [first, _, _] if is_braced(first) && !statement[1..].iter().any(is_braced) => true,
+        [first, second, third, ..] if is_braced(third) && !is_braced(second) && !is_braced(first) => {
+            !first.text.eq_ignore_ascii_case("graph")
+        }
+        _ => statement.iter().any(|token| matches!(token.text, "=>" | "<=" | "@forAll" | "@forSome")),
     };
-    if 2 * whole.iter().filter(|statement| tokens::is_quad(statement)).count() > whole.len() {
-        Syntax::PrefixedNQuads
-    } else if tokens.iter().any(is_rule) {
-        Syntax::Turtle
-    } else if promised == Some(Syntax::Turtle) && !statements.iter().any(is_graph) {
-        Syntax::Turtle
-    } else if promised == Some(Syntax::NQuads) && whole.iter().any(|statement| tokens::is_quad(statement)) {
-        Syntax::PrefixedNQuads
-    } else if matches!(promised, None | Some(Syntax::TriG)) || tokens.iter().any(|token| token.text.starts_with('{')) {
-        Syntax::TriG
-    } else {
-        Syntax::Turtle
+    let is_keyword = |token: &Token<'_>| SPARQL_KEYWORDS.iter().any(|word| token.text.eq_ignore_ascii_case(word));
+    let is_notation3 = extension(&label.name).as_deref() == Some("n3") || label.content_type.contains("n3");
+    Some(match promised {
+        _ if statements.iter().find_map(|statement| statement.first()).is_some_and(is_keyword) => return None,
+        _ if is_notation3 => Syntax::Turtle,
+        _ if 2 * quads > whole.len() => Syntax::PrefixedNQuads,
+        Some(Syntax::NQuads) if quads > 0 => Syntax::PrefixedNQuads,
+        Some(Syntax::TriG) => Syntax::TriG,
+        _ if statements.iter().any(has_formula) => Syntax::Turtle,
+        None => Syntax::TriG,
+        _ if tokens.iter().any(is_braced) && parses_as_trig(text) => Syntax::TriG,
+        _ => Syntax::Turtle,
+    })
+}
+
+fn without_directives<'t, 'a>(mut statement: &'t [Token<'a>]) -> &'t [Token<'a>] {
+    while tokens::is_directive(statement)
+        && let Some(last) = statement.iter().take(3).position(|token| matches!(token.kind, Kind::Iri | Kind::Literal))
+    {
+        statement = &statement[last + 1..];
     }
+    statement
 }
 
 fn is_directive(line: &str) -> bool {

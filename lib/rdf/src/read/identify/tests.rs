@@ -18,6 +18,9 @@ fn content_tells_rdf_from_its_neighbours() {
         ("PREFIX a: <a:>\nbroken", Some(TriG)),
         ("{ <a:s> <a:p> <a:o> }\n", Some(TriG)),
         ("@prefix a: <a:> .\n{ ?x a:p ?y } => { ?y a:p ?x } .\n", Some(Turtle)),
+        ("@prefix a: <a:> .\na:s a:doubts { a:t a:p a:o . a:u a:p a:o . a:v a:p a:o } .\n", Some(Turtle)),
+        ("PREFIX a: <a:>\nINSERT DATA { GRAPH a:g { a:s a:p a:o } }", None),
+        (&format!("<sparql><uri>{RDF}</uri></sparql>"), None),
         ("@prefix a: <a:> .\na:s a:p 'o' a:g .\n", Some(PrefixedNQuads)),
         (&format!("<?xml version=\"1.0\"?>\n<rdf:RDF {RDF}/>"), Some(RdfXml)),
         (&format!("<rdf:RDF\n {RDF}/>"), Some(RdfXml)),
@@ -57,7 +60,14 @@ fn content_wins_over_a_wrong_extension_unless_strict_and_the_user_over_both() {
         assert_eq!(with(Options { strict: true, ..Options::default() }).ok(), Syntax::by_extension(name));
         assert_eq!(with(Options { syntax: Some(TriG), ..Options::default() }), Ok(TriG));
     }
-    for (name, text) in [("f.ttl", triple), ("f.nt", triple), ("f.trig", turtle), ("f.nt", "junk"), ("f.rdf", "")] {
+    for (name, text) in [
+        ("f.n3", "{ <a:s> <a:p> <a:o> }"),
+        ("f.ttl", triple),
+        ("f.nt", triple),
+        ("f.trig", turtle),
+        ("f.nt", "junk"),
+        ("f.rdf", ""),
+    ] {
         assert_eq!(of(name, text).ok(), Syntax::by_extension(name), "{name}: {text}");
     }
 }

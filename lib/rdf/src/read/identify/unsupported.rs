@@ -45,7 +45,6 @@ fn of_xml(root: &str, text: &str) -> Option<(&'static str, &'static str)> {
         "TriX" | "trix" if root.contains("/trix/") => {
             Some(("TriX", "Jena's `riot --syntax=trix --output=nquads FILE`"))
         }
-        "sparql" if root.contains("sparql-results#") => Some(("the result of a SELECT query", "a CONSTRUCT query")),
         _ => None,
     }
 }

@@ -92,6 +92,11 @@ fn nesting_and_expansion_have_limits() {
     assert!(
         error(&options, "f", &zip(&[("m.html.gz", &zeros), ("n.html.gz", &zeros)])).contains("ingest.max_expansion")
     );
+    let mut long_name = tar::Builder::new(Vec::new());
+    let mut header = tar::Header::new_gnu();
+    header.set_size(0);
+    long_name.append_data(&mut header, "n".repeat(2 << 20), &b""[..]).unwrap();
+    assert!(error(&global(), "f.tar", &long_name.into_inner().unwrap()).contains("a header is too long"));
     let mut huge = tar::Header::new_gnu();
     huge.set_path("m.nt").unwrap();
     huge.set_size(1 << 40);

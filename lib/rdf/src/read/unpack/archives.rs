@@ -1,5 +1,6 @@
 //! The members of tar and zip archives. Nothing is written under a member's name, and no link is followed.
 
+use std::cell::Cell;
 use std::io::{self, BufReader, Read};
 
 use foldhash::HashMap;
@@ -14,6 +15,7 @@ use crate::read::{Document, Label, Note, Unreadable};
 
 const BUFFER_BYTES: usize = 64 << 10;
 const LONGEST_NAME: usize = 1024;
+const LONGEST_HEADER: u64 = 1 << 20;
 const LINK: &str = "it is a link or a device";
 
 /// Why a file or a folder of this name is not read, whether it lies in a folder or in an archive.
@@ -74,11 +76,16 @@ impl<R: Read> Read for Worded<R> {
 struct Tail<'a> {
     content: &'a mut dyn Read,
     has_ended: bool,
+    /// How much may be read before the next member. The library would hold a name of any length.
+    room: &'a Cell<u64>,
 }
 
 impl Read for Tail<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.content.read(buffer).inspect(|&len| self.has_ended |= len == 0 && !buffer.is_empty())
+        let len = self.content.read(buffer)?;
+        self.has_ended |= len == 0 && !buffer.is_empty();
+        self.room.set(self.room.get().checked_sub(len as u64).ok_or_else(|| io::Error::other("a header is too long"))?);
+        Ok(len)
     }
 }
 
@@ -93,8 +100,9 @@ impl Unpacker<'_> {
         let (mut content, mut members) = (BufReader::with_capacity(BUFFER_BYTES, content), Members::of(archive));
         // Archives that were joined have the zeros that end each between them.
         let failure = loop {
-            let mut tar = tar::Archive::new(Tail { content: &mut content, has_ended: false });
-            let failure = self.tar_members(&mut tar, &mut members, allowance, depth)?;
+            let room = &Cell::new(LONGEST_HEADER);
+            let mut tar = tar::Archive::new(Tail { content: &mut content, has_ended: false, room });
+            let failure = self.tar_members(&mut tar, room, &mut members, allowance, depth)?;
             if tar.into_inner().has_ended {
                 break Some(truncated());
             } else if failure.is_some() {
@@ -112,6 +120,7 @@ impl Unpacker<'_> {
     fn tar_members(
         &mut self,
         tar: &mut tar::Archive<Tail<'_>>,
+        room: &Cell<u64>,
         members: &mut Members<'_>,
         allowance: &Allowance,
         depth: usize,
@@ -126,6 +135,7 @@ impl Unpacker<'_> {
                 Err(cause) => return Ok(Some(cause)),
             };
             let (kind, size) = (entry.header().entry_type(), entry.size());
+            room.set(size.saturating_add(LONGEST_HEADER));
             if kind.is_dir() || kind.is_pax_global_extensions() || entry.path_bytes().ends_with(b"/") {
                 continue;
             }

@@ -25,18 +25,21 @@ impl Read for CutShort {
 impl Unpacker<'_> {
     pub(super) fn warc(&mut self, archive: &Document, content: &mut dyn Read) -> Result<()> {
         let mut content = BufReader::with_capacity(BUFFER_BYTES, content);
-        loop {
+        let mut number = 0;
+        let cause = loop {
+            number += 1;
             let (head, len) = match next_record(&mut content) {
                 Ok(Some(record)) => record,
                 Ok(None) => return Ok(()),
-                Err(cause) => return self.broke_off(archive, cause),
+                Err(cause) => break cause,
             };
             let mut block = Exact(content.by_ref().take(len));
             self.record(archive, &head, &mut BufReader::new(&mut block), len)?;
             if let Err(cause) = io::copy(&mut block, &mut io::sink()) {
-                return self.broke_off(archive, cause);
+                break cause;
             }
-        }
+        };
+        self.broke_off(archive, io::Error::new(cause.kind(), format!("{cause}, in record {number}")))
     }
 
     fn record(&mut self, archive: &Document, record: &Head, block: &mut dyn BufRead, len: u64) -> Result<()> {

@@ -59,6 +59,8 @@ struct Draft {
     items: u64,
     /// Whether it is a root element that may yet turn out to be a wrapper.
     is_guess: bool,
+    /// Whether its node is known for sure, so that another record can go on about it.
+    may_continue: bool,
 }
 
 pub struct Writer<'a> {
@@ -114,6 +116,7 @@ impl<'a> Writer<'a> {
                 identifier: None,
                 items: 0,
                 is_guess: parent.is_none() && !is_plainly_node,
+                may_continue: element.fault.is_none() && (parent.is_some() || is_plainly_node),
             });
         }
         let is_node = parent != Some(Role::HasProperties);
@@ -247,7 +250,7 @@ impl<'a> Writer<'a> {
             || place.offset - draft.place.offset > RECORD_BYTES as u64;
         if draft.depth == self.open.len() {
             self.end_record();
-        } else if draft.depth + 1 == self.open.len() && is_long && !draft.is_guess {
+        } else if draft.depth + 1 == self.open.len() && is_long && draft.may_continue {
             self.continue_record(place);
         }
     }
@@ -293,7 +296,10 @@ impl<'a> Writer<'a> {
         let label = self.fresh_label();
         let (Some(draft), Some(node)) = (&mut self.draft, self.open.last_mut()) else { return };
         if draft.identifier.is_none() && draft.fault.is_none() {
-            self.chunk.text.insert_str(draft.start + 1 + node.name.len(), &format!(" rdf:nodeID=\"{label}\""));
+            let attribute = format!(" rdf:nodeID=\"{label}\"");
+            self.chunk.text.insert_str(draft.start + 1 + node.name.len(), &attribute);
+            let later = self.chunk.lines.iter_mut().rev().take_while(|(offset, _)| *offset > draft.start);
+            later.for_each(|(offset, _)| *offset += attribute.len());
         }
         let (attribute, value) = draft.identifier.clone().unwrap_or(("rdf:nodeID", label));
         let _ = write!(self.chunk.text, "</{}>", std::mem::replace(&mut node.name, "rdf:Description".to_owned()));
@@ -304,7 +310,18 @@ impl<'a> Writer<'a> {
         literal::write_attribute(attribute, &value, &mut self.chunk.text);
         write_inherited(&inherited, true, &mut self.chunk.text);
         let (identifier, mends) = (Some((attribute, value)), Mends::default());
-        self.draft = Some(Draft { depth, start, place, shown, mends, fault: None, identifier, items, is_guess: false });
+        self.draft = Some(Draft {
+            depth,
+            start,
+            place,
+            shown,
+            mends,
+            fault: None,
+            identifier,
+            items,
+            is_guess: false,
+            may_continue: true,
+        });
     }
 
     /// Forgets the unfinished record, and gives its offset in the file.
