@@ -102,6 +102,9 @@ impl<'t> Walker<'t, '_, '_> {
         let known_prefixes = self.prefixes.0.len();
         self.prefixes.declare(element);
         if outer.depth == 1 || element.attributes().any(|(name, _)| ATTRIBUTES.contains(&name)) {
+            // Each CURIE is sought among all prefixes.
+            let curies: usize = element.attributes().map(|(_, value)| value.matches(':').count()).sum();
+            self.statements.spend(curies * (self.prefixes.0.len() / 64), element.line())?;
             self.describe(element, context)?;
         } else {
             self.children(element, context)?;

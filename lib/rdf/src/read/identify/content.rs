@@ -54,7 +54,7 @@ pub fn syntax(text: &str, label: &Label) -> Option<Syntax> {
         Some(of_statements(&sampled, promised))
     } else if is_markup(first) && !is_statement(first) {
         of_markup(text, promised)
-    } else if is_json(text) {
+    } else if is_json(text) || has_json_lines(&sampled) {
         of_json(text, &sampled, label)
     } else if iri::is_absolute(first) && sampled.get(1).is_some_and(|line| is_markup(line) && line.contains("rdf:RDF"))
     {
@@ -135,13 +135,15 @@ pub fn is_json(text: &str) -> bool {
     first_key.is_some()
 }
 
+fn has_json_lines(sampled: &[&str]) -> bool {
+    2 * sampled.iter().filter(|line| is_json(line) && json::is_one_value(line)).count() > sampled.len()
+}
+
 fn of_json(text: &str, sampled: &[&str], label: &Label) -> Option<Syntax> {
     let is_promised = matches!(label.promise(), Some(Syntax::JsonLd | Syntax::JsonLdLines));
     let has_keywords = ["\"@context\"", "\"@id\"", "\"@graph\""].iter().any(|key| text.contains(key));
     let is_named_lines = matches!(extension(&label.name).as_deref(), Some("jsonl" | "ndjson" | "ndjsonld"));
-    let is_whole = |line: &&&str| json::is_one_value(line);
-    let has_lines = is_whole(&&sampled[0])
-        && (is_named_lines || sampled.len() > 1 && 2 * sampled.iter().filter(is_whole).count() > sampled.len());
+    let has_lines = has_json_lines(sampled) && (sampled.len() > 1 || is_named_lines);
     (is_promised || has_keywords).then_some(if has_lines { Syntax::JsonLdLines } else { Syntax::JsonLd })
 }
 

@@ -32,6 +32,7 @@ fn content_tells_rdf_from_its_neighbours() {
         ("[ {\"@id\": \"a:s\"} ]", Some(JsonLd)),
         ("[\n{\"@id\": \"a:s\"},\n{\"@id\": \"a:t\"}\n]", Some(JsonLd)),
         ("{\"@id\": \"a:s\"}\n{\"@id\": \"a:t\"}\n", Some(JsonLdLines)),
+        ("ut off\"}\n{\"@id\": \"a:s\"}\n{\"@id\": \"a:t\"}\n", Some(JsonLdLines)),
         ("{\"name\": \"package\"}", None),
         ("# Read me\nBase data of a crawl.\nFor example:\n<a:s> <a:p> <a:o> .\n", None),
         ("d41d8cd98f00b204e9800998ecf8427e  a.nq\n", None),

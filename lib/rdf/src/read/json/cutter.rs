@@ -1,9 +1,11 @@
 //! Cutting JSON into its documents, and an array or a huge `@graph` into its items, by brackets and quotes alone.
 
+use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::sync::Arc;
 
 use quadmill_streaming::{Result, lines};
+use serde::de::IgnoredAny;
 
 use super::mend;
 use crate::read::Options;
@@ -12,6 +14,8 @@ use crate::read::parts::{self, CHUNK_BYTES, Emit, Part, Refused, SHOWN_BYTES};
 
 /// The library recurses.
 const MOST_NESTING: usize = 128;
+/// A longer document is read in parts if it can be. The library takes some forty times what it is given.
+const LONG_DOCUMENT_BYTES: usize = 1 << 20;
 const BLOCK_BYTES: u64 = 64 << 10;
 
 /// Values that are each a JSON-LD document, or are so after `graph_head`.
@@ -37,6 +41,21 @@ pub struct Value {
     pub is_item: bool,
     /// Where the items of its own `@graph` start, if it has an array there.
     pub graph_start: Option<usize>,
+}
+
+impl Value {
+    /// Whether what stands before the items of its `@graph` means the same when each chunk of them has a copy.
+    fn has_repeatable_head(&self) -> bool {
+        let head = self.graph_start.map(|start| [&self.text[..start], b"]}"].concat()).unwrap_or_default();
+        let members = serde_json::from_slice::<BTreeMap<String, IgnoredAny>>(&head);
+        members.is_ok_and(|it| it.contains_key("@id") || it.keys().all(|key| key == "@context" || key == "@graph"))
+    }
+
+    /// Whether it can be read in parts, given where the items of its last array start.
+    fn ends_with_graph(&self, last_array: Option<usize>) -> bool {
+        let is_array_last = self.text.strip_suffix(b"}").is_some_and(|text| text.trim_ascii_end().ends_with(b"]"));
+        is_array_last && last_array == self.graph_start && self.has_repeatable_head()
+    }
 }
 
 /// Follows the brackets and the strings of one value.
@@ -94,7 +113,7 @@ enum Scanned {
     Refused(Refused),
     /// A value in which the text ends.
     Unfinished(Refused),
-    /// The start of a document that is too long to hold, and has a `@graph`.
+    /// A long document, or the start of one, whose `@graph` is to be read in parts.
     Graph(Value),
 }
 
@@ -123,7 +142,7 @@ pub fn cut(options: &Options, text: &mut dyn Read, line: u64, emit: Emit<'_>) ->
 
 /// The parts of a document whose last member is its `@graph`.
 pub fn cut_graph(options: &Options, value: &Value) -> Option<Vec<Part>> {
-    let (head, mut items) = value.text.split_at(value.graph_start?);
+    let (head, mut items) = value.text.split_at(value.graph_start.filter(|_| value.has_repeatable_head())?);
     let mut parts = Vec::new();
     let mut emit = |part| {
         parts.push(part);
@@ -182,7 +201,7 @@ impl<'a, 'e> Cutter<'a, 'e> {
     fn scan(&mut self, may_split: bool) -> Scanned {
         let (mut value, mut nesting) = (Value { line: self.line, ..Value::default() }, Nesting::default());
         let (is_scalar, mut is_too_long, mut len) = (!matches!(self.peek(), Some(b'{' | b'[')), false, 0);
-        let mut has_ended = false;
+        let (mut has_ended, mut last_array) = (false, None);
         while !has_ended && self.fill() {
             let (before, block) = (value.text.len(), &self.buffer[self.at..]);
             let mut arrays = Vec::new();
@@ -197,17 +216,18 @@ impl<'a, 'e> Cutter<'a, 'e> {
             let taken = end.unwrap_or(block.len());
             if !is_too_long {
                 value.text.extend_from_slice(&block[..taken]);
+                last_array = arrays.last().map(|bracket| bracket + 1).or(last_array);
                 let graph = arrays.into_iter().find(|&bracket| is_after_graph_key(&value.text[..bracket]));
                 value.graph_start = value.graph_start.or(graph.map(|bracket| bracket + 1));
             }
             self.advance(taken);
             (has_ended, len) = (end.is_some(), len + taken);
             if value.text.len() > self.options.max_statement {
-                if may_split && value.graph_start.is_some() {
+                if may_split && value.has_repeatable_head() {
                     return Scanned::Graph(value);
                 }
                 value.text.truncate(SHOWN_BYTES);
-                is_too_long = true;
+                (is_too_long, value.graph_start) = (true, None);
             }
         }
         let refused = |reason: String| Refused::new(value.line, reason, &value.text);
@@ -215,6 +235,8 @@ impl<'a, 'e> Cutter<'a, 'e> {
             Scanned::Refused(refused(format!("JSON is nested more than {MOST_NESTING} levels deep")))
         } else if is_too_long && (has_ended || is_scalar) {
             Scanned::Refused(refused(self.options.too_long("JSON-LD document")))
+        } else if may_split && has_ended && len > LONG_DOCUMENT_BYTES && value.ends_with_graph(last_array) {
+            Scanned::Graph(value)
         } else if has_ended || is_scalar || may_split && !is_too_long {
             // The library says where an unfinished document goes wrong.
             Scanned::Whole(value)
@@ -256,6 +278,10 @@ impl<'a, 'e> Cutter<'a, 'e> {
                 }
                 Scanned::Refused(refused) if self.peek().is_some() => self.refuse(Part::Rejected(refused))?,
                 Scanned::Refused(refused) | Scanned::Unfinished(refused) => self.lose_rest(refused, start)?,
+                // Only a whole document can be given blank nodes of its own.
+                Scanned::Graph(value) if is_further_document && value.text.len() <= self.options.max_statement => {
+                    self.add(Value { is_further_document, ..value })?;
+                }
                 Scanned::Graph(value) => self.long_graph(value)?,
             }
         }

@@ -108,6 +108,23 @@ fn a_graph_that_is_too_long_to_hold_is_read_in_parts() {
 }
 
 #[test]
+fn a_long_graph_is_shared_out_only_if_nothing_else_in_the_document_bears_on_it() {
+    let nodes = Vec::from_iter((0..1100).map(|n| format!(r#"{{"p": "{n:01000}"}}"#))).join(",");
+    for (before, after, is_shared, source) in [
+        ("", "", true, "<file:///f.jsonld>"),
+        (r#""@id": "e:g","#, "", true, "<http://e/g>"),
+        ("", r#", "@id": "e:g""#, false, "<http://e/g>"),
+        ("", r#", "@type": []"#, false, "_:n0-"),
+        (r#""@type": [],"#, "", false, "_:n0-"),
+    ] {
+        let found = read("f.jsonld", format!(r#"{{{CONTEXT}, {before} "@graph": [{nodes}]{after}}}"#));
+        assert!(found.quads.len() == 1100 && found.quads.iter().all(|quad| quad.contains(&format!("\" {source}"))));
+        // Each chunk numbers its own nodes.
+        assert_eq!(found.quads[1099].split('-').next().unwrap().contains('x'), is_shared, "{before}{after}");
+    }
+}
+
+#[test]
 fn slips_of_templates_are_mended_and_refused_when_strict() {
     let text = format!(
         "/* [a] */ [ // first\n{{{CONTEXT}, // it is \"here\n\"@id\": \"e:a\", /* one */ \"p\": [\"x\n\\'\\d,]//\",],}}]"
