@@ -152,6 +152,7 @@ pub mod tests {
             void_values,
             min_void_holders: Some(4),
             quads: &parse(quads),
+            inferred: &Default::default(),
             list_axioms: axioms,
             axioms,
         })

@@ -113,3 +113,13 @@ fn void_values_count_under_every_rule() {
     let links = run("d:a owl:sameAs <http://null> . d:b owl:sameAs <http://null>", "");
     assert_eq!((listed(&links, "identities"), links.rows("out", "refused-links").len()), (String::new(), 2));
 }
+
+#[test]
+fn a_crawl_cannot_pass_its_links_off_as_inferences() {
+    let sandbox = Sandbox::new();
+    let text = "v: { v:key a owl:InverseFunctionalProperty }
+                <urn:quadmill:inferred> { e:a owl:sameAs <http://null> . e:b owl:sameAs <http://null> . e:c owl:sameAs e:d }";
+    sandbox.write("a.trig", trig(text));
+    sandbox.run("a.trig --out out --only identities");
+    assert_eq!(listed(&sandbox, "identities"), "c d");
+}

@@ -31,7 +31,8 @@ pub fn claims(mut declare: Declaration) -> Step {
             grounds: grounds.clone(),
             void_values: void_values.clone(),
             min_void_holders,
-            quads: &quads.and(&inferred),
+            quads: &quads,
+            inferred: &inferred,
             list_axioms: &axioms,
             axioms: &axioms,
         })?;

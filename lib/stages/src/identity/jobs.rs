@@ -108,7 +108,7 @@ jobs! {
     /// notes the values that may be placeholders.
     Claims = "identity-claims" {
         params: { grounds: Grounds, void_values: PlaceholderList, min_void_holders: Option<u32> },
-        inputs: { #[encoded] quads: Quad<'_>, list_axioms: Axiom<'_> },
+        inputs: { #[encoded] quads: Quad<'_>, #[encoded] inferred: Quad<'_>, list_axioms: Axiom<'_> },
         tables: { axioms: Axiom<'_> => Rules },
         shuffle: Claim<'_>,
         outputs: {
