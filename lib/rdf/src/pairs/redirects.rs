@@ -45,11 +45,9 @@ impl Layout {
             let delimiter = rows::delimiter(line);
             let cells = rows::cells(line, delimiter);
             // A row of paths is a faulty redirect, and no header.
-            if cells.iter().any(|cell| cell.contains("://") || cell.starts_with(['/', '<']))
-                || rows == MOST_HEADER_LINES
-            {
-                return layout;
-            } else if cells.iter().filter(|cell| is_url(cell)).count() >= 2 {
+            let is_data = cells.iter().any(|cell| cell.contains("://") || cell.starts_with(['/', '<']))
+                || cells.iter().filter(|cell| is_url(cell)).count() >= 2;
+            if is_data || rows == MOST_HEADER_LINES {
                 return layout;
             }
             let columns = named_columns(&cells).filter(|_| delimiter != ' ').map(|columns| (delimiter, columns));

@@ -4,6 +4,7 @@ pub mod contexts;
 mod cutter;
 mod dots;
 mod mend;
+mod nesting;
 mod parser;
 mod schema_org;
 
@@ -12,8 +13,9 @@ use std::borrow::Cow;
 use oxrdf::{Literal, Quad, Term};
 use quadmill_streaming::{Id, Result};
 
-pub use self::cutter::{Chunk, cut, is_one_value};
+pub use self::cutter::{Chunk, cut};
 use self::cutter::{Value, cut_graph};
+pub use self::nesting::is_one_value;
 use self::parser::{Failure, Parser};
 use super::labels::Labels;
 use super::mend::{Mend, Mends, to_utf8};

@@ -52,14 +52,14 @@ enum Work {
 pub fn read_file(
     options: &Arc<Options>,
     document: Document,
-    input: Input<'_>,
+    Input { content, bytes, location, scratch }: Input<'_>,
     handler: &mut dyn Handler,
 ) -> Result<()> {
-    let mut unpacker = Unpacker::new(options, handler, input.scratch);
-    let allowance = Allowance::new(options, document.syntax.is_archive().then_some(input.bytes));
-    let mut content = Meter::new(input.content, &allowance, 0);
+    let mut unpacker = Unpacker::new(options, handler, scratch);
+    let allowance = Allowance::new(options, document.syntax.is_archive().then_some(bytes));
+    let mut content = Meter::new(content, &allowance, 0);
     let start = content.start();
-    unpacker.document(document, start, &mut content, input.location)?;
+    unpacker.document(document, start, &mut content, location)?;
     unpacker.flush()
 }
 

@@ -8,6 +8,7 @@ use quadmill_streaming::{Result, lines};
 use serde::de::IgnoredAny;
 
 use super::mend;
+use super::nesting::Nesting;
 use crate::read::Options;
 use crate::read::mend::Mend;
 use crate::read::parts::{self, CHUNK_BYTES, Emit, Part, Refused, SHOWN_BYTES};
@@ -56,55 +57,6 @@ impl Value {
         let is_array_last = self.text.strip_suffix(b"}").is_some_and(|text| text.trim_ascii_end().ends_with(b"]"));
         is_array_last && last_array == self.graph_start && self.has_repeatable_head()
     }
-}
-
-/// Follows the brackets and the strings of one value.
-#[derive(Default)]
-struct Nesting {
-    depth: usize,
-    deepest: usize,
-    in_string: bool,
-    is_escaped: bool,
-    /// In a comment, the byte after its slash.
-    comment: Option<u8>,
-    last: u8,
-}
-
-impl Nesting {
-    /// Whether the value ends with this byte.
-    #[inline]
-    fn take(&mut self, byte: u8) -> bool {
-        let last = std::mem::replace(&mut self.last, byte);
-        match byte {
-            _ if let Some(kind) = self.comment => {
-                if if kind == b'/' { byte == b'\n' || byte == b'\r' } else { (last, byte) == (b'*', b'/') } {
-                    (self.comment, self.last) = (None, 0);
-                }
-            }
-            b'/' | b'*' if last == b'/' && !self.in_string => (self.comment, self.last) = (Some(byte), 0),
-            _ if std::mem::take(&mut self.is_escaped) => {}
-            b'"' => self.in_string = !self.in_string,
-            _ if self.in_string => self.is_escaped = byte == b'\\',
-            b'{' | b'[' => (self.depth, self.deepest) = (self.depth + 1, self.deepest.max(self.depth + 1)),
-            b'}' | b']' => {
-                self.depth = self.depth.saturating_sub(1);
-                return self.depth == 0;
-            }
-            _ => {}
-        }
-        false
-    }
-
-    /// Whether something that is no object or array ends before this byte.
-    fn ends_scalar(&self, byte: u8) -> bool {
-        self.depth == 0 && !self.in_string && self.comment.is_none() && b",[]{".contains(&byte)
-    }
-}
-
-/// Whether the line is a whole object or array.
-pub fn is_one_value(line: &str) -> bool {
-    let (line, mut nesting) = (line.trim_start_matches('\u{1e}'), Nesting::default());
-    line.starts_with(['{', '[']) && line.bytes().position(|byte| nesting.take(byte)) == Some(line.len() - 1)
 }
 
 enum Scanned {

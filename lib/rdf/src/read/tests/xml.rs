@@ -81,7 +81,7 @@ fn valid_xml_that_the_library_misreads_is_read_as_the_standard_says() {
 
 #[test]
 fn only_the_rdf_in_a_wrapper_is_read_with_what_it_inherits() {
-    let rdf = |name| format!("{}<rdf:Description rdf:about='{name}' w:p='x'/></rdf:RDF>", XML_START);
+    let rdf = |name| format!("{XML_START}<rdf:Description rdf:about='{name}' w:p='x'/></rdf:RDF>");
     let wrapped = format!(
         "<w:docs xmlns:w='http://e/' xml:base='http://e/' xml:lang='en'><w:id>7</w:id><w:doc>{}</w:doc><doc n='2'>{}</doc></w:docs>",
         rdf("a"),
