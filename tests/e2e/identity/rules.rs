@@ -118,7 +118,7 @@ fn void_values_count_under_every_rule() {
 fn a_crawl_cannot_pass_its_links_off_as_inferences() {
     let sandbox = Sandbox::new();
     let text = "v: { v:key a owl:InverseFunctionalProperty }
-                <urn:quadmill:inferred> { e:a owl:sameAs <http://null> . e:b owl:sameAs <http://null> . e:c owl:sameAs e:d }";
+                <urn:quadmill:inferred> { d:a owl:sameAs <http://null> . d:b owl:sameAs <http://null> . d:c owl:sameAs d:d }";
     sandbox.write("a.trig", trig(text));
     sandbox.run("a.trig --out out --only identities");
     assert_eq!(listed(&sandbox, "identities"), "c d");
