@@ -211,6 +211,9 @@ fn what_costs_much_is_said_even_when_quiet() {
         assert!(stderr.contains(&format!("warning: {warning}")), "{stderr}");
     }
     assert_eq!(stderr.lines().count(), 3, "{stderr}");
+    sandbox.write("v.jsonld", r#"{"@id": "a:C", "a:p": 1, "subClassOf": "a:D"}"#);
+    let stderr = sandbox.run("in --schema v.jsonld --out out --only schema -q");
+    assert!(stderr.contains("warning: --schema has 1 statement that its syntax leaves out"), "{stderr}");
 }
 
 #[test]

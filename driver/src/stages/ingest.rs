@@ -109,7 +109,7 @@ fn trusted_quads(mut declare: Declaration) -> Step {
     let reading = Reading::of(&mut declare, |options| Options { rejects_are_errors: true, syntax: None, ..options });
     let files = declare.files(|it| it.for_engine(&it.inputs.schemas));
     let trusted_quads = declare.write(ingest::TRUSTED_QUADS);
-    declare.run_with_summary(warnings, move |step| {
+    declare.run_with_summary(summary::of_schemas, move |step| {
         if files.is_empty() {
             step.provide_rest_empty();
             return Ok(Figures::default());

@@ -33,6 +33,13 @@ pub fn warnings(Figures { read, remarks, .. }: &Figures, _: &Request) -> Vec<Str
     lines
 }
 
+/// `--schema` has no `rejects`, and only what its syntax's own standard leaves out is no error there.
+pub fn of_schemas(figures: &Figures, request: &Request) -> Vec<String> {
+    let left_out = figures.rejects + figures.read.unmapped_values;
+    let warning = format!("warning: --schema has {} that its syntax leaves out", count(left_out, "statement"));
+    (left_out > 0).then_some(warning).into_iter().chain(warnings(figures, request)).collect()
+}
+
 pub fn summary(figures: &Figures, request: &Request) -> Vec<String> {
     let Figures { read, remarks, .. } = figures;
     let (statements, files) = (figures.quads, request.inputs.files.len() as u64);

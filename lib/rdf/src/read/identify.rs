@@ -99,11 +99,10 @@ pub fn identify(start: &[u8], label: &Label, options: &Options) -> Result<Syntax
     let promised = label.promise();
     let found = if options.strict && promised.is_some() { None } else { content::syntax(&text, label) };
     match found.or(promised) {
-        // Such a file would have been known by its first bytes.
-        Some(Syntax::Tar) => Err(Unreadable::NotRdf),
-        Some(syntax) => Ok(syntax),
-        None if text.trim().is_empty() => Err(Unreadable::Empty),
-        None => Err(unsupported::by_name(&label.name).map_or(Unreadable::NotRdf, Unreadable::Unsupported)),
+        // An archive would have been known by its first bytes.
+        Some(syntax) if !syntax.is_archive() => Ok(syntax),
+        _ if text.trim().is_empty() => Err(Unreadable::Empty),
+        _ => Err(unsupported::by_name(&label.name).map_or(Unreadable::NotRdf, Unreadable::Unsupported)),
     }
 }
 

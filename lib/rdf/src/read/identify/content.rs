@@ -32,7 +32,7 @@ const TAR_CHECKSUM: std::ops::Range<usize> = 148..156;
 pub fn archive(start: &[u8]) -> Option<Syntax> {
     match start {
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Syntax::Zip),
-        [b'W', b'A', b'R', b'C', b'/', b'0'..=b'9', ..] => Some(Syntax::Warc),
+        _ if matches!(start.trim_ascii_start(), [b'W', b'A', b'R', b'C', b'/', b'0'..=b'9', ..]) => Some(Syntax::Warc),
         _ => is_tar(start.get(..TAR_BLOCK_BYTES)?).then_some(Syntax::Tar),
     }
 }
@@ -50,9 +50,13 @@ pub fn syntax(text: &str, label: &Label) -> Option<Syntax> {
         |line: &&str| !line.is_empty() && !line.starts_with('#') && !lines::is_version(line.as_bytes());
     let sampled = Vec::from_iter(text.split(['\n', '\r']).map(str::trim).filter(is_significant).take(SAMPLED_LINES));
     let (first, promised) = (*sampled.first()?, label.promise());
-    if sampled.iter().all(|line| is_statement(line)) && !parses_as_turtle_star(text, promised) {
+    let statements = sampled.iter().filter(|line| is_statement(line)).count();
+    if statements == sampled.len() && !parses_as_turtle_star(text, promised) {
         Some(of_statements(&sampled, promised))
-    } else if is_markup(first) && !is_statement(first) {
+    } else if 2 * statements >= sampled.len() && statements > 1 {
+        // A dump that was split may start in the middle of a literal, with markup or JSON in it.
+        of_terse(text, &sampled, statements, label)
+    } else if is_markup(first) && !is_statement(first) && !parses_as_trig(text) {
         of_markup(text, promised)
     } else if is_json(text) || has_json_lines(&sampled) {
         of_json(text, &sampled, label)
@@ -60,7 +64,7 @@ pub fn syntax(text: &str, label: &Label) -> Option<Syntax> {
     {
         Some(Syntax::GeoNames)
     } else {
-        of_terse(text, &sampled, label)
+        of_terse(text, &sampled, statements, label)
     }
 }
 
@@ -147,8 +151,9 @@ fn of_json(text: &str, sampled: &[&str], label: &Label) -> Option<Syntax> {
     (is_promised || has_keywords).then_some(if has_lines { Syntax::JsonLdLines } else { Syntax::JsonLd })
 }
 
-fn of_terse(text: &str, sampled: &[&str], label: &Label) -> Option<Syntax> {
-    let (promised, statements) = (label.promise(), sampled.iter().filter(|line| is_statement(line)).count());
+/// `statements` is how many of the sampled lines are N-Quads.
+fn of_terse(text: &str, sampled: &[&str], statements: usize, label: &Label) -> Option<Syntax> {
+    let promised = label.promise();
     let is_mostly_statements = 2 * statements >= sampled.len();
     let is_promised_lines = matches!(promised, Some(Syntax::NQuads | Syntax::NTriples));
     if is_directive(sampled[0]) || !(is_promised_lines && is_mostly_statements) && parses_as_trig(text) {

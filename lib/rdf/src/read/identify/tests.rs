@@ -15,6 +15,9 @@ fn content_tells_rdf_from_its_neighbours() {
         ("VERSION \"1.2\"\n<a:s> <a:p> <<( <a:s> <a:p> <a:o> )>> <a:g> .\n", Some(NQuads)),
         ("ut off .\n<a:s> <a:p> <a:o> .\n<a:s> <a:p> <a:o> .\n", Some(NQuads)),
         ("<a:s> <a:p> <a:o> .\n<a:s> a <a:o> ;\n <a:p> 1 .\n", Some(TriG)),
+        (&format!("<b {RDF}>cut off\" .\n<a:s> <a:p> <a:o> .\n<a:s> <a:p> <a:o> .\n"), Some(NQuads)),
+        (&format!("<doc>\n <a:p> '{RDF}' .\n"), Some(TriG)),
+        ("\r\nWARC/1.0\r\n", Some(Warc)),
         ("PREFIX a: <a:>\nbroken", Some(TriG)),
         ("{ <a:s> <a:p> <a:o> }\n", Some(TriG)),
         ("@prefix a: <a:> .\n{ ?x a:p ?y } => { ?y a:p ?x } .\n", Some(Turtle)),
@@ -87,5 +90,6 @@ fn what_is_not_supported_is_refused_by_its_name() {
         let reason = of(name, text).unwrap_err().to_string();
         assert!(reason.starts_with(&format!("it is {format}, ")) && reason.contains("convert it"), "{reason}");
     }
+    assert_eq!([of("f.warc", "notes"), of("f.tar", "")], [Err(Unreadable::NotRdf), Err(Unreadable::Empty)]);
     assert_eq!(of("o.owl", &format!("<owl:Ontology {RDF} rdf:about='a:o'/>")), Ok(RdfXml));
 }
