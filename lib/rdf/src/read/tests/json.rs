@@ -114,13 +114,14 @@ fn a_long_graph_is_shared_out_only_if_nothing_else_in_the_document_bears_on_it()
         ("", "", true, "<file:///f.jsonld>"),
         (r#""@id": "e:g","#, "", true, "<http://e/g>"),
         ("", r#", "@id": "e:g""#, false, "<http://e/g>"),
-        ("", r#", "@type": []"#, false, "_:n0-"),
-        (r#""@type": [],"#, "", false, "_:n0-"),
+        ("", r#", "@type": "e:T""#, false, "_:n0-"),
+        (r#""@type": "e:T","#, "", false, "_:n0-"),
     ] {
         let found = read("f.jsonld", format!(r#"{{{CONTEXT}, {before} "@graph": [{nodes}]{after}}}"#));
-        assert!(found.quads.len() == 1100 && found.quads.iter().all(|quad| quad.contains(&format!("\" {source}"))));
+        let items = Vec::from_iter(found.quads.iter().filter(|quad| quad.contains(&format!("\" {source}"))));
+        assert_eq!(items.len(), 1100, "{before}{after}");
         // Each chunk numbers its own nodes.
-        assert_eq!(found.quads[1099].split('-').next().unwrap().contains('x'), is_shared, "{before}{after}");
+        assert_eq!(items[1099].split('-').next().unwrap().contains('x'), is_shared, "{before}{after}");
     }
 }
 
