@@ -1,18 +1,13 @@
 """Writes a large crawl as gzipped N-Quads: copies of a real one under new host names, or a synthetic one."""
 
 import argparse
-import gzip
 import random
-import re
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 from zlib_ng import gzip_ng
-
-# The W3C's hosts keep their names, or rdf:type and owl:sameAs would lose their meaning.
-HOST_START = re.compile(rb"(<https?://)(?!www\.w3\.org/)")
 
 RDF_TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 SAME_AS = "<http://www.w3.org/2002/07/owl#sameAs>"
@@ -26,9 +21,16 @@ VOCABULARIES = 200
 def write_copy(crawl: Path, out: Path, copy: int) -> None:
     with gzip_ng.open(out / f"copy-{copy:03}.nq.gz", "wb", compresslevel=6) as target:
         for path in sorted(crawl.glob("*.nq.gz")):
-            with gzip.open(path) as source:
-                while lines := source.readlines(1 << 22):
-                    target.write(HOST_START.sub(rb"\1c%d-" % copy, b"".join(lines)))
+            with gzip_ng.open(path) as source:
+                while text := source.read(1 << 22) + source.readline():
+                    target.write(rename_hosts(text, b"c%d-" % copy))
+
+
+def rename_hosts(text: bytes, prefix: bytes) -> bytes:
+    """The W3C's hosts keep their names, or rdf:type and owl:sameAs would lose their meaning."""
+    for start in (b"<http://", b"<https://"):
+        text = text.replace(start, start + prefix).replace(start + prefix + b"www.w3.org/", start + b"www.w3.org/")
+    return text
 
 
 def popular(rng: random.Random, count: int) -> int:

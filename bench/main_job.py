@@ -60,6 +60,7 @@ def main() -> None:
     parser.add_argument("--quadmill", default=str(HERE.parent / "target/release/quadmill"))
     parser.add_argument("--memory", default="1G")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--all-stages", action="store_true", help="also time a default run, in 2G")
     args = parser.parse_args()
     only = ",".join(DATASETS)
     run = [args.quadmill, "run", args.crawl, "--only", only, "--memory", args.memory]
@@ -69,6 +70,8 @@ def main() -> None:
         "DuckDB + igraph": [sys.executable, str(HERE / "duckdb_peer.py"), args.crawl],
         "inflate + deflate": [sys.executable, str(HERE / "floor.py"), args.crawl],
     }
+    if args.all_stages:
+        commands["quadmill, default run"] = [args.quadmill, "run", args.crawl, "--memory", "2G", "--out"]
     measures: dict[str, list[Measure]] = {name: [] for name in commands}
     with tempfile.TemporaryDirectory() as scratch:
         for _ in range(args.repeats):

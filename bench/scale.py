@@ -11,16 +11,18 @@ from pathlib import Path
 from main_job import BASELINE, DATASETS, HERE, measure
 
 
-def print_stages(manifest: Path) -> None:
+def print_stages(manifest: Path, quads: int, first: dict[str, float]) -> None:
+    """`first` gets the time for a quad of each stage on the first crawl, which later crawls are compared with."""
     stages: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for job in json.loads(manifest.read_text())["jobs"]:
         stages[job["stage"]].update({"jobs": 1, "milliseconds": round(1000 * job["seconds"]), **job["counters"]})
     total = sum(stage["milliseconds"] for stage in stages.values())
-    print("| stage | jobs | seconds | share | M records shuffled | GB shuffled |")
+    print("| stage | jobs | seconds | share | M records shuffled | GB shuffled | time for a quad / first |")
     for name, stage in stages.items():
         time = f"{stage['milliseconds'] / 1000:.1f} | {stage['milliseconds'] / total:.0%}"
         shuffled = f"{stage['lines.shuffle'] / 1e6:.1f} | {stage['bytes.shuffle'] / 1e9:.2f}"
-        print(f"| {name} | {stage['jobs']} | {time} | {shuffled} |")
+        each = max(stage["milliseconds"], 1) / quads
+        print(f"| {name} | {stage['jobs']} | {time} | {shuffled} | {each / first.setdefault(name, each):.2f} |")
 
 
 def main() -> None:
@@ -30,9 +32,11 @@ def main() -> None:
     parser.add_argument("--memory", default="2G")
     parser.add_argument("--all-stages", action="store_true", help="a default run in place of the main job")
     parser.add_argument("--rounds", default="auto", help="always: as if no table fitted in memory")
+    parser.add_argument("--parallel-jobs", default="1", help="with more, the seconds of the stages overlap")
     args = parser.parse_args()
     settings = [] if args.all_stages else ["--only", ",".join(DATASETS), *BASELINE]
-    settings.append(f"--set=rounds={args.rounds}")
+    settings += [f"--set=rounds={args.rounds}", f"--set=parallel_jobs={args.parallel_jobs}"]
+    first: dict[str, float] = {}
     for crawl in args.crawls:
         with tempfile.TemporaryDirectory() as out, ThreadPoolExecutor() as pool:
             # Of the whole file system, since spill files have no name.
@@ -49,7 +53,7 @@ def main() -> None:
                 f"{run.cpu_seconds / run.seconds:.2f} cores, {run.peak_megabytes:,.0f} MB, "
                 f"{(most - before) / 1e9:.1f} GB of disk"
             )
-            print_stages(manifest)
+            print_stages(manifest, quads, first)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 
 use quadmill_stages::{components, concepts, identity, link, rank, report, topics};
 use quadmill_rdf::{Quad, Triple, literal::Literal};
-use quadmill_streaming::{Record, binary, blocks::Block, frames::FrameReader};
+use quadmill_streaming::{Record, Records, binary, blocks::{Block, Layout}, frames::FrameReader};
 
 macro_rules! check {
     ($line:expr, $($record:ty),+) => {$(
@@ -13,6 +13,7 @@ macro_rules! check {
             <$record>::decode(&once).unwrap().encode(&mut twice);
             assert_eq!(once.trim_ascii_end(), twice.trim_ascii_end());
         }
+        let _ = <$record>::decode_binary($line);
     )+};
 }
 
@@ -26,5 +27,8 @@ libfuzzer_sys::fuzz_target!(|line: &[u8]| {
     concepts::names::Name::label(&String::from_utf8_lossy(line)).map(|name| name.key());
     concepts::profile::ConceptProfile::new(line).learn(concepts::facts::Slot::Domain, line);
     let _ = binary::unpack::<concepts::profile::ConceptProfile>(line);
+    for layout in [Layout::Rows, Layout::Dictionary] {
+        let _ = Records::<Quad>::new(layout, line).for_each(|_| Ok(()));
+    }
     let _ = FrameReader::new(line).read(&mut Block::default());
 });

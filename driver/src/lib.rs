@@ -2,6 +2,7 @@
 
 mod cli;
 mod commands;
+mod disk;
 mod inputs;
 mod model;
 mod pipeline;

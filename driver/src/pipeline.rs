@@ -32,6 +32,8 @@ pub fn scheduler<'a>(request: &'a mut Request, engine: &'a dyn Engine, places: &
     let goal = Goal {
         wanted: &request.wanted,
         always_kept: datasets::ALWAYS_KEPT,
+        // Who picks datasets mostly hands them to a program, and should not wait for indexes.
+        keys: if request.wants_all { quadmill_results::keys_in_full_run } else { |_| None },
         previous: request.previous.as_ref(),
         settings: json!(request.settings.for_the_record()),
         inputs: json!(request.inputs),

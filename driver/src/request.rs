@@ -23,6 +23,8 @@ pub struct Request {
     /// What the model takes in a task.
     pub model_memory: u64,
     pub wanted: BTreeSet<&'static str>,
+    /// Whether there is no `--only`.
+    pub wants_all: bool,
     pub previous: Option<Previous>,
     /// Stands for the pivots that are to be kept, if any.
     pub lineage: String,
@@ -91,7 +93,15 @@ impl Request {
         let own = (!storage::is_remote(&args.out)).then(|| run_dir::read_manifest(&args.out).ok()).flatten().flatten();
         let manifests = own.iter().chain(previous.iter().map(|previous| &previous.manifest));
         inputs.hash_contents(&Vec::from_iter(manifests.map(|manifest| &manifest.inputs)))?;
-        Ok(Self { settings, wanted, inputs, model_memory: model.memory, previous, lineage: String::new() })
+        Ok(Self {
+            settings,
+            wanted,
+            wants_all: args.only.is_empty(),
+            inputs,
+            model_memory: model.memory,
+            previous,
+            lineage: String::new(),
+        })
     }
 
     /// RDF files as a job reads them.

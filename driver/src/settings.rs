@@ -16,6 +16,7 @@ pub struct Settings {
     pub engine: EngineKind,
     pub reducers: u16,
     pub threads: u16,
+    pub parallel_jobs: u16,
     pub memory: Size,
     pub rounds: Rounds,
     pub seed: u64,
@@ -119,6 +120,7 @@ impl Default for Settings {
             engine: EngineKind::Local,
             reducers: 0,
             threads: 0,
+            parallel_jobs: 2,
             memory: Size(2 << 30),
             rounds: Rounds::Auto,
             seed: 0,
@@ -150,7 +152,8 @@ impl Settings {
             given => given.into(),
         };
         let Self { engine, reducers, memory, rounds, .. } = *self;
-        engine::Settings { engine, reducers, threads, memory, rounds, codec: self.codec(), hadoop: self.hadoop.clone() }
+        let (parallel_jobs, codec, hadoop) = (self.parallel_jobs.into(), self.codec(), self.hadoop.clone());
+        engine::Settings { engine, reducers, threads, parallel_jobs, memory, rounds, codec, hadoop }
     }
 
     /// How the datasets that were asked for are packed.
@@ -178,7 +181,10 @@ impl Settings {
     /// What is wrong with a value of the right type.
     fn check(&self) -> Result<(), &'static str> {
         let faults = [
-            first_fault([(self.threads <= 1024, "expected at most 1024")]),
+            first_fault([
+                (self.threads <= 1024, "expected at most 1024"),
+                (self.parallel_jobs > 0, "expected at least 1"),
+            ]),
             self.hadoop.fault(),
             self.ingest.fault(),
             self.rank.fault(),

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod candidates;
+mod compare;
 mod describe;
 mod edges;
 mod judged;

@@ -6,7 +6,9 @@ mod reach;
 mod reclose;
 mod regroup;
 mod sift;
+mod splice;
 mod supports;
+mod touched;
 mod trace_parts;
 
 use quadmill_stages::repair::jobs;

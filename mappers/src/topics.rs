@@ -6,6 +6,7 @@ mod degrees;
 mod domains;
 mod entities;
 mod grow;
+mod list;
 mod matches;
 mod members;
 mod pair_counter;

@@ -1,6 +1,5 @@
 //! The reducers of `identity`.
 
-mod claim_buffer;
 mod claims;
 mod component;
 mod crowds;

@@ -5,6 +5,7 @@ mod detect;
 mod diagnose;
 mod diagnose_groups;
 mod reclose;
+mod touched;
 mod trace;
 
 use quadmill_stages::repair::jobs;

@@ -153,3 +153,16 @@ fn two_empty_datasets_do_not_pass_for_equal() {
     sandbox.run("crawl --redirects redirects.txt --out a");
     sandbox.assert_same_with_lines_in(&["quads", "hubs"], "a", "a");
 }
+
+#[test]
+fn a_closure_that_needs_no_repair_is_linked_and_not_copied() {
+    let sandbox = Sandbox::new();
+    let quad = |number| format!("<http://a.example/entity/{number}> {TYPE} <a:Mill> <http://a.example/> .\n");
+    sandbox.write("a.nq", String::from_iter((0..12_000).map(quad)));
+    sandbox.run("a.nq --out out --only closure,repaired --threads 1");
+    assert_eq!(sandbox.cat("out", "repaired"), sandbox.cat("out", "closure"));
+    assert_eq!(
+        std::os::unix::fs::MetadataExt::nlink(&sandbox.path("out/repaired/part-00000.gz").metadata().unwrap()),
+        2
+    );
+}

@@ -84,7 +84,7 @@ fn plan_names_the_jobs_of_the_run_and_writes_nothing() {
         .collect();
     assert!(plan("--set rounds=always").contains("| LC_ALL=C sort | quadmill-combine rank-iterate"));
     assert_eq!(sandbox.snapshot(), before);
-    sandbox.run("crawl --redirects redirects.txt --out out");
+    sandbox.run("crawl --redirects redirects.txt --out out --set parallel_jobs=1");
     // A plan also has the jobs that run only if the crawl gives them work, such as those for keys.
     let (jobs, mut rest) = (sandbox.job_names("out"), planned.iter());
     assert!(jobs.iter().filter(|job| *job != "copy").all(|job| rest.any(|next| next == job)), "{jobs:?} {planned:?}");

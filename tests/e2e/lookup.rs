@@ -69,3 +69,32 @@ fn the_index_gives_what_a_scan_gives_and_follows_the_run() {
     sandbox.write("out/_index", "");
     assert_eq!(answers(), indexed);
 }
+
+#[test]
+fn a_run_that_keeps_all_datasets_leaves_nothing_for_the_first_lookup_to_build() {
+    let sandbox = Sandbox::new();
+    let entities =
+        (0..9000).map(|n| format!("d:{n} a v:A ; rdfs:label 'mill {n}' ; v:near d:{} ; owl:sameAs e:{n} .", n / 50));
+    sandbox
+        .write("a.trig", trig(&format!("v: {{ v:A rdfs:subClassOf v:B }} d: {{ {} }}", entities.collect::<String>())));
+    let questions =
+        ["lookup DIR http://e.example/ns#77", "lookup DIR mill 6999", "explain DIR d:9 a http://v.example/ns#B"];
+    let answers = |dir: &str| {
+        let question = |text: &str| text.replace("DIR", dir).replace("d:9", "http://d.example/ns#9");
+        questions.map(|text| sandbox.attempt(&question(text)).succeeded().stdout)
+    };
+    let is_built_later = |dir: &str| sandbox.path(dir).join("_index/quads").exists();
+    sandbox.run("a.trig --out out --threads 1");
+    let expected = answers("out");
+    assert!(expected[0].contains("point to it (50)") && !is_built_later("out"), "{expected:?}");
+    for (dir, way) in [
+        ("zstd", "--set output.compression=zstd"),
+        ("plain", "--set output.compression=none"),
+        ("next", "--previous out"),
+    ] {
+        sandbox.run(&format!("a.trig --out {dir} --threads 1 {way}"));
+        assert!(answers(dir) == expected && !is_built_later(dir), "{way}");
+    }
+    sandbox.write("out/quads/.part-00000.gz.index", "damaged");
+    assert!(answers("out") == expected && is_built_later("out"));
+}

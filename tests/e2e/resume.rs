@@ -9,7 +9,7 @@ use crate::support::{DATASETS, INTERNAL_DATASETS, Sandbox, jobs_run};
 #[test]
 fn a_change_redoes_what_it_affects() {
     let sandbox = Sandbox::with_lines_in_every_dataset();
-    let jobs = |more: &str| jobs_run(&sandbox.run(&format!("crawl --out out {more}"))).join(" ");
+    let jobs = |more: &str| jobs_run(&sandbox.run(&format!("crawl --out out --set parallel_jobs=1 {more}"))).join(" ");
     jobs("");
     assert_eq!(jobs("--engine pipe --reducers 3 --memory 1M --set rounds=always"), "");
     let stages = |more: &str| {
@@ -104,4 +104,16 @@ fn the_rounds_that_are_past_leave_nothing_on_the_disk() {
     let rounds = sandbox.list("out/_work").into_iter().filter(|dir| dir.starts_with("rank-iterate"));
     let has_graph = Vec::from_iter(rounds.map(|dir| sandbox.path(&format!("out/_work/{dir}/graph")).exists()));
     assert!(has_graph.len() > 10 && (1..=2).contains(&has_graph.iter().filter(|&&has| has).count()), "{has_graph:?}");
+}
+
+#[test]
+fn another_engine_makes_the_binary_intermediates_again() {
+    let sandbox = Sandbox::new();
+    Crawl::new(4, 3000).write(&sandbox, 0);
+    let arguments = "crawl --only ranks --set rank.tolerance=0";
+    kill_after(&sandbox, &format!("{arguments} --out out --set rounds=always --set rank.iterations=10000"), 9);
+    assert_eq!(sandbox.manifest("out")["datasets"]["quads"]["is_binary"], true);
+    assert!(jobs_run(&sandbox.run(&format!("{arguments} --out out --engine pipe"))).contains(&"ingest"));
+    sandbox.run(&format!("{arguments} --out whole"));
+    assert_eq!(sandbox.cat("out", "ranks"), sandbox.cat("whole", "ranks"));
 }

@@ -9,6 +9,7 @@ use indicatif::HumanBytes;
 use quadmill_engine::progress::say;
 use quadmill_engine::run_dir::{self, Manifest, RunDir, Status, Stored};
 use quadmill_engine::scheduler::Ledger;
+use quadmill_engine::settings::EngineKind;
 use quadmill_engine::wording::{count, shell_word};
 use quadmill_engine::{engines, failure, storage};
 use quadmill_results::{INDEXES, report};
@@ -17,9 +18,9 @@ use serde_json::json;
 
 use crate::cli::RunArgs;
 use crate::inputs::Skipped;
-use crate::pipeline;
 use crate::request::Request;
 use crate::settings::Settings;
+use crate::{disk, pipeline};
 
 pub fn run(args: &RunArgs) -> Result<()> {
     run_with(Settings::load(args)?, args)
@@ -45,7 +46,12 @@ pub fn run_with(settings: Settings, args: &RunArgs) -> Result<()> {
             say(&format!("resuming the unfinished run in {}", args.out.display()));
         }
         let skipped = skipped(&request);
+        let (files, is_here) =
+            (request.for_engine(&request.inputs.files), request.settings.engine != EngineKind::Hadoop);
         let scheduler = pipeline::scheduler(&mut request, engine.as_ref(), &dir.places);
+        if let Some(free) = is_here.then(|| disk::free(&args.out)).flatten() {
+            disk::warning(&files, &scheduler.due_stages(&ledger), &args.out, free).iter().for_each(|line| say(line));
+        }
         scheduler.run(&ledger)?;
         let mut removed = ledger.close(&scheduler)?;
         removed.retain(|name| is_public(name));

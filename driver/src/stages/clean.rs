@@ -107,6 +107,7 @@ fn clean(mut declare: Declaration) -> Step {
                 blacklist,
                 rules,
                 properties_only: false,
+                skips_verdicts: true,
                 quads,
                 trusted_quads,
                 documents,

@@ -6,11 +6,12 @@ use quadmill_engine::wording::{count, number};
 use quadmill_rdf::Quad;
 use quadmill_rdf::read::Options;
 use quadmill_stages::concepts::forest::{BackgroundFact, Category, ForestRow, HEIGHT, SearchRow};
+use quadmill_stages::concepts::profile_table::ProfileTable;
 use quadmill_stages::concepts::{self, jobs};
 use quadmill_stages::embedding::Search;
 use quadmill_stages::ingest;
 use quadmill_stages::verdicts::GIVEN_VERDICTS;
-use quadmill_streaming::{Dataset, Job, counters};
+use quadmill_streaming::{Dataset, Footprint, Job, counters};
 
 use super::ingest::Reading;
 use super::{Declaration, Request, Step, Steps, components, embedding, verdicts};
@@ -118,15 +119,19 @@ fn concepts(mut declare: Declaration) -> Step {
             (near, figures.embedded) = (embedded.near, embedded.texts);
         }
         let (candidates, near) = (&similar.candidates, &near);
+        let table = step.fits(ProfileTable::memory_for(profiles)).then_some(profiles);
         let routed = step.run(jobs::Route {
             method,
+            skips_profiles: table.is_some(),
             vocabularies: &described.vocabularies,
             profiles,
             forests,
             candidates,
             near,
         })?;
-        let aligned = step.run(jobs::Align { method, min_confidence, vocabularies, meetings: &routed.meetings })?;
+        drop(similar.candidates);
+        let job = jobs::Align { method, min_confidence, vocabularies, meetings: &routed.meetings, profiles: table };
+        let aligned = step.run(job)?;
         drop(routed);
 
         let found = components::find(step, &aligned.edges)?;

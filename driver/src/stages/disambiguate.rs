@@ -69,7 +69,8 @@ fn confidences(mut declare: Declaration) -> Step {
     declare.run(move |step| {
         if !identities.is_empty() {
             let (blacklist, identities) = (blacklist.clone(), &*identities);
-            let facts = &step.run(jobs::SetFacts { blacklist, evidence: &evidence, quads: &quads, identities })?.facts;
+            let quads = &step.if_there(identity::NAME_QUADS).unwrap_or_else(|| quads.clone());
+            let facts = &step.run(jobs::SetFacts { blacklist, evidence: &evidence, quads, identities })?.facts;
             let memory = BYTES_PER_SET.min(facts.lines() * BYTES_PER_MEMBER).min(step.table_budget());
             let done = step.run(jobs::Confidences { identities, facts }.holding(memory))?;
             step.provide(&confidences, &done.confidences);

@@ -25,6 +25,8 @@ pub struct Knowledge {
     /// The premises that joins start from, and what those infer.
     pub seeds: Dataset<Premise<'static>>,
     pub joined: Dataset<Joined<'static>>,
+    /// Whether nothing will be traced to its seeds, so that joining need not leave those.
+    pub skips_seeds: bool,
 }
 
 /// How the rounds have ended.
@@ -84,7 +86,8 @@ impl Knowledge {
             return Ok(None);
         }
         let budget = step.table_budget();
-        let done = step.run(jobs::Saturate { bound, budget, seeds, axioms, axiom_ranks }.holding(budget))?;
+        let job = jobs::Saturate { bound, budget, skips_seeds: self.skips_seeds, seeds, axioms, axiom_ranks };
+        let done = step.run(job.holding(budget))?;
         if done.counters.outgrown > 0 && !step.is_dry_run() {
             return Ok(None);
         }

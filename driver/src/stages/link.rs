@@ -10,10 +10,10 @@ use quadmill_engine::wording::count;
 use quadmill_stages::link::datasets::DatasetLevel;
 use quadmill_stages::link::model::ModelEntry;
 use quadmill_stages::link::outcomes::{ComparedPair, parse_hundredths};
-use quadmill_stages::link::records::{ComparisonRow, Message};
+use quadmill_stages::link::records::Message;
 use quadmill_stages::link::rounds::{Round, RoundCounts};
 use quadmill_stages::link::{self, DatasetUnit, Duplicates, Rules, Scoring, Settings, jobs};
-use quadmill_streaming::{CountsBy, Dataset, Packed, counters};
+use quadmill_streaming::{CountsBy, Dataset, Footprint, Packed, TextTable, counters};
 
 use self::candidates::Blocking;
 use super::{Declaration, Request, Step, Steps};
@@ -50,11 +50,11 @@ fn missing_links(mut declare: Declaration) -> Step {
             round.rules.start =
                 weights.with_context(|| format!("{STARTING_WEIGHTS} has no weight for each feature"))?;
         }
-        let Some((rows, model)) = blocking.run(step, &settings, &mut figures)? else {
+        let Some((chosen, model)) = blocking.run(step, &settings, &mut figures)? else {
             step.provide_rest_empty();
             return Ok(figures);
         };
-        let Scored { state, model, comparisons } = score(step, round.rules, rows, model, &mut figures)?;
+        let Scored { state, model, comparisons } = score(step, round.rules, chosen, model, &mut figures)?;
         step.provide(&link_comparisons, &comparisons);
 
         let ended = rounds::run(step, round, settings.algorithm, state, &model)?;
@@ -79,13 +79,14 @@ struct Scored {
 fn score(
     step: &mut Context,
     rules: Rules,
-    rows: Dataset<ComparisonRow>,
+    jobs::candidates::Done { rows, choices, .. }: jobs::candidates::Done,
     model: Model,
     figures: &mut Figures,
 ) -> Result<Scored> {
+    let choosers = step.fits(TextTable::memory_for(&choices)).then_some(&choices);
     let jobs::compare::Done { state, facts, resemblances, examples, link_comparisons: comparisons, .. } =
-        step.run(jobs::Compare { rules, rows: &rows, model: &model })?;
-    drop(rows);
+        step.run(jobs::Compare { rules, rows: &rows, choices: &choices, model: &model, choosers })?;
+    drop((rows, choices));
     if rules.scoring == Scoring::Linda {
         return Ok(Scored { state, model, comparisons });
     }

@@ -6,6 +6,8 @@ use anyhow::Result;
 use itertools::Itertools;
 use quadmill_engine::scheduler::Context;
 use quadmill_engine::wording::{count, number};
+use quadmill_stages::reason::ClosureTriple;
+use quadmill_stages::reason::joins::Joined;
 use quadmill_stages::repair::{
     self, Diagnosis, DiagnosisPart, Removal, TracePart, Tracer, ViolatedRule, Violation, jobs,
 };
@@ -59,6 +61,7 @@ fn knowledge(declare: &mut Declaration) -> impl Fn() -> Knowledge + use<> {
         axiom_ranks: axiom_ranks.clone(),
         seeds: seeds.clone(),
         joined: joined.clone(),
+        skips_seeds: false,
     }
 }
 
@@ -136,7 +139,7 @@ impl Knowledge {
         if sifted.going.is_empty() {
             return Ok(None);
         }
-        let mut rest = Self { seeds: sifted.staying, ..self.clone() };
+        let mut rest = Self { seeds: sifted.staying, skips_seeds: true, ..self.clone() };
         rest.saturate(step, Self::NO_BOUND)?;
         Ok(Some(rest))
     }
@@ -170,19 +173,20 @@ fn repaired(mut declare: Declaration) -> Step {
     let (min_rank, top_k) = declare.setting(|it| (it.settings.reason.min_rank, it.settings.reason.top_k));
     let (knowledge, removed) = (knowledge(&mut declare), declare.read(repair::REMOVED));
     let subsumptions = declare.read(reason::SUBSUMPTIONS);
+    declare.wait_for(reason::CLOSURE);
     let cutoff = (top_k > 0).then(|| declare.read(reason::CUTOFF));
     let (repaired, diagnosis) = (declare.write(repair::REPAIRED), declare.write(repair::DIAGNOSIS));
     declare.run_with_summary(repaired_summary, move |step| {
-        if let Some(closure) = step.if_there(reason::CLOSURE).filter(|_| removed.is_empty()) {
-            step.provide(&repaired, &closure);
+        let closure = step.if_there(reason::CLOSURE);
+        if let Some(closure) = closure.as_ref().filter(|_| removed.is_empty()) {
+            step.provide(&repaired, closure);
             step.provide_rest_empty();
             return Ok(RepairFigures::default());
         }
         let before = knowledge();
-        let (inferences, former_inferences) = &match before.joined_without(step, &removed)? {
-            Some(after) => (after.joined.and(&subsumptions), before.joined.clone()),
-            None => (before.joined.and(&subsumptions), Dataset::default()),
-        };
+        let after = before.joined_without(step, &removed)?;
+        let inferences = &after.as_ref().unwrap_or(&before).joined.and(&subsumptions);
+        let former_inferences = &if after.is_some() { before.joined.clone() } else { Dataset::default() };
         let Knowledge { premises, axioms, axiom_ranks, .. } = &before;
         let enumerations = axioms;
         let (removed, cutoff, staying, going) =
@@ -198,10 +202,12 @@ fn repaired(mut declare: Declaration) -> Step {
             axioms,
             axiom_ranks,
             removed,
+            touched: None,
             cutoff,
         };
         let done = if step.fits(IdMap::<()>::memory_for(removed)) {
-            step.run(job)?
+            let joined = after.map(|after| after.joined).unwrap_or_default();
+            reclose(step, job, closure.as_ref(), &joined)?
         } else {
             let jobs::sift::Done { staying, going, .. } = &step.run(jobs::Sift {
                 premises,
@@ -218,6 +224,27 @@ fn repaired(mut declare: Declaration) -> Step {
         step.provide(&diagnosis, &done.diagnosis);
         Ok(RepairFigures { lost: done.diagnosis.lines(), asserted_lost: done.counters.asserted_lost })
     })
+}
+
+/// Few subjects lose anything, so if the closure is at hand, only those are redone. `joined` is what has become of the
+/// job's former inferences.
+fn reclose(
+    step: &mut Context,
+    job: jobs::Reclose,
+    closure: Option<&Dataset<ClosureTriple>>,
+    joined: &Dataset<Joined>,
+) -> Result<jobs::reclose::Done> {
+    let Some(closure) = closure else { return step.run(job) };
+    let jobs::Reclose { premises, enumerations, former_inferences, axioms, axiom_ranks, removed, .. } = job;
+    let touching =
+        jobs::Touched { premises, enumerations, former_inferences, inferences: joined, axioms, axiom_ranks, removed };
+    let touched = &step.run(touching)?.subjects;
+    if !step.fits(IdMap::<()>::memory_for(removed) + IdMap::<()>::memory_for(touched)) {
+        return step.run(job);
+    }
+    let done = step.run(jobs::Reclose { touched: Some(touched), ..job })?;
+    let repaired = step.run(jobs::Splice { closure, redone: &done.repaired, touched })?.repaired;
+    Ok(jobs::reclose::Done { repaired, ..done })
 }
 
 fn violations_summary(figures: &ViolationFigures, _: &Request) -> Vec<String> {

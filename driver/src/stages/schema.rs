@@ -76,7 +76,20 @@ fn deciding(
         let quads = &step.if_there(ingest::SCHEMA_QUADS).unwrap_or_else(|| all_quads.clone());
         let (settings, blacklist) = (settings.clone(), blacklist.clone());
         let (trusted_quads, documents) = (&*trusted_quads, &*all_documents);
-        decide(step, &jobs::Decide { settings, blacklist, rules, properties_only, quads, trusted_quads, documents })
+        let skips_verdicts = properties_only;
+        decide(
+            step,
+            &jobs::Decide {
+                settings,
+                blacklist,
+                rules,
+                properties_only,
+                skips_verdicts,
+                quads,
+                trusted_quads,
+                documents,
+            },
+        )
     }
 }
 

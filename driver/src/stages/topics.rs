@@ -5,10 +5,10 @@ use quadmill_engine::scheduler::{Context, Limit};
 use quadmill_engine::wording::{count, number};
 use quadmill_stages::topics::classes::ClassDefinition;
 use quadmill_stages::topics::graph::Node;
-use quadmill_stages::topics::selection::{PatternCount, RANDOM_GRAPHS};
+use quadmill_stages::topics::selection::{ListedPattern, PatternCount, RANDOM_GRAPHS};
 use quadmill_stages::topics::{self, Hub, Patterns, Settings, jobs};
 use quadmill_stages::{consolidate, ingest};
-use quadmill_streaming::{Dataset, Job, counters};
+use quadmill_streaming::{Dataset, Job, Json, counters};
 
 use super::{Declaration, Request, Step, Steps, components};
 
@@ -18,8 +18,6 @@ pub const STEPS: Steps = &[("patterns", patterns), ("topics", percolate)];
 const MATCHES_PER_EDGE: u64 = 100;
 /// A match that percolates costs as much as this many that are counted.
 const PERCOLATION_COST: f64 = 10.0;
-/// About so many bytes of the graph's lines are one edge.
-const BYTES_PER_EDGE: u64 = 50;
 
 counters! {
     struct PatternFigures { entities, hubs, patterns, selected, selected_matches }
@@ -44,20 +42,20 @@ fn patterns(mut declare: Declaration) -> Step {
             quads: &quads,
             trusted_quads: &trusted_quads,
         })?;
-        let (nodes, left_out) = entity_graph(step, &settings, max_matches, &found)?;
+        let (nodes, left_out, edges) = entity_graph(step, &settings, max_matches, &found)?;
         step.provide(&classes, &found.classes);
         step.provide(&graph, &nodes);
         step.provide(&hubs, &left_out);
         let mut figures =
             PatternFigures { entities: found.entities.lines(), hubs: left_out.lines(), ..PatternFigures::default() };
-        if let Some(done) = select(step, &settings, seed, &nodes, &found.classes)? {
+        if let Some((done, listed)) = select(step, &settings, seed, &nodes, &found.classes)? {
             figures.selected_matches = done.counters.selected_matches;
             if step.is_wanted(topics::TOPICS) || step.is_wanted(topics::TOPIC_INSTANCES) || step.is_wanted(topics::VOID)
             {
-                check_percolation(max_matches, figures.selected_matches, &nodes)?;
+                check_percolation(max_matches, figures.selected_matches, edges)?;
             }
-            (figures.patterns, figures.selected) = (done.patterns.lines(), done.selected.lines());
-            step.provide(&patterns, &done.patterns);
+            (figures.patterns, figures.selected) = (listed.lines(), done.selected.lines());
+            step.provide(&patterns, &listed);
             step.provide(&selected, &done.selected);
         }
         step.provide_rest_empty();
@@ -65,13 +63,13 @@ fn patterns(mut declare: Declaration) -> Step {
     })
 }
 
-/// The graph and the hubs. Fails if the graph has too many matches.
+/// The graph, the hubs and the number of edges. Fails if the graph has too many matches.
 fn entity_graph(
     step: &mut Context,
     settings: &Settings,
     max_matches: Limit,
     jobs::entities::Done { entities, neighbours, classes, .. }: &jobs::entities::Done,
-) -> Result<(Dataset<Node<'static>>, Dataset<Hub<'static>>)> {
+) -> Result<(Dataset<Node<'static>>, Dataset<Hub<'static>>, u64)> {
     if neighbours.is_empty() {
         return Ok(Default::default());
     }
@@ -79,10 +77,10 @@ fn entity_graph(
     let sums = &step.run(jobs::Domains { entities, classes })?.sums;
     let done = step.run(jobs::Degrees { type_selection, max_degree, entities, neighbours, classes, sums })?;
     if done.counters.ends == 0 && !step.is_dry_run() {
-        return Ok((Dataset::default(), done.hubs));
+        return Ok((Dataset::default(), done.hubs, 0));
     }
     check_counting(max_matches, settings, &done.counters)?;
-    Ok((step.run(jobs::Adjacency { typed: &done.typed })?.graph, done.hubs))
+    Ok((step.run(jobs::Adjacency { typed: &done.typed })?.graph, done.hubs, done.counters.ends / 2))
 }
 
 /// Estimates the matches as the stars, and the paths that there would be if each edge led on as the average one does.
@@ -101,8 +99,8 @@ fn check_counting(max_matches: Limit, settings: &Settings, counters: &jobs::degr
     })
 }
 
-fn check_percolation(max_matches: Limit, matches: u64, graph: &Dataset<Node>) -> Result<()> {
-    let excess = matches.saturating_sub(MATCHES_PER_EDGE * graph.bytes() / BYTES_PER_EDGE);
+fn check_percolation(max_matches: Limit, matches: u64, edges: u64) -> Result<()> {
+    let excess = matches.saturating_sub(MATCHES_PER_EDGE * edges);
     max_matches.check(excess as f64 * PERCOLATION_COST, || {
         format!(
             "topics would have to join {} matches; lower topics.max_degree or topics.top_k, or raise topics.max_matches",
@@ -118,7 +116,7 @@ fn select(
     seed: u64,
     graph: &Dataset<Node>,
     classes: &Dataset<ClassDefinition>,
-) -> Result<Option<jobs::select::Done>> {
+) -> Result<Option<(jobs::select::Done, Dataset<Json<'static, ListedPattern>>)>> {
     let mut counts = if graph.is_empty() { Dataset::default() } else { grow(step, size, graph, None)?.counts };
     if counts.is_empty() {
         return Ok(None);
@@ -127,9 +125,12 @@ fn select(
     if patterns == Patterns::Motif {
         counts = counts.and(&step.run(jobs::Random { size, seed, nodes: graph, graph })?.counts);
     }
-    let scored = &step.run(jobs::Score { patterns, counts: &counts, sums })?.scored;
+    let jobs::score::Done { scored, fit, .. } = &step.run(jobs::Score { patterns, counts: &counts, sums })?;
+    drop(counts);
     let top_k = if patterns == Patterns::Mi { top_k } else { 0 };
-    step.run(jobs::Select { top_k, scored, classes }).map(Some)
+    let done = step.run(jobs::Select { top_k, fit })?;
+    let listed = step.run(jobs::List { scored, classes, selected: &done.selected })?.patterns;
+    Ok(Some((done, listed)))
 }
 
 /// Böhm's MRAPF. Counts the matches, or joins those of the selected patterns. A graph that does not fit takes a round

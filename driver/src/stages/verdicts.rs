@@ -4,7 +4,7 @@ use quadmill_engine::scheduler::Input;
 use quadmill_engine::wording::{count, number};
 use quadmill_stages::verdicts::{self, jobs};
 use quadmill_stages::{disambiguate, ingest};
-use quadmill_streaming::{DatasetName, Job, counters};
+use quadmill_streaming::{DatasetName, Job, RecordType, counters};
 
 use super::{Declaration, Request, Step, Steps};
 use crate::inputs::FoundFile;
@@ -21,13 +21,14 @@ counters! {
 }
 
 /// Takes a dataset of this stage if there are files of verdicts. Without any, a step keeps its fingerprint.
-pub fn read<R: 'static>(declare: &mut Declaration, dataset: DatasetName<R>) -> Option<Input<R>> {
+pub fn read<R: RecordType + 'static>(declare: &mut Declaration, dataset: DatasetName<R>) -> Option<Input<R>> {
     declare.read_if(|it| !it.inputs.verdicts.is_empty(), dataset)
 }
 
 fn given(mut declare: Declaration) -> Step {
     let files = declare.files(|it| it.inputs.verdicts.iter().map(FoundFile::whole_for_engine).collect());
     let (given, terms) = (declare.write(verdicts::GIVEN_VERDICTS), declare.write(verdicts::VERDICT_TERMS));
+    declare.hold_others_back();
     declare.run_with_summary(given_summary, move |step| {
         if files.is_empty() {
             step.provide_rest_empty();

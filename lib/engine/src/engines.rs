@@ -1,5 +1,6 @@
 //! The ways to run a job. No engine knows anything of RDF, or of any particular job.
 
+mod budget;
 mod fast_copies;
 mod hadoop;
 mod local;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use itertools::Itertools;
+use quadmill_streaming::Encoding;
 use quadmill_streaming::protocol::Role;
 use quadmill_streaming::untyped::Counters;
 
@@ -36,10 +38,18 @@ pub trait Engine: Sync {
         1
     }
 
+    /// That of its intermediates. Every engine reads text.
+    fn encoding(&self) -> Encoding {
+        Encoding::Text
+    }
+
     /// How many jobs may run at once.
     fn concurrency(&self) -> usize {
         1
     }
+
+    /// Hears that no further job will read these part files, unless one is among the `needed` under another name.
+    fn release(&self, _parts: &[PathBuf], _needed: &[PathBuf]) {}
 
     /// Where the datasets of the run directory `out` lie.
     fn places(&self, out: &Path) -> Result<Places> {

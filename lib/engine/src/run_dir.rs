@@ -1,6 +1,7 @@
 //! The run directory: its manifest, and the moves that make a dataset appear whole or not at all.
 
 mod dataset;
+pub mod index;
 mod lock;
 mod manifest;
 
@@ -8,7 +9,7 @@ use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-pub use dataset::{DatasetFiles, Places};
+pub use dataset::{DatasetFiles, Places, for_each_in};
 use lock::{LOCK, Lock};
 pub use manifest::{Batch, JOBS_VERSION, JobRecord, Manifest, Status, StepRecord, Stored};
 

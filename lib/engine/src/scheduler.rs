@@ -21,13 +21,15 @@ pub use graph::Graph;
 use itertools::Itertools;
 pub use ledger::{Ledger, Planned};
 pub use previous::Previous;
+use quadmill_streaming::Encoding;
 use quadmill_streaming::untyped::JobType;
 pub use reuse::Reuse;
 use serde_json::Value;
 pub use step::{Declaration, Input, Limit, Output, Step};
 
 use crate::engines::Engine;
-use crate::run_dir::{Manifest, Places, Stored};
+use crate::run_dir::index::Keys;
+use crate::run_dir::{DatasetFiles, Manifest, Places, Stored};
 use crate::settings::Settings;
 
 /// The job that packs a dataset for users, where the job that wrote it did not. The parameter is the dataset's name.
@@ -40,7 +42,7 @@ pub const COPY: JobType = JobType {
     check_params: |setup| {
         quadmill_streaming::params::Given::new(&setup.params, &["dataset"])?.get::<String>("").map(drop)
     },
-    mapper: quadmill_streaming::untyped::forwarding,
+    mapper: quadmill_streaming::untyped::copying::<&[u8]>,
     shuffles: false,
     reduce: None,
 };
@@ -51,6 +53,8 @@ pub struct Goal<'a> {
     pub wanted: &'a BTreeSet<&'static str>,
     /// A dataset that is kept whenever it has lines.
     pub always_kept: &'static str,
+    /// The keys of each of those that is to get an index.
+    pub keys: fn(&str) -> Option<Keys>,
     /// A run whose results are taken over where they still hold.
     pub previous: Option<&'a Previous>,
     /// For [`Manifest::settings`].
@@ -89,7 +93,12 @@ impl Scheduler<'_> {
     /// The dataset `name`, if it need not be made.
     fn usable<'m>(&self, manifest: &'m Manifest, name: &str) -> Option<&'m Stored> {
         let stored = manifest.datasets.get(name)?;
-        (self.graph.is_current(name, stored) && stored.dataset.is_intact(self.places)).then_some(stored)
+        (self.graph.is_current(name, stored) && self.can_read(&stored.dataset)).then_some(stored)
+    }
+
+    /// An unfinished run may go on with another engine than the one that wrote its intermediates.
+    fn can_read(&self, dataset: &DatasetFiles) -> bool {
+        (!dataset.is_binary || self.engine.encoding() == Encoding::Binary) && dataset.is_intact(self.places)
     }
 
     /// Whether users are to get `name`, of so many lines, and it does not yet lie there, current and packed as they want.
@@ -128,22 +137,47 @@ impl Scheduler<'_> {
         due
     }
 
+    /// The stages that have jobs to run, unless a previous run spares them.
+    pub fn due_stages(&self, ledger: &Ledger<'_>) -> Vec<&'static str> {
+        self.due(&ledger.manifest()).iter().filter(|due| due.compute).map(|due| due.step.stage).collect()
+    }
+
+    /// Tells the engine of the datasets of a finished step that no other will read, under any name.
+    fn release(&self, ledger: &Ledger<'_>, finished: &Step<'_>, unfinished: &[Due<'_>]) {
+        if ledger.is_dry_run() || self.engine.encoding() == Encoding::Text {
+            return;
+        }
+        let manifest = ledger.manifest();
+        let parts = |names: BTreeSet<&str>| {
+            let datasets = names.into_iter().filter_map(|name| Some(&manifest.datasets.get(name)?.dataset));
+            let parts = datasets.filter(|it| !it.is_binary).flat_map(|it| it.parts(self.places).unwrap_or_default());
+            Vec::from_iter(parts.map(|(part, _)| part))
+        };
+        let needed = parts(unfinished.iter().flat_map(|due| due.step.reads()).collect());
+        self.engine.release(&parts(finished.reads().chain(finished.outputs.iter().copied()).collect()), &needed);
+    }
+
     /// Runs the steps that are due, as many at once as the engine likes.
     pub fn run(&self, ledger: &Ledger<'_>) -> Result<()> {
         ledger.adopt_previous(self)?;
         let mut waiting = self.due(&ledger.manifest());
         let mut unmade: BTreeSet<&str> = waiting.iter().flat_map(|due| due.step.outputs.iter().copied()).collect();
-        let read = waiting.iter().filter(|due| due.compute).flat_map(|due| due.step.input_names());
-        let read_often = &read.duplicates().collect_vec();
+        // A copy with a dictionary is so quick to write and to scan that it pays for a single reader.
+        let steps = waiting.iter().filter(|due| due.compute).map(|due| due.step);
+        let read_often =
+            &steps.flat_map(|step| step.input_names().chain(step.with_terms.clone())).duplicates().collect_vec();
         let most = if ledger.is_dry_run() { 1 } else { self.engine.concurrency() };
         let (sender, results) = mpsc::channel();
-        let (mut running, mut outcome) = (0, Ok(()));
+        let (mut running, mut outcome, mut unfinished) = (0, Ok(()), waiting.clone());
+        let mut holding = 0;
         std::thread::scope(|scope| {
             loop {
-                let ready = waiting.iter().position(|due| !due.step.input_names().any(|name| unmade.contains(name)));
-                if let Some(index) = ready.filter(|_| running < most && outcome.is_ok()) {
+                let is_ready = |step: &Step<'_>| !step.reads().any(|it| unmade.contains(it));
+                let ready = waiting.iter().position(|due| is_ready(due.step));
+                if let Some(index) = ready.filter(|_| running < most && holding == 0 && outcome.is_ok()) {
                     let (due, sender) = (waiting.remove(index), sender.clone());
                     running += 1;
+                    holding += usize::from(due.step.holds_others_back);
                     // Without an answer, a panic would leave this loop waiting for ever.
                     let run = AssertUnwindSafe(move || commit::run_step(self, ledger, due, read_often));
                     scope.spawn(move || sender.send((due.step, panic::catch_unwind(run))));
@@ -151,7 +185,10 @@ impl Scheduler<'_> {
                 }
                 let Some((step, result)) = (running > 0).then(|| results.recv().ok()).flatten() else { return };
                 running -= 1;
+                holding -= usize::from(step.holds_others_back);
                 unmade.retain(|name| !step.outputs.contains(name));
+                unfinished.retain(|due| due.step.name != step.name);
+                self.release(ledger, step, &unfinished);
                 if let (Err(failure), Ok(())) = (result.unwrap_or_else(|panic| panic::resume_unwind(panic)), &outcome) {
                     ledger.halt();
                     outcome = Err(failure);

@@ -15,6 +15,8 @@ pub struct Settings {
     pub reducers: u16,
     /// How many tasks run at once on this machine; at least 1.
     pub threads: usize,
+    /// How many jobs the local engine runs at once; at least 1.
+    pub parallel_jobs: usize,
     /// The memory to keep to on this machine.
     pub memory: Size,
     /// Whether what fits in memory is done there.

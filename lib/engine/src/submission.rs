@@ -7,6 +7,7 @@ use quadmill_streaming::parts::Codec;
 use quadmill_streaming::text::Wrapping;
 use quadmill_streaming::untyped::JobType;
 
+use crate::run_dir::index::Keys;
 use crate::run_dir::{DatasetFiles, Places};
 
 /// A file of the user's, as a job reads it.
@@ -91,8 +92,17 @@ pub struct Submission<'a> {
     pub dir: PathBuf,
     /// How to pack each output; `None` for an intermediate, which no user reads.
     pub codecs: Vec<Option<Codec>>,
-    /// Whether later jobs will read each output more than once.
-    pub is_read_often: Vec<bool>,
+    /// What else is wanted of each output.
+    pub uses: Vec<Uses>,
+}
+
+/// What an engine on this machine can do for the readers of an output that is packed for users.
+#[derive(Clone, Copy)]
+pub struct Uses {
+    /// Whether later jobs will read it so often that a copy in binary pays.
+    pub is_read_often: bool,
+    /// What its lines will be looked up by, if it is to get an index.
+    pub keys: Option<Keys>,
 }
 
 impl Submission<'_> {

@@ -64,20 +64,22 @@ impl Variant {
         quote!(Self #(::#variant)* { #(#fields),* })
     }
 
-    /// The statements that write and read the fields of one kind.
-    fn codec(&self, wanted: fn(&Role) -> bool) -> (Vec<TokenStream>, Vec<TokenStream>) {
-        let lib = quote!(::quadmill_streaming);
+    /// The statements that write and read the fields of one kind, as text or in binary.
+    fn codec(&self, is_binary: bool, wanted: fn(&Role) -> bool) -> (Vec<TokenStream>, Vec<TokenStream>) {
+        let (lib, form) = (quote!(::quadmill_streaming), if is_binary { "_binary" } else { "" });
+        let [write, read, write_key, read_key] = [("write", ""), ("read", ""), ("write", "_key"), ("read", "_key")]
+            .map(|(a, b)| format_ident!("{a}{form}{b}"));
         let both = self.fields_where(wanted).map(|(role, Field { name, .. })| match role {
             Role::Value => {
-                (quote!(#lib::Field::write(#name, _line);), quote!(let #name = #lib::Field::read(_fields)?;))
+                (quote!(#lib::Field::#write(#name, _line);), quote!(let #name = #lib::Field::#read(_fields)?;))
             }
             Role::Sort { is_descending: true } => (
-                quote!(#lib::SortKey::write_key(&#lib::Reversible::reversed(*#name), _line);),
-                quote!(let #name = #lib::SortKey::read_key(_fields).map(#lib::Reversible::reversed)?;),
+                quote!(#lib::SortKey::#write_key(&#lib::Reversible::reversed(*#name), _line);),
+                quote!(let #name = #lib::SortKey::#read_key(_fields).map(#lib::Reversible::reversed)?;),
             ),
             _ => (
-                quote!(#lib::SortKey::write_key(#name, _line);),
-                quote!(let #name = #lib::SortKey::read_key(_fields)?;),
+                quote!(#lib::SortKey::#write_key(#name, _line);),
+                quote!(let #name = #lib::SortKey::#read_key(_fields)?;),
             ),
         });
         both.unzip()
@@ -85,10 +87,10 @@ impl Variant {
 
     /// The arms that write this variant, and read it after its group and tag.
     fn arms(&self, tag: u8) -> (TokenStream, TokenStream) {
-        let (pattern, (mut writes, _)) = (self.pattern(), self.codec(|role| *role == Role::Group));
+        let (pattern, (mut writes, _)) = (self.pattern(), self.codec(false, |role| *role == Role::Group));
         writes.extend(self.name.as_ref().map(|_| quote!(_line.push(#tag);)));
-        let (write_sorted, read_sorted) = self.codec(|role| matches!(role, Role::Sort { .. }));
-        let (mut write_values, read_values) = self.codec(|role| *role == Role::Value);
+        let (write_sorted, read_sorted) = self.codec(false, |role| matches!(role, Role::Sort { .. }));
+        let (mut write_values, read_values) = self.codec(false, |role| *role == Role::Value);
         // All variants have equally many key columns, so that no value is ever taken for a part of the key.
         let own = self.key_columns();
         let padding = quote!(::std::iter::repeat_n((), <Self as ::quadmill_streaming::Keyed>::KEYS.sort - #own));
@@ -103,6 +105,24 @@ impl Variant {
             quote!(#pattern => { #first #(_line.push(b'\t'); #writes)* }),
             quote!(#tag => { #(#read_sorted)* #skip #(#read_values)* Some(#pattern) }),
         )
+    }
+
+    /// The same arms in binary. Writing gives the lengths of the keys.
+    fn binary_arms(&self, tag: u8) -> (TokenStream, TokenStream) {
+        let (pattern, (write_group, _)) = (self.pattern(), self.codec(true, |role| *role == Role::Group));
+        let write_tag = self.name.as_ref().map(|_| quote!(_line.push(#tag);));
+        let (write_sorted, read_sorted) = self.codec(true, |role| matches!(role, Role::Sort { .. }));
+        let (write_values, read_values) = self.codec(true, |role| *role == Role::Value);
+        let write = quote! {
+            #(#write_group)*
+            let _group = _line.len() - _start;
+            #write_tag
+            #(#write_sorted)*
+            let _keys = ::quadmill_streaming::rows::KeyLengths { group: _group, sort: _line.len() - _start };
+            #(#write_values)*
+            _keys
+        };
+        (quote!(#pattern => { #write }), quote!(#tag => { #(#read_sorted)* #(#read_values)* Some(#pattern) }))
     }
 }
 
@@ -171,7 +191,10 @@ impl Record {
         let any = quote!(#name #(#any)*);
 
         let (writes, reads): (Vec<_>, Vec<_>) = variants.iter().zip(b'a'..).map(|(it, tag)| it.arms(tag)).unzip();
-        let (_, read_group) = first.codec(|role| *role == Role::Group);
+        let (binary_writes, binary_reads): (Vec<_>, Vec<_>) =
+            variants.iter().zip(b'a'..).map(|(it, tag)| it.binary_arms(tag)).unzip();
+        let [read_group, read_binary_group] = [false, true].map(|it| first.codec(it, |role| *role == Role::Group).1);
+        let binary_tag = if first.name.is_some() { quote!(_fields.bytes::<1>()?[0]) } else { quote!(b'a') };
         let tag = if first.name.is_some() { quote!(_fields.fixed(1)?[0]) } else { quote!(b'a') };
         let (key_names, key_types): (Vec<_>, Vec<_>) =
             first.fields_where(|role| *role == Role::Group).map(|(_, field)| (&field.name, &field.ty)).unzip();
@@ -202,6 +225,17 @@ impl Record {
                     #(#read_group)*
                     match #tag { #(#reads)* _ => None }
                 }
+
+                #[inline]
+                fn write_binary(&self, row: &mut Vec<u8>) {
+                    #lib::Record::encode_binary(self, row);
+                }
+
+                #[inline]
+                fn read_binary(_fields: &mut #lib::Fields<'a>) -> Option<Self> {
+                    #(#read_binary_group)*
+                    match #binary_tag { #(#binary_reads)* _ => None }
+                }
             }
 
             impl<'a> #lib::Record<'a> for #name #generics {
@@ -213,6 +247,17 @@ impl Record {
                 #[inline]
                 fn decode(line: &'a [u8]) -> #lib::Result<Self> {
                     #lib::Fields::read_all(line, stringify!(#name))
+                }
+
+                #[inline]
+                fn encode_binary(&self, _line: &mut Vec<u8>) -> #lib::rows::KeyLengths {
+                    let _start = _line.len();
+                    match self { #(#binary_writes)* }
+                }
+
+                #[inline]
+                fn decode_binary(record: &'a [u8]) -> #lib::Result<Self> {
+                    #lib::Fields::read_all_binary(record, stringify!(#name))
                 }
             }
 
@@ -228,6 +273,12 @@ impl Record {
                 #[inline]
                 fn read_group<'a>(_fields: &mut #lib::Fields<'a>) -> Option<Self::Key<'a>> {
                     #(#read_group)*
+                    Some((#(#key_names),*))
+                }
+
+                #[inline]
+                fn read_binary_group<'a>(_fields: &mut #lib::Fields<'a>) -> Option<Self::Key<'a>> {
+                    #(#read_binary_group)*
                     Some((#(#key_names),*))
                 }
             }

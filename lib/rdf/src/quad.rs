@@ -1,5 +1,6 @@
 //! Statements as lines of canonical N-Quads and N-Triples.
 
+use quadmill_streaming::rows::KeyLengths;
 use quadmill_streaming::{Error, Field, Fields, Id, Record, RecordType, Result, SortKey, lines};
 
 /// A statement with its source.
@@ -81,6 +82,8 @@ fn terms_of(line: &[u8]) -> Option<&[u8]> {
 }
 
 impl<'a> Record<'a> for Quad<'a> {
+    const HAS_TERMS: bool = true;
+
     #[inline]
     fn encode(&self, line: &mut Vec<u8>) {
         self.triple().write_terms(line);
@@ -91,6 +94,27 @@ impl<'a> Record<'a> for Quad<'a> {
     #[inline(always)]
     fn decode(line: &'a [u8]) -> Result<Self> {
         Self::split(line).ok_or_else(|| Error::record("Quad", line))
+    }
+
+    #[inline]
+    fn encode_binary(&self, row: &mut Vec<u8>) -> KeyLengths {
+        self.write_binary(row);
+        KeyLengths::default()
+    }
+
+    #[inline]
+    fn decode_binary(record: &'a [u8]) -> Result<Self> {
+        Fields::read_all_binary(record, "Quad")
+    }
+
+    #[inline(always)]
+    fn borrowed_terms(&self) -> Option<[&'a [u8]; 4]> {
+        Some([self.subject, self.predicate, self.object, self.source])
+    }
+
+    #[inline(always)]
+    fn from_terms([subject, predicate, object, source]: [&'a [u8]; 4]) -> Option<Self> {
+        Some(Self { subject, predicate, object, source })
     }
 }
 
@@ -126,6 +150,18 @@ impl<'a> Field<'a> for Quad<'a> {
     fn read(fields: &mut Fields<'a>) -> Option<Self> {
         Self::split(fields.text())
     }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        self.triple().write_binary(row);
+        self.source.write_binary(row);
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'a>) -> Option<Self> {
+        let Triple { subject, predicate, object } = Triple::read_binary(fields)?;
+        Some(Self { subject, predicate, object, source: Field::read_binary(fields)? })
+    }
 }
 
 /// In a record, a triple is a column for each term.
@@ -140,6 +176,16 @@ impl<'a> Field<'a> for Triple<'a> {
     #[inline]
     fn read(fields: &mut Fields<'a>) -> Option<Self> {
         Some(Self::new(fields.text(), fields.text(), fields.text()))
+    }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        [self.subject, self.predicate, self.object].iter().for_each(|term| term.write_binary(row));
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'a>) -> Option<Self> {
+        Some(Self::new(Field::read_binary(fields)?, Field::read_binary(fields)?, Field::read_binary(fields)?))
     }
 }
 

@@ -47,10 +47,10 @@ pub fn cat(args: &CatArgs) -> Result<()> {
             out.push(&sssom.line(mapping, confidence).as_bytes())
         }),
         (_, Some(Format::Nt)) if public.shape == Shape::Table(Meaning::Concepts) => {
-            mappings::for_each(&results, public, |mapping, _| out.push(&Encoded::of(&mapping, buffer).text()))
+            mappings::for_each(&results, public, |mapping, _| out.push(&Encoded::of(&mapping, buffer).bytes()))
         }
         (_, Some(Format::Nt)) => results.for_each_line(public.name, |line| {
-            formats::as_triple(public, line)?.map_or(Ok(()), |triple| out.push(&Encoded::of(&triple, buffer).text()))
+            formats::as_triple(public, line)?.map_or(Ok(()), |triple| out.push(&Encoded::of(&triple, buffer).bytes()))
         }),
         _ => results.for_each_line(public.name, |line| out.push(&line)),
     };

@@ -12,3 +12,4 @@ pub mod report;
 mod results;
 
 pub use results::INDEXES;
+pub use results::keys::in_full_run as keys_in_full_run;

@@ -95,7 +95,7 @@ pub fn write(places: &Places, manifest: &Manifest, findings: &[(&str, String)]) 
         return Ok(is_ours.then(|| storage::remove(&path)).transpose().map(drop)?);
     };
     let mut sections = BTreeMap::new();
-    stored.dataset.for_each(places, |line| {
+    stored.dataset.for_each::<&[u8]>(places, |line| {
         json::parse(line).map(|Section { section, rows }| _ = sections.insert(section, rows))
     })?;
     let written = storage::write(&new, render(sections, manifest, findings)?.as_bytes());

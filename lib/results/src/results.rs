@@ -1,6 +1,5 @@
 //! A run directory, opened for reading.
 
-mod index;
 pub mod keys;
 
 use std::collections::HashSet;
@@ -8,25 +7,36 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, bail};
+use quadmill_engine::run_dir::index::{self, Builder, Index, Keys};
 use quadmill_engine::run_dir::{self, DatasetFiles, Manifest, Places, Status};
 use quadmill_engine::{progress, storage};
 use quadmill_stages::consolidate::CONSOLIDATED;
 use quadmill_stages::ingest::QUADS;
+use quadmill_streaming::untyped::Side;
 use quadmill_streaming::{Counts, DatasetName, Id, Record, RecordType, lines};
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 
-use self::index::{Builder, Index};
-
-/// The folder of the indexes.
+/// The folder of the indexes that are made after the run.
 pub const INDEXES: &str = "_index";
 /// A smaller dataset is quicker to read whole.
 const LEAST_INDEXED: u64 = 1 << 20;
+/// Part files without an index are read whole, up to this size as stored.
+const MOST_UNINDEXED: u64 = 4 << 20;
+/// The memory in which one is made.
+const INDEX_BYTES: u64 = 64 << 20;
 /// For more keys it is quicker to read any dataset whole.
 const MOST_KEYS: usize = 200_000;
 
 /// What a visitor of records gives.
 type Visited = quadmill_streaming::Result<()>;
+
+/// A share of a dataset's lines.
+enum Searchable {
+    /// With the path to name if it is damaged.
+    Indexed(Index, PathBuf),
+    Small(PathBuf),
+}
 
 pub struct Results {
     dir: PathBuf,
@@ -99,7 +109,7 @@ impl Results {
 
     /// The same for a dataset that is chosen at run time.
     pub fn for_each_line(&self, name: &str, visit: impl FnMut(&[u8]) -> Visited) -> Result<()> {
-        Ok(self.dataset(name)?.for_each(&Places::in_dir(&self.dir), visit)?)
+        Ok(self.dataset(name)?.for_each::<&[u8]>(&Places::in_dir(&self.dir), visit)?)
     }
 
     /// Calls `visit` with the records that have one of the [`keys`].
@@ -148,17 +158,47 @@ impl Results {
             if found.len() >= needed { visit(line) } else { Ok(()) }
         };
         let is_large = self.dataset(name)?.bytes >= LEAST_INDEXED && !storage::is_remote(&self.dir);
-        let Some(index) = (is_large && wanted.len() <= MOST_KEYS).then(|| self.index(name)).flatten() else {
+        let Some(parts) = (is_large && wanted.len() <= MOST_KEYS).then(|| self.indexes(name)).flatten() else {
             return if wanted.is_empty() { Ok(()) } else { self.for_each_line(name, sift) };
         };
-        let damaged = || format!("{} is damaged; remove it", self.dir.join(INDEXES).display());
-        let mut blocks =
-            wanted.iter().map(|&key| index.blocks(key)).collect::<Result<Vec<_>>>().with_context(damaged)?.concat();
-        blocks.sort_unstable();
-        for same in blocks.chunk_by(|a, b| a == b).filter(|same| same.len() >= needed) {
-            lines::records(&index.read(same[0]).with_context(damaged)?).try_for_each(&mut sift)?;
+        for part in parts {
+            let (index, path) = match part {
+                Searchable::Indexed(index, path) => (index, path),
+                Searchable::Small(path) => {
+                    Side::of_file(path).for_each::<&[u8]>(&mut sift)?;
+                    continue;
+                }
+            };
+            let damaged = || format!("{} is damaged, or what it is the index of; remove it", path.display());
+            let blocks = wanted.iter().map(|&key| index.blocks(key)).collect::<Result<Vec<_>>>();
+            let mut blocks = blocks.with_context(damaged)?.concat();
+            blocks.sort_unstable();
+            for same in blocks.chunk_by(|a, b| a == b).filter(|same| same.len() >= needed) {
+                lines::records(&index.read(same[0]).with_context(damaged)?).try_for_each(&mut sift)?;
+            }
         }
         Ok(())
+    }
+
+    /// The indexes that the run has written, or else one of the whole dataset.
+    fn indexes(&self, name: &str) -> Option<Vec<Searchable>> {
+        self.indexes_of_parts(name)
+            .or_else(|| Some(vec![Searchable::Indexed(self.index(name)?, self.dir.join(INDEXES))]))
+    }
+
+    /// Nothing if the part files that have none are too large to read.
+    fn indexes_of_parts(&self, name: &str) -> Option<Vec<Searchable>> {
+        let (dataset, mut unindexed) = (&self.manifest.published(name)?.dataset, 0);
+        let parts = dataset.parts(&Places::in_dir(&self.dir)).ok()?.into_iter().map(|(path, bytes)| {
+            Index::of_part(&path, bytes).map(|index| Searchable::Indexed(index, index::beside(&path))).unwrap_or_else(
+                || {
+                    unindexed += bytes;
+                    Searchable::Small(path)
+                },
+            )
+        });
+        let parts = Vec::from_iter(parts);
+        (unindexed <= MOST_UNINDEXED.min(dataset.stored_bytes / 2)).then_some(parts)
     }
 
     /// The path of a dataset's index, and what stands for the dataset in it.
@@ -173,7 +213,9 @@ impl Results {
         Index::open(&path, &of).or_else(|| {
             self.indexed.get_or_init(|| {
                 progress::say(&format!("building the index in {}, once", self.dir.join(INDEXES).display()));
-                let is_needed = |name: &str| name != CONSOLIDATED.name() || !self.has(QUADS);
+                let is_needed = |name: &str| {
+                    (name != CONSOLIDATED.name() || !self.has(QUADS)) && self.indexes_of_parts(name).is_none()
+                };
                 let wanted = keys::BY_DATASET.par_iter().with_max_len(1).filter(|(name, _)| is_needed(name));
                 if let Err(failure) = wanted.try_for_each(|&(name, keys)| self.build_index(name, keys)) {
                     progress::say(&format!("warning: going on without an index: {failure:#}"));
@@ -183,16 +225,16 @@ impl Results {
         })
     }
 
-    fn build_index(&self, name: &str, keys: keys::Keys) -> Result<()> {
+    fn build_index(&self, name: &str, keys: Keys) -> Result<()> {
         let Some((path, of)) = self.index_of(name).filter(|(path, of)| Index::open(path, of).is_none()) else {
             return Ok(());
         };
-        let mut builder = Builder::new(&self.dir.join(INDEXES), of, keys)?;
+        let mut builder = Builder::new(&self.dir.join(INDEXES), keys, INDEX_BYTES)?;
         let failed = |cause: anyhow::Error| {
             quadmill_streaming::Error::new(quadmill_streaming::ErrorKind::Io, format!("{cause:#}"))
         };
         self.for_each_line(name, |line| builder.add(line).map_err(failed))?;
-        builder.finish(&path)
+        builder.finish(&path, of)
     }
 
     /// The figures that a step has left for the closing summary; zeros if it has not run.

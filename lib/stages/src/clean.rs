@@ -22,7 +22,7 @@ pub mod jobs;
 mod settings;
 
 use quadmill_rdf::{Quad, Triple, vocab};
-use quadmill_streaming::{CounterKey, DatasetName, Encoded, Field, Fields, Id, Json, records};
+use quadmill_streaming::{CounterKey, DatasetName, Field, Fields, Id, Json, records};
 use serde::{Deserialize, Serialize};
 
 pub use self::election::{Election, Nominees, Outcome, Standing, Voter};
@@ -125,11 +125,11 @@ records! {
     /// A statement on its way to the removals, which may list its triple.
     pub enum Sifted<'a> {
         /// It goes whatever they say.
-        Blacklisted { line: Encoded<'a, Quad<'a>> },
+        Blacklisted { quad: Quad<'a> },
         /// An owl:sameAs, which goes too, for another reason if they list it.
-        Link { line: Encoded<'a, Quad<'a>> },
+        Link { quad: Quad<'a> },
         /// It goes for this cause if they list it.
-        Other { cause: Cause, is_vocabulary: bool, line: Encoded<'a, Quad<'a>> },
+        Other { cause: Cause, is_vocabulary: bool, quad: Quad<'a> },
     }
 
     /// A source of the statements, with repeats.

@@ -25,6 +25,7 @@ pub mod jobs;
 pub mod language;
 pub mod names;
 pub mod profile;
+pub mod profile_table;
 pub mod search;
 mod settings;
 pub mod similar;
@@ -159,11 +160,11 @@ records! {
     pub enum VocabularyPairRow<'a> by pair: Id {
         /// Whether all concepts of one of them are here, and how many it has.
         Side { is_second: bool, is_whole: bool, vocabulary: Id, size: u32, name: &'a [u8] },
-        /// A concept of one of them.
+        /// A concept of one of them, with its profile unless the reducer has the [`profile_table`].
         Concept {
             #[sort] is_second: bool,
             #[sort] concept: Id,
-            profile: Packed<'a, ConceptProfile>,
+            profile: Option<Packed<'a, ConceptProfile>>,
             forest: Option<Packed<'a, Forest>>,
         },
         /// The similarity join or the model has found these two.

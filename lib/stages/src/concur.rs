@@ -11,11 +11,11 @@
 pub mod jobs;
 mod settings;
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use quadmill_rdf::{Quad, term, vocab};
-use quadmill_streaming::{DatasetName, Id, Rest, records};
+use quadmill_streaming::{DatasetName, Footprint, Id, Rest, Result, Table, TextTable, records};
 
 pub use self::settings::Settings;
 use crate::rank::Rank;
@@ -55,11 +55,41 @@ records! {
     /// A predicate and direction, with its AAIC, or AAC. Of two, that with the smaller `order` counts.
     pub struct Weight { predicate: Id, is_subject: bool, order: u32, adjusted: f64 }
 
-    /// Two terms share a value with `size` terms in all, under the [`Weight`] of this order.
-    pub struct Tuple<'a> { #[group] a: &'a [u8], #[group] b: &'a [u8], #[sort] value: Id, order: u32, size: u32 }
+    /// Two terms share a value with `size` terms in all, under the [`Weight`] of this order. Their texts are empty if the
+    /// reducer has the [`MemberTexts`].
+    pub struct Tuple<'a> {
+        #[group] a: Id, #[sort] b: Id, #[sort] value: Id, order: u32, size: u32, a_text: &'a [u8], b_text: &'a [u8],
+    }
 
     /// A line of `concurrence`.
     pub struct Concurrence<'a> { a: &'a [u8], b: &'a [u8], score: Rank }
+}
+
+/// The texts of the members of some classes.
+pub struct MemberTexts(pub TextTable);
+
+impl Footprint for MemberTexts {
+    /// Most members are in several classes.
+    fn memory(_: u64, bytes: u64) -> u64 {
+        2 * bytes
+    }
+}
+
+impl MemberTexts {
+    /// Those of the classes with up to `max_class` members.
+    pub fn load(classes: &Table<ValueClass<'static>, Self>, max_class: u32) -> Result<Arc<Self>> {
+        let fill = |insert: &mut dyn FnMut(Id, &[u8])| {
+            let mut known = HashSet::default();
+            classes.for_each(|class| {
+                for text in class.members.fields().take_while(|_| class.size <= max_class) {
+                    let id = Id::of(text);
+                    known.insert(id).then(|| insert(id, text));
+                }
+                Ok(())
+            })
+        };
+        classes.shared(|| TextTable::build(classes.capacity(), fill).map(Self))
+    }
 }
 
 #[derive(Default)]
@@ -113,8 +143,8 @@ impl Statistics {
 pub struct Score {
     /// The value at hand, with its best order so far and the size of that class.
     value: Option<(Id, u32, u32)>,
-    /// What the values of each order add up to.
-    sums: BTreeMap<u32, f64>,
+    /// What the values of each order add up to, by order.
+    sums: Vec<(u32, f64)>,
 }
 
 /// The chance of either of two independent events.
@@ -136,7 +166,11 @@ impl Score {
 
     fn close_value(&mut self) {
         if let Some((_, order, size)) = self.value.take() {
-            let sum = self.sums.entry(order).or_default();
+            let place = self.sums.binary_search_by_key(&order, |sum| sum.0).unwrap_or_else(|place| {
+                self.sums.insert(place, (order, 0.0));
+                place
+            });
+            let sum = &mut self.sums[place].1;
             *sum = either(*sum, 1.0 / f64::from(size));
         }
     }
@@ -145,6 +179,6 @@ impl Score {
     #[inline]
     pub fn finish(&mut self, adjusted: impl Fn(u32) -> f64) -> f64 {
         self.close_value();
-        std::iter::from_fn(|| self.sums.pop_first()).map(|(order, sum)| sum / adjusted(order)).fold(0.0, either)
+        self.sums.drain(..).map(|(order, sum)| sum / adjusted(order)).fold(0.0, either)
     }
 }

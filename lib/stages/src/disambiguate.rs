@@ -75,7 +75,7 @@ records! {
     /// What waits for the set of a member. Most terms are in none, so it stays encoded.
     pub enum TraitProbe<'a> {
         /// A trait, with the neighbour that it then waits for.
-        Trait { neighbour: Option<Id>, found: Encoded<'a, Trait<'a>> },
+        Trait { neighbour: Option<Id>, found: Trait<'a> },
         /// A line of `evidence`.
         Evidence { line: Encoded<'a, Evidence<'a>> },
     }

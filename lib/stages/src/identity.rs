@@ -8,9 +8,10 @@
 //!
 //! ```text
 //! quads ── identity-links ── edges ── components ── linked
+//! quads ── identity-survey ── encoded, name-quads, trait-quads, of which the last two spare later jobs a scan
 //! quads, linked ── identity-assertions, identity-descriptions ── facts ── identity-tallies ── identity-habits ── facts
 //! facts ── identity-network ── kept-edges, error-degrees, link-evidence, refused-links
-//! quads ── identity-encoded ── identity-decoded ── identity-spellings ── spelling-edges, spelling-evidence
+//! quads, encoded ── identity-decoded ── identity-spellings ── spelling-edges, spelling-evidence
 //! quads, axioms ── identity-claims ── claims, key-parts, key-classes, cases, suspects
 //! quads, suspects ── identity-profiles ── cases ── identity-voids ── lone-void-values, lone-void-groups
 //! kept-edges, spelling-edges, claims ── identity-finish ── members
@@ -66,6 +67,10 @@ pub const REFUSED_LINKS: DatasetName<Evidence> = DatasetName::new("refused-links
 pub const ERROR_DEGREES: DatasetName<ErrorDegree> = DatasetName::new("error-degrees");
 /// What the rules that join two triples infer.
 pub const INFERRED: DatasetName<Quad> = DatasetName::new("inferred-quads");
+/// The statements that give [`names`].
+pub const NAME_QUADS: DatasetName<Quad> = DatasetName::new("name-quads");
+/// The statements that give [`network::traits`].
+pub const TRAIT_QUADS: DatasetName<Quad> = DatasetName::new("trait-quads");
 /// An edge for each further spelling of an IRI.
 pub const SPELLING_EDGES: DatasetName<Edge> = DatasetName::new("spelling-edges");
 /// The same as evidence.

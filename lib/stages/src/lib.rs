@@ -26,5 +26,6 @@ pub mod words;
 
 /// A term as a string, for cold records. Terms are valid UTF-8.
 pub fn string(term: &[u8]) -> String {
-    String::from_utf8_lossy(term).into_owned()
+    // Checking is several times as quick as the lossy conversion.
+    str::from_utf8(term).map_or_else(|_| String::from_utf8_lossy(term).into_owned(), str::to_owned)
 }

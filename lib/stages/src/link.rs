@@ -10,12 +10,12 @@
 //! ```text
 //! sources ── link-levels, which finds what a dataset is
 //! quads, verdicts ── link-judged ── judged
-//! quads, splits, verdicts, judged ── link-describe ── profiles, notes, census, names
-//! profiles ── link-blocks ── notes, census
+//! quads, splits, verdicts, judged ── link-describe ── profiles, notes, blocks, census, names
+//! profiles ── link-blocks ── frequencies, askers, blocks, census
 //! names ── link-names ── the jobs of embedding ── near
-//! profiles, notes, near ── link-candidates ── rows
+//! profiles, notes, frequencies or askers, blocks, near ── link-candidates ── rows, choices
 //! census ── link-census ── model
-//! rows, model ── link-compare ── state, facts, resemblances
+//! rows, choices, model ── link-compare ── state, facts, resemblances
 //! resemblances ── link-rivals ── facts ── link-rate ── pairs, examples
 //! examples ── link-learn ── model
 //! pairs, model ── link-weigh ── state, link-comparisons

@@ -15,6 +15,7 @@ pub mod documents;
 pub mod jobs;
 pub mod pagerank;
 mod settings;
+mod triple_rank;
 mod value;
 
 use quadmill_rdf::{Quad, Triple, document, domain};
@@ -22,6 +23,7 @@ use quadmill_streaming::{DatasetName, Error, ErrorKind, Id, Result, records};
 use serde::{Deserialize, Serialize};
 
 pub use self::settings::Settings;
+pub use self::triple_rank::TripleRank;
 pub use self::value::Rank;
 use crate::blacklist::Blacklist;
 
@@ -111,9 +113,6 @@ records! {
 
     /// A node of this rank states the triple.
     pub struct Vote<'a> { #[group] triple: Triple<'a>, #[sort] voter: Id, rank: Rank }
-
-    /// A line of `triple-ranks`.
-    pub struct TripleRank<'a> { triple: Triple<'a>, rank: Rank }
 }
 
 impl<'a> RankedQuad<'a> {

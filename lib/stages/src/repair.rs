@@ -12,8 +12,8 @@
 //!                        (repair-reach, components …, repair-trace-parts, repair-trace)
 //! unsolved, supports ── repair-diagnose ── violations, removed
 //!                       (repair-ties, components …, repair-group, repair-diagnose-groups)
-//! premises, removed ── repair ── repaired, diagnosis
-//!                     (repair-sift-join, repair)
+//! premises, removed ── repair-touched ── repair ── repair-splice ── repaired, diagnosis
+//!                     (repair-sift-join, repair, for all subjects)
 //! ```
 
 mod constraints;
@@ -125,6 +125,9 @@ impl Violation {
 }
 
 records! {
+    /// Something follows about a subject from a premise at a rank, before the repair or after it.
+    pub struct Change { #[group] subject: Id, #[sort] premise: Id, #[sort] rank: Rank, is_after: bool }
+
     /// The asserted triple `support` goes. The reason is in words. It `is_for_value` if it has lost against another
     /// value of a functional property.
     pub struct Removal<'a> { #[group] support: Id, #[sort] reason: &'a [u8], #[sort] is_for_value: bool }

@@ -6,7 +6,7 @@
 //!
 //! ```text
 //! quads ── topics-entities ── topics-domains ── topics-degrees ── topics-graph ── graph, hubs
-//! graph ─┬ topics-match ───────┬ topics-count ── topics-select ── patterns, selected
+//! graph ─┬ topics-match ───────┬ topics-count ── topics-select ── topics-list ── patterns, selected
 //!        ├ topics-annotations ─┤
 //!        └ topics-random ──────┘ (for motifs)
 //! graph, selected ── topics-match ── components ── topics-components ── topics-terms ── topics-instances ── instances

@@ -5,11 +5,53 @@ use std::ops::Deref;
 
 const BLOCK_BYTES: usize = 128 << 10;
 
+/// How the records of a block are laid out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Layout {
+    /// As text.
+    #[default]
+    Lines,
+    /// As [`rows`](crate::rows).
+    Rows,
+    /// With a [`dictionary`](crate::dictionary).
+    Dictionary,
+}
+
+/// What follows the records of a binary block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Trailer {
+    /// Never `Lines`.
+    pub layout: Layout,
+    /// How many records the block has.
+    pub records: u64,
+    /// What they add to the size of their dataset.
+    pub bytes: u64,
+}
+
+impl Trailer {
+    const LEN: usize = 17;
+
+    pub(crate) fn append_to(self, block: &mut Vec<u8>) {
+        block.extend_from_slice([self.records, self.bytes].map(u64::to_le_bytes).as_flattened());
+        block.push((self.layout == Layout::Dictionary).into());
+    }
+
+    /// The records of a binary block, and its trailer.
+    pub fn split(block: &[u8]) -> Option<(&[u8], Self)> {
+        let (content, trailer) = block.split_last_chunk::<{ Self::LEN }>()?;
+        let (&[records, bytes], &[has_dictionary]) = trailer.as_chunks() else { return None };
+        let layout = if has_dictionary == 0 { Layout::Rows } else { Layout::Dictionary };
+        Some((content, Self { layout, records: u64::from_le_bytes(records), bytes: u64::from_le_bytes(bytes) }))
+    }
+}
+
 /// A reusable buffer that, unlike a `Vec`, is not zeroed again before each read.
 #[derive(Default)]
 pub struct Block {
     room: Vec<u8>,
     len: usize,
+    /// Absent for lines.
+    trailer: Option<Trailer>,
 }
 
 impl Deref for Block {
@@ -24,7 +66,35 @@ impl Deref for Block {
 impl Block {
     /// Empties the block.
     pub fn clear(&mut self) {
-        self.len = 0;
+        (self.len, self.trailer) = (0, None);
+    }
+
+    /// How its records are laid out.
+    pub fn layout(&self) -> Layout {
+        self.trailer.map_or(Layout::Lines, |trailer| trailer.layout)
+    }
+
+    /// How many records it has.
+    pub fn records(&self) -> u64 {
+        self.trailer.map_or_else(
+            || {
+                memchr::memchr_iter(b'\n', self).count() as u64
+                    + u64::from(self.last().is_some_and(|&last| last != b'\n'))
+            },
+            |trailer| trailer.records,
+        )
+    }
+
+    /// What it adds to the size of its dataset.
+    pub fn dataset_bytes(&self) -> u64 {
+        self.trailer.map_or(self.len as u64, |trailer| trailer.bytes)
+    }
+
+    /// Takes the trailer off a binary block.
+    pub(crate) fn take_trailer(&mut self) -> Option<()> {
+        let (content, trailer) = Trailer::split(self)?;
+        (self.len, self.trailer) = (content.len(), Some(trailer));
+        Some(())
     }
 
     /// Appends bytes.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::blocks::Layout;
 use crate::untyped::{Counters, bytes_counter, lines_counter};
 use crate::{Counts, DatasetName, Error, ErrorKind, RecordType, Writer};
 
@@ -85,6 +86,8 @@ impl FilesRead {
 pub struct Origin<'a> {
     /// Which of the job's inputs it belongs to.
     pub input: usize,
+    /// How its records are laid out.
+    pub layout: Layout,
     /// The user's file, if it is from one. Such lines may end in LF, CRLF or CR.
     pub file: Option<&'a RawFile>,
     /// The number of its first line, from 1. Kept only for users' files.
@@ -96,7 +99,7 @@ pub struct Origin<'a> {
 impl Origin<'_> {
     /// The origin of records from the job's `input`th input.
     pub fn of_input(input: usize) -> Self {
-        Self { input, file: None, line: 1, split_start: 0 }
+        Self { input, layout: Layout::Lines, file: None, line: 1, split_start: 0 }
     }
 
     /// The error for lines that broke off.

@@ -28,6 +28,6 @@ impl SideFolder {
         let files = self.setup.sides.iter().filter_map(|(name, side)| {
             Some((name.strip_prefix(self.name)?.strip_prefix('/')?.to_owned(), side.files.first()?.clone()))
         });
-        self.setup.shared(|| load(files.collect()))
+        self.setup.shared(|| load(files.collect()).map(Arc::new))
     }
 }

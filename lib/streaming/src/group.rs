@@ -2,7 +2,8 @@
 
 use std::marker::PhantomData;
 
-use crate::{Encoded, Error, Fields, Keyed, Record, RecordType, Result, lines};
+use crate::rows::Row;
+use crate::{Encoded, Encoding, Error, Fields, Keyed, Record, RecordType, Result, lines};
 
 /// A cursor over lines in key order. It starts before the first line.
 pub trait SortedLines {
@@ -11,6 +12,32 @@ pub trait SortedLines {
 
     /// The line that the last successful [`advance`](Self::advance) moved to.
     fn line(&self) -> &[u8];
+
+    /// If it is binary, each line is a row with its header.
+    fn encoding(&self) -> Encoding {
+        Encoding::Text
+    }
+}
+
+/// What the records of a group agree in, and how many columns that is in a line. With none, all are one group.
+#[derive(Clone, Copy)]
+pub enum GroupBy {
+    /// The `#[group]` fields, as for a reducer.
+    Group(usize),
+    /// Those and the `#[sort]` fields, as for a combiner.
+    SortKey(usize),
+}
+
+impl GroupBy {
+    #[inline]
+    fn key(self, encoding: Encoding, line: &[u8]) -> Option<&[u8]> {
+        match (self, encoding) {
+            (Self::Group(0) | Self::SortKey(0), _) => None,
+            (Self::Group(columns) | Self::SortKey(columns), Encoding::Text) => Some(lines::key(line, columns)),
+            (Self::Group(_), Encoding::Binary) => Row::first(line).map(|row| &row.record[..row.keys.group]),
+            (Self::SortKey(_), Encoding::Binary) => Row::first(line).map(|row| &row.record[..row.keys.sort]),
+        }
+    }
 }
 
 /// The lines of a block in memory.
@@ -51,6 +78,7 @@ pub struct Group<'a, R> {
     lines: &'a mut dyn SortedLines,
     /// Absent if all lines are one group.
     key: Option<&'a [u8]>,
+    encoding: Encoding,
     cursor: Cursor,
     record: PhantomData<fn(R)>,
 }
@@ -63,19 +91,20 @@ impl<'a, R: RecordType> Group<'a, R> {
         R: Keyed,
     {
         let key = self.key.unwrap_or_default();
-        R::read_group(&mut Fields::of(key)).ok_or_else(|| Error::record("key", key))
+        let read = if self.encoding == Encoding::Text { R::read_group } else { R::read_binary_group };
+        read(&mut Fields::of(key)).ok_or_else(|| Error::record("key", key))
     }
 
     /// The next record, which lasts until the next call.
     #[inline]
     pub fn next_record(&mut self) -> Result<Option<R::Of<'_>>> {
-        self.next_line()?.map(Record::decode).transpose()
+        self.next_encoded()?.map(Encoded::get).transpose()
     }
 
-    /// The next record as its line, for one that is mostly passed on or compared whole.
+    /// The next record still encoded, for one that is mostly passed on or compared whole.
     #[inline]
     pub fn next_encoded(&mut self) -> Result<Option<Encoded<'_, R::Of<'_>>>> {
-        self.next_line()?.map(Record::decode).transpose()
+        self.take()
     }
 }
 
@@ -96,14 +125,14 @@ impl<R: for<'r> Record<'r>> Iterator for Group<'_, R> {
 
     #[inline]
     fn next(&mut self) -> Option<Result<R>> {
-        self.next_line().transpose().map(|line| R::decode(line?))
+        self.take().transpose().map(|record| record?.get())
     }
 }
 
 impl<R> Group<'_, R> {
     #[inline]
-    fn next_line(&mut self) -> Result<Option<&[u8]>> {
-        Ok(self.step()?.then(|| self.lines.line()))
+    fn take<'s, T: Record<'s>>(&'s mut self) -> Result<Option<Encoded<'s, T>>> {
+        Ok(self.step()?.then(|| Encoded::new(self.encoding, self.lines.line())))
     }
 
     #[inline]
@@ -111,7 +140,9 @@ impl<R> Group<'_, R> {
         self.cursor = match self.cursor {
             Cursor::AtFirstLine => Cursor::Inside,
             Cursor::Inside if !self.lines.advance()? => Cursor::AtEnd,
-            Cursor::Inside if self.key.is_some_and(|key| !has_key(self.lines.line(), key)) => Cursor::AtNextGroup,
+            Cursor::Inside if self.key.is_some_and(|key| !has_key(self.encoding, self.lines.line(), key)) => {
+                Cursor::AtNextGroup
+            }
             unchanged => unchanged,
         };
         Ok(self.cursor == Cursor::Inside)
@@ -119,23 +150,25 @@ impl<R> Group<'_, R> {
 }
 
 #[inline]
-fn has_key(line: &[u8], key: &[u8]) -> bool {
-    line.starts_with(key) && line.get(key.len()).is_none_or(|&next| next == b'\t')
+fn has_key(encoding: Encoding, line: &[u8], key: &[u8]) -> bool {
+    match encoding {
+        Encoding::Text => line.starts_with(key) && line.get(key.len()).is_none_or(|&next| next == b'\t'),
+        Encoding::Binary => Row::first(line).is_some_and(|row| row.record.starts_with(key)),
+    }
 }
 
-/// Calls `visit` for each run of lines that agree in their first `fields` fields. No lines, no call.
+/// Calls `visit` for each run of records that agree in their key. No records, no call.
 pub fn for_each_group<R>(
     lines: &mut dyn SortedLines,
-    fields: usize,
+    by: GroupBy,
     mut visit: impl FnMut(&mut Group<'_, R>) -> Result<()>,
 ) -> Result<()> {
-    let mut key = Vec::new();
+    let (mut held, encoding) = (Vec::new(), lines.encoding());
     let mut more = lines.advance()?;
     while more {
-        key.clear();
-        key.extend_from_slice(lines::key(lines.line(), fields));
-        let mut group =
-            Group { lines, key: (fields > 0).then_some(&key), cursor: Cursor::AtFirstLine, record: PhantomData };
+        let has_key = by.key(encoding, lines.line()).map(|key| key.clone_into(&mut held)).is_some();
+        let key = has_key.then_some(&held[..]);
+        let mut group = Group { lines, key, encoding, cursor: Cursor::AtFirstLine, record: PhantomData };
         visit(&mut group)?;
         while group.step()? {}
         more = group.cursor == Cursor::AtNextGroup;
@@ -149,7 +182,7 @@ mod tests {
 
     fn groups(block: &str, fields: usize, most: usize) -> Vec<Vec<String>> {
         let mut groups = Vec::new();
-        for_each_group(&mut BlockLines::new(block.as_bytes()), fields, |group: &mut Group<&[u8]>| {
+        for_each_group(&mut BlockLines::new(block.as_bytes()), GroupBy::Group(fields), |group: &mut Group<&[u8]>| {
             let mut lines = Vec::new();
             while lines.len() < most
                 && let Some(line) = group.next_record()?

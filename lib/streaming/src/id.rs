@@ -5,7 +5,7 @@ use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
 /// A 128-bit hash of a text. Among 10^10 texts, two share an `Id` with a probability below 2e-19.
 ///
 /// It is spelt as 22 characters whose byte order is the order of the numbers, and which may stand in a blank node label.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id {
     // Two words rather than a u128, whose alignment would pad every table entry.
     high: u64,
@@ -88,6 +88,18 @@ impl Id {
         (faults == 0).then_some(id)
     }
 
+    /// Its bytes, which sort as its spelling does.
+    #[inline]
+    pub fn to_bytes(self) -> [u8; 16] {
+        (u128::from(self.high) << 64 | u128::from(self.low)).to_be_bytes()
+    }
+
+    /// The identifier of these bytes.
+    #[inline]
+    pub fn from_bytes(bytes: [u8; 16]) -> Self {
+        Self::from_bits(u128::from_be_bytes(bytes))
+    }
+
     /// Reads spellings that follow one another with nothing between them.
     pub fn parse_all(text: &[u8]) -> impl Iterator<Item = Self> + Clone {
         text.chunks(Self::LEN).filter_map(Self::parse)
@@ -102,6 +114,21 @@ impl Id {
 impl crate::Reversible for Id {
     fn reversed(self) -> Self {
         Self { high: !self.high, low: !self.low }
+    }
+}
+
+/// As its bytes, since a hash gains nothing from being a varint.
+impl serde::Serialize for Id {
+    #[inline]
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(&self.to_bytes())
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Id {
+    #[inline]
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        <&[u8]>::deserialize(deserializer)?.try_into().map(Self::from_bytes).map_err(serde::de::Error::custom)
     }
 }
 

@@ -57,8 +57,13 @@ impl<V: Copy + Default> IdMap<V> {
     /// The value of `id`.
     #[inline]
     pub fn get(&self, id: Id) -> Option<V> {
-        let (key, value) = self.slots[self.may_have(id).then(|| self.slot_of(id))?];
-        (key == id).then_some(value)
+        self.get_ref(id).copied()
+    }
+
+    #[inline]
+    pub(crate) fn get_ref(&self, id: Id) -> Option<&V> {
+        let (key, value) = &self.slots[self.may_have(id).then(|| self.slot_of(id))?];
+        (*key == id).then_some(value)
     }
 
     /// The value of each identifier. In a large map this is several times quicker than asking for one at a time.

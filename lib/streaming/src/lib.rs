@@ -19,12 +19,14 @@ mod id_index;
 mod id_map;
 mod job;
 mod record;
+mod records;
 mod seen;
 mod spool;
 mod table;
 
 pub mod binary;
 pub mod blocks;
+pub mod dictionary;
 pub mod frames;
 pub mod harness;
 pub mod join;
@@ -34,6 +36,7 @@ pub mod packed;
 pub mod params;
 pub mod parts;
 pub mod protocol;
+pub mod rows;
 pub mod text;
 pub mod untyped;
 pub mod whole;
@@ -50,9 +53,10 @@ pub use id_map::{IdMap, TextTable};
 pub use job::{Datasets, FromSetup, Job, Run, UserFiles};
 pub use quadmill_macros::{counters, jobs, records};
 pub use record::{
-    Encoded, Field, Fields, Json, Keyed, Keys, Packed, Record, RecordType, Records, Rest, Reversible, SerializedBuf,
+    Encoded, Encoding, Field, Fields, Json, Keyed, Keys, Packed, Record, RecordType, Rest, Reversible, SerializedBuf,
     SortKey, TieBreaker,
 };
+pub use records::{RecordBuffer, Records};
 pub use seen::Seen;
 pub use spool::{Scratch, Spool};
 pub use table::{Footprint, PerByte, Table};

@@ -21,8 +21,10 @@ pub enum Codec {
     Gzip,
     /// zstd at level 1.
     Zstd,
-    /// Our own [`frames`](crate::frames), for intermediates.
+    /// Lines in our own [`frames`](crate::frames), for intermediates.
     Frames,
+    /// Binary blocks in such frames, for the intermediates of the local engine.
+    Binary,
 }
 
 impl Codec {
@@ -33,6 +35,7 @@ impl Codec {
             Self::Gzip => ".gz",
             Self::Zstd => ".zst",
             Self::Frames => ".frames",
+            Self::Binary => ".rows",
         }
     }
 }
@@ -73,7 +76,7 @@ impl Packer {
                 encoder.include_checksum(true)?;
                 Encoder::Zstd(encoder)
             }
-            Codec::Frames => Encoder::Frames(FrameWriter::new(Vec::new())),
+            Codec::Frames | Codec::Binary => Encoder::Frames(FrameWriter::new(Vec::new())),
         }))
     }
 
@@ -114,27 +117,34 @@ impl PartWriter {
         Ok(Self { file: File::create(&path).doing(action)?, codec, packer: Packer::new(codec).doing(action)?, path })
     }
 
-    /// Appends whole lines.
+    /// Appends whole lines, or one binary block.
     pub fn write(&mut self, lines: &[u8]) -> Result<()> {
         let written = self.packer.pack(lines).and_then(|bytes| self.file.write_all(bytes).map(|()| bytes.clear()));
         written.doing(|| format!("write {}", self.path.display()))
     }
 
-    /// Ends the file. Results reach the disk before this returns; intermediates can be made again, and are left to
-    /// the page cache.
+    /// Appends whole lines so that they can be unpacked alone, and gives them as they are stored.
+    pub fn write_alone(&mut self, lines: &[u8]) -> Result<Vec<u8>> {
+        let packed =
+            Packer::new(self.codec).and_then(|mut packer| packer.pack(lines).map(drop).and_then(|()| packer.finish()));
+        let written = packed.and_then(|bytes| self.file.write_all(&bytes).map(|()| bytes));
+        written.doing(|| format!("write {}", self.path.display()))
+    }
+
+    /// Ends the file, which may then still be only in the page cache.
     pub fn finish(mut self) -> Result<PathBuf> {
         let written = self.packer.finish().and_then(|bytes| self.file.write_all(&bytes));
-        let synced = written.and_then(|()| if self.codec == Codec::Frames { Ok(()) } else { self.file.sync_data() });
-        synced.doing(|| format!("write {}", self.path.display())).map(|()| self.path)
+        written.doing(|| format!("write {}", self.path.display())).map(|()| self.path)
     }
 }
 
 enum Decoder<'a> {
     Text(LineBlocks<Stream<'a>>),
     Frames(FrameReader<Stream<'a>>),
+    Binary(FrameReader<Stream<'a>>),
 }
 
-/// Reads one part file of any codec, in blocks of whole lines.
+/// Reads one part file of any codec, in blocks of whole records.
 pub struct PartReader<'a> {
     path: PathBuf,
     decoder: Decoder<'a>,
@@ -148,7 +158,10 @@ impl<'a> PartReader<'a> {
 
     /// Reads `content`, which is that of the file at `path`.
     pub fn new(path: &Path, content: impl Read + Send + 'a) -> Result<Self> {
-        let decoder = if path.as_os_str().as_encoded_bytes().ends_with(Codec::Frames.suffix().as_bytes()) {
+        let has = |codec: Codec| path.as_os_str().as_encoded_bytes().ends_with(codec.suffix().as_bytes());
+        let decoder = if has(Codec::Binary) {
+            Decoder::Binary(FrameReader::new(Box::new(content)))
+        } else if has(Codec::Frames) {
             Decoder::Frames(FrameReader::new(Box::new(content)))
         } else {
             let is_packed = path.extension().is_some_and(|ending| ending == "gz" || ending == "zst");
@@ -161,11 +174,15 @@ impl<'a> PartReader<'a> {
         Ok(Self { path: path.to_owned(), decoder })
     }
 
-    /// Fills `block` with the next lines; false at the end.
+    /// Fills `block` with the next records; false at the end.
     pub fn read(&mut self, block: &mut Block) -> Result<bool> {
         match &mut self.decoder {
             Decoder::Text(reader) => reader.read(block),
             Decoder::Frames(reader) => reader.read(block),
+            Decoder::Binary(reader) => reader.read(block).and_then(|more| match more {
+                true => block.take_trailer().map(|()| true).ok_or(io::ErrorKind::InvalidData.into()),
+                false => Ok(false),
+            }),
         }
         .doing(|| format!("read {}", self.path.display()))
     }

@@ -137,12 +137,13 @@ fn map_split(
         let (mut reader, mut block) = (PartReader::new(path, stdin)?, Block::default());
         while reader.read(&mut block)? {
             out.counters.add(packed::BYTES_READ, block.len() as i64);
-            mapper.map_block(Origin::of_input(split.input), &block, out)?;
+            mapper.map_block(Origin { layout: block.layout(), ..Origin::of_input(split.input) }, &block, out)?;
         }
         return Ok(());
     }
     let file = split.file.as_ref();
-    let mut origin = Origin { input: split.input, file, line: split.lines_before + 1, split_start: split.start };
+    let mut origin =
+        Origin { file, line: split.lines_before + 1, split_start: split.start, ..Origin::of_input(split.input) };
     let (mut text, _) = match file {
         Some(file) => text::unwrap(stdin).map_err(|cause| file.unreadable(&cause))?,
         None => text::open(stdin).doing(|| "read stdin")?,

@@ -2,12 +2,11 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Seek};
-use std::marker::PhantomData;
 use std::path::PathBuf;
 
-use crate::blocks::Block;
+use crate::blocks::{Block, Layout};
 use crate::frames::{FrameReader, FrameWriter};
-use crate::{Encoded, IoContext, Record, RecordType, Result, lines};
+use crate::{Encoded, IoContext, RecordBuffer, RecordType, Records, Result};
 
 const MEMORY_BYTES: usize = 1 << 20;
 
@@ -16,53 +15,50 @@ pub struct Scratch(pub(crate) PathBuf);
 
 /// Holds records for later: the first megabyte in memory, more in a temporary file.
 pub struct Spool<R> {
-    recent: Vec<u8>,
+    recent: RecordBuffer<R>,
     earlier: Option<FrameWriter<File>>,
     scratch: PathBuf,
-    record: PhantomData<fn(R)>,
 }
 
 impl<R: RecordType> Spool<R> {
     /// An empty spool.
     pub fn new(scratch: &Scratch) -> Self {
-        Self { recent: Vec::new(), earlier: None, scratch: scratch.0.clone(), record: PhantomData }
+        Self { recent: RecordBuffer::default(), earlier: None, scratch: scratch.0.clone() }
     }
 
     /// Adds a record.
     #[inline]
     pub fn push(&mut self, record: &R::Of<'_>) -> Result<()> {
-        record.encode(&mut self.recent);
-        self.end_line()
+        self.recent.push(record);
+        self.spill_if_full()
     }
 
-    /// Adds a record that is still its line.
+    /// Adds a record that is still encoded.
     #[inline]
-    pub fn push_encoded(&mut self, record: Encoded<'_, R::Of<'_>>) -> Result<()> {
-        record.encode(&mut self.recent);
-        self.end_line()
+    pub fn push_encoded<'a>(&mut self, record: Encoded<'a, R::Of<'a>>) -> Result<()> {
+        self.recent.push_encoded(record)?;
+        self.spill_if_full()
     }
 
     /// Calls `visit` with each record in the order it was added, and leaves the spool empty.
     pub fn drain(&mut self, mut visit: impl FnMut(R::Of<'_>) -> Result<()>) -> Result<()> {
-        let mut visit = |line: &[u8]| visit(Record::decode(line)?);
         if let Some(writer) = self.earlier.take() {
             let action = || format!("read a temporary file in {}", self.scratch.display());
             let mut file = writer.into_inner();
             file.rewind().doing(action)?;
             let (mut reader, mut block) = (FrameReader::new(BufReader::new(file)), Block::default());
             while reader.read(&mut block).doing(action)? {
-                lines::records(&block).try_for_each(&mut visit)?;
+                Records::new(Layout::Rows, &block).for_each(&mut visit)?;
             }
         }
-        lines::records(&self.recent).try_for_each(visit)?;
+        Records::new(Layout::Rows, &self.recent.0).for_each(&mut visit)?;
         self.recent.clear();
         Ok(())
     }
 
     #[inline]
-    fn end_line(&mut self) -> Result<()> {
-        self.recent.push(b'\n');
-        if self.recent.len() >= MEMORY_BYTES {
+    fn spill_if_full(&mut self) -> Result<()> {
+        if self.recent.0.len() >= MEMORY_BYTES {
             self.spill().doing(|| format!("write a temporary file in {}", self.scratch.display()))?;
         }
         Ok(())
@@ -73,7 +69,7 @@ impl<R: RecordType> Spool<R> {
             Some(writer) => writer,
             none => none.insert(FrameWriter::new(tempfile::tempfile_in(&self.scratch)?)),
         };
-        writer.write(&self.recent)?;
+        writer.write(&self.recent.0)?;
         self.recent.clear();
         Ok(())
     }
@@ -90,7 +86,7 @@ mod tests {
             for number in 0..count {
                 spool.push(&number.to_string().as_bytes()).unwrap();
             }
-            assert!(spool.recent.len() < MEMORY_BYTES);
+            assert!(spool.recent.0.len() < MEMORY_BYTES);
             let mut next = 0;
             spool
                 .drain(|line| {

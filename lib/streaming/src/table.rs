@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use crate::untyped::Setup;
-use crate::{Dataset, Id, IdMap, Record, RecordType, Result, TextTable};
+use crate::{Dataset, Id, IdMap, RecordType, Result, TextTable};
 
 /// What a table is loaded into, which decides how much memory it takes.
 pub trait Footprint {
@@ -63,13 +63,25 @@ impl<R: RecordType, M> Table<R, M> {
     }
 
     /// Calls `visit` with each record.
-    pub fn for_each(&self, mut visit: impl FnMut(R::Of<'_>) -> Result<()>) -> Result<()> {
-        self.setup.side(self.name)?.for_each(|line| visit(Record::decode(line)?))
+    pub fn for_each(&self, visit: impl FnMut(R::Of<'_>) -> Result<()>) -> Result<()> {
+        self.setup.side(self.name)?.for_each::<R>(visit)
     }
 
     /// The one `T` that all of the job's tasks in this process share. `load` must not ask for another.
     pub fn shared<T: Any + Send + Sync>(&self, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
-        self.setup.shared(load)
+        self.setup.shared(|| load().map(Arc::new))
+    }
+
+    /// The same for a `T` that later jobs may get too, if they have this table and the `other` one. So `load` must read
+    /// nothing else. It also says how much memory the `T` takes.
+    pub fn kept<T: Any + Send + Sync, S, N>(
+        &self,
+        other: Option<&Table<S, N>>,
+        load: impl FnOnce() -> Result<(T, u64)>,
+    ) -> Result<Arc<T>> {
+        let sides = [Some(self.name), other.map(|table| table.name)].into_iter().flatten();
+        let files = sides.filter_map(|name| self.setup.sides.get(name)).flat_map(|side| side.files.clone());
+        self.setup.shared(|| self.setup.kept.get_or_load(files.collect(), load))
     }
 }
 

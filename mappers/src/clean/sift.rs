@@ -6,7 +6,7 @@ use quadmill_stages::clean::jobs::sift::{Entries, Join, Out, Probes, Setup};
 use quadmill_stages::clean::{Cause, LeftOut, Sifted};
 use quadmill_stages::identity;
 use quadmill_stages::repair::Removal;
-use quadmill_streaming::{Encoded, FromSetup, IdMap, Result};
+use quadmill_streaming::{FromSetup, IdMap, Result};
 
 const BLACKLISTED: &[u8] = b"its source is in reason.blacklist";
 const LINK: &[u8] = b"the dataset same-as has the links that were believed";
@@ -35,15 +35,14 @@ impl Join for Mapper {
         table.insert(removal.support, &removal)
     }
 
-    fn quads(&mut self, line: Encoded<Quad>, probes: &mut Probes) -> Result<()> {
-        let quad = line.get()?;
+    fn quads(&mut self, quad: Quad, probes: &mut Probes) -> Result<()> {
         let triple = quad.triple().id();
         let sifted = if self.blacklist.has(quad.source) {
-            Sifted::Blacklisted { line }
+            Sifted::Blacklisted { quad }
         } else if identity::is_same_as(&quad) {
-            Sifted::Link { line }
+            Sifted::Link { quad }
         } else {
-            Sifted::Other { cause: self.cause, is_vocabulary: self.vocabulary.get(triple).is_some(), line }
+            Sifted::Other { cause: self.cause, is_vocabulary: self.vocabulary.get(triple).is_some(), quad }
         };
         probes.push(triple, &sifted)
     }
@@ -52,15 +51,14 @@ impl Join for Mapper {
         // The vote decides between values, since it knows which of them support each other.
         let is_left_to_vote = matches!(sifted, Sifted::Other { cause: Cause::Repair, .. });
         let removal = removal.filter(|it| !(it.is_for_value && is_left_to_vote)).map(|it| it.reason);
-        let (line, cause, reason) = match (sifted, removal) {
-            (Sifted::Other { is_vocabulary: false, line, .. }, None) => return out.data.push_encoded(line),
-            (Sifted::Other { line, .. }, None) => return out.vocabulary.push_encoded(line),
-            (Sifted::Other { cause, line, .. }, Some(reason)) => (line, cause, reason),
-            (Sifted::Link { line }, Some(reason)) => (line, Cause::Repair, reason),
-            (Sifted::Link { line }, None) => (line, Cause::SameAs, LINK),
-            (Sifted::Blacklisted { line }, _) => (line, Cause::Blacklist, BLACKLISTED),
+        let (quad, cause, reason) = match (sifted, removal) {
+            (Sifted::Other { is_vocabulary: false, quad, .. }, None) => return out.data.push(&quad),
+            (Sifted::Other { quad, .. }, None) => return out.vocabulary.push(&quad),
+            (Sifted::Other { cause, quad, .. }, Some(reason)) => (quad, cause, reason),
+            (Sifted::Link { quad }, Some(reason)) => (quad, Cause::Repair, reason),
+            (Sifted::Link { quad }, None) => (quad, Cause::SameAs, LINK),
+            (Sifted::Blacklisted { quad }, _) => (quad, Cause::Blacklist, BLACKLISTED),
         };
-        let quad = line.get()?;
         out.counters.left_out.add(cause, 1);
         out.omitted.push(&LeftOut { triple: quad.triple(), source: quad.source, cause, reason })
     }

@@ -2,7 +2,7 @@ use quadmill_rdf::Quad;
 use quadmill_stages::clean::jobs::suspects::{Entries, Join, Out, Probes};
 use quadmill_stages::repair::DiagnosisPart;
 use quadmill_stages::schema::AxiomPart;
-use quadmill_streaming::{Encoded, Result};
+use quadmill_streaming::Result;
 
 #[derive(Clone, Default)]
 pub struct Mapper;
@@ -12,12 +12,12 @@ impl Join for Mapper {
         if let DiagnosisPart::Support { support, .. } = part { table.insert(support, &()) } else { Ok(()) }
     }
 
-    fn quads(&mut self, line: Encoded<Quad>, probes: &mut Probes) -> Result<()> {
-        probes.push(line.get()?.triple().id(), &line)
+    fn quads(&mut self, quad: Quad, probes: &mut Probes) -> Result<()> {
+        probes.push(quad.triple().id(), &quad)
     }
 
-    fn joined(line: Encoded<Quad>, is_support: Option<()>, out: &mut Out) -> Result<()> {
-        let is_needed = is_support.is_some() || AxiomPart::of(&line.get()?.triple()).is_some();
-        if is_needed { out.suspects.push_encoded(line) } else { Ok(()) }
+    fn joined(quad: Quad, is_support: Option<()>, out: &mut Out) -> Result<()> {
+        let is_needed = is_support.is_some() || AxiomPart::of(&quad.triple()).is_some();
+        if is_needed { out.suspects.push(&quad) } else { Ok(()) }
     }
 }

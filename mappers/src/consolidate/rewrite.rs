@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use quadmill_rdf::Quad;
+use quadmill_rdf::{Quad, term};
 use quadmill_stages::consolidate::jobs::rewrite::{Map, Out, Setup};
 use quadmill_stages::consolidate::{Changes, Position, Slice};
 use quadmill_stages::identity::{self, Identity};
@@ -30,30 +30,25 @@ impl Mapper {
 
     /// Looks up all terms of the block at once.
     pub fn rewrite(&self, block: &Records<Quad>, out: &mut Writer<Quad>, changes: &mut Changes) -> Result<()> {
-        let mut quads = Vec::with_capacity(block.bytes() / 128);
-        let mut terms = Vec::with_capacity(2 * quads.capacity());
-        for line in block.encoded() {
-            let mut quad = line.get()?;
+        let block = block.dictionary()?;
+        // A value is in no set, and may be long to hash.
+        let ids = Vec::from_iter(block.terms.iter().map(|&it| Id::of(if term::is_value(it) { b"" } else { it })));
+        let pivots = Vec::from_iter(self.pivots.get_all(&ids));
+        for &numbers @ [subject, _, object, _] in &block.records {
+            let mut quad = block.record(numbers)?;
             if identity::is_same_as(&quad) {
                 changes.same_as_left_out += 1;
                 continue;
             }
-            terms.extend(POSITIONS.iter().filter_map(|position| position.of(&mut quad).map(|term| Id::of(term))));
-            quads.push((line, quad));
-        }
-        let mut pivots = self.pivots.get_all(&terms);
-        for (line, mut quad) in quads {
-            let mut rewritten = 0;
-            for position in POSITIONS {
-                if let Some(term) = position.of(&mut quad)
-                    && let Some(pivot) = pivots.next().flatten()
+            for (position, number) in POSITIONS.into_iter().zip([subject, object]) {
+                if let Some(pivot) = pivots[number as usize]
+                    && let Some(term) = position.of(&mut quad)
                 {
                     *term = pivot;
-                    rewritten += 1;
+                    changes.rewritten_terms += 1;
                 }
             }
-            changes.rewritten_terms += rewritten;
-            if rewritten == 0 { out.push_encoded(line) } else { out.push(&quad) }?;
+            out.push(&quad)?;
         }
         Ok(())
     }

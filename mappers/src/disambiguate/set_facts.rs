@@ -32,7 +32,7 @@ impl Join for Mapper {
     }
 
     fn evidence(&mut self, Evidence { a, b, rule, details }: Evidence, probes: &mut Probes) -> Result<()> {
-        let ([a, b], Strength { weight, group }) = ([a, b].map(Id::of), json::parse(details.text())?);
+        let ([a, b], Strength { weight, group }) = ([a, b].map(Id::of), json::parse(details.bytes())?);
         if let Some([_, value]) = (Details { group, ..Details::default() }).group_ids() {
             let holder = |member| probes.push(member, &SetFact::Holder { set: member, value, member });
             return [a, b].into_iter().try_for_each(holder);

@@ -9,7 +9,7 @@ use quadmill_stages::identity::{Identity, MergeRule};
 use quadmill_stages::reason::ConsequenceCache;
 use quadmill_stages::schema::{Axiom, Rule};
 use quadmill_stages::{concur, disambiguate, statement};
-use quadmill_streaming::{Encoded, FromSetup, Id, Result, Seen};
+use quadmill_streaming::{Encoded, FromSetup, Id, Record, Result, Seen};
 
 #[derive(Clone)]
 pub struct Mapper {
@@ -18,7 +18,8 @@ pub struct Mapper {
     constraints: Arc<MergeConstraints>,
     cache: ConsequenceCache,
     seen: Seen,
-    buffer: Vec<u8>,
+    /// The statement at hand as a line.
+    line: Vec<u8>,
 }
 
 impl FromSetup<Setup> for Mapper {
@@ -26,7 +27,7 @@ impl FromSetup<Setup> for Mapper {
         let constraints = MergeConstraints::load(&setup.axioms)?;
         let cache = constraints.consequences();
         let (in_full, blacklist) = (setup.in_full, setup.blacklist.clone());
-        Ok(Self { in_full, blacklist, constraints, cache, seen: Seen::default(), buffer: Vec::new() })
+        Ok(Self { in_full, blacklist, constraints, cache, seen: Seen::default(), line: Vec::new() })
     }
 }
 
@@ -36,16 +37,20 @@ impl Join for Mapper {
         table.insert(Id::of(term), &Id::of(pivot))
     }
 
-    fn quads(&mut self, line: Encoded<Quad>, probes: &mut Probes) -> Result<()> {
-        let (Self { in_full, blacklist, constraints, cache, seen, buffer }, quad) = (self, line.get()?);
+    fn quads(&mut self, quad: Quad, probes: &mut Probes) -> Result<()> {
+        let Self { in_full, blacklist, constraints, cache, seen, line } = self;
         if blacklist.has(quad.source) {
             return Ok(());
         }
         let mut probe = |member: Id, neighbour, found: Trait<'_>| match found {
             Trait::InClass { class, .. } if !*in_full && !seen.is_new(class.and(member)) => Ok(()),
-            _ => probes.push(member, &TraitProbe::Trait { neighbour, found: Encoded::of(&found, buffer) }),
+            _ => probes.push(member, &TraitProbe::Trait { neighbour, found }),
         };
-        let (premise, statement) = (quad.triple(), if *in_full { line.text() } else { b"" });
+        line.clear();
+        if *in_full {
+            quad.encode(line);
+        }
+        let (premise, statement) = (quad.triple(), &line[..]);
         for (pattern, _) in cache.of(&premise).into_iter().flat_map(|(_, found)| found.all()) {
             let triple = pattern.triple(&premise, &constraints.rules);
             constraints.traits(triple, (pattern.predicate, pattern.class()), statement, &mut probe)?;
@@ -66,9 +71,7 @@ impl Join for Mapper {
         match axiom.rule {
             Rule::AllDifferent => self.all_different(&axiom, vocab::OWL_MEMBERS, probes),
             Rule::AllDistinct => self.all_different(&axiom, vocab::OWL_DISTINCT_MEMBERS, probes),
-            _ => {
-                statement::memberships(&axiom).try_for_each(|quad| self.quads(Encoded::of(&quad, &mut vec![]), probes))
-            }
+            _ => statement::memberships(&axiom).try_for_each(|quad| self.quads(quad, probes)),
         }
     }
 
@@ -84,15 +87,16 @@ impl Join for Mapper {
     fn joined(probe: TraitProbe, set: Option<Id>, out: &mut Out) -> Result<()> {
         let Some(set) = set else { return Ok(()) };
         match probe {
-            TraitProbe::Trait { neighbour: None, found } => out.traits.push(&found.get()?.in_set(set)),
+            TraitProbe::Trait { neighbour: None, found } => out.traits.push(&found.in_set(set)),
             TraitProbe::Trait { neighbour: Some(neighbour), found } => {
-                out.pending.push(&PendingValue { neighbour, value: found.get()?.in_set(set) })
+                out.pending.push(&PendingValue { neighbour, value: found.in_set(set) })
             }
             TraitProbe::Evidence { line } => {
                 let evidence = line.get()?;
                 let details = evidence.details.get()?;
                 // A link is a group of its own.
-                let [group, value] = details.group_ids().unwrap_or([Id::of(line.text()); 2]);
+                let [group, value] =
+                    details.group_ids().map_or_else(|| line.line().map(|line| [Id::of(&line); 2]), Ok)?;
                 let (a, b) = (Id::of(evidence.a), Id::of(evidence.b));
                 if evidence.rule == MergeRule::Verdict {
                     return out.traits.push(&Trait::Same { set, a, b });
@@ -108,14 +112,14 @@ impl Mapper {
     fn all_different(&mut self, axiom: &Axiom, predicate: &[u8], probes: &mut Probes) -> Result<()> {
         let (mut terms, mut line) = (axiom.terms.fields(), Vec::new());
         let (Some(subject), Some(object)) = (terms.next(), terms.next()) else { return Ok(()) };
-        let statement = Encoded::of(&Quad { subject, predicate, object, source: axiom.source }, &mut line).text();
+        Quad { subject, predicate, object, source: axiom.source }.encode(&mut line);
+        let statement = &line[..];
         let (set, constraint, rule) = (Id::default(), Id::of(statement), axiom.rule);
         for member in terms.map(Id::of) {
             let (meaning, text) = (member.bits(), member.bits());
             let found =
                 Trait::Value { set, constraint, member, meaning, text, precise: b"", rule, property: b"", statement };
-            probes
-                .push(member, &TraitProbe::Trait { neighbour: None, found: Encoded::of(&found, &mut self.buffer) })?;
+            probes.push(member, &TraitProbe::Trait { neighbour: None, found })?;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@ use quadmill_rdf::Quad;
 use quadmill_stages::identity::Grounds;
 use quadmill_stages::identity::jobs::decoded_iris::{Entries, Join, Out, Probes, Setup};
 use quadmill_stages::identity::spellings::{self, Spelling};
-use quadmill_streaming::{FromSetup, Id, Result, Seen};
+use quadmill_streaming::{FromSetup, Id, Records, Result, Seen};
 
 #[derive(Clone)]
 pub struct Mapper {
@@ -21,14 +21,17 @@ impl Join for Mapper {
         table.insert(encoded.decoded, &())
     }
 
-    fn quads(&mut self, quad: Quad, probes: &mut Probes) -> Result<()> {
-        for iri in spellings::identifiers(&quad).filter(|_| self.grounds.admits(&quad)) {
-            let decoded = Id::of(iri);
-            if self.seen.is_new(decoded) {
-                probes.push(decoded, &Spelling { decoded, iri })?;
-            }
-        }
-        Ok(())
+    fn quads(&mut self, quads: Records<Quad>, probes: &mut Probes) -> Result<()> {
+        spellings::for_each_identifier(
+            &quads.dictionary()?,
+            &self.grounds,
+            |_| true,
+            |iri| {
+                let decoded = Id::of(iri);
+                let is_due = probes.may_find(decoded) && self.seen.is_new(decoded);
+                if is_due { probes.push(decoded, &Spelling { decoded, iri }) } else { Ok(()) }
+            },
+        )
     }
 
     fn joined(spelling: Spelling, encoded: Option<()>, out: &mut Out) -> Result<()> {

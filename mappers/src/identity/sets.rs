@@ -1,10 +1,11 @@
 use std::sync::Arc;
 
-use quadmill_rdf::Quad;
+use quadmill_rdf::{Quad, term};
 use quadmill_stages::identity::jobs::sets::{Map, MapOut, Setup};
 use quadmill_stages::identity::{Identity, Pivot};
 use quadmill_stages::rank::RankedQuad;
-use quadmill_streaming::{Encoded, FromSetup, Id, IdMap, Records, Result};
+use quadmill_streaming::dictionary::TermIndex;
+use quadmill_streaming::{FromSetup, Id, IdMap, Records, Result};
 
 use super::uses::{UseFinder, Uses};
 
@@ -23,27 +24,10 @@ impl FromSetup<Setup> for Mapper {
 }
 
 impl Mapper {
-    /// Looks up all terms of the block at once.
-    fn send<'a, R>(
-        &mut self,
-        block: &Records<'a, R>,
-        uses_in: impl Fn(&UseFinder, Encoded<'a, R>) -> Result<Uses<'a>>,
-        out: &mut MapOut,
-    ) -> Result<()> {
-        let (mut uses, mut last_subject) = (Vec::with_capacity(block.bytes() / 128), None);
-        for line in block.encoded() {
-            let (subject, object) = uses_in(&self.finder, line)?;
-            // Statements about one subject mostly come together.
-            let key = Some((subject.term, subject.source));
-            if key != last_subject || self.finder.pivot == Pivot::Occurrences {
-                uses.push(subject);
-            }
-            last_subject = key;
-            uses.extend(object);
-        }
-        let ids: Vec<Id> = uses.iter().map(|used| Id::of(used.term)).collect();
-        for ((used, &id), set) in uses.iter().zip(&ids).zip(self.sets.get_all(&ids)) {
-            if let Some(usage) = set.and_then(|set| self.finder.usage(used, id, set)) {
+    fn send(&mut self, (subject, object): Uses, out: &mut MapOut) -> Result<()> {
+        for used in std::iter::once(subject).chain(object) {
+            let id = Id::of(used.term);
+            if let Some(usage) = self.sets.get(id).and_then(|set| self.finder.usage(&used, id, set)) {
                 out.shuffle.push(&usage)?;
             }
         }
@@ -52,15 +36,32 @@ impl Mapper {
 }
 
 impl Map for Mapper {
-    fn quads(&mut self, block: Records<Quad>, out: &mut MapOut) -> Result<()> {
-        self.send(&block, UseFinder::in_quad, out)
+    /// Looks up all terms of the block at once.
+    fn quads(&mut self, quads: Records<Quad>, out: &mut MapOut) -> Result<()> {
+        let block = quads.dictionary()?;
+        let ids = Vec::from_iter(block.terms.iter().map(|&it| Id::of(if term::is_value(it) { b"" } else { it })));
+        let (sets, counts_each) = (self.sets.get_all(&ids), self.finder.pivot == Pivot::Occurrences);
+        // The source that used each term last.
+        let mut used_by = vec![TermIndex::MAX; ids.len()];
+        for &numbers @ [subject, _, object, source] in &block.records {
+            for (end, is_object) in [(subject as usize, false), (object as usize, true)] {
+                let Some(set) = sets[end] else { continue };
+                if std::mem::replace(&mut used_by[end], source) != source || counts_each {
+                    let (of_subject, of_object) = self.finder.in_quad(block.record(numbers)?)?;
+                    let used = if is_object { of_object } else { Some(of_subject) };
+                    let usage = used.and_then(|used| self.finder.usage(&used, ids[end], set));
+                    usage.map_or(Ok(()), |usage| out.shuffle.push(&usage))?;
+                }
+            }
+        }
+        Ok(())
     }
 
-    fn ranked_quads(&mut self, block: Records<RankedQuad>, out: &mut MapOut) -> Result<()> {
-        self.send(&block, |_, line| UseFinder::in_ranked_quad(line), out)
+    fn ranked_quads(&mut self, quad: RankedQuad, out: &mut MapOut) -> Result<()> {
+        self.send(UseFinder::in_ranked_quad(quad), out)
     }
 
-    fn former_members(&mut self, block: Records<Identity>, out: &mut MapOut) -> Result<()> {
-        self.send(&block, |_, line| UseFinder::in_former_member(line), out)
+    fn former_members(&mut self, member: Identity, out: &mut MapOut) -> Result<()> {
+        self.send(UseFinder::in_former_member(member), out)
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use quadmill_rdf::{Quad, term};
+use quadmill_rdf::{Quad, Triple, term};
 use quadmill_stages::identity::{Identity, Pivot, Usage};
 use quadmill_stages::rank::{Rank, RankedQuad, SourceRank};
-use quadmill_streaming::{Encoded, Id, IdMap, Result, Seen, Table};
+use quadmill_streaming::{Id, IdMap, Result, Seen, Table};
 
 /// It outweighs all sources.
 const FORMER_MEMBER_WEIGHT: u64 = 1 << 32;
@@ -15,7 +15,8 @@ pub struct Use<'a> {
     pub term: &'a [u8],
     pub source: &'a [u8],
     is_object: bool,
-    line: &'a [u8],
+    /// Absent for a member of a previous set.
+    triple: Option<Triple<'a>>,
     weight: u64,
 }
 
@@ -23,9 +24,9 @@ pub struct Use<'a> {
 pub type Uses<'a> = (Use<'a>, Option<Use<'a>>);
 
 #[inline]
-fn ends<'a>(Quad { subject, object, source, .. }: Quad<'a>, line: &'a [u8], weight: u64) -> Uses<'a> {
-    let at = |term, is_object| Use { term, source, is_object, line, weight };
-    (at(subject, false), (!term::is_value(object)).then(|| at(object, true)))
+fn ends(quad: Quad<'_>, weight: u64) -> Uses<'_> {
+    let at = |term, is_object| Use { term, source: quad.source, is_object, triple: Some(quad.triple()), weight };
+    (at(quad.subject, false), (!term::is_value(quad.object)).then(|| at(quad.object, true)))
 }
 
 /// Weighs uses as a kind of pivot asks.
@@ -44,32 +45,34 @@ impl UseFinder {
     }
 
     #[inline]
-    pub fn in_quad<'a>(&self, line: Encoded<'a, Quad<'a>>) -> Result<Uses<'a>> {
-        let quad = line.get()?;
+    pub fn in_quad<'a>(&self, quad: Quad<'a>) -> Result<Uses<'a>> {
         let weight = match &self.ranks {
             Some(ranks) => RankedQuad::new(quad, ranks.get(Id::of(quad.source)))?.rank.0,
             None => 1,
         };
-        Ok(ends(quad, line.text(), weight))
+        Ok(ends(quad, weight))
     }
 
-    pub fn in_ranked_quad<'a>(line: Encoded<'a, RankedQuad<'a>>) -> Result<Uses<'a>> {
-        line.get().map(|RankedQuad { rank, quad }| ends(quad, line.text(), rank.0))
+    pub fn in_ranked_quad(RankedQuad { rank, quad }: RankedQuad<'_>) -> Uses<'_> {
+        ends(quad, rank.0)
     }
 
     /// Each member of a previous set is a source for its pivot.
-    pub fn in_former_member<'a>(member: Encoded<'a, Identity<'a>>) -> Result<Uses<'a>> {
-        let (term, line) = (member.get()?.pivot, member.text());
-        Ok((Use { term, source: line, is_object: false, line, weight: FORMER_MEMBER_WEIGHT }, None))
+    pub fn in_former_member(Identity { term, pivot }: Identity<'_>) -> Uses<'_> {
+        (Use { term: pivot, source: term, is_object: false, triple: None, weight: FORMER_MEMBER_WEIGHT }, None)
     }
 
     /// The record for a use of the term `id`, unless it is known to be a repeat.
     #[inline]
     pub fn usage<'a>(&mut self, used: &Use<'a>, id: Id, set: Id) -> Option<Usage<'a>> {
-        let witness = match self.pivot {
-            Pivot::Sources | Pivot::Rank | Pivot::Stable => Some(Id::of(used.source)),
-            Pivot::Occurrences => Some(Id::of(used.line).salted(used.is_object.into())),
-            Pivot::Lexical => None,
+        let witness = match (self.pivot, used.triple) {
+            (Pivot::Lexical, _) => None,
+            // The member may be a source as well.
+            (_, None) => Some(Id::of(used.source).salted(0)),
+            (Pivot::Sources | Pivot::Rank | Pivot::Stable, _) => Some(Id::of(used.source)),
+            (Pivot::Occurrences, Some(triple)) => {
+                Some(triple.id().and(Id::of(used.source)).salted(used.is_object.into()))
+            }
         };
         let is_new = self.seen.is_new(id.and(witness.unwrap_or_default()));
         is_new.then_some(Usage { set, member: used.term, witness, weight: used.weight })

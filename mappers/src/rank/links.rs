@@ -2,15 +2,14 @@ use quadmill_rdf::Quad;
 use quadmill_rdf::document::{self, Candidates};
 use quadmill_stages::rank::jobs::links::{Map, Out, Setup};
 use quadmill_stages::rank::{Citation, Nodes};
-use quadmill_streaming::{FromSetup, Id, IdMap, Result, Seen};
+use quadmill_streaming::dictionary::TermIndex;
+use quadmill_streaming::{FromSetup, Id, IdMap, Records, Result, Seen};
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Mapper {
     node_at: Arc<IdMap<Id>>,
     nodes: Nodes,
-    /// The node and the subject of the last quad, which the next mostly shares.
-    last: (Id, Vec<u8>),
     seen: Seen,
 }
 
@@ -18,24 +17,26 @@ impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let mut nodes = Nodes::new(setup.level);
         let node_at = setup.documents.id_map(|it| (document::url_id(it.url), nodes.of(it.source())))?;
-        Ok(Self { node_at, nodes, last: Default::default(), seen: Seen::default() })
+        Ok(Self { node_at, nodes, seen: Seen::default() })
     }
 }
 
 impl Map for Mapper {
-    fn quads(&mut self, quad: Quad, out: &mut Out) -> Result<()> {
-        let from = self.nodes.of(quad.source);
-        let is_same_subject = self.last.0 == from && self.last.1 == quad.subject;
-        if !is_same_subject {
-            self.last.0 = from;
-            quad.subject.clone_into(&mut self.last.1);
-        }
-        for term in &[quad.subject, quad.predicate, quad.object][usize::from(is_same_subject)..] {
-            if let Some(to) = Candidates::of(term).and_then(|urls| urls.find(|url| self.node_at.get(url)))
-                && to != from
-                && self.seen.is_new(from.and(to))
-            {
-                out.links.push(&Citation { from, to })?;
+    fn quads(&mut self, quads: Records<Quad>, out: &mut Out) -> Result<()> {
+        let block = quads.dictionary()?;
+        let mut node = block.memo(|source| self.nodes.of(source));
+        let mut cited = block.memo(|term| Candidates::of(term)?.find(|url| self.node_at.get(url)));
+        // The source that used each term last, and has cited its document.
+        let mut used_by = vec![TermIndex::MAX; block.terms.len()];
+        for &[subject, predicate, object, source] in &block.records {
+            for term in [subject, predicate, object] {
+                if std::mem::replace(&mut used_by[term as usize], source) != source
+                    && let (from, Some(to)) = (node.of(source), cited.of(term))
+                    && to != from
+                    && self.seen.is_new(from.and(to))
+                {
+                    out.links.push(&Citation { from, to })?;
+                }
             }
         }
         Ok(())

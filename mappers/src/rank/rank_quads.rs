@@ -1,7 +1,7 @@
 use quadmill_rdf::Quad;
 use quadmill_stages::rank::jobs::rank_quads::{Entries, Join, Out, Probes};
 use quadmill_stages::rank::{Rank, RankedQuad, SourceRank};
-use quadmill_streaming::{Encoded, Id, Result};
+use quadmill_streaming::{Id, Result};
 
 #[derive(Clone, Default)]
 pub struct Mapper;
@@ -11,11 +11,11 @@ impl Join for Mapper {
         table.insert(Id::of(source), &rank)
     }
 
-    fn quads(&mut self, quad: Encoded<Quad>, probes: &mut Probes) -> Result<()> {
-        probes.push(Id::of(quad.get()?.source), &quad)
+    fn quads(&mut self, quad: Quad, probes: &mut Probes) -> Result<()> {
+        probes.push(Id::of(quad.source), &quad)
     }
 
-    fn joined(quad: Encoded<Quad>, rank: Option<Rank>, out: &mut Out) -> Result<()> {
-        out.ranked_quads.push(&RankedQuad::new(quad.get()?, rank)?)
+    fn joined(quad: Quad, rank: Option<Rank>, out: &mut Out) -> Result<()> {
+        out.ranked_quads.push(&RankedQuad::new(quad, rank)?)
     }
 }

@@ -18,7 +18,9 @@ pub struct Mapper {
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
         let rules = Rules::load(&setup.axioms, Some(&setup.axiom_ranks))?;
-        Ok(Self { closure: closure::Mapper::new(rules), removed: setup.removed.id_map(|it| (it.support, ()))? })
+        let mut closure = closure::Mapper::new(rules);
+        closure.only = setup.touched.as_ref().map(|table| table.id_map(|subject| (subject, ()))).transpose()?;
+        Ok(Self { closure, removed: setup.removed.id_map(|it| (it.support, ()))? })
     }
 }
 

@@ -5,23 +5,22 @@ use quadmill_stages::reason::{Premise, Rules};
 use quadmill_stages::repair::Removal;
 use quadmill_stages::repair::jobs::sift::{Entries, Join, Out, Probes, Setup};
 use quadmill_stages::schema::Axiom;
-use quadmill_streaming::{Encoded, FromSetup, Result};
+use quadmill_streaming::{FromSetup, Result};
 
 #[derive(Clone)]
 pub struct Mapper {
     rules: Arc<Rules>,
-    line: Vec<u8>,
 }
 
 impl FromSetup<Setup> for Mapper {
     fn from_setup(setup: &Setup) -> Result<Self> {
-        Ok(Self { rules: Rules::load(&setup.axioms, Some(&setup.axiom_ranks))?, line: Vec::new() })
+        Ok(Self { rules: Rules::load(&setup.axioms, Some(&setup.axiom_ranks))? })
     }
 }
 
 impl Mapper {
     fn probe(&mut self, premise: &Premise, probes: &mut Probes) -> Result<()> {
-        probes.push(premise.support(), &Encoded::of(premise, &mut self.line))
+        probes.push(premise.support(), premise)
     }
 }
 
@@ -42,7 +41,7 @@ impl Join for Mapper {
         self.probe(&seed, probes)
     }
 
-    fn joined(premise: Encoded<Premise>, removed: Option<()>, out: &mut Out) -> Result<()> {
-        if removed.is_some() { out.going.push_encoded(premise) } else { out.staying.push_encoded(premise) }
+    fn joined(premise: Premise, removed: Option<()>, out: &mut Out) -> Result<()> {
+        if removed.is_some() { out.going.push(&premise) } else { out.staying.push(&premise) }
     }
 }

@@ -94,7 +94,7 @@ impl Map for Mapper {
     fn schema(&mut self, verdict: Json<AxiomVerdict>, out: &mut MapOut) -> Result<()> {
         self.count_line(schema::SCHEMA);
         // This spares parsing the axioms that were accepted.
-        if !str::from_utf8(verdict.text()).is_ok_and(|line| line.contains(r#""refusal":"foreign""#)) {
+        if !str::from_utf8(verdict.bytes()).is_ok_and(|line| line.contains(r#""refusal":"foreign""#)) {
             return Ok(());
         }
         let AxiomVerdict { source, terms, refusal, rule, .. } = verdict.get()?;

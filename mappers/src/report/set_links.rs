@@ -20,7 +20,7 @@ struct Doubts {
 
 /// A link that was kept goes to the set of its first term, and any other to the sets of both.
 fn send(Evidence { a, b, details, .. }: Evidence, is_refused: bool, out: &mut MapOut) -> Result<()> {
-    let Doubts { error_degree, reason } = json::parse(details.text())?;
+    let Doubts { error_degree, reason } = json::parse(details.bytes())?;
     let (error, is_refused) = (error_degree.map(Rank::nearest), is_refused || reason.is_some());
     let mut ends = std::iter::once((a, b)).chain(is_refused.then_some((b, a)));
     ends.try_for_each(|(own, other)| {

@@ -3,7 +3,7 @@ use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::schema::Axiom;
 use quadmill_stages::schema::jobs::vocabularies::{Map, Out, Setup};
 use quadmill_stages::schema::well_known::{Held, Used, Vocabulary};
-use quadmill_streaming::{FromSetup, Result};
+use quadmill_streaming::{FromSetup, Records, Result};
 
 #[derive(Clone)]
 pub struct Mapper {
@@ -17,13 +17,17 @@ impl FromSetup<Setup> for Mapper {
 }
 
 impl Map for Mapper {
-    fn quads(&mut self, quad: Quad, out: &mut Out) -> Result<()> {
-        let term = if quad.predicate == vocab::RDF_TYPE { quad.object } else { quad.predicate };
+    fn quads(&mut self, quads: Records<Quad>, out: &mut Out) -> Result<()> {
+        let block = quads.dictionary()?;
         // Who has blacklisted a vocabulary does not miss it.
-        let is_believed =
-            |it: &&Vocabulary| !self.blacklist.has(quad.source) && !self.blacklist.has(it.url().as_bytes());
-        if let Some(vocabulary) = Vocabulary::of(term).filter(is_believed) {
-            out.counters.used.add(Used(vocabulary), 1);
+        let is_wanted = |it: &&Vocabulary| self.blacklist.is_empty() || !self.blacklist.has(it.url().as_bytes());
+        let mut vocabulary = block.memo(|term| Vocabulary::of(term).filter(is_wanted));
+        let mut is_believed = block.memo(|source| !self.blacklist.has(source));
+        for &[_, predicate, object, source] in &block.records {
+            let term = if block.term(predicate) == vocab::RDF_TYPE { object } else { predicate };
+            if let Some(vocabulary) = vocabulary.of(term).filter(|_| is_believed.of(source)) {
+                out.counters.used.add(Used(vocabulary), 1);
+            }
         }
         Ok(())
     }

@@ -14,7 +14,7 @@ pub struct TypeCache(HashMap<Id, Arc<Types>>);
 impl TypeCache {
     /// The types of an entity whose classes are `stated`.
     pub fn get(&mut self, stated: Packed<Vec<Id>>, classes: &Classes) -> Result<Arc<Types>> {
-        let key = Id::of(stated.text());
+        let key = Id::of(stated.bytes());
         if let Some(types) = self.0.get(&key) {
             return Ok(types.clone());
         }

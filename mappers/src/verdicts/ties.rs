@@ -31,7 +31,7 @@ impl Join for Mapper {
             return probes.push(a, &Tie::Same { set, a, b });
         }
         // A link is a group of its own.
-        let [group, value] = details.group_ids().unwrap_or([Id::of(line.text()); 2]);
+        let [group, value] = details.group_ids().map_or_else(|| line.line().map(|line| [Id::of(&line); 2]), Ok)?;
         let (weight, error) = (details.strength(evidence.rule), details.error_degree);
         probes.push(a, &Tie::Evidence { set, group, value, weight, a, b, error })
     }

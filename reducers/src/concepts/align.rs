@@ -1,20 +1,29 @@
+use std::sync::Arc;
+
 use quadmill_stages::components::Edge;
 use quadmill_stages::concepts::clusters::Proposal;
 use quadmill_stages::concepts::compare::{Side, compare};
 use quadmill_stages::concepts::jobs::align::{Out, Reduce, Setup};
+use quadmill_stages::concepts::profile_table::ProfileTable;
 use quadmill_stages::concepts::{Method, VocabularyPairRow, alignment};
 use quadmill_stages::string;
-use quadmill_streaming::{FromSetup, Group, Id, Json, Packed, Result, TieBreaker};
+use quadmill_streaming::{Error, ErrorKind, FromSetup, Group, Id, Json, Packed, Result, TieBreaker};
 
 pub struct Reducer {
     method: Method,
     min_confidence: f64,
     vocabularies: u64,
+    profiles: Option<Arc<ProfileTable>>,
 }
 
 impl FromSetup<Setup> for Reducer {
-    fn from_setup(&Setup { method, min_confidence, vocabularies, .. }: &Setup) -> Result<Self> {
-        Ok(Self { method, min_confidence, vocabularies })
+    fn from_setup(&Setup { method, min_confidence, vocabularies, ref profiles, .. }: &Setup) -> Result<Self> {
+        Ok(Self {
+            method,
+            min_confidence,
+            vocabularies,
+            profiles: profiles.as_ref().map(ProfileTable::load).transpose()?,
+        })
     }
 }
 
@@ -27,8 +36,13 @@ impl Reduce for Reducer {
                     let side = &mut sides[usize::from(is_second)];
                     (side.is_whole, side.vocabulary, side.size, side.name) = (is_whole, vocabulary, size, string(name));
                 }
-                VocabularyPairRow::Concept { is_second, profile, forest, .. } => {
-                    sides[usize::from(is_second)].push(profile.get()?, forest.map(Packed::get).transpose()?);
+                VocabularyPairRow::Concept { is_second, concept, profile, forest, .. } => {
+                    let profile = match (profile, &self.profiles) {
+                        (Some(profile), _) => Arc::new(profile.get()?),
+                        (None, Some(table)) => table.get(concept)?,
+                        (None, None) => return Err(Error::new(ErrorKind::Setup, "the side file profiles is missing")),
+                    };
+                    sides[usize::from(is_second)].push(profile, forest.map(Packed::get).transpose()?);
                 }
                 VocabularyPairRow::Candidate { first, second, meaning, .. } => {
                     let places = sides[0].places.get(&first.bits()).zip(sides[1].places.get(&second.bits()));
@@ -65,7 +79,7 @@ mod tests {
     #[test]
     fn a_concept_has_one_partner_in_a_vocabulary_and_the_other_pair_is_refused() {
         let meetings = &routed(&["<a:WaterMill>", "<b:WaterMill>", "<b:Mill_water>"]);
-        let done = run(&Align { method: Method::Auto, min_confidence: 0.7, vocabularies: 2, meetings });
+        let done = run(&Align { method: Method::Auto, min_confidence: 0.7, vocabularies: 2, meetings, profiles: None });
         let verdicts = Vec::from_iter(records(&done.proposals).iter().map(|it| it.verdict.0.get().unwrap()));
         assert!(verdicts.len() == 2 && verdicts.iter().all(|verdict| verdict.confidence > 0.7));
         assert_eq!((verdicts.iter().filter(|verdict| verdict.refusal.is_some()).count(), done.edges.lines()), (1, 1));

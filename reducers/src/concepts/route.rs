@@ -20,12 +20,14 @@ const SMALL: u32 = 2000;
 
 pub struct Reducer {
     method: Method,
+    skips_profiles: bool,
     directory: Arc<Directory>,
 }
 
 impl FromSetup<Setup> for Reducer {
     fn from_setup(setup: &Setup) -> Result<Self> {
-        Ok(Self { method: setup.method, directory: Directory::load(&setup.vocabularies)? })
+        let Setup { method, skips_profiles, .. } = *setup;
+        Ok(Self { method, skips_profiles, directory: Directory::load(&setup.vocabularies)? })
     }
 }
 
@@ -61,6 +63,7 @@ impl Reduce for Reducer {
                     };
                     let more = wanted_by.get(&concept).into_iter().flatten().filter(|other| !closest.contains(other));
                     let forest = held_forest.as_ref().map(SerializedBuf::<Packed<Forest>>::field);
+                    let profile = (!self.skips_profiles).then_some(profile);
                     for &other in closest.iter().chain(more) {
                         let (pair, is_second) = (pair_key(vocabulary, other), vocabulary > other);
                         out.meetings.push(&VocabularyPairRow::Concept { pair, is_second, concept, profile, forest })?;
@@ -112,7 +115,8 @@ pub mod tests {
         let frequencies = &run(&Tokens { sets: &found.sets, forests }).frequencies;
         let candidates = &run(&Candidates { forest_count: 0, sets: &found.sets, forests, frequencies }).candidates;
         let (profiles, vocabularies) = (&found.profiles, &found.vocabularies);
-        run(&Route { method: Method::Auto, vocabularies, profiles, forests, candidates, near }).meetings
+        run(&Route { method: Method::Auto, skips_profiles: false, vocabularies, profiles, forests, candidates, near })
+            .meetings
     }
 
     #[test]

@@ -11,8 +11,8 @@ impl Reduce for Reducer {
     fn reduce(&mut self, facts: &mut Group<SetFact>, out: &mut Out) -> Result<()> {
         let mut set = SetEvidence::default();
         while let Some(line) = facts.next_encoded()? {
-            if line.text() != self.last_line {
-                line.text().clone_into(&mut self.last_line);
+            if line.bytes() != self.last_line {
+                line.bytes().clone_into(&mut self.last_line);
                 set.add(line.get()?);
             }
         }

@@ -8,14 +8,12 @@ use quadmill_stages::identity::placeholders::{
     MOST_EXAMPLES, Placeholder, PlaceholderList, SAMPLE, SuspectHolder, SuspectValue,
 };
 use quadmill_stages::string;
-use quadmill_streaming::{Encoded, FromSetup, Group, Id, Json, Record, Result};
-
-use super::claim_buffer::ClaimBuffer;
+use quadmill_streaming::{Encoded, FromSetup, Group, Id, Json, Record, RecordBuffer, Result};
 
 /// What is known of the claims of one role on one value.
 #[derive(Default)]
 struct Tally {
-    first: ClaimBuffer,
+    first: RecordBuffer<Claim<'static>>,
     last_line: Vec<u8>,
     /// Looked up only once it matters.
     is_listed: Option<bool>,
@@ -23,7 +21,7 @@ struct Tally {
     /// Of the last holder.
     statements: usize,
     /// The first holder's claims, until it is known whether they matter.
-    waiting: ClaimBuffer,
+    waiting: RecordBuffer<Claim<'static>>,
     /// The holders with the smallest identifiers, which is a fair sample.
     sample: BTreeMap<Id, String>,
     predicates: BTreeSet<String>,
@@ -64,7 +62,7 @@ impl Reduce for Reducer {
                 self.close_tally(is_restricted, out)?;
             }
             is_restricted |= claim.role == Role::Restricted;
-            if line.text() != self.tally.last_line {
+            if line.bytes() != self.tally.last_line {
                 self.add(line, &claim, before != last, out)?;
             }
         }
@@ -76,9 +74,9 @@ impl Reducer {
     fn add(&mut self, line: Encoded<Claim>, claim: &Claim, is_new_holder: bool, out: &mut Out) -> Result<()> {
         let tally = &mut self.tally;
         if tally.holders == 0 {
-            tally.first.push(line);
+            tally.first.push_encoded(line)?;
         }
-        line.text().clone_into(&mut tally.last_line);
+        line.bytes().clone_into(&mut tally.last_line);
         if is_new_holder {
             tally.add_holder(claim);
         }
@@ -90,7 +88,7 @@ impl Reducer {
         if tally.predicates.len() < MOST_EXAMPLES {
             tally.predicates.insert(string(Quad::decode(claim.statement)?.predicate));
         }
-        tally.waiting.push(line);
+        tally.waiting.push_encoded(line)?;
         // A resource may yet be merged with another's value, but a literal that has one holder merges nothing.
         if tally.holders > 1 || !term::is_value(claim.term()) {
             let output = match claim.role {

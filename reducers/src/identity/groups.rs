@@ -4,19 +4,17 @@ use quadmill_stages::identity::evidence::Details;
 use quadmill_stages::identity::jobs::groups::{Out, Reduce, Setup};
 use quadmill_stages::statement::Statement;
 use quadmill_stages::string;
-use quadmill_streaming::{FromSetup, Group, Id, Result};
-
-use super::claim_buffer::ClaimBuffer;
+use quadmill_streaming::{FromSetup, Group, Id, RecordBuffer, Result};
 
 /// Joins each holder to the first of its very value, and each such first to the first of all. So evidence rests on the
 /// merge of two values only where it must. Each buffer has the claims of one holder on one value.
 pub struct Reducer {
     skips_evidence: bool,
     /// Why a cardinality applies.
-    restriction: ClaimBuffer,
-    first_of_all: ClaimBuffer,
-    first_of_value: ClaimBuffer,
-    current: ClaimBuffer,
+    restriction: RecordBuffer<Claim<'static>>,
+    first_of_all: RecordBuffer<Claim<'static>>,
+    first_of_value: RecordBuffer<Claim<'static>>,
+    current: RecordBuffer<Claim<'static>>,
 }
 
 impl FromSetup<Setup> for Reducer {
@@ -34,7 +32,7 @@ impl Reduce for Reducer {
         while let Some(line) = claims.next_encoded()? {
             let claim = line.get()?;
             match (claim.role, self.restriction.is_empty()) {
-                (Role::Restricted, true) => self.restriction.push(line),
+                (Role::Restricted, true) => self.restriction.push_encoded(line)?,
                 (Role::Restricted, false) => {}
                 (Role::Limited, true) => break,
                 _ => {
@@ -42,7 +40,7 @@ impl Reduce for Reducer {
                     if last.replace(holding).is_some_and(|last| last != holding) {
                         self.close_holder(out)?;
                     }
-                    self.current.push(line);
+                    self.current.push_encoded(line)?;
                 }
             }
         }
@@ -65,7 +63,7 @@ impl Reducer {
         Ok(())
     }
 
-    fn join_to(&self, earlier: &ClaimBuffer, out: &mut Out) -> Result<()> {
+    fn join_to(&self, earlier: &RecordBuffer<Claim<'static>>, out: &mut Out) -> Result<()> {
         let (a, b) = (earlier.first()?, self.current.first()?);
         if a.holder == b.holder {
             return Ok(());
@@ -88,9 +86,9 @@ impl Reducer {
     }
 
     /// The distinct statements by which the current holder is the same as an earlier one.
-    fn statements(&self, earlier: &ClaimBuffer) -> Result<Vec<Statement>> {
+    fn statements(&self, earlier: &RecordBuffer<Claim<'static>>) -> Result<Vec<Statement>> {
         let mut statements = Vec::new();
-        for claim in [earlier, &self.current, &self.restriction].into_iter().flat_map(ClaimBuffer::iter) {
+        for claim in [earlier, &self.current, &self.restriction].into_iter().flat_map(RecordBuffer::iter) {
             for line in claim.get()?.statements() {
                 let statement = Statement::of_line(line)?;
                 if !statements.contains(&statement) {

@@ -5,15 +5,13 @@ use quadmill_stages::identity::crowds::CrowdFact;
 use quadmill_stages::identity::jobs::shared::{Out, Reduce};
 use quadmill_stages::identity::placeholders::{MOST_EXAMPLES, Placeholder, SAMPLE};
 use quadmill_stages::string;
-use quadmill_streaming::{Group, Id, Json, Record, Result};
-
-use super::claim_buffer::ClaimBuffer;
+use quadmill_streaming::{Group, Id, Json, Record, RecordBuffer, Result};
 
 /// Takes the claims of one criterion on the values of one set.
 #[derive(Default)]
 pub struct Reducer {
     /// The first claim of each of the first holders of one value.
-    claims: ClaimBuffer,
+    claims: RecordBuffer<Claim<'static>>,
     holders: u64,
 }
 
@@ -43,7 +41,7 @@ impl Reduce for Reducer {
             }
             self.holders += 1;
             if self.holders <= SAMPLE as u64 {
-                self.claims.push(line);
+                self.claims.push_encoded(line)?;
             }
         }
         if has_other_values || self.holders > 1 { self.write_value(out) } else { Ok(()) }

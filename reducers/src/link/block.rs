@@ -2,17 +2,18 @@
 
 use foldhash::HashMap;
 use quadmill_stages::link::blocking::LARGEST_BLOCK;
+use quadmill_stages::link::candidates::BlockMember;
 use quadmill_stages::link::datasets::WithDuplicates;
-use quadmill_stages::link::records::CandidateEvidence;
-use quadmill_stages::link::{Scoring, Token, candidates, values};
-use quadmill_streaming::{Id, Result, Writer};
+use quadmill_stages::link::records::SmallBlock;
+use quadmill_stages::link::{Scoring, Token, values};
+use quadmill_streaming::{Id, Packed, Result, Writer};
 
 #[derive(Default)]
 pub struct Block {
     pub size: u64,
     sizes: HashMap<Token, u64>,
-    /// With their datasets and the key's importance to them, while they are few enough to be each other's candidates.
-    members: Vec<(Token, Id, u32)>,
+    /// While they are few enough to be each other's candidates.
+    members: Vec<BlockMember>,
 }
 
 impl Block {
@@ -27,7 +28,7 @@ impl Block {
         self.size += 1;
         *self.sizes.entry(dataset).or_default() += 1;
         if self.members.len() < LARGEST_BLOCK {
-            self.members.push((dataset, node, importance));
+            self.members.push(BlockMember { home: dataset, node, importance: importance as u8 });
         }
     }
 
@@ -51,26 +52,14 @@ impl Block {
         values::frequency(self.size, sizes.max().unwrap_or(1))
     }
 
-    /// Tells each member of those that it may be linked to, unless there are too many.
-    pub fn introduce(&mut self, duplicates: &WithDuplicates, notes: &mut Writer<CandidateEvidence>) -> Result<()> {
+    /// Lists its members under the identifier `block`, unless there are too many or none may be linked.
+    pub fn list(&mut self, block: Id, duplicates: &WithDuplicates, blocks: &mut Writer<SmallBlock>) -> Result<()> {
         if self.size > LARGEST_BLOCK as u64 || !self.has_pairs(duplicates) {
             return Ok(());
         }
         let frequency = self.frequency(Scoring::Auto, duplicates);
         self.members.sort_unstable();
         self.members.dedup();
-        let datasets = Vec::from_iter(self.members.chunk_by(|a, b| a.0 == b.0));
-        let spell =
-            |members: &&[(Token, Id, u32)]| candidates::holders(members[0].0, members.iter().map(|it| (it.1, it.2)));
-        let (holders, mut others) = (Vec::from_iter(datasets.iter().map(spell)), Vec::new());
-        for (own, members) in datasets.iter().enumerate() {
-            others.clear();
-            let shown = holders.iter().enumerate().filter(|(place, _)| *place != own || duplicates.has(members[0].0));
-            shown.for_each(|(_, holders)| others.extend_from_slice(holders));
-            for &(_, node, importance) in *members {
-                notes.push(&CandidateEvidence::Holders { node, frequency, importance, others: &others })?;
-            }
-        }
-        Ok(())
+        blocks.push(&SmallBlock { block, frequency, members: Packed::of(&self.members)?.field() })
     }
 }

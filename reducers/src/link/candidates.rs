@@ -1,68 +1,95 @@
+use std::sync::Arc;
+
 use foldhash::HashMap;
-use quadmill_stages::link::candidates::SharedKeys;
+use quadmill_stages::link::candidates::{BlockTable, SharedKeys};
 use quadmill_stages::link::datasets::Datasets;
-use quadmill_stages::link::jobs::candidates::{Out, Reduce};
+use quadmill_stages::link::jobs::candidates::{Out, Reduce, Setup};
 use quadmill_stages::link::profile::{
     self, DirectedPredicate, EntityProfile, LARGEST_FANOUT, MOST_EDGES, MOST_VALUES, ProfileEdge, Traits,
 };
-use quadmill_stages::link::records::{CandidateEvidence, ComparisonRow};
+use quadmill_stages::link::records::{CandidateEvidence, Choice, ComparisonRow, KeyFrequency};
 use quadmill_stages::link::values::{self, AttributeValue, Form};
-use quadmill_streaming::{Group, Id, Packed, Result};
+use quadmill_streaming::{Error, FromSetup, Group, Id, IdMap, Packed, Result, Table};
 
-#[derive(Default)]
-pub struct Reducer;
+pub struct Reducer {
+    frequencies: Option<Arc<IdMap<u32>>>,
+    blocks: Option<Arc<BlockTable>>,
+    shared: SharedKeys,
+}
+
+impl FromSetup<Setup> for Reducer {
+    fn from_setup(setup: &Setup) -> Result<Self> {
+        let load = |table: &Table<KeyFrequency, _>| table.shared(|| table.id_map(|it| (it.key, it.frequency)));
+        let frequencies = setup.frequencies.as_ref().map(load).transpose()?.as_deref().cloned();
+        Ok(Self {
+            frequencies,
+            blocks: setup.members.as_ref().map(BlockTable::load).transpose()?,
+            shared: SharedKeys::default(),
+        })
+    }
+}
 
 impl Reduce for Reducer {
     fn reduce(&mut self, notes: &mut Group<CandidateEvidence>, out: &mut Out) -> Result<()> {
         let Some(CandidateEvidence::Profile { profile, .. }) = notes.next_record()? else { return Ok(()) };
         let mut profile = profile.get()?;
-        complete(&mut profile, notes)?;
+        self.complete(&mut profile, notes)?;
 
         out.rows.push(&ComparisonRow::Own { node: profile.id, profile: Packed::of(&profile)?.field() })?;
-        let chosen = std::mem::take(&mut profile.chosen);
+        let (from, chosen) = (profile.id, std::mem::take(&mut profile.chosen));
         out.counters.requests += chosen.len() as u64;
-        let from = profile.id;
+        if chosen.is_empty() {
+            return Ok(());
+        }
         let bare = Packed::of(&EntityProfile { term: String::new(), edges: Vec::new(), ..profile })?;
-        chosen
-            .into_iter()
-            .try_for_each(|node| out.rows.push(&ComparisonRow::Request { node, from, profile: bare.field() }))
+        out.choices.push(&Choice { from, chosen: Packed::of(&chosen)?.field(), profile: bare.field() })
     }
 }
 
-/// Gives a profile its frequencies, its shared resources, its edges and its candidates.
-fn complete(profile: &mut EntityProfile, notes: &mut Group<CandidateEvidence>) -> Result<()> {
-    let (mut frequencies, mut resources) = (HashMap::default(), Vec::new());
-    let (mut edges, mut shared) = (Edges::default(), SharedKeys::default());
-    while let Some(note) = notes.next_record()? {
-        match note {
-            CandidateEvidence::Profile { .. } => {}
-            CandidateEvidence::Frequency { key, frequency, .. } => _ = frequencies.insert(key, frequency),
-            CandidateEvidence::Shared { relation, resource, frequency, .. } => {
-                resources.push(AttributeValue { frequency, ..AttributeValue::new(relation, Form::Resource(resource)) });
-                if resources.len() > 2 * MOST_VALUES {
-                    keep_rarest(&mut resources);
+impl Reducer {
+    /// Gives a profile its frequencies, its shared resources, its edges and its candidates.
+    fn complete(&mut self, profile: &mut EntityProfile, notes: &mut Group<CandidateEvidence>) -> Result<()> {
+        let (mut frequencies, mut resources, mut edges) = (HashMap::default(), Vec::new(), Edges::default());
+        while let Some(note) = notes.next_record()? {
+            match note {
+                CandidateEvidence::Profile { .. } => {}
+                CandidateEvidence::Frequency { key, frequency, .. } => _ = frequencies.insert(key, frequency),
+                CandidateEvidence::Shared { relation, resource, frequency, .. } => {
+                    resources
+                        .push(AttributeValue { frequency, ..AttributeValue::new(relation, Form::Resource(resource)) });
+                    if resources.len() > 2 * MOST_VALUES {
+                        keep_rarest(&mut resources);
+                    }
+                }
+                CandidateEvidence::Neighbour { relation, other, about, .. } => edges.add(relation, other, about)?,
+                CandidateEvidence::Near { other, cosine, .. } => profile.nearest.push((other, cosine)),
+                CandidateEvidence::Holders { node, frequency, importance, block, skipped, members } => {
+                    let sent = members.map(Packed::get).transpose()?;
+                    let members = sent.as_deref().or_else(|| self.blocks.as_ref()?.members(block));
+                    let members = members.ok_or_else(|| Error::record("block", &block.spelling()))?.iter().copied();
+                    let others = members.filter(|other| other.node != node && Some(other.home) != skipped);
+                    self.shared.add(values::rarity(frequency), importance, others);
                 }
             }
-            CandidateEvidence::Neighbour { relation, other, about, .. } => edges.add(relation, other, about)?,
-            CandidateEvidence::Near { other, cosine, .. } => profile.nearest.push((other, cosine)),
-            CandidateEvidence::Holders { frequency, importance, others, .. } => {
-                shared.add(profile.id, values::rarity(frequency), importance, others)?;
-            }
         }
+        for value in &mut profile.values {
+            let known = |key| match &self.frequencies {
+                Some(table) => table.get(key),
+                None => frequencies.get(&key).copied(),
+            };
+            value.count(|key| known(key).unwrap_or(values::RAREST));
+        }
+        keep_rarest(&mut resources);
+        profile.values.append(&mut resources);
+        profile.edges = edges.finish();
+        profile.chosen = self.shared.choose(profile.id);
+        profile
+            .chosen
+            .extend(profile.nearest.iter().map(|(other, _)| other).chain(profile.verdict.as_ref().map(|it| &it.0)));
+        profile.chosen.sort_unstable();
+        profile.chosen.dedup();
+        Ok(())
     }
-    for value in &mut profile.values {
-        value.count(|key| frequencies.get(&key).copied().unwrap_or(values::RAREST));
-    }
-    keep_rarest(&mut resources);
-    profile.values.append(&mut resources);
-    profile.edges = edges.finish();
-    profile.chosen = shared.choose(profile.id);
-    profile
-        .chosen
-        .extend(profile.nearest.iter().map(|(other, _)| other).chain(profile.verdict.as_ref().map(|it| &it.0)));
-    profile.chosen.sort_unstable();
-    profile.chosen.dedup();
-    Ok(())
 }
 
 fn keep_rarest(resources: &mut Vec<AttributeValue>) {

@@ -6,20 +6,35 @@ use quadmill_stages::link::jobs::compare::{Out, Reduce, Setup};
 use quadmill_stages::link::model::Model;
 use quadmill_stages::link::outcomes::ComparedPair;
 use quadmill_stages::link::profile::EntityProfile;
-use quadmill_stages::link::records::{ComparisonRow, Example, Message, PairFact, Resemblance};
+use quadmill_stages::link::records::{Choice, ComparisonRow, Example, Message, PairFact, Resemblance};
 use quadmill_stages::link::vertex::Vertex;
 use quadmill_stages::link::{Rules, Scoring, linda};
-use quadmill_streaming::{FromSetup, Group, Packed, Result};
+use quadmill_streaming::{Error, FromSetup, Group, Packed, Record, Result, Table, TextTable};
 
 pub struct Reducer {
     rules: Rules,
     model: Arc<Model>,
+    /// The packed profile of each entity that has chosen any.
+    choosers: Option<Arc<TextTable>>,
 }
 
 impl FromSetup<Setup> for Reducer {
     fn from_setup(setup: &Setup) -> Result<Self> {
-        Ok(Self { rules: setup.rules, model: Model::load(&setup.model)? })
+        let choosers = setup.choosers.as_ref().map(|table| table.shared(|| load_profiles(table))).transpose()?;
+        Ok(Self { rules: setup.rules, model: Model::load(&setup.model)?, choosers })
     }
+}
+
+fn load_profiles(choices: &Table<Choice<'static>, TextTable>) -> Result<TextTable> {
+    let mut bytes = Vec::new();
+    TextTable::build(choices.capacity(), |insert| {
+        choices.for_each(|Choice { from, profile, .. }| {
+            bytes.clear();
+            profile.encode_binary(&mut bytes);
+            insert(from, &bytes);
+            Ok(())
+        })
+    })
 }
 
 impl Reduce for Reducer {
@@ -32,7 +47,8 @@ impl Reduce for Reducer {
             if own.id > from && own.chosen.contains(&from) {
                 continue;
             }
-            let other = profile.get()?;
+            let held = || Packed::decode_binary(self.choosers.as_ref()?.get(from)?).ok();
+            let other = profile.or_else(held).ok_or_else(|| Error::record("choice", &from.spelling()))?.get()?;
             if !own.may_link_to(&other) {
                 continue;
             }
@@ -101,7 +117,10 @@ mod tests {
              <b:mary> <a:name> \"Mary\" <b:g> .",
         );
         let rules = Rules { scoring: Scoring::Linda, theta: 0.25, ..Rules::default() };
-        let state = records(&run(&Compare { rules, rows: &chosen.rows, model: &Dataset::default() }).state);
+        let (rows, choices, model) = (&chosen.rows, &chosen.choices, &Dataset::default());
+        let [state, by_table] = [None, Some(choices)]
+            .map(|choosers| records(&run(&Compare { rules, rows, choices, model, choosers }).state));
+        assert_eq!(state, by_table);
         let [Message::Vertex { .. }, Message::Evidence { evidence, .. }, _, _] = state[..] else { panic!("{state:?}") };
         // All of their n-grams are shared.
         assert_eq!(evidence.get().unwrap().of_values, 0.75);

@@ -37,6 +37,9 @@ impl Reduce for Reducer {
         let node = facts.key()?;
         let profile = self.read(node, facts, out)?;
         self.tell_neighbours(node, profile.as_ref(), &mut out.notes)?;
+        if self.scoring == Scoring::Auto {
+            self.neighbours.list(node, &self.duplicates, &mut out.blocks)?;
+        }
         let Some(profile) = profile else { return Ok(()) };
         if let (Traits { home, kind, has_text: true, is_blank: false, .. }, None) = (profile.traits, profile.verdict) {
             out.census.push(&CensusRow::Entity { key: home, kind })?;
@@ -58,7 +61,7 @@ impl Reducer {
         self.name = None;
         let mut name_parts: Vec<AttributeValue> = Vec::new();
         while let Some(fact) = facts.next_encoded()? {
-            let digest = Id::of(fact.text());
+            let digest = Id::of(fact.bytes());
             if last_fact.replace(digest) == Some(digest) {
                 continue;
             }
@@ -149,8 +152,7 @@ impl Reducer {
                 notes.push(&CandidateEvidence::Neighbour { node, relation, other: own, about: about.field() })?;
             }
             Ok(())
-        })?;
-        if self.scoring == Scoring::Auto { self.neighbours.introduce(&self.duplicates, notes) } else { Ok(()) }
+        })
     }
 }
 

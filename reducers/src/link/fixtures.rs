@@ -11,7 +11,7 @@ use quadmill_stages::link::vertex::Vertex;
 use quadmill_stages::link::{Scoring, Settings, jobs};
 use quadmill_streaming::{Dataset, Id, Packed};
 
-use crate::testing::{dataset, parse, run};
+use crate::testing::{dataset, parse, run, text};
 
 /// The profiles of these quads, of which each source is a dataset.
 pub fn describe(quads: &str) -> jobs::describe::Done {
@@ -22,10 +22,15 @@ pub fn describe(quads: &str) -> jobs::describe::Done {
 
 /// Their candidates.
 pub fn choose(quads: &str) -> jobs::candidates::Done {
-    let jobs::describe::Done { profiles, notes, .. } = &describe(quads);
-    let notes =
-        &notes.and(&run(&jobs::Blocks { scoring: Scoring::Auto, duplicates: Default::default(), profiles }).notes);
-    run(&jobs::Candidates { profiles, near: &Dataset::default(), notes })
+    let (jobs::describe::Done { profiles, notes, blocks, .. }, duplicates) = (&describe(quads), Default::default);
+    let of_keys = run(&jobs::Blocks { scoring: Scoring::Auto, duplicates: duplicates(), profiles });
+    let (blocks, near, nobody) = (&blocks.and(&of_keys.blocks), &Dataset::default(), &Dataset::default());
+    let ways = [(&of_keys.askers, None, None), (nobody, Some(&of_keys.frequencies), Some(blocks))];
+    let [sent, by_table] = ways.map(|(askers, frequencies, members)| {
+        run(&jobs::Candidates { duplicates: duplicates(), profiles, near, notes, askers, blocks, frequencies, members })
+    });
+    assert_eq!(text(&sent.rows), text(&by_table.rows));
+    sent
 }
 
 /// The first round of a scoring in which a pair without neighbours scores its prior.

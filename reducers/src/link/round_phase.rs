@@ -53,8 +53,9 @@ impl FromSetup<Setup> for Reducer {
 impl Reduce for Reducer {
     fn reduce(&mut self, messages: &mut Group<Message>, out: &mut Out) -> Result<()> {
         let Some(Message::Vertex { to, id, is_resting, vertex }) = messages.next_record()? else { return Ok(()) };
-        vertex.text().clone_into(&mut self.packed);
-        let (vertex, mut next) = (Packed::decode(&self.packed)?, messages.next_record()?);
+        self.packed.clear();
+        vertex.encode_binary(&mut self.packed);
+        let (vertex, mut next) = (Packed::decode_binary(&self.packed)?, messages.next_record()?);
         let has_new_tallies = self.phase == Phase::Score && self.round.has_new_tallies;
         if next.is_none() && (is_resting && !has_new_tallies || matches!(self.phase, Phase::Accept | Phase::Merge)) {
             // Most vertices have nothing to do in most phases, and unpacking them would be most of the work.

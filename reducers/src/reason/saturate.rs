@@ -9,6 +9,7 @@ pub struct Reducer {
     joins: Arc<Joins>,
     bound: u64,
     budget: u64,
+    skips_seeds: bool,
     seeds: Spool<Premise<'static>>,
 }
 
@@ -18,6 +19,7 @@ impl FromSetup<Setup> for Reducer {
             joins: Joins::load(&setup.axioms, &setup.axiom_ranks)?,
             bound: setup.bound,
             budget: setup.budget,
+            skips_seeds: setup.skips_seeds,
             seeds: Spool::new(&setup.scratch),
         })
     }
@@ -28,7 +30,9 @@ impl Reduce for Reducer {
         let mut saturation = Saturation::new(&self.joins, self.budget);
         while let Some(line) = seeds.next_encoded()? {
             let seed = line.get()?;
-            self.seeds.push_encoded(line)?;
+            if !self.skips_seeds {
+                self.seeds.push_encoded(line)?;
+            }
             saturation.add(&seed.triple, seed.rank);
         }
         match saturation.saturate(self.bound) {

@@ -53,6 +53,7 @@ impl Crawl {
             blacklist,
             rules: Default::default(),
             properties_only: false,
+            skips_verdicts: false,
             quads,
             trusted_quads,
             documents,

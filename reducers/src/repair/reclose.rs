@@ -68,6 +68,7 @@ mod tests {
             axioms,
             axiom_ranks,
             removed,
+            touched: None,
             cutoff: None,
         };
         let done = run(&job);

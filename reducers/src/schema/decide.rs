@@ -5,14 +5,15 @@ use quadmill_stages::reason::RuleSet;
 use quadmill_stages::schema::jobs::decide::{Out, Reduce, Setup};
 use quadmill_stages::schema::{self, Authority, AxiomPart, CompoundAxioms, ProposedRule, SchemaStatement};
 use quadmill_stages::schema::{AxiomVerdict, Refusal, Rule, Settings};
-use quadmill_streaming::{Encoded, FromSetup, Group, Record, Records, Result};
+use quadmill_streaming::{Encoded, FromSetup, Group, RecordBuffer, Result};
 
 /// Axioms of one triple pass straight through. The parts of the others are held, up to `schema.max_statements`.
 pub struct Reducer {
     settings: Settings,
     blacklist: Blacklist,
     rules: RuleSet,
-    held: Vec<u8>,
+    skips_verdicts: bool,
+    held: RecordBuffer<SchemaStatement<'static>>,
 }
 
 /// Writes the verdicts on the axioms of one source.
@@ -20,6 +21,7 @@ struct Judge {
     authority: Authority,
     max_axioms: u64,
     accepted: u64,
+    skips_verdicts: bool,
 }
 
 impl FromSetup<Setup> for Reducer {
@@ -28,7 +30,8 @@ impl FromSetup<Setup> for Reducer {
             settings: setup.settings.clone(),
             blacklist: setup.blacklist.clone(),
             rules: setup.rules,
-            held: Vec::new(),
+            skips_verdicts: setup.skips_verdicts,
+            held: RecordBuffer::default(),
         })
     }
 }
@@ -37,7 +40,8 @@ impl Reduce for Reducer {
     fn reduce(&mut self, statements: &mut Group<SchemaStatement>, out: &mut Out) -> Result<()> {
         let (source, is_trusted) = statements.key()?;
         let authority = Authority::new(source, is_trusted, &self.settings, &self.blacklist, self.rules);
-        let mut judge = Judge { authority, max_axioms: self.settings.max_axioms, accepted: 0 };
+        let mut judge =
+            Judge { authority, max_axioms: self.settings.max_axioms, accepted: 0, skips_verdicts: self.skips_verdicts };
         let (mut last, mut count, mut needs_lists) = (None, 0, false);
         self.held.clear();
         while let Some(statement) = statements.next_record()? {
@@ -51,8 +55,7 @@ impl Reduce for Reducer {
                 AxiomPart::Piece | AxiomPart::Cell => {
                     count += 1;
                     needs_lists |= schema::heads_list(statement.triple.predicate);
-                    SchemaStatement { source: b"", ..statement }.encode(&mut self.held);
-                    self.held.push(b'\n');
+                    self.held.push(&SchemaStatement { source: b"", ..statement });
                 }
             }
         }
@@ -62,7 +65,7 @@ impl Reduce for Reducer {
 
 impl Reducer {
     fn decide_held(&self, judge: &mut Judge, out: &mut Out) -> Result<()> {
-        let held = Records::new(&self.held).encoded().map(Encoded::get).collect::<Result<_>>()?;
+        let held = self.held.iter().map(Encoded::get).collect::<Result<_>>()?;
         // Axioms can share a list, so together they can have many more triples than the source.
         let (limit, mut used) = (self.settings.max_statements, 0);
         let ending = CompoundAxioms::new(held).proposals(&mut |proposal| {
@@ -90,7 +93,7 @@ impl Judge {
                 out.counters.past_max_axioms += 1;
                 return out.verdicts.push_value(&verdict);
             }
-            write(&verdict, out)
+            if self.skips_verdicts { write_axiom(&verdict, out) } else { write(&verdict, out) }
         })
     }
 }
@@ -100,6 +103,10 @@ fn write(verdict: &AxiomVerdict, out: &mut Out) -> Result<()> {
         out.counters.refused.add(refusal, 1);
     }
     out.verdicts.push_value(verdict)?;
+    write_axiom(verdict, out)
+}
+
+fn write_axiom(verdict: &AxiomVerdict, out: &mut Out) -> Result<()> {
     let Some(axiom) = verdict.to_axiom()? else { return Ok(()) };
     if verdict.rule.is_some_and(Rule::is_join) {
         out.join_axioms.push_encoded(axiom.field())?;
@@ -125,6 +132,7 @@ mod tests {
             blacklist,
             rules: RuleSet::Rl,
             properties_only: false,
+            skips_verdicts: false,
             quads,
             trusted_quads,
             documents,

@@ -49,7 +49,11 @@ impl Reduce for Reducer {
             }
         };
         let score = (score * 1e9).round() / 1e9;
-        out.scored.push(&ScoredPattern { is_fit, merit: score + 0.0, pattern, matches, score })
+        let scored = ScoredPattern { merit: score + 0.0, pattern, matches, score };
+        if is_fit {
+            out.fit.push(&scored)?;
+        }
+        out.scored.push(&scored)
     }
 }
 
@@ -71,8 +75,9 @@ mod tests {
         let (path, triangle) = (edge.with(1, 0b01), edge.with(1, 0b11));
         let counts = [(path, 0, 2), (path, 0, 3), (path, 1, 9), (triangle, 1, 1)];
         let counts = &dataset(counts.map(|(pattern, graph, matches)| PatternCount { pattern, graph, matches }));
-        let scored = run(&Score { patterns: Patterns::Mi, counts, sums }).scored;
+        let done = run(&Score { patterns: Patterns::Mi, counts, sums });
         let score = 1.386_294_361;
-        assert_eq!(records(&scored), [ScoredPattern { is_fit: true, merit: score, pattern: path, matches: 5, score }]);
+        assert_eq!(records(&done.scored), [ScoredPattern { merit: score, pattern: path, matches: 5, score }]);
+        assert_eq!(records(&done.fit), records(&done.scored));
     }
 }

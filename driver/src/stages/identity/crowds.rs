@@ -6,8 +6,8 @@ use quadmill_rdf::Quad;
 use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::components::{Edge, Member};
 use quadmill_stages::identity::crowds::{BYTES_PER_HELD, MOST_HELD};
-use quadmill_stages::identity::jobs;
 use quadmill_stages::identity::placeholders::Placeholder;
+use quadmill_stages::identity::{NAME_QUADS, jobs};
 use quadmill_stages::ingest;
 use quadmill_streaming::{Dataset, Id, Job, Json};
 
@@ -87,7 +87,8 @@ impl CrowdFinder {
         if shared.is_empty() {
             return Ok(None);
         }
-        let (blacklist, quads) = (self.blacklist.clone(), &self.quads);
+        let (blacklist, quads) =
+            (self.blacklist.clone(), &step.if_there(NAME_QUADS).unwrap_or_else(|| self.quads.clone()));
         let facts = &step.run(jobs::CrowdFacts { blacklist, shared, edges, quads, members }.round(round))?.facts;
         // Any set may be the largest, but few are large.
         let memory = ((shared.lines() + edges.lines()).min(MOST_HELD) * BYTES_PER_HELD).min(step.table_budget());

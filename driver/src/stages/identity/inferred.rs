@@ -21,7 +21,7 @@ pub fn inferred(mut declare: Declaration) -> Step {
         let (mut found, mut figures) = (Dataset::default(), Figures::default());
         if let Some((quads, axioms, _)) = inputs.as_ref().filter(|(_, _, joins)| !joins.is_empty()) {
             let (unranked, axioms) = (Dataset::clone(quads), Dataset::clone(axioms));
-            let mut knowledge = Knowledge { unranked, axioms, ..Knowledge::default() };
+            let mut knowledge = Knowledge { unranked, axioms, skips_seeds: true, ..Knowledge::default() };
             figures.explosive = knowledge.join(step, grounds.clone(), bound)?.len() as u64;
             if !knowledge.joined.is_empty() {
                 found = step.run(jobs::Inferred { grounds: grounds.clone(), joined: &knowledge.joined })?.quads;

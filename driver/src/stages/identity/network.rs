@@ -33,6 +33,7 @@ pub fn network(mut declare: Declaration) -> Step {
     let (quads, linked) = (declare.read(ingest::QUADS), declare.read(identity::LINKED));
     let (kept_edges, error_degrees) = (declare.write(identity::KEPT_EDGES), declare.write(identity::ERROR_DEGREES));
     let (evidence, refused) = (declare.write(identity::LINK_EVIDENCE), declare.write(identity::REFUSED_LINKS));
+    declare.wait_for(identity::TRAIT_QUADS);
     declare.run_with_summary(network_summary, move |step| {
         let link_quads = &step.if_there(ingest::LINK_QUADS).unwrap_or_else(|| quads.clone());
         let mut facts =
@@ -41,8 +42,8 @@ pub fn network(mut declare: Declaration) -> Step {
         let (most, budget) = (u64::from(judging.max_links), step.table_budget());
         let mut memory = facts.lines().min(most) * Network::BYTES_PER_LINK;
         if judging.filter == Filter::Auto && !facts.is_empty() {
-            let described =
-                step.run(jobs::Descriptions { grounds: grounds.clone(), quads: &quads, linked: &linked })?.facts;
+            let quads = &step.if_there(identity::TRAIT_QUADS).unwrap_or_else(|| quads.clone());
+            let described = step.run(jobs::Descriptions { grounds: grounds.clone(), quads, linked: &linked })?.facts;
             memory += described.lines().min(most) * Network::BYTES_PER_STATEMENT;
             facts = facts.and(&described);
             let job = jobs::Tallies { judging: judging.clone(), facts: &facts };

@@ -16,10 +16,14 @@ pub fn spellings(mut declare: Declaration) -> Step {
     let (grounds, quads) = (declare.setting(super::grounds), declare.read(ingest::QUADS));
     let compares_values = declare.setting(|it| !it.settings.identity.is_same_as_alone());
     let (edges, evidence) = (declare.write(identity::SPELLING_EDGES), declare.write(identity::SPELLING_EVIDENCE));
+    let (names, traits) = (declare.may_write(identity::NAME_QUADS), declare.may_write(identity::TRAIT_QUADS));
     declare.run_with_summary(summary, move |step| {
         let mut figures = Figures::default();
         if compares_values {
-            let encoded = &step.run(jobs::EncodedIris { grounds: grounds.clone(), quads: &quads })?.encoded;
+            let jobs::survey::Done { encoded, name_quads, trait_quads, .. } =
+                &step.run(jobs::Survey { grounds: grounds.clone(), quads: &quads })?;
+            step.provide(&names, name_quads);
+            step.provide(&traits, trait_quads);
             if !encoded.is_empty() {
                 let decoded =
                     &step.run(jobs::DecodedIris { grounds: grounds.clone(), quads: &quads, encoded })?.decoded;

@@ -6,13 +6,14 @@ use quadmill_rdf::Quad;
 use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::disambiguate::{self, Split};
 use quadmill_stages::embedding::{Near, Search};
+use quadmill_stages::link::candidates::BlockTable;
 use quadmill_stages::link::datasets::{DatasetLevel, WithDuplicates};
-use quadmill_stages::link::records::{ComparisonRow, EntityName};
+use quadmill_stages::link::records::EntityName;
 use quadmill_stages::link::weights::MOST_OF_ONE_DATASET;
 use quadmill_stages::link::{self, DatasetUnit, Scoring, Settings, jobs};
 use quadmill_stages::verdicts::{KNOWN_VERDICTS, PIVOT_VERDICTS, Verdict};
 use quadmill_stages::{consolidate, ingest};
-use quadmill_streaming::{Dataset, Json};
+use quadmill_streaming::{Dataset, Footprint, IdMap, Json};
 
 use super::{Figures, Model};
 use crate::stages::{Declaration, embedding, verdicts};
@@ -47,13 +48,13 @@ impl Blocking {
         }
     }
 
-    /// Gives the profiles at those who are to compare them, and the census, unless there is no candidate at all.
+    /// Gives the profiles with whom they have chosen, and the census, unless there is no candidate at all.
     pub fn run(
         &self,
         step: &mut Context,
         settings: &Settings,
         figures: &mut Figures,
-    ) -> Result<Option<(Dataset<ComparisonRow<'static>>, Model)>> {
+    ) -> Result<Option<(jobs::candidates::Done, Model)>> {
         let (level, scoring) = (dataset_level(step, settings.source, &self.sources)?, settings.scoring);
         let (duplicates, is_auto) = (settings.duplicates.at(level), scoring == Scoring::Auto);
         let judged = match self.judged.as_ref().filter(|(verdicts, _)| is_auto && !verdicts.is_empty()) {
@@ -63,7 +64,7 @@ impl Blocking {
             None => Dataset::default(),
         };
         let embedding_model = self.embedding_model.as_ref().filter(|_| is_auto);
-        let jobs::describe::Done { profiles, notes, census, names, .. } = step.run(jobs::Describe {
+        let jobs::describe::Done { profiles, notes, blocks, census, names, .. } = step.run(jobs::Describe {
             level,
             scoring,
             duplicates: duplicates.clone(),
@@ -77,20 +78,32 @@ impl Blocking {
         figures.level.add(level, 1);
         figures.entities = profiles.lines();
 
-        let blocks = step.run(jobs::Blocks { scoring, duplicates: duplicates.clone(), profiles: &profiles })?;
+        let of_keys = step.run(jobs::Blocks { scoring, duplicates: duplicates.clone(), profiles: &profiles })?;
         let near = match embedding_model {
             Some(model) => nearest_names(step, model, &names, &duplicates, figures)?,
             None => Dataset::default(),
         };
-        let chosen =
-            step.run(jobs::Candidates { profiles: &profiles, near: &near, notes: &notes.and(&blocks.notes) })?;
-        let counted = step.run(jobs::Census { duplicates, census: &census.and(&blocks.census) })?;
+        // The thesis's bag leaves out words that other entities may have as keys.
+        let for_frequencies =
+            Some(IdMap::<u32>::memory_for(&of_keys.frequencies)).filter(|&it| is_auto && step.fits(it));
+        let (blocks, nobody) = (&blocks.and(&of_keys.blocks), &Dataset::default());
+        let chosen = step.run(jobs::Candidates {
+            duplicates: duplicates.clone(),
+            profiles: &profiles,
+            near: &near,
+            notes: &notes,
+            askers: if for_frequencies.is_some() { nobody } else { &of_keys.askers },
+            blocks,
+            frequencies: for_frequencies.map(|_| &of_keys.frequencies),
+            members: step.fits(for_frequencies.unwrap_or(0) + BlockTable::memory_for(blocks)).then_some(blocks),
+        })?;
+        let counted = step.run(jobs::Census { duplicates, census: &census.and(&of_keys.census) })?;
         (figures.with_duplicates, figures.repetitive) = (counted.counters.with_duplicates, counted.counters.repetitive);
         if chosen.counters.requests == 0 && !step.is_dry_run() {
             return Ok(None);
         }
         figures.datasets = counted.counters.datasets;
-        Ok(Some((chosen.rows, counted.model)))
+        Ok(Some((chosen, counted.model)))
     }
 }
 

@@ -1,8 +1,8 @@
-//! Copies of users' part files in the fast format, for the later jobs of this process.
+//! Copies of users' part files in binary, for the later jobs of this process.
 //!
 //! A part file is known by its inode, size and time, since it moves when it is published.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -27,7 +27,7 @@ impl FastCopies {
     pub fn create(&self, places: &Places) -> Result<PartWriter> {
         let dir = places.work.join(FAST_COPIES);
         std::fs::create_dir_all(&dir).doing(|| format!("create {}", dir.display()))?;
-        PartWriter::create(&dir, self.count.fetch_add(1, Ordering::Relaxed), Codec::Frames)
+        PartWriter::create(&dir, self.count.fetch_add(1, Ordering::Relaxed), Codec::Binary)
     }
 
     /// Notes that two finished files have the same lines.
@@ -36,6 +36,16 @@ impl FastCopies {
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .extend(identity(part).map(|part| (part, fast_copy)));
+    }
+
+    /// Deletes the copies of those parts that are not `needed`.
+    pub fn remove(&self, parts: &[PathBuf], needed: &[PathBuf]) {
+        let needed = HashSet::<_>::from_iter(needed.iter().filter_map(|part| identity(part)));
+        let mut known = self.of_parts.lock().unwrap_or_else(PoisonError::into_inner);
+        for part in parts.iter().filter_map(|part| identity(part)).filter(|part| !needed.contains(part)) {
+            // What stays goes with the rest of the work directory.
+            let _ = known.remove(&part).map(std::fs::remove_file);
+        }
     }
 
     /// The file that is quickest to read for the lines of `part`.

@@ -4,51 +4,84 @@
 //! the others' files: they are read a block at a time under a lock, and the blocks are mapped outside it. So one large
 //! file keeps several cores busy, even if it is compressed. A file that has no lines is read by one mapper, which offers
 //! pieces of it to the others.
+//!
+//! Jobs of different steps share the threads and the memory. So while one loads its tables, or has a single reducer,
+//! another keeps the other cores busy.
 
 mod queue;
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use quadmill_streaming::blocks::{Block, LineBlocks};
 use quadmill_streaming::parts::PartReader;
 use quadmill_streaming::text::{self, Stream, Wrapping};
 use quadmill_streaming::untyped::{
-    Counters, JobType, MapTask, MapperFactory, Output, SHUFFLE, Setup, Sink, SortedLines,
+    Counters, JobType, KeptTables, MapTask, MapperFactory, Output, SHUFFLE, Setup, Sink, SortedLines,
 };
 use quadmill_streaming::whole::WholeFile;
-use quadmill_streaming::{Origin, RawFile, Result, lines};
+use quadmill_streaming::{Encoding, Origin, RawFile, Result, lines};
 
 use self::queue::{Open, Queue};
 use super::Engine;
+use super::budget::Budget;
 use super::machine::{self, Machine, Tasks};
 use super::sources::{Source, Sources};
 use crate::progress::Bar;
 use crate::settings::Settings;
 use crate::shuffle::Merge;
-use crate::submission::{InputFile, Submission};
+use crate::submission::{InputFile, Job, Submission};
 
-pub struct Local(Machine);
+pub struct Local {
+    machine: Machine,
+    parallel_jobs: usize,
+    budget: Budget,
+    kept: Arc<KeptTables>,
+}
 
 impl Local {
     pub fn new(settings: &Settings) -> anyhow::Result<Self> {
-        Machine::new(settings).map(Self)
+        let (parallel_jobs, budget) = (settings.parallel_jobs.min(settings.threads), Budget::new(settings.memory.0));
+        Ok(Self { machine: Machine::new(settings)?, parallel_jobs, budget, kept: Arc::default() })
+    }
+
+    /// A shuffle leaves room for the other jobs, and for a table of theirs.
+    fn sort_bytes(&self, job: &Job) -> u64 {
+        let (memory, shares) = (self.machine.memory, if self.parallel_jobs > 1 { self.parallel_jobs + 1 } else { 1 });
+        if job.kind.shuffles { machine::sort_memory(memory, job.table_bytes).min(memory / shares as u64) } else { 0 }
     }
 }
 
 impl Engine for Local {
     fn run(&self, submission: &Submission<'_>, bar: &Bar) -> anyhow::Result<Counters> {
-        let (kind, setup, sources) =
-            (submission.job.kind, machine::setup(submission)?, Sources::of(submission, &self.0.fast_copies)?);
+        let (kind, fast_copies, sort_bytes) =
+            (submission.job.kind, &self.machine.fast_copies, self.sort_bytes(submission.job));
+        let share = self.budget.take(submission.job.table_bytes + sort_bytes);
+        let setup = Setup { kept: self.kept.clone(), ..machine::setup(submission, fast_copies)? };
+        let is_side = |file: &PathBuf| setup.sides.values().any(|side| side.files.contains(file));
+        self.kept.trim(share.unused(), |files| files.iter().all(is_side));
+        let sources = Sources::of(submission, fast_copies)?;
         let readers = sources.all.iter().map(|_| Mutex::new(Reader::Unopened)).collect();
         let mut tasks = InProcess { kind, mappers: Some((kind.mapper)(&setup)?), setup, sources, readers, bar };
-        let hash = |key: &[u8]| xxhash_rust::xxh3::xxh3_64(key) as u32;
-        Ok(self.0.run(submission, &mut tasks, submission.job.table_bytes, hash, bar)?)
+        Ok(self.machine.run(submission, &mut tasks, sort_bytes, bar)?)
+    }
+
+    fn release(&self, parts: &[PathBuf], needed: &[PathBuf]) {
+        self.machine.fast_copies.remove(parts, needed);
+    }
+
+    fn encoding(&self) -> Encoding {
+        Encoding::Binary
+    }
+
+    fn concurrency(&self) -> usize {
+        self.parallel_jobs
     }
 
     fn table_budget(&self) -> u64 {
-        self.0.memory / 3 * 2
+        self.machine.memory / 3 * 2
     }
 
     fn most_scans(&self) -> u32 {
@@ -121,8 +154,8 @@ impl<'a> InProcess<'a> {
                 if !part.read(block)? {
                     return Ok(Work::End);
                 }
-                self.sources.count_read(index, block.len());
-                self.bar.advance(block.len() as u64);
+                self.sources.count_read(index, block.dataset_bytes());
+                self.bar.advance(block.dataset_bytes());
                 0
             }
             Reader::Lines { blocks, next_line } => match blocks.read(block) {
@@ -162,11 +195,14 @@ impl<'a> InProcess<'a> {
     fn drain(&self, index: usize, mapper: &mut dyn MapTask, block: &mut Block, out: &mut Output<'_>) {
         let source = &self.sources.all[index];
         let file = source.file.map(|file| &file.raw);
-        let origin = |line| Origin { input: source.input, file, line, split_start: 0 };
+        let origin =
+            |line, block: &Block| Origin { input: source.input, layout: block.layout(), file, line, split_start: 0 };
         while self.sources.is_wanted(index) {
             let (line, result) = match (self.next_work(index, block), source.file) {
-                (Ok(Work::Block { line }), _) => (line, mapper.map_block(origin(line), block, out)),
-                (Ok(Work::BrokeOff { line, cause }), _) => (line, mapper.broke_off(origin(line), block, &cause, out)),
+                (Ok(Work::Block { line }), _) => (line, mapper.map_block(origin(line, block), block, out)),
+                (Ok(Work::BrokeOff { line, cause }), _) => {
+                    (line, mapper.broke_off(origin(line, block), block, &cause, out))
+                }
                 (Ok(Work::ReadWhole(queue)), Some(file)) => {
                     let result = self.read_whole(index, file, &queue, mapper, out);
                     (queue.offered(), result)
@@ -188,6 +224,12 @@ impl<'a> InProcess<'a> {
 }
 
 impl Tasks for InProcess<'_> {
+    const ENCODING: Encoding = Encoding::Binary;
+
+    fn hash(group: &[u8]) -> u32 {
+        xxhash_rust::xxh3::xxh3_64(group) as u32
+    }
+
     fn map(&self, sink: &mut dyn Sink) -> Result<Counters> {
         let (mut out, mut block) = (Output::new(self.kind.map_outputs(), sink), Block::default());
         if let Some(mut mapper) = self.mappers.as_ref().map(|factory| factory()) {

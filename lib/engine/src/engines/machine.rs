@@ -1,7 +1,7 @@
 //! What the two engines on this machine share: threads, the memory budget, and the way from map to reduce.
 
-use quadmill_streaming::Result;
 use quadmill_streaming::untyped::{Counters, Setup, Side, Sink, SortedLines};
+use quadmill_streaming::{Encoding, Result};
 use rayon::prelude::*;
 
 use super::fast_copies::FastCopies;
@@ -13,11 +13,19 @@ use crate::submission::Submission;
 
 /// Parsers of nested syntaxes recurse.
 const STACK_BYTES: usize = 16 << 20;
+/// The indexes of one output take one part in so many of the memory.
+const INDEX_SHARE: u64 = 64;
 /// Less input than this is not worth a second reducer.
 const BYTES_PER_REDUCER: u64 = 1 << 20;
 
 /// How an engine runs the tasks of one job.
 pub trait Tasks: Sync {
+    /// That of the shuffle and of the intermediates.
+    const ENCODING: Encoding;
+
+    /// Chooses the partition of a group.
+    fn hash(group: &[u8]) -> u32;
+
     /// Maps whatever input no other thread has taken; of users' files, only one batch. Every thread calls this.
     fn map(&self, sink: &mut dyn Sink) -> Result<Counters>;
 
@@ -65,20 +73,29 @@ impl Machine {
         }
     }
 
-    /// Runs a job, of whose memory `table_bytes` are taken. `hash` chooses the partitions.
-    pub fn run(
+    /// Runs `task` once for each thread. One that is busy with another job joins in when it is free.
+    fn on_all_threads<T: Send>(&self, task: impl Fn() -> T + Sync) -> Vec<T> {
+        self.pool.install(|| (0..self.threads).into_par_iter().with_max_len(1).map(|_| task()).collect())
+    }
+
+    /// Runs a job, whose shuffle may take `sort_bytes`.
+    pub fn run<T: Tasks>(
         &self,
         submission: &Submission<'_>,
-        tasks: &mut impl Tasks,
-        table_bytes: u64,
-        hash: fn(&[u8]) -> u32,
+        tasks: &mut T,
+        sort_bytes: u64,
         bar: &Bar,
     ) -> Result<Counters> {
-        let outputs = Outputs::create(submission, &self.fast_copies)?;
+        let outputs = Outputs::create(
+            submission,
+            &self.fast_copies,
+            T::ENCODING,
+            self.memory / INDEX_SHARE / self.threads as u64,
+        )?;
         let mut counters = Counters::default();
         bar.start("map", submission.job.input_bytes());
         let Some(reduce) = submission.job.kind.reduce else {
-            let results = self.pool.broadcast(|_| {
+            let results = self.on_all_threads(|| {
                 let mut counters = outputs.write(None, |sink| tasks.map(sink))?;
                 while tasks.has_more() {
                     counters.merge(&outputs.write(None, |sink| tasks.map(sink))?);
@@ -91,12 +108,19 @@ impl Machine {
         };
 
         let partitions = self.reducers(submission);
-        let memory = (sort_memory(self.memory, table_bytes) / self.threads as u64) as usize;
-        let shuffle =
-            || Shuffle { keys: reduce.keys, partitions, hash, memory, scratch: submission.dir.clone(), combine: None };
+        let (memory, encoding, hash) = ((sort_bytes / self.threads as u64) as usize, T::ENCODING, T::hash);
+        let shuffle = || Shuffle {
+            keys: reduce.keys,
+            encoding,
+            partitions,
+            hash,
+            memory,
+            scratch: submission.dir.clone(),
+            combine: None,
+        };
         let combine: Combine<'_> = &|lines, sink| tasks.combine(lines, sink);
         let combining = Shuffle { combine: reduce.combiner.and(Some(combine)), ..shuffle() };
-        let results = self.pool.broadcast(|_| {
+        let results = self.on_all_threads(|| {
             let mut sorter = Sorter::new(&combining);
             let mut counters = tasks.map(&mut sorter)?;
             while tasks.has_more() {
@@ -126,16 +150,18 @@ impl Machine {
 }
 
 /// A table that must be held whole may outgrow the budget. Sorting in what that leaves would make millions of tiny runs.
-fn sort_memory(budget: u64, table_bytes: u64) -> u64 {
+pub fn sort_memory(budget: u64, table_bytes: u64) -> u64 {
     budget.saturating_sub(table_bytes).max(budget / 4)
 }
 
 /// The parameters and side files of a job whose datasets are on this machine.
-pub fn setup(submission: &Submission<'_>) -> Result<Setup> {
+pub fn setup(submission: &Submission<'_>, fast_copies: &FastCopies) -> Result<Setup> {
     let mut setup =
         Setup { params: submission.job.params.clone(), scratch: Some(submission.dir.clone()), ..Setup::default() };
     for (name, dataset) in &submission.job.sides {
-        setup.sides.insert((*name).to_owned(), dataset.as_side(submission.places)?);
+        let mut side = dataset.as_side(submission.places)?;
+        side.files = side.files.into_iter().map(|part| fast_copies.quickest(part)).collect();
+        setup.sides.insert((*name).to_owned(), side);
     }
     setup.sides.extend(submission.job.files.iter().map(|(name, path)| (name.clone(), Side::of_file(path.clone()))));
     Ok(setup)

@@ -16,7 +16,7 @@ use quadmill_streaming::blocks::{Block, LineBlocks};
 use quadmill_streaming::parts::PartReader;
 use quadmill_streaming::protocol::Role;
 use quadmill_streaming::untyped::{BlockLines, Counters, Sink, SortedLines};
-use quadmill_streaming::{Error, ErrorKind, IoContext, Result, Split, lines};
+use quadmill_streaming::{Encoding, Error, ErrorKind, IoContext, Result, Split, lines};
 
 use self::child::Children;
 use super::machine::{self, Machine, Tasks};
@@ -42,8 +42,12 @@ impl Pipe {
 
 impl Engine for Pipe {
     fn run(&self, submission: &Submission<'_>, bar: &Bar) -> anyhow::Result<Counters> {
-        let children =
-            Children::new(&self.programs, submission, machine::setup(submission)?, self.machine.reducers(submission))?;
+        let children = Children::new(
+            &self.programs,
+            submission,
+            machine::setup(submission, &self.machine.fast_copies)?,
+            self.machine.reducers(submission),
+        )?;
         let mut tasks = OverPipes {
             children,
             sources: Sources::of(submission, &self.machine.fast_copies)?,
@@ -51,7 +55,8 @@ impl Engine for Pipe {
             bar,
         };
         let table_bytes = submission.job.table_bytes * self.machine.threads as u64;
-        let counters = self.machine.run(submission, &mut tasks, table_bytes, hadoop_hash, bar)?;
+        let counters =
+            self.machine.run(submission, &mut tasks, machine::sort_memory(self.machine.memory, table_bytes), bar)?;
         ensure!(counters.iter().count() <= MOST_COUNTERS, "Hadoop allows a job only {MOST_COUNTERS} counters");
         Ok(counters)
     }
@@ -88,7 +93,7 @@ impl OverPipes<'_> {
         let split = Split { input: source.input, ..Split::default() };
         let (mut reader, mut block) = (PartReader::open(&source.path)?, Block::default());
         let feed = |stdin: &mut dyn Write, block: &[u8]| {
-            self.sources.count_read(index, block.len());
+            self.sources.count_read(index, block.len() as u64);
             self.bar.advance(block.len() as u64);
             lines::records(block).try_for_each(|line| write_rejoined(stdin, line, 1)).doing(|| "feed a mapper")
         };
@@ -157,6 +162,12 @@ fn middle_of(path: &Path, bytes: u64) -> io::Result<(u64, u64)> {
 }
 
 impl Tasks for OverPipes<'_> {
+    const ENCODING: Encoding = Encoding::Text;
+
+    fn hash(group: &[u8]) -> u32 {
+        hadoop_hash(group)
+    }
+
     fn map(&self, sink: &mut dyn Sink) -> Result<Counters> {
         let mut counters = Counters::default();
         for index in self.sources.take() {

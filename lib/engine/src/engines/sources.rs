@@ -80,8 +80,8 @@ impl<'a> Sources<'a> {
         index < self.failed_source.load(Relaxed)
     }
 
-    pub fn count_read(&self, index: usize, bytes: usize) {
-        self.bytes_read[self.all[index].input].fetch_add(bytes as u64, Relaxed);
+    pub fn count_read(&self, index: usize, bytes: u64) {
+        self.bytes_read[self.all[index].input].fetch_add(bytes, Relaxed);
     }
 
     pub fn fail(&self, index: usize, line: u64, error: Error) {

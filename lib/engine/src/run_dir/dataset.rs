@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use quadmill_streaming::parts::{Codec, PartReader};
 use quadmill_streaming::untyped::Side;
-use quadmill_streaming::{IoContext, Result};
+use quadmill_streaming::{IoContext, RecordType, Records, Result};
 use serde::{Deserialize, Serialize};
 
 use super::{SUCCESS, WORK};
@@ -48,6 +48,9 @@ pub struct DatasetFiles {
     pub stored_bytes: u64,
     /// Absent for an intermediate.
     pub compression: Option<Codec>,
+    /// Whether it is an intermediate that only the local engine can read.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_binary: bool,
 }
 
 impl DatasetFiles {
@@ -55,7 +58,8 @@ impl DatasetFiles {
     pub fn and(mut self, other: Self) -> Self {
         self.dirs.extend(other.dirs);
         let (lines, bytes) = (self.lines + other.lines, self.bytes + other.bytes);
-        Self { dirs: self.dirs, lines, bytes, stored_bytes: self.stored_bytes + other.stored_bytes, compression: None }
+        let (stored_bytes, is_binary) = (self.stored_bytes + other.stored_bytes, self.is_binary || other.is_binary);
+        Self { dirs: self.dirs, lines, bytes, stored_bytes, compression: None, is_binary }
     }
 
     /// The part files with their sizes. Fails if a directory is missing or not sealed.
@@ -91,18 +95,23 @@ impl DatasetFiles {
         Ok(Side { files, lines: Some(self.lines), ..Side::default() })
     }
 
-    /// Calls `visit` with each line, wherever the dataset lies, and fails if there are more or fewer than were written.
-    pub fn for_each(&self, places: &Places, visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let open =
-            |path: &Path| PartReader::new(path, storage::open(path).doing(|| format!("read {}", path.display()))?);
-        self.as_side(places)?.for_each_with(open, visit)
+    /// Calls `visit` with each record, wherever the dataset lies, and fails if there are more or fewer than were written.
+    pub fn for_each<R: RecordType>(&self, places: &Places, visit: impl FnMut(R::Of<'_>) -> Result<()>) -> Result<()> {
+        for_each_in::<R>(&self.as_side(places)?, visit)
     }
+}
+
+/// Calls `visit` with each record of some part files, wherever they lie.
+pub fn for_each_in<R: RecordType>(parts: &Side, mut visit: impl FnMut(R::Of<'_>) -> Result<()>) -> Result<()> {
+    let open = |path: &Path| PartReader::new(path, storage::open(path).doing(|| format!("read {}", path.display()))?);
+    parts.for_each_block(&open, &mut |layout, block| Records::new(layout, block).for_each(&mut visit))
 }
 
 /// Whether quadmill writes files of this name into a dataset's directory.
 pub fn is_ours(name: &str) -> bool {
     // Hadoop keeps such a checksum file beside each file that it writes to a local disk.
     let name = name.strip_prefix('.').and_then(|name| name.strip_suffix(".crc")).unwrap_or(name);
+    let name = name.strip_prefix('.').and_then(|name| name.strip_suffix(".index")).unwrap_or(name);
     let suffix =
         name.strip_prefix("part-").map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == '-'));
     name == SUCCESS || [Codec::None, Codec::Gzip, Codec::Zstd].iter().any(|codec| suffix == Some(codec.suffix()))

@@ -5,10 +5,13 @@ use quadmill_streaming::DatasetName;
 use quadmill_streaming::untyped::Counters;
 
 use super::context::{Context, Gone, files_of, handle};
-use super::{COPY, Due, Ledger, Scheduler};
+use super::{COPY, Due, Ledger, Scheduler, previous};
 use crate::run_dir::{DatasetFiles, Manifest, StepRecord, Stored, WORK};
 use crate::storage;
 use crate::submission::{Input, Job};
+
+/// A smaller dataset is as quick to copy.
+const LEAST_LINKED: u64 = 1 << 20;
 
 /// Runs a step, and once more from its first job if what an earlier run left of it is gone.
 pub(super) fn run_step<'a>(
@@ -92,7 +95,10 @@ fn commit(mut context: Context<'_>, figures: Option<Counters>) -> Result<()> {
 fn for_users(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Result<DatasetFiles> {
     if files.compression == Some(context.scheduler.settings.codec) {
         if context.previous().and_then(|previous| previous.stored(name)).is_some_and(|stored| stored.dataset == files) {
-            return link_in(context, name, &files);
+            return link_in(context, name, &files).inspect(|_| context.ledger.count_reused());
+        }
+        if can_link(context, name, &files) {
+            return link_in(context, name, &files).inspect(|_| context.ledger.count_job());
         }
         if matches!(&files.dirs[..], [dir] if context.job_dirs.iter().any(|job_dir| dir.starts_with(job_dir))) {
             return Ok(files);
@@ -100,7 +106,7 @@ fn for_users(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Resu
     }
     let (inputs, params) = (vec![Input::Dataset(files)], name.into());
     let copy = Job {
-        kind: &COPY,
+        kind: context.step.outputs.iter().position(|own| *own == name).map_or(&COPY, |at| context.step.copies[at]),
         inputs,
         params,
         sides: Vec::new(),
@@ -112,7 +118,15 @@ fn for_users(context: &mut Context<'_>, name: &str, files: DatasetFiles) -> Resu
     Ok(context.submit(&copy, &[true], &|_, _| Ok(()))?.outputs.swap_remove(0))
 }
 
-/// Gives the part files of another run's dataset names in this run's directory.
+/// Whether `name` is a large dataset of this run under another name, such as a closure that needed no repair.
+fn can_link(context: &Context<'_>, name: &str, files: &DatasetFiles) -> bool {
+    let (keys, [other]) = (context.scheduler.goal.keys, &files.dirs[..]) else { return false };
+    let has_same_index = keys(name).map(|keys| keys as usize) == keys(other).map(|keys| keys as usize);
+    let is_published = context.ledger.manifest().published(other).is_some();
+    is_published && has_same_index && files.bytes >= LEAST_LINKED && !storage::is_remote(&context.scheduler.places.work)
+}
+
+/// Gives the part files of a finished dataset names in a directory of this step's.
 fn link_in(context: &mut Context<'_>, name: &str, files: &DatasetFiles) -> Result<DatasetFiles> {
     let dir = format!("{WORK}/previous-{name}");
     context.ledger.on_disk(|run_dir| {
@@ -120,12 +134,11 @@ fn link_in(context: &mut Context<'_>, name: &str, files: &DatasetFiles) -> Resul
         run_dir.remove_work(&dir)?;
         storage::create_dir(&target)?;
         for (part, _) in files.parts(&run_dir.places)? {
-            let linked = storage::link(&part, &target.join(part.file_name().unwrap_or_default()));
+            let linked = previous::link_part(&part, &target.join(part.file_name().unwrap_or_default()));
             linked.with_context(|| format!("cannot take over {}", part.display()))?;
         }
         run_dir.seal(&dir)
     })?;
     context.job_dirs.push(dir.clone());
-    context.ledger.count_reused();
     Ok(DatasetFiles { dirs: vec![dir], ..files.clone() })
 }

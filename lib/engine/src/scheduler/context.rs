@@ -10,14 +10,14 @@ use std::time::Instant;
 use anyhow::{Context as _, Result, ensure};
 use itertools::Itertools;
 use quadmill_streaming::untyped::{Counters, assume_type, bytes_counter, lines_counter};
-use quadmill_streaming::{self as typed, Dataset, DatasetName, Datasets, ErrorKind, Run, UserFiles};
+use quadmill_streaming::{self as typed, Dataset, DatasetName, Datasets, Encoding, ErrorKind, Run, UserFiles};
 use serde_json::json;
 
-use super::{Ledger, Output, Planned, Previous, Scheduler, Step};
+use super::{COPY, Ledger, Output, Planned, Previous, Scheduler, Step};
 use crate::progress::{self, Bar};
 use crate::run_dir::{Batch, DatasetFiles, JOBS_VERSION, JobRecord, WORK};
 use crate::settings::Rounds;
-use crate::submission::{Input, InputFile, Job, Submission};
+use crate::submission::{Input, InputFile, Job, Submission, Uses};
 use crate::wording;
 
 /// What a job of an earlier attempt wrote is gone.
@@ -121,14 +121,14 @@ impl<'a> Context<'a> {
     pub fn read<R: typed::RecordType>(
         &self,
         dataset: &Dataset<R>,
-        mut visit: impl FnMut(R::Of<'_>) -> typed::Result<()>,
+        visit: impl FnMut(R::Of<'_>) -> typed::Result<()>,
     ) -> Result<()> {
         if self.is_dry_run() || dataset.is_empty() {
             return Ok(());
         }
         let files = files_of(&dataset.erased());
         ensure!(self.is_intact(&files), Gone);
-        Ok(files.for_each(self.scheduler.places, |line| visit(typed::Record::decode(line)?))?)
+        Ok(files.for_each::<R>(self.scheduler.places, visit)?)
     }
 
     /// Runs a job. An output with the name of one of the step's datasets is packed for users at once, if they want it.
@@ -213,7 +213,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn is_intact(&self, dataset: &DatasetFiles) -> bool {
-        self.is_dry_run() || dataset.is_intact(self.scheduler.places)
+        self.is_dry_run() || self.scheduler.can_read(dataset)
     }
 
     /// Runs a job, unless an earlier attempt at the step has.
@@ -241,9 +241,14 @@ impl<'a> Context<'a> {
             return Ok(earlier.clone());
         }
         ensure!(read.iter().all(|dataset| self.is_intact(dataset)), Gone);
-        let is_read_often = job.kind.outputs.iter().map(|name| self.read_often.contains(name)).collect();
+        let uses = |(&output, is_for_users): (&&str, &bool)| {
+            let dataset = job.params.as_str().filter(|_| name == COPY.name).unwrap_or(output);
+            let keys = is_for_users.then(|| (self.scheduler.goal.keys)(dataset)).flatten();
+            Uses { is_read_often: self.read_often.contains(&dataset), keys }
+        };
+        let uses = job.kind.outputs.iter().zip(for_users).map(uses).collect();
         let places = self.scheduler.places;
-        let submission = Submission { job, places, dir: places.resolve(&dir), codecs, is_read_often };
+        let submission = Submission { job, places, dir: places.resolve(&dir), codecs, uses };
         let record = self.execute(&submission, &dir, fingerprint, check);
         // What a failed job wrote may be what filled the disk.
         record.inspect_err(|_| drop(self.ledger.on_disk(|run_dir| run_dir.remove_work(&dir))))
@@ -262,8 +267,15 @@ impl<'a> Context<'a> {
         let mut outputs = Vec::new();
         for (name, &compression) in job.kind.outputs.iter().zip(&submission.codecs) {
             let (lines, bytes) = (counters.get(&lines_counter(name)), counters.get(&bytes_counter(name)));
-            let mut files =
-                DatasetFiles { dirs: vec![format!("{dir}/{name}")], lines, bytes, stored_bytes: 0, compression };
+            let is_binary = compression.is_none() && self.scheduler.engine.encoding() == Encoding::Binary;
+            let mut files = DatasetFiles {
+                dirs: vec![format!("{dir}/{name}")],
+                lines,
+                bytes,
+                stored_bytes: 0,
+                compression,
+                is_binary,
+            };
             self.ledger.on_disk(|run_dir| {
                 run_dir.seal(&files.dirs[0])?;
                 files.stored_bytes = files.measure(&run_dir.places)?;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::failure::Usage;
-use crate::run_dir::{self, DatasetFiles, Manifest, Stored};
+use crate::run_dir::{self, DatasetFiles, Manifest, Stored, index};
 use crate::storage;
 use anyhow::{Context, Result};
 
@@ -37,4 +37,11 @@ impl Previous {
             ..stored
         })
     }
+}
+
+/// Gives a part file a second name, and its index too if it has one.
+pub(super) fn link_part(from: &Path, to: &Path) -> std::io::Result<()> {
+    let has_index = !storage::is_remote(to) && index::beside(from).is_file();
+    storage::link(from, to)?;
+    if has_index { storage::link(&index::beside(from), &index::beside(to)) } else { Ok(()) }
 }

@@ -4,15 +4,14 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 
 use anyhow::{Context as _, Result};
-use quadmill_streaming::parts::{self, PartReader};
+use quadmill_streaming::parts;
 use quadmill_streaming::untyped::{Counters, Side, assume_type, bytes_counter, lines_counter};
-use quadmill_streaming::{Counts, Dataset, DatasetName, FilesRead, IoContext, Json, json};
+use quadmill_streaming::{Counts, Dataset, DatasetName, FilesRead, Json};
 use serde::Serialize;
 use serde_json::json;
 
 use super::context::{Context, files_of, handle};
-use crate::run_dir::{Batch, JOBS_VERSION};
-use crate::storage;
+use crate::run_dir::{Batch, JOBS_VERSION, for_each_in};
 use crate::submission::InputFile;
 
 /// The batches of a step that reads users' files: those of the previous run that still hold, and its own.
@@ -57,14 +56,12 @@ impl Reuse {
 
     /// Learns which files each task of the job has read. The previous batches count as the tasks after those.
     pub fn add_tasks(&mut self, step: &Context<'_>, read: &Dataset<Json<'_, FilesRead>>) -> Result<()> {
-        let open =
-            |path: &Path| PartReader::new(path, storage::open(path).doing(|| format!("read {}", path.display()))?);
         for (part, _) in
             if step.is_dry_run() { Vec::new() } else { files_of(&read.erased()).parts(step.scheduler.places)? }
         {
             let task = task_of(&part).unwrap_or_default();
-            Side { files: vec![part], ..Side::default() }.for_each_with(open, |line| {
-                let (read, batch) = (json::parse::<FilesRead>(line)?, self.batches.entry(task).or_default());
+            for_each_in::<Json<'_, FilesRead>>(&Side { files: vec![part], ..Side::default() }, |read| {
+                let (read, batch) = (read.get()?, self.batches.entry(task).or_default());
                 batch.files.extend(read.files.iter().filter_map(|file| self.keys.get(file)).cloned());
                 batch.files.dedup();
                 batch.counters.merge(&read.counters);
@@ -95,7 +92,7 @@ impl Reuse {
             for (sequence, (_, old, bytes)) in earlier.parts.iter().filter(|(of, ..)| of == name).enumerate() {
                 let new = parts::name(**task, sequence, step.scheduler.settings.codec);
                 let from = step.previous().context("there is no previous run")?.root.join(name).join(old);
-                let linked = storage::link(&from, &places.resolve(&files.dirs[0]).join(&new));
+                let linked = super::previous::link_part(&from, &places.resolve(&files.dirs[0]).join(&new));
                 linked.with_context(|| format!("cannot take over {}", from.display()))?;
                 files.stored_bytes += bytes;
                 batch.parts.push((name.to_owned(), new, *bytes));

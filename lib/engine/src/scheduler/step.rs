@@ -4,12 +4,12 @@ use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use anyhow::{Result, ensure};
-use quadmill_streaming::untyped::{Counters, assume_type};
-use quadmill_streaming::{Counts, Dataset, DatasetName};
+use quadmill_streaming::untyped::{Counters, JobType, assume_type, copying};
+use quadmill_streaming::{Counts, Dataset, DatasetName, Record, RecordType};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Context;
+use super::{COPY, Context};
 use crate::submission::InputFile;
 
 type Fill = Box<dyn Fn(Dataset<()>) + Sync>;
@@ -21,17 +21,29 @@ pub struct Step<'q> {
     pub(super) stage: &'static str,
     pub(super) name: &'static str,
     pub(super) inputs: Vec<(&'static str, Fill)>,
+    /// Those of the inputs whose blocks can have a dictionary.
+    pub(super) with_terms: Vec<&'static str>,
+    /// What it reads only if some other step is making it anyway.
+    pub(super) awaited: Vec<&'static str>,
     pub(super) outputs: Vec<&'static str>,
+    /// For each of those, the job that packs it for users.
+    pub(super) copies: Vec<&'static JobType>,
     /// Those of the outputs that it need not provide.
     pub(super) optional: Vec<&'static str>,
     /// All that it was given of the request.
     pub(super) recipe: Vec<Value>,
     pub(super) changed_in: u32,
+    pub(super) holds_others_back: bool,
     pub(super) body: Body<'q>,
     pub(super) summary: Summary<'q>,
 }
 
 impl Step<'_> {
+    /// All that it may read.
+    pub(super) fn reads(&self) -> impl Iterator<Item = &'static str> {
+        self.input_names().chain(self.awaited.iter().copied())
+    }
+
     pub(super) fn input_names(&self) -> impl Iterator<Item = &'static str> {
         self.inputs.iter().map(|(name, _)| *name)
     }
@@ -49,8 +61,25 @@ impl<'q, Q: Sync> Declaration<'q, Q> {
     pub fn new(request: &'q Q, stage: &'static str, name: &'static str) -> Self {
         let (body, summary): (Body<'_>, Summary<'_>) =
             (Box::new(|_| Ok(Counters::default())), Box::new(|_| Vec::new()));
-        let (inputs, outputs, optional, recipe) = Default::default();
-        Self { request, step: Step { stage, name, inputs, outputs, optional, recipe, changed_in: 0, body, summary } }
+        let (inputs, with_terms, awaited, outputs, copies, optional, recipe) = Default::default();
+        Self {
+            request,
+            step: Step {
+                stage,
+                name,
+                inputs,
+                with_terms,
+                awaited,
+                outputs,
+                copies,
+                optional,
+                recipe,
+                changed_in: 0,
+                holds_others_back: false,
+                body,
+                summary,
+            },
+        }
     }
 
     /// Takes a setting. `pick` is a plain function, so that it can hand nothing else out.
@@ -73,7 +102,8 @@ impl<'q, Q: Sync> Declaration<'q, Q> {
     }
 
     /// Takes another step's dataset.
-    pub fn read<R: 'static>(&mut self, dataset: DatasetName<R>) -> Input<R> {
+    pub fn read<R: RecordType + 'static>(&mut self, dataset: DatasetName<R>) -> Input<R> {
+        self.step.with_terms.extend(R::Of::HAS_TERMS.then_some(dataset.name()));
         let slot = Arc::new(OnceLock::new());
         let input = Input(slot.clone());
         self.step.inputs.push((dataset.name(), Box::new(move |dataset| _ = slot.set(assume_type(dataset)))));
@@ -81,18 +111,34 @@ impl<'q, Q: Sync> Declaration<'q, Q> {
     }
 
     /// Takes it only for some requests. The others give the step the fingerprint that it would have without this call.
-    pub fn read_if<R: 'static>(&mut self, applies: fn(&Q) -> bool, dataset: DatasetName<R>) -> Option<Input<R>> {
+    pub fn read_if<R: RecordType + 'static>(
+        &mut self,
+        applies: fn(&Q) -> bool,
+        dataset: DatasetName<R>,
+    ) -> Option<Input<R>> {
         applies(self.request).then(|| self.read(dataset))
     }
 
+    /// Lets a step that is making this dataset anyway end first, for [`Context::if_there`].
+    pub fn wait_for<R>(&mut self, dataset: DatasetName<R>) {
+        self.step.awaited.push(dataset.name());
+    }
+
+    /// Lets no other step start while it runs: it is quick, and its failure should not have to wait for a long job.
+    pub fn hold_others_back(&mut self) {
+        self.step.holds_others_back = true;
+    }
+
     /// Promises a dataset.
-    pub fn write<R>(&mut self, dataset: DatasetName<R>) -> Output<R> {
+    pub fn write<R: RecordType + 'static>(&mut self, dataset: DatasetName<R>) -> Output<R> {
         self.step.outputs.push(dataset.name());
+        // Only the type of its records can make lines of a binary dataset.
+        self.step.copies.push(&const { JobType { mapper: copying::<R>, ..COPY } });
         Output(dataset)
     }
 
     /// Offers a dataset that it provides only when that costs nothing, for [`Context::if_there`].
-    pub fn may_write<R>(&mut self, dataset: DatasetName<R>) -> Output<R> {
+    pub fn may_write<R: RecordType + 'static>(&mut self, dataset: DatasetName<R>) -> Output<R> {
         self.step.optional.push(dataset.name());
         self.write(dataset)
     }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use quadmill_streaming::untyped::{Output, SHUFFLE, Sink, SortedLines, assume_record};
-use quadmill_streaming::{Error, ErrorKind, Keys, Writer};
+use quadmill_streaming::{Encoding, Error, ErrorKind, Keys, Writer};
 
 use super::{Merge, Shuffle, Sorter};
 
@@ -28,8 +28,15 @@ pub fn sort<R>(
 ) -> Result<()> {
     let (keys, scratch) = (Keys { partition: 0, sort: usize::MAX }, std::env::temp_dir());
     let sorters = std::thread::available_parallelism().map_or(1, usize::from).min(MOST_SORTERS);
-    let shuffle =
-        Shuffle { keys, partitions: 1, hash: |_| 0, memory: memory as usize / sorters, scratch, combine: None };
+    let shuffle = Shuffle {
+        keys,
+        encoding: Encoding::Text,
+        partitions: 1,
+        hash: |_| 0,
+        memory: memory as usize / sorters,
+        scratch,
+        combine: None,
+    };
     let (sender, blocks) = mpsc::sync_channel::<Vec<u8>>(16);
     let blocks = Mutex::new(Some(blocks));
     let blocks = || blocks.lock().unwrap_or_else(PoisonError::into_inner);

@@ -8,7 +8,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 use quadmill_streaming::frames::FrameWriter;
-use quadmill_streaming::untyped::Sink;
 use quadmill_streaming::{IoContext, Result};
 
 use super::Shuffle;
@@ -18,16 +17,16 @@ enum Store {
     Disk(Arc<File>),
 }
 
-/// Lines that are sorted within each partition.
+/// Rows that are sorted within each partition.
 pub struct Run {
     store: Store,
-    /// Where each partition that has lines lies in the store, by ascending number.
+    /// Where each partition that has rows lies in the store, by ascending number.
     partitions: Vec<(u32, Range<u64>)>,
 }
 
 /// One partition of one run.
 pub enum Segment<'a> {
-    Lines(&'a [u8]),
+    Rows(&'a [u8]),
     Frames(FileRange),
 }
 
@@ -36,7 +35,7 @@ impl Run {
         let index = self.partitions.binary_search_by_key(&partition, |&(number, _)| number as usize).ok()?;
         let range = self.partitions[index].1.clone();
         Some(match &self.store {
-            Store::Memory(lines) => Segment::Lines(&lines[range.start as usize..range.end as usize]),
+            Store::Memory(rows) => Segment::Rows(&rows[range.start as usize..range.end as usize]),
             Store::Disk(file) => Segment::Frames(FileRange { file: Arc::clone(file), range }),
         })
     }
@@ -65,8 +64,8 @@ struct Disk<'a> {
 
 /// Writes a run, partition by partition.
 pub struct RunWriter<'a> {
-    /// All lines of a run in memory, or those of the next frame.
-    lines: Vec<u8>,
+    /// All rows of a run in memory, or those of the next frame.
+    rows: Vec<u8>,
     disk: Option<Disk<'a>>,
     /// The current partition's place in the store, so far.
     current: Range<u64>,
@@ -75,7 +74,7 @@ pub struct RunWriter<'a> {
 
 impl<'a> RunWriter<'a> {
     pub fn in_memory(bytes: usize) -> Self {
-        Self { lines: Vec::with_capacity(bytes), disk: None, current: 0..0, partitions: Vec::new() }
+        Self { rows: Vec::with_capacity(bytes), disk: None, current: 0..0, partitions: Vec::new() }
     }
 
     /// Appends to `file`, which is created if there is none yet.
@@ -91,14 +90,13 @@ impl<'a> RunWriter<'a> {
             frame_bytes: shuffle.frame_bytes(),
             scratch: &shuffle.scratch,
         };
-        Ok(Self { lines: Vec::new(), disk: Some(disk), current: end..end, partitions: Vec::new() })
+        Ok(Self { rows: Vec::new(), disk: Some(disk), current: end..end, partitions: Vec::new() })
     }
 
     #[inline]
-    pub fn push(&mut self, line: &[u8]) -> Result<()> {
-        self.lines.extend_from_slice(line);
-        self.lines.push(b'\n');
-        if self.disk.as_ref().is_some_and(|disk| self.lines.len() >= disk.frame_bytes) { self.flush() } else { Ok(()) }
+    pub fn push(&mut self, row: &[u8]) -> Result<()> {
+        self.rows.extend_from_slice(row);
+        if self.disk.as_ref().is_some_and(|disk| self.rows.len() >= disk.frame_bytes) { self.flush() } else { Ok(()) }
     }
 
     pub fn end_partition(&mut self, number: u32) -> Result<()> {
@@ -109,26 +107,20 @@ impl<'a> RunWriter<'a> {
     }
 
     pub fn finish(self) -> Run {
-        let store = self.disk.map_or(Store::Memory(self.lines), |disk| Store::Disk(disk.frames.into_inner()));
+        let store = self.disk.map_or(Store::Memory(self.rows), |disk| Store::Disk(disk.frames.into_inner()));
         Run { store, partitions: self.partitions }
     }
 
     fn flush(&mut self) -> Result<()> {
         match &mut self.disk {
-            None => self.current.end = self.lines.len() as u64,
-            Some(_) if self.lines.is_empty() => {}
+            None => self.current.end = self.rows.len() as u64,
+            Some(_) if self.rows.is_empty() => {}
             Some(disk) => {
-                self.current.end += disk.frames.write(&self.lines).doing(|| writing(disk.scratch))? as u64;
-                self.lines.clear();
+                self.current.end += disk.frames.write(&self.rows).doing(|| writing(disk.scratch))? as u64;
+                self.rows.clear();
             }
         }
         Ok(())
-    }
-}
-
-impl Sink for RunWriter<'_> {
-    fn write(&mut self, _: usize, lines: &[u8]) -> Result<()> {
-        quadmill_streaming::lines::records(lines).try_for_each(|line| self.push(line))
     }
 }
 

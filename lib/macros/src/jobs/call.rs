@@ -41,7 +41,8 @@ pub fn expand(job: &Job) -> TokenStream {
     let join = job.join.iter().map(|join| {
         let (table, entries) = (&join.table.field.name, join.entries_per_row);
         let (key, in_reducers, may_hold) = (kebab(table), job.name_in_reducers(join), !join.is_always_in_reducers);
-        quote!(call.add_join(#key, self.#table, #entries, #in_reducers, &|bytes| #may_hold && _fits(bytes));)
+        let value = lasting(&join.table.target);
+        quote!(call.add_join::<#value, _>(#key, self.#table, #entries, #in_reducers, &|bytes| #may_hold && _fits(bytes));)
     });
     let shuffle = job.shuffle.as_ref().map_or(quote!(()), |shuffle| lasting(&shuffle.record));
     let (outputs, datasets): (Vec<_>, Vec<_>) =

@@ -88,6 +88,7 @@ fn job_type(job: &Job) -> TokenStream {
     let tables = job.tables.iter().map(|table| kebab(&table.field.name));
     let tables = tables.chain(job.folders.iter().map(kebab));
     let outputs = job.outputs.iter().map(|output| kebab(&output.name));
+    let forwarded = job.shuffle.as_ref().filter(|_| only_forwards(job)).map_or(quote!(()), |it| lasting(&it.record));
     quote! {
         pub const JOB_TYPE: lib::untyped::JobType = lib::untyped::JobType {
             name: #name,
@@ -96,7 +97,7 @@ fn job_type(job: &Job) -> TokenStream {
             tables: &[#(#tables),*],
             outputs: &[#(#outputs),*],
             check_params: |setup| Setup::of(setup).map(drop),
-            mapper: lib::untyped::forwarding,
+            mapper: lib::untyped::forwarding::<#forwarded>,
             shuffles: #shuffles,
             reduce: None,
         };
@@ -121,13 +122,15 @@ fn writers(name: &Ident, outputs: &[Field]) -> TokenStream {
 /// The method for each input, and the arms that call it with the lines of `block`.
 fn input_methods(job: &Job, out: &TokenStream) -> (Vec<TokenStream>, Vec<TokenStream>) {
     let each = job.inputs.iter().enumerate().map(|(index, Input { field: Field { attrs, name, ty }, reading })| {
-        let for_each = |action| quote!(lib::Records::<#ty>::new(block).encoded().try_for_each(|line| #action));
+        let records = quote!(lib::Records::<#ty>::new(origin.layout, block));
         let (argument, call) = match reading {
-            Reading::Decoded => (quote!(#ty), for_each(quote!(self.0.#name(line.get()?, out)))),
-            Reading::Encoded => (quote!(lib::Encoded<'_, #ty>), for_each(quote!(self.0.#name(line, out)))),
-            Reading::Block => (quote!(lib::Records<'_, #ty>), quote!(self.0.#name(lib::Records::new(block), out))),
+            Reading::Decoded => (quote!(#ty), quote!(#records.for_each(|record| self.0.#name(record, out)))),
+            Reading::Encoded => {
+                (quote!(lib::Encoded<'_, #ty>), quote!(#records.for_each_encoded(|record| self.0.#name(record, out))))
+            }
+            Reading::Block => (quote!(lib::Records<'_, #ty>), quote!(self.0.#name(#records, out))),
             Reading::Forward => {
-                let call = for_each(quote!(out.shuffle.push_encoded(line)));
+                let call = quote!(#records.for_each_encoded(|record| out.shuffle.push_encoded(record)));
                 return (quote!(), quote!(#index => #call,));
             }
         };
@@ -223,10 +226,10 @@ fn reducer(Shuffle { record, keys, has_combiner }: &Shuffle) -> TokenStream {
             }
         };
         bound = quote!(C: Combine);
-        combiner = quote!(Some(|setup, lines, columns, output| {
+        combiner = quote!(Some(|setup, lines, by, output| {
             let (mut combiner, mut counters) = (C::from_setup(&Setup::of(setup)?)?, Counters::default());
             let out = &mut MapOut::new(output, &mut counters).shuffle;
-            lib::untyped::for_each_group(lines, columns, |group| combiner.combine(group, out))
+            lib::untyped::for_each_group(lines, by, |group| combiner.combine(group, out))
         }));
     }
     quote! {
@@ -244,10 +247,10 @@ fn reducer(Shuffle { record, keys, has_combiner }: &Shuffle) -> TokenStream {
                 job: JOB_TYPE.name,
                 keys: KEYS,
                 combiner: #combiner,
-                reducer: |setup, lines, columns, output| {
+                reducer: |setup, lines, by, output| {
                     let (mut reducer, mut counters) = (R::from_setup(&Setup::of(setup)?)?, Counters::default());
                     let out = &mut Out::new(output, &mut counters);
-                    lib::untyped::for_each_group(lines, columns, |group| reducer.reduce(group, out))?;
+                    lib::untyped::for_each_group(lines, by, |group| reducer.reduce(group, out))?;
                     Ok(output.add_counts(&counters))
                 },
             }
@@ -257,7 +260,7 @@ fn reducer(Shuffle { record, keys, has_combiner }: &Shuffle) -> TokenStream {
 
 fn join(job: &Job, join @ Join { table: Table { field, target: value, .. }, probe, .. }: &Join) -> TokenStream {
     let (row, table, in_reducers) = (&field.ty, kebab(&field.name), job.name_in_reducers(join));
-    let (value_type, probe_type) = (lasting(value), lasting(probe));
+    let (row_type, value_type, probe_type) = (lasting(row), lasting(value), lasting(probe));
     let (methods, arms) = input_methods(job, &quote!(Probes<'_>));
     let inputs = job.inputs.iter().map(|input| kebab(&input.field.name));
     let tables = job.tables.iter().map(|table| kebab(&table.field.name));
@@ -276,6 +279,7 @@ fn join(job: &Job, join @ Join { table: Table { field, target: value, .. }, prob
 
         impl<J: Join> lib::join::JoinTask for Task<J> {
             const TABLE: &'static str = #table;
+            type Row = #row_type;
             type Value = #value_type;
             type Probe = #probe_type;
             type Counters = Counters;
@@ -284,18 +288,23 @@ fn join(job: &Job, join @ Join { table: Table { field, target: value, .. }, prob
                 J::from_setup(&Setup::of(setup)?).map(Self)
             }
 
-            fn entries(row: &[u8], entries: &mut Entries<'_>) -> lib::Result<()> {
-                J::entries(lib::Record::decode(row)?, entries)
+            #[inline]
+            fn entries(row: <#row_type as lib::RecordType>::Of<'_>, entries: &mut Entries<'_>) -> lib::Result<()> {
+                J::entries(row, entries)
             }
 
-            fn probe(&mut self, input: usize, block: &[u8], out: &mut Probes<'_>) -> lib::Result<()> {
-                match input { #(#arms)* _ => Ok(()) }
+            fn probe(&mut self, origin: lib::Origin<'_>, block: &[u8], out: &mut Probes<'_>) -> lib::Result<()> {
+                match origin.input { #(#arms)* _ => Ok(()) }
             }
 
             #[inline]
-            fn joined(probe: &[u8], value: Option<&[u8]>, output: &mut lib::untyped::Output<'_>, counters: &mut Counters) -> lib::Result<()> {
-                let value = value.map(lib::Record::decode).transpose()?;
-                J::joined(lib::Record::decode(probe)?, value, &mut Out::new(output, counters))
+            fn joined(
+                probe: <#probe_type as lib::RecordType>::Of<'_>,
+                value: Option<<#value_type as lib::RecordType>::Of<'_>>,
+                output: &mut lib::untyped::Output<'_>,
+                counters: &mut Counters,
+            ) -> lib::Result<()> {
+                J::joined(probe, value, &mut Out::new(output, counters))
             }
         }
 

@@ -25,7 +25,7 @@ type Visit<'a> = dyn FnMut(&Evidence<'_>, [Option<Id>; 2], Details) + 'a;
 
 /// The edge of the hypergraph that a line is of. It stands for the line's link, or for its group, any two of whose terms are one step apart.
 fn hyperedge(line: &Evidence<'_>, details: &Details) -> Id {
-    details.group_ids().map_or(Id::of(line.details.text()).and(Id::of(line.a)).and(Id::of(line.b)), |[group, _]| group)
+    details.group_ids().map_or(Id::of(line.details.bytes()).and(Id::of(line.a)).and(Id::of(line.b)), |[group, _]| group)
 }
 
 /// The steps between two nodes by the lines of a dataset. `nodes` has the node of each term that may be passed.

@@ -99,7 +99,7 @@ fn axioms_near(results: &Results, terms: &[Id], with_refused: bool) -> Result<Ve
             let leads_only_to_class = matches!(verdict.rule, Some(Rule::Union | Rule::OneOf | Rule::HasValueBack));
             let terms = verdict.terms.iter().take(if leads_only_to_class { 1 } else { usize::MAX });
             new.extend(terms.map(|term| Id::of(term.as_bytes())).filter(|&term| seen.insert(term)));
-            by_line.insert(line.text().to_owned(), verdict);
+            by_line.insert(line.bytes().to_owned(), verdict);
             Ok(())
         })?;
     }
@@ -131,7 +131,7 @@ impl<'r> Reasoner<'r> {
             scope.extend(subjects.map(|subject| keys::as_subject(Id::of(subject.as_bytes()))));
         }
         // Of equally strong derivations the same is shown, however the lines lie.
-        axioms.sort_by(|a, b| (!a.0.accepted, a.1.field().text()).cmp(&(!b.0.accepted, b.1.field().text())));
+        axioms.sort_by(|a, b| (!a.0.accepted, a.1.field().bytes()).cmp(&(!b.0.accepted, b.1.field().bytes())));
         let rules = Self::rules(&axioms, None)?;
         Ok(Self { results, axioms, rules, scope })
     }

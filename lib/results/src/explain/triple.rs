@@ -160,7 +160,7 @@ fn removal(
         let violation = line.get()?;
         let loser = violation.triples.first().filter(|_| violation.removed);
         if loser.is_some_and(|loser| consequences.iter().any(|known| known.triple() == loser.triple())) {
-            causes.push((line.text().to_owned(), violation));
+            causes.push((line.bytes().to_owned(), violation));
         }
         Ok(())
     })?;
@@ -171,7 +171,7 @@ fn removal(
         results.for_each(repair::VIOLATIONS, |line| {
             let violation = line.get()?;
             if violation.removed && violation.reason().as_bytes() == reason {
-                causes.push((line.text().to_owned(), violation));
+                causes.push((line.bytes().to_owned(), violation));
             }
             Ok(())
         })?;

@@ -173,8 +173,9 @@ fn left_out(results: &Results, members: &HashSet<Id>) -> Result<Vec<LeftOut>> {
 /// The conflicts between the values of these subjects, in order.
 pub fn conflicts(results: &Results, subjects: impl IntoIterator<Item = Id>) -> Result<Vec<Conflict>> {
     let mut found = BTreeMap::new();
-    results
-        .about_if_kept(CONFLICTS, subjects, |line| line.get().map(|it| _ = found.insert(line.text().to_owned(), it)))?;
+    results.about_if_kept(CONFLICTS, subjects, |line| {
+        line.get().map(|it| _ = found.insert(line.bytes().to_owned(), it))
+    })?;
     Ok(found.into_values().collect())
 }
 

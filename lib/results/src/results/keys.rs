@@ -1,5 +1,8 @@
 //! What the lines of each dataset are looked up by.
 
+use std::borrow::Cow;
+
+use quadmill_engine::run_dir::index::Keys;
 use quadmill_rdf::literal::Literal;
 use quadmill_rdf::{Quad, Triple, term};
 use quadmill_stages::disambiguate::Split;
@@ -12,9 +15,6 @@ use quadmill_stages::{
     words,
 };
 use quadmill_streaming::{Fields, Id, Record, Result, json};
-
-/// Gives the keys of a line. A change here needs another `index::FORMAT`.
-pub type Keys = fn(&[u8], &mut dyn FnMut(Id)) -> Result<()>;
 
 const LONGEST_LABEL: usize = 300;
 
@@ -60,10 +60,24 @@ pub static BY_DATASET: [(&str, Keys); 28] = [
             .map(|it: Violation| it.triples.iter().take(1).for_each(|loser| key(Id::of(loser.subject.as_bytes()))))
     }),
     (concepts::CONCEPT_EVIDENCE.name(), |line, key| {
-        json::parse(line)
-            .map(|it: concepts::PairVerdict| [it.a, it.b].iter().for_each(|iri| key(Id::of(iri.as_bytes()))))
+        json::parse(line).map(|it: ConceptPair| [it.a, it.b].iter().for_each(|iri| key(Id::of(iri.as_bytes()))))
     }),
 ];
+
+/// All that is read of a line of `concept-evidence`.
+#[derive(serde::Deserialize)]
+struct ConceptPair<'a> {
+    #[serde(borrow)]
+    a: Cow<'a, str>,
+    #[serde(borrow)]
+    b: Cow<'a, str>,
+}
+
+/// Those of a dataset of a run that keeps all. There `quads` is searched, and never `consolidated`.
+pub fn in_full_run(name: &str) -> Option<Keys> {
+    let found = BY_DATASET.iter().find(|(dataset, _)| *dataset == name && name != consolidate::CONSOLIDATED.name());
+    found.map(|&(_, keys)| keys)
+}
 
 /// The key of the labels with a word.
 pub fn of_word(word: &str) -> Id {

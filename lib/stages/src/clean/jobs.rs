@@ -1,7 +1,7 @@
 //! The jobs of the stage.
 
 use quadmill_rdf::Quad;
-use quadmill_streaming::{CountsBy, Encoded, IdMap, Json, PerByte, TextTable, jobs};
+use quadmill_streaming::{CountsBy, IdMap, Json, PerByte, TextTable, jobs};
 
 use super::{Ballot, Cause, Conflict, LeftOut, Listed, Namespaces, Offer, Properties, Replacement, Sifted, SourceSeen};
 use crate::blacklist::Blacklist;
@@ -17,7 +17,7 @@ jobs! {
     /// statements with which these axioms name classes and properties.
     Sift = "clean-sift" {
         params: { cause: Cause, blacklist: Blacklist },
-        inputs: { #[encoded] quads: Quad<'_> },
+        inputs: { quads: Quad<'_> },
         tables: { axioms: Axiom<'_> => PerByte<1> },
         join: { removals: Removal<'_> => Removal<'_> },
         probe: Sifted<'_>,
@@ -52,9 +52,9 @@ jobs! {
 
     /// Picks the statements whose ranks a repair needs: the supports of violations, and those that may be axioms.
     Suspects = "clean-suspects" {
-        inputs: { #[encoded] quads: Quad<'_> },
+        inputs: { quads: Quad<'_> },
         join: { supports: DiagnosisPart<'_> => () },
-        probe: Encoded<'_, Quad<'_>>,
+        probe: Quad<'_>,
         outputs: { suspects: Quad<'_> },
     }
 

@@ -72,7 +72,7 @@ impl Alignment<'_> {
     fn repeating_side(&self, pair: Pair) -> Option<usize> {
         (0..2).find(|&side| {
             let (own, other) = (self.concept(side, pair), self.concept(1 - side, pair));
-            let first = self.partners[1 - side].get(&other.key()).map(|&(at, _)| &self.sides[side].concepts[at]);
+            let first = self.partners[1 - side].get(&other.key()).map(|&(at, _)| &*self.sides[side].concepts[at]);
             !self.partners[side].contains_key(&own.key()) && first.is_some_and(|first| are_twins([own, first], other))
         })
     }

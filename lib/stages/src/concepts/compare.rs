@@ -7,9 +7,12 @@ mod classes;
 mod meaning;
 mod properties;
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use itertools::Itertools;
 use quadmill_streaming::Id;
+use smallvec::SmallVec;
 
 use super::alignment::WORTH_A_LOOK;
 use super::facts::SAMPLE;
@@ -38,7 +41,7 @@ pub type Pair = [usize; 2];
 #[derive(Default)]
 #[allow(missing_docs)]
 pub struct Side {
-    pub concepts: Vec<ConceptProfile>,
+    pub concepts: Vec<Arc<ConceptProfile>>,
     pub forests: Vec<Option<Forest>>,
     pub places: HashMap<Key, usize>,
     pub is_whole: bool,
@@ -46,12 +49,12 @@ pub struct Side {
     pub size: u32,
     pub vocabulary: Id,
     pub name: String,
-    children: HashMap<Key, Vec<Key>>,
+    children: HashMap<Key, SmallVec<[Key; 4]>>,
 }
 
 impl Side {
     /// Adds a concept.
-    pub fn push(&mut self, concept: ConceptProfile, forest: Option<Forest>) {
+    pub fn push(&mut self, concept: Arc<ConceptProfile>, forest: Option<Forest>) {
         self.places.insert(concept.key(), self.concepts.len());
         concept.parents.iter().for_each(|&parent| self.children.entry(parent).or_default().push(concept.key()));
         self.concepts.push(concept);
@@ -134,11 +137,12 @@ fn dice(a: &[Token], b: &[Token]) -> f32 {
 
 /// The Jaccard index of the instances, if both have enough to tell.
 fn shared_instances([a, b]: [&[Token]; 2]) -> Option<f32> {
-    let mut all = [a, b].concat();
-    all.sort_unstable();
-    let sample = Vec::from_iter(all.chunk_by(|a, b| a == b).take(SAMPLE));
-    let shared = sample.iter().filter(|same| same.len() > 1).count();
-    (a.len().min(b.len()) >= FEWEST_INSTANCES).then(|| shared as f32 / sample.len() as f32)
+    if a.len().min(b.len()) < FEWEST_INSTANCES {
+        return None;
+    }
+    let sample = a.iter().merge(b).dedup_with_count().take(SAMPLE);
+    let (shared, all) = sample.fold((0, 0), |(shared, all), (times, _)| (shared + usize::from(times > 1), all + 1));
+    Some(shared as f32 / all as f32)
 }
 
 impl<'a> Comparison<'a> {
@@ -160,7 +164,7 @@ impl<'a> Comparison<'a> {
     }
 
     fn concepts(&self, pair: Pair) -> [&'a ConceptProfile; 2] {
-        [0, 1].map(|side| &self.sides[side].concepts[pair[side]])
+        [0, 1].map(|side| &*self.sides[side].concepts[pair[side]])
     }
 
     /// Whether a concept of the first side and one of the second are one, or sure partners.

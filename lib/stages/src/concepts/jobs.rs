@@ -6,6 +6,7 @@ use quadmill_streaming::{Encoded, Id, IdMap, Json, Packed, jobs};
 use super::clusters::Proposal;
 use super::facts::{ConceptFact, TermFact};
 use super::forest::{BackgroundFact, Category, ForestRow, Hit, PageFact, SearchRow, TreeNode};
+use super::profile_table::ProfileTable;
 use super::similar::{BlockEntry, Frequencies, Frequency, TokenSet};
 use super::vocabularies::{Directory, Draft, Membership, OutlineFact, Vocabulary, VocabularyNamespace};
 use super::{ConceptLink, Method, PairVerdict, Settings, VocabularyPairRow, VocabularyRow};
@@ -127,7 +128,7 @@ jobs! {
 
     /// Sends each concept to the vocabularies in which it has a candidate, and to those that are closest to its own.
     Route = "concepts-route" {
-        params: { method: Method },
+        params: { method: Method, skips_profiles: bool },
         inputs: {
             #[forward] profiles: VocabularyRow<'_>,
             forests: ForestRow<'_>,
@@ -143,6 +144,7 @@ jobs! {
     Align = "concepts-align" {
         params: { method: Method, min_confidence: f64 = Settings::default().min_confidence, vocabularies: u64 },
         inputs: { #[forward] meetings: VocabularyPairRow<'_> },
+        tables: { #[optional] profiles: VocabularyRow<'_> => ProfileTable },
         shuffle: VocabularyPairRow<'_>,
         outputs: { proposals: Proposal<'_>, edges: Edge },
     }

@@ -1,5 +1,9 @@
 //! The names of concepts, and how alike two of them are.
 
+use std::cell::RefCell;
+
+use compact_str::CompactString;
+use foldhash::HashMap;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +12,7 @@ use crate::link::{Token, token};
 use crate::words;
 
 const MOST_WORDS: usize = 12;
+const MOST_REMEMBERED: usize = 1 << 14;
 const LONGEST_ACRONYM: usize = 7;
 /// The likeness of two forms of one word.
 const INFLECTED: f32 = 0.9;
@@ -21,11 +26,12 @@ const DECISIVE: [&str; 12] =
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct NameWord {
     /// In the singular.
-    pub form: String,
+    pub form: CompactString,
     /// Its stem.
     pub stem: Token,
     /// From 1 down, the more concepts of the vocabulary have it.
     pub weight: f32,
+    is_decisive: bool,
 }
 
 /// Which way a property's name points.
@@ -89,14 +95,31 @@ fn singular(word: &str) -> String {
 impl NameWord {
     /// `written` is the word with its accents, which the stemmers of other languages need.
     fn new(word: &str, written: &str, language: Language) -> Self {
-        let form = singular(word);
-        let stem = language.stem(if language.is_english() { &form } else { written });
-        Self { stem: token(stem.as_bytes()), form, weight: 1.0 }
+        thread_local! {
+            /// Stemming is slow, and most words have been met before.
+            static ENGLISH: RefCell<HashMap<CompactString, NameWord>> = RefCell::default();
+        }
+        let make = || {
+            let form = singular(word);
+            let stem = token(language.stem(if language.is_english() { &form } else { written }).as_bytes());
+            let is_decisive =
+                DECISIVE.contains(&&*form) || form.len() == 1 || form.contains(|c: char| c.is_ascii_digit());
+            Self { stem, form: form.into(), weight: 1.0, is_decisive }
+        };
+        if language != Language::ENGLISH {
+            return make();
+        }
+        ENGLISH.with_borrow_mut(|known| {
+            if known.len() > MOST_REMEMBERED {
+                known.clear();
+            }
+            known.entry(word.into()).or_insert_with(make).clone()
+        })
     }
 
     /// Whether a name that lacks it cannot mean the same.
     pub fn is_decisive(&self) -> bool {
-        DECISIVE.contains(&&*self.form) || self.form.len() == 1 || self.form.contains(|c: char| c.is_ascii_digit())
+        self.is_decisive
     }
 
     /// Whether the two differ by one slip of the pen, well inside.
@@ -226,7 +249,8 @@ impl<'a> Pairing<'a> {
         // The stemmers of other languages take off little but the endings of number, case and gender.
         let stem = if names.iter().any(|name| name.language.is_english()) { stem } else { INFLECTED };
         let letters = |words: &'a [NameWord]| words.iter().flat_map(|word| word.form.bytes());
-        if letters(own).eq(letters(theirs)) {
+        let len = |words: &[NameWord]| words.iter().map(|word| word.form.len()).sum::<usize>();
+        if len(own) == len(theirs) && letters(own).eq(letters(theirs)) {
             pairing.likeness = [[1.0; MOST_WORDS]; 2];
             return pairing;
         }
@@ -252,7 +276,11 @@ impl<'a> Pairing<'a> {
     fn pair_contractions(&mut self, side: usize) {
         let theirs = &self.names[1 - side].words;
         for (at, word) in self.names[side].words.iter().enumerate() {
-            for run in (0..theirs.len()).flat_map(|start| (start + 2..=theirs.len()).map(move |end| start..end)) {
+            // Either way the run starts with the word's first letter.
+            let first = word.form.as_bytes().first();
+            let starts =
+                (1..theirs.len()).map(|next| next - 1).filter(|&start| theirs[start].form.as_bytes().first() == first);
+            for run in starts.flat_map(|start| (start + 2..=theirs.len()).map(move |end| start..end)) {
                 if self.likeness[side][at] > 0.0
                     || self.likeness[1 - side][run.clone()].iter().any(|&taken| taken > 0.0)
                 {

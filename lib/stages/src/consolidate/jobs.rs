@@ -1,7 +1,7 @@
 //! The jobs of the stage.
 
 use quadmill_rdf::{Quad, Triple};
-use quadmill_streaming::{Encoded, PerByte, jobs};
+use quadmill_streaming::{PerByte, jobs};
 
 use super::{Changes, Slice};
 use crate::identity::Identity;
@@ -37,18 +37,18 @@ jobs! {
 
     /// Replaces subjects by their pivots in a join, and leaves out the owl:sameAs statements.
     Subjects = "consolidate-subjects" {
-        inputs: { #[encoded] quads: Quad<'_> },
+        inputs: { quads: Quad<'_> },
         #[in_reducers] join: { identities: Identity<'_> => &'_ [u8] },
-        probe: Encoded<'_, Quad<'_>>,
+        probe: Quad<'_>,
         outputs: { half_consolidated: Quad<'_> },
         counters: { changes: Changes },
     }
 
     /// Replaces objects by their pivots in a join.
     Objects = "consolidate-objects" {
-        inputs: { #[encoded] quads: Quad<'_> },
+        inputs: { quads: Quad<'_> },
         #[in_reducers] join: { identities: Identity<'_> => &'_ [u8] },
-        probe: Encoded<'_, Quad<'_>>,
+        probe: Quad<'_>,
         outputs: { consolidated: Quad<'_> },
         counters: { changes: Changes },
     }

@@ -17,7 +17,7 @@ jobs! {
     /// statements behind those, and all that tells how strongly two members belong together.
     Traits = "disambiguate-traits" {
         params: { in_full: bool, blacklist: Blacklist },
-        inputs: { #[encoded] quads: Quad<'_>, list_axioms: Axiom<'_>, #[encoded] evidence: Evidence<'_> },
+        inputs: { quads: Quad<'_>, list_axioms: Axiom<'_>, #[encoded] evidence: Evidence<'_> },
         tables: { axioms: Axiom<'_> => Rules },
         join: { members: Identity<'_> => Id },
         probe: TraitProbe<'_>,

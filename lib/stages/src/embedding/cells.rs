@@ -61,7 +61,7 @@ pub struct Cells(Vec<(Id, Vector)>);
 
 impl Cells {
     /// Loads the centroids. Without any there is one cell.
-    pub fn load(table: &Table<Centroid<'static>, PerByte<2>>) -> Result<Self> {
+    pub fn load(table: &Table<Centroid<'static>, PerByte<3>>) -> Result<Self> {
         let mut centroids = Vec::with_capacity(table.capacity());
         table.for_each(|Centroid { cell, vector }| vector.get().map(|vector| centroids.push((cell, vector))))?;
         if centroids.is_empty() {

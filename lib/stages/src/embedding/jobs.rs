@@ -26,14 +26,14 @@ jobs! {
     Centre = "embedding-centre" {
         params: { sampling: Sampling },
         inputs: { vectors: Embedded<'_> },
-        tables: { totals: Total<'_> => PerByte<4> },
+        tables: { totals: Total<'_> => PerByte<5> },
         outputs: { vectors: Embedded<'_>, sample: Embedded<'_>, seeds: Centroid<'_> },
     }
 
     /// A round of k-means: each centroid moves to the mean of the vectors that it is nearest to.
     Cluster = "embedding-cluster" {
         inputs: { sample: Embedded<'_> },
-        tables: { centroids: Centroid<'_> => PerByte<2> },
+        tables: { centroids: Centroid<'_> => PerByte<3> },
         shuffle: Centroid<'_>,
         outputs: { centroids: Centroid<'_> },
     }
@@ -42,7 +42,7 @@ jobs! {
     Probe = "embedding-probe" {
         params: { search: Search },
         inputs: { vectors: Embedded<'_> },
-        tables: { centroids: Centroid<'_> => PerByte<2> },
+        tables: { centroids: Centroid<'_> => PerByte<3> },
         shuffle: Visit<'_>,
         outputs: { candidates: Candidates<'_> },
         counters: { crowded_out },

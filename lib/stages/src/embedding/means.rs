@@ -65,7 +65,7 @@ pub struct Centres {
 
 impl Centres {
     /// Reads the table twice, so that it is not held twice.
-    pub fn load(totals: &Table<Total<'static>, PerByte<4>>) -> Result<Self> {
+    pub fn load(totals: &Table<Total<'static>, PerByte<5>>) -> Result<Self> {
         let (mut of_all, mut of_homes) = (Vec::new(), HashMap::default());
         totals.for_each(|Total { home, sum }| {
             if home.is_none() {

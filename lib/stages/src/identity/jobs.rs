@@ -81,17 +81,18 @@ jobs! {
         counters: { oversized_components },
     }
 
-    /// Lists the identifiers that have needless percent-encoding.
-    EncodedIris = "identity-encoded" {
+    /// In one scan, lists the identifiers that have needless percent-encoding, and picks the statements that give names
+    /// and those that give traits.
+    Survey = "identity-survey" {
         params: { grounds: Grounds },
-        inputs: { #[encoded] quads: Quad<'_> },
-        outputs: { encoded: Spelling<'_> },
+        inputs: { #[block] quads: Quad<'_> },
+        outputs: { encoded: Spelling<'_>, name_quads: Quad<'_>, trait_quads: Quad<'_> },
     }
 
     /// Lists the identifiers that are the decoded forms of those.
     DecodedIris = "identity-decoded" {
         params: { grounds: Grounds },
-        inputs: { quads: Quad<'_> },
+        inputs: { #[block] quads: Quad<'_> },
         join: { encoded: Spelling<'_> => () },
         probe: Spelling<'_>,
         outputs: { decoded: Spelling<'_> },
@@ -108,7 +109,7 @@ jobs! {
     /// notes the values that may be placeholders.
     Claims = "identity-claims" {
         params: { grounds: Grounds, void_values: PlaceholderList, min_void_holders: Option<u32> },
-        inputs: { #[encoded] quads: Quad<'_>, #[encoded] inferred: Quad<'_>, list_axioms: Axiom<'_> },
+        inputs: { #[block] quads: Quad<'_>, inferred: Quad<'_>, list_axioms: Axiom<'_> },
         tables: { axioms: Axiom<'_> => Rules },
         shuffle: Claim<'_>,
         outputs: {
@@ -222,8 +223,8 @@ jobs! {
         params: { pivot: Pivot },
         inputs: {
             #[block] quads: Quad<'_>,
-            #[block] ranked_quads: RankedQuad<'_>,
-            #[block] former_members: Identity<'_>,
+            ranked_quads: RankedQuad<'_>,
+            former_members: Identity<'_>,
         },
         tables: { members: Member => IdMap<Id>, ranks: SourceRank<'_> => IdMap<Rank> },
         shuffle: Usage<'_>,
@@ -235,13 +236,13 @@ jobs! {
     Usages = "identity-join" {
         params: { pivot: Pivot },
         inputs: {
-            #[encoded] quads: Quad<'_>,
-            #[encoded] ranked_quads: RankedQuad<'_>,
-            #[encoded] former_members: Identity<'_>,
+            quads: Quad<'_>,
+            ranked_quads: RankedQuad<'_>,
+            former_members: Identity<'_>,
         },
         tables: { ranks: SourceRank<'_> => IdMap<Rank> },
         #[in_reducers] join: { members: Member => Id },
-        probe: Encoded<'_, Usage<'_>>,
+        probe: Usage<'_>,
         outputs: { usages: Usage<'_> },
     }
 

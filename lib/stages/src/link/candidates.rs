@@ -1,13 +1,16 @@
 //! Choosing an entity's candidates by the blocking keys that others share with it.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use itertools::Itertools;
-use quadmill_streaming::{Error, Id, Result};
+use quadmill_streaming::{Footprint, Id, IdMap, Result, Table};
+use serde::{Deserialize, Serialize};
 
 use super::Token;
 use super::blocking::FULL_IMPORTANCE;
+use super::records::SmallBlock;
 use super::weights::MOST_OF_ONE_DATASET;
 
 const UNIT: f32 = 1000.0;
@@ -20,27 +23,54 @@ const LEAST_SHARE: f32 = 0.3;
 const LEAST_SHARED: f32 = 0.45;
 /// With more, the crawl is taken for a part of the web.
 const FEW_DATASETS: usize = 8;
-const TOKEN_DIGITS: usize = 8;
+const USUAL_HOLDERS: usize = 400;
 
-/// Spells the entities of one dataset that have a key, each with the key's importance to it. Those of several datasets
-/// may follow one another.
-pub fn holders(home: Token, nodes: impl Iterator<Item = (Id, u32)>) -> Vec<u8> {
-    let mut text = format!("{home:0TOKEN_DIGITS$x}").into_bytes();
-    for (node, importance) in nodes {
-        text.extend_from_slice(&node.spelling());
-        text.push(b'0' + importance as u8);
-    }
-    text.push(b',');
-    text
+/// An entity that has a key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct BlockMember {
+    /// Its dataset.
+    pub home: Token,
+    /// Its identifier.
+    pub node: Id,
+    /// What the key means to it.
+    pub importance: u8,
 }
 
-fn parse_holders(text: &[u8]) -> Option<(Token, impl Iterator<Item = (Id, u32)>)> {
-    let (home, nodes) = text.split_at_checked(TOKEN_DIGITS)?;
-    let holder = |text: &[u8]| Some((Id::parse(&text[..Id::LEN])?, char::from(text[Id::LEN]).to_digit(10)?));
-    Some((
-        Token::from_str_radix(str::from_utf8(home).ok()?, 16).ok()?,
-        nodes.chunks_exact(Id::LEN + 1).filter_map(holder),
-    ))
+/// The members of all small blocks. Without it, each member of a block is sent all the others.
+pub struct BlockTable {
+    /// Where those of each block start, and how many they are.
+    spans: IdMap<(usize, usize)>,
+    members: Vec<BlockMember>,
+}
+
+impl Footprint for BlockTable {
+    fn memory(lines: u64, bytes: u64) -> u64 {
+        IdMap::<(usize, usize)>::memory(lines, 0) + bytes * 9 / 8
+    }
+}
+
+impl BlockTable {
+    /// Loads them.
+    pub fn load(blocks: &Table<SmallBlock<'static>, Self>) -> Result<Arc<Self>> {
+        blocks.shared(|| {
+            let mut members = Vec::new();
+            let spans = IdMap::build(blocks.capacity(), |insert| {
+                blocks.for_each(|block| {
+                    let start = members.len();
+                    members.append(&mut block.members.get()?);
+                    insert(block.block, (start, members.len()));
+                    Ok(())
+                })
+            })?;
+            Ok(Self { spans, members })
+        })
+    }
+
+    /// Those of a block.
+    #[inline]
+    pub fn members(&self, block: Id) -> Option<&[BlockMember]> {
+        self.spans.get(block).map(|(start, end)| &self.members[start..end])
+    }
 }
 
 /// An entity that shares keys with the one that chooses. Those that share most sort first.
@@ -55,8 +85,12 @@ struct Holder {
 
 impl Holder {
     fn shared(&self) -> f32 {
-        self.units.0 as f32 / UNIT
+        shared(self.units.0)
     }
+}
+
+fn shared(units: u32) -> f32 {
+    units as f32 / UNIT
 }
 
 /// The summed rarity of the keys that others share with one entity.
@@ -68,35 +102,38 @@ pub struct SharedKeys {
 }
 
 impl SharedKeys {
-    /// Adds a key of this rarity and of this importance to `own`, with its [`holders`].
-    pub fn add(&mut self, own: Id, rarity: f32, importance: u32, holders: &[u8]) -> Result<()> {
+    /// Adds a key of this rarity and of this importance to an entity, with the others that have it.
+    pub fn add(&mut self, rarity: f32, importance: u32, others: impl Iterator<Item = BlockMember>) {
         let weight = |importance: u32| rarity * importance as f32 / FULL_IMPORTANCE as f32;
         self.total += weight(importance);
-        for of_dataset in holders.split(|&byte| byte == b',').filter(|text| !text.is_empty()) {
-            let (home, nodes) = parse_holders(of_dataset).ok_or_else(|| Error::record("holders", holders))?;
-            for (other, theirs) in nodes.filter(|&(other, _)| other != own) {
-                *self.sums.entry((home, other)).or_default() += (weight(importance.min(theirs)) * UNIT) as u32;
-            }
+        for BlockMember { home, node, importance: theirs } in others {
+            *self.sums.entry((home, node)).or_default() += (weight(importance.min(theirs.into())) * UNIT) as u32;
         }
-        Ok(())
     }
 
-    /// The candidates of `own`.
-    pub fn choose(self, own: Id) -> Vec<Id> {
-        let holder = |((home, id), units)| Holder { units: Reverse(units), lot: super::lot(own, id), id, home };
-        let mut holders = Vec::from_iter(self.sums.into_iter().map(holder));
-        holders.sort_unstable_by_key(|&holder| (holder.home, holder));
-        let datasets = holders.chunk_by(|a, b| a.home == b.home).sorted_by_key(|holders| holders[0]);
-
+    /// The candidates of `own`. The next key is of another entity.
+    pub fn choose(&mut self, own: Id) -> Vec<Id> {
+        let total = std::mem::take(&mut self.total);
         // Among thousands of datasets, dozens have an entity that shares a word by chance. Among few, the best is worth a
         // look however little it shares.
-        let least = LEAST_SHARE * self.total;
-        let best_of_all = datasets.as_slice().first().filter(|_| datasets.len() <= FEW_DATASETS);
-        let least = best_of_all.map_or(least, |holders| holders[0].shared().min(least)).max(LEAST_SHARED);
+        let first_homes = self.sums.keys().map(|&(home, _)| home).unique().take(FEW_DATASETS + 1);
+        let best_of_all = (first_homes.count() <= FEW_DATASETS).then(|| self.sums.values().copied().max()).flatten();
+        let least = LEAST_SHARE * total;
+        let least = best_of_all.map_or(least, |units| shared(units).min(least)).max(LEAST_SHARED);
+        // Most datasets have no holder that is good enough, and need no sorting.
+        let homes = self.sums.iter().filter(|(_, units)| shared(**units) >= least).map(|(&(home, _), _)| home);
+        let homes = Vec::from_iter(homes.sorted_unstable().dedup());
+        let wanted = self.sums.drain().filter(|((home, _), _)| homes.binary_search(home).is_ok());
+        let holder = |((home, id), units)| Holder { units: Reverse(units), lot: super::lot(own, id), id, home };
+        let mut holders = Vec::from_iter(wanted.map(holder));
+        // A table that has grown would be slow to go through for each of the many entities that share little.
+        self.sums.shrink_to(USUAL_HOLDERS);
+        holders.sort_unstable_by_key(|&holder| (holder.home, holder));
+        let datasets = holders.chunk_by(|a, b| a.home == b.home).sorted_by_key(|holders| holders[0]);
         let mut chosen = Vec::new();
         for holders in datasets {
             let best = holders[0].shared();
-            if best < least || chosen.len() >= MOST_CHOSEN {
+            if chosen.len() >= MOST_CHOSEN {
                 break;
             }
             let near = holders.iter().take(MOST_OF_ONE_DATASET).take_while(|it| it.shared() >= LEAST_SHARE * best);
@@ -116,9 +153,8 @@ mod tests {
         let chosen = |copies: Token| {
             let mut shared = SharedKeys::default();
             for key in 0..20 {
-                let spell = |home| holders(home, [(node(home), FULL_IMPORTANCE)].into_iter());
-                let others = Vec::from_iter((0..copies).chain([100 + key]).flat_map(spell));
-                shared.add(node(999), 0.5, FULL_IMPORTANCE, &others).unwrap();
+                let member = |home| BlockMember { home, node: node(home), importance: FULL_IMPORTANCE as u8 };
+                shared.add(0.5, FULL_IMPORTANCE, (0..copies).chain([100 + key]).map(member));
             }
             shared.choose(node(999)).into_iter().sorted().collect_vec()
         };

@@ -1,5 +1,7 @@
 //! Neighbours as evidence.
 
+use std::sync::LazyLock;
+
 use serde::{Deserialize, Serialize};
 
 use super::evidence::{PairEvidence, Scorer};
@@ -70,8 +72,12 @@ impl Context {
 
 /// What it says that a link leads to two entities by relations of this alignment and these fanouts.
 fn edge_weight(alignment: f32, [a, b]: [u32; 2]) -> f32 {
+    static OF_SMALL_FANOUTS: LazyLock<[f32; 256]> =
+        LazyLock::new(|| std::array::from_fn(|product| libm::powf(product as f32, weights::FANOUT_POWER)));
+    let product = a.max(1) as f32 * b.max(1) as f32;
+    let of_fanouts = OF_SMALL_FANOUTS.get(product as usize).copied();
     libm::powf(alignment, weights::ALIGNMENT_POWER)
-        / libm::powf(a.max(1) as f32 * b.max(1) as f32, weights::FANOUT_POWER)
+        / of_fanouts.unwrap_or_else(|| libm::powf(product, weights::FANOUT_POWER))
 }
 
 /// The neighbours of the two sides of a new link.

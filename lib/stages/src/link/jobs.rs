@@ -1,8 +1,9 @@
 //! The jobs of the stage.
 
 use quadmill_rdf::Quad;
-use quadmill_streaming::{CountsBy, Json, Packed, PerByte, jobs};
+use quadmill_streaming::{CountsBy, IdMap, Json, Packed, PerByte, TextTable, jobs};
 
+use super::candidates::BlockTable;
 use super::context::LinkNeighbours;
 use super::datasets::{DatasetLevel, WithDuplicates};
 use super::learn::RatedPair;
@@ -10,8 +11,8 @@ use super::model::{Model, ModelEntry};
 use super::outcomes::{ComparedPair, NearLink, PairOutcome, PairScore};
 use super::queue::ScoredPair;
 use super::records::{
-    CandidateEvidence, CensusRow, ComparisonRow, Entity, EntityFact, EntityName, Example, KeyHolder, Message, PairFact,
-    Resemblance,
+    Askers, CandidateEvidence, CensusRow, Choice, ComparisonRow, Entity, EntityFact, EntityName, Example, KeyFrequency,
+    KeyHolder, Message, PairFact, Resemblance, SmallBlock,
 };
 use super::rounds::{Accept, Phase, Round, RoundCounts, Threshold};
 use super::tallies::{Tallies, Tally};
@@ -46,15 +47,15 @@ jobs! {
         params: { level: DatasetLevel, scoring: Scoring, duplicates: WithDuplicates, blacklist: Blacklist, gives_names: bool },
         inputs: { quads: Quad<'_>, splits: Json<'_, Split>, verdicts: Verdict<'_>, #[forward] judged: EntityFact<'_> },
         shuffle: EntityFact<'_>,
-        outputs: { profiles: Entity<'_>, notes: CandidateEvidence<'_>, census: CensusRow<'_>, names: EntityName<'_> },
+        outputs: { profiles: Entity<'_>, notes: CandidateEvidence<'_>, blocks: SmallBlock<'_>, census: CensusRow<'_>, names: EntityName<'_> },
     }
 
-    /// Tells the entities that have a blocking key how frequent it is, and which others have it.
+    /// Finds how frequent each blocking key is, and lists the entities that have it if they are few.
     Blocks = "link-blocks" {
         params: { scoring: Scoring, duplicates: WithDuplicates },
         inputs: { profiles: Entity<'_> },
         shuffle: KeyHolder,
-        outputs: { notes: CandidateEvidence<'_>, census: CensusRow<'_> },
+        outputs: { frequencies: KeyFrequency, askers: Askers<'_>, blocks: SmallBlock<'_>, census: CensusRow<'_> },
     }
 
     /// Keeps the names that need `embedding.model`, because no other dataset has them as they are.
@@ -64,11 +65,13 @@ jobs! {
         outputs: { names: Name<'_> },
     }
 
-    /// Completes each profile, and sends it to the entities that share most with it.
+    /// Completes each profile, and chooses the entities that share most with it. It takes either `askers` or `frequencies`.
     Candidates = "link-candidates" {
-        inputs: { profiles: Entity<'_>, near: Near, #[forward] notes: CandidateEvidence<'_> },
+        params: { duplicates: WithDuplicates },
+        inputs: { profiles: Entity<'_>, near: Near, #[forward] notes: CandidateEvidence<'_>, askers: Askers<'_>, blocks: SmallBlock<'_> },
+        tables: { #[optional] frequencies: KeyFrequency => IdMap<u32>, #[optional] members: SmallBlock<'_> => BlockTable },
         shuffle: CandidateEvidence<'_>,
-        outputs: { rows: ComparisonRow<'_> },
+        outputs: { rows: ComparisonRow<'_>, choices: Choice<'_> },
         counters: { requests },
     }
 
@@ -90,8 +93,8 @@ jobs! {
     /// Compares each entity with those that have chosen it, and makes it a vertex.
     Compare = "link-compare" {
         params: { rules: Rules },
-        inputs: { #[forward] rows: ComparisonRow<'_> },
-        tables: { model: Packed<'_, ModelEntry> => Model },
+        inputs: { #[forward] rows: ComparisonRow<'_>, choices: Choice<'_> },
+        tables: { model: Packed<'_, ModelEntry> => Model, #[optional] choosers: Choice<'_> => TextTable },
         shuffle: ComparisonRow<'_>,
         outputs: {
             state: Message<'_>, facts: PairFact<'_>, resemblances: Resemblance, examples: Example<'_>,

@@ -43,8 +43,8 @@ pub struct Writers<'a, 'w> {
 }
 
 impl<'a> Queue<'a> {
-    /// The most memory that it takes for each byte of the lines it is given.
-    pub const BYTES_PER_BYTE: u64 = 3;
+    /// The most memory that it takes for each byte of the records it is given.
+    pub const BYTES_PER_BYTE: u64 = 4;
 
     /// An empty one for this round, with the tallies to score by and those of all links so far.
     pub fn new(round: Round, model: &'a Model, [tallies, latest]: [Tallies; 2]) -> Self {

@@ -118,7 +118,7 @@ pub struct Model {
 
 impl Footprint for Model {
     fn memory(_: u64, bytes: u64) -> u64 {
-        4 * bytes
+        5 * bytes
     }
 }
 

@@ -3,6 +3,7 @@
 use quadmill_streaming::{Id, Packed, Result, Writer, records};
 
 use super::Token;
+use super::candidates::BlockMember;
 use super::compare::Comparison;
 use super::datasets::Datasets;
 use super::evidence::PairEvidence;
@@ -64,24 +65,40 @@ records! {
     pub enum CandidateEvidence<'a> by node: Id {
         /// Its profile so far.
         Profile { profile: Packed<'a, EntityProfile> },
-        /// The frequency of one of its keys, unless that is the lowest.
-        Frequency { #[sort] frequency: u32, key: Token },
+        /// The frequency of one of its keys, unless that is the lowest, or the reducer has them all as a table.
+        Frequency { #[sort] frequency: u32, key: Id },
         /// It refers to a resource that another dataset refers to.
         Shared { #[sort] relation: DirectedPredicate, #[sort] resource: Id, frequency: u32 },
         /// Its neighbour can be linked.
         Neighbour { #[sort] relation: DirectedPredicate, #[sort] other: Id, about: Packed<'a, (Traits, Datasets)> },
         /// The name of another is near its own, by `embedding.model`.
         Near { #[sort] other: Id, cosine: f32 },
-        /// These [`holders`](super::candidates::holders) share a key of this frequency and importance with it.
-        Holders { #[sort] frequency: u32, #[sort] importance: u32, others: &'a [u8] },
+        /// It has a key of this frequency and importance, as the members of a [`SmallBlock`] do, but for those of the
+        /// dataset `skipped`. They come with it, unless the reducer has the [`BlockTable`](super::candidates::BlockTable).
+        Holders {
+            #[sort] frequency: u32, #[sort] importance: u32,
+            block: Id, skipped: Option<Token>, members: Option<Packed<'a, Vec<BlockMember>>>,
+        },
     }
+
+    /// The entities that share a key, if they are few enough to be each other's candidates.
+    pub struct SmallBlock<'a> { block: Id, frequency: u32, members: Packed<'a, Vec<BlockMember>> }
+
+    /// The frequency of a key, unless that is the lowest.
+    pub struct KeyFrequency { key: Id, frequency: u32 }
+
+    /// Some of the entities that want to know such a frequency.
+    pub struct Askers<'a> { key: Id, frequency: u32, nodes: Packed<'a, Vec<Id>> }
+
+    /// An entity asks to be compared with those that it has chosen. Its profile lacks what comparing does not need.
+    pub struct Choice<'a> { from: Id, chosen: Packed<'a, Vec<Id>>, profile: Packed<'a, EntityProfile> }
 
     /// A profile at the entity that is to compare it.
     pub enum ComparisonRow<'a> by node: Id {
         /// The entity's own.
         Own { profile: Packed<'a, EntityProfile> },
-        /// That of one who has chosen it.
-        Request { from: Id, profile: Packed<'a, EntityProfile> },
+        /// That of one who has chosen it, unless the reducer has the choices as a table.
+        Request { from: Id, profile: Option<Packed<'a, EntityProfile>> },
     }
 
     /// An entity has a candidate in a dataset. `log_odds` are those of the starting weights, without rivals.

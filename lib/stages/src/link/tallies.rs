@@ -32,7 +32,7 @@ impl Event {
     /// Writes that it has happened once to two datasets.
     pub fn write(self, homes: TokenPair, tallies: &mut Writer<'_, Tally<'static>>) -> Result<()> {
         let what = Packed::of(&(homes, self))?;
-        tallies.push(&Tally { key: Id::of(what.field().text()), what: what.field(), count: 1 })
+        tallies.push(&Tally { key: Id::of(what.field().bytes()), what: what.field(), count: 1 })
     }
 }
 

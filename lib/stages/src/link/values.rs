@@ -30,7 +30,7 @@ pub struct AttributeValue {
     pub attribute: Token,
     /// What it is.
     pub form: Form,
-    /// The [`short`] key of the whole, by which repeats are told.
+    /// The short key of the whole, by which repeats are told.
     pub digest: Token,
     /// The [`frequency`] of the whole.
     pub frequency: u32,
@@ -97,17 +97,17 @@ impl AttributeValue {
         if let Form::Text(text) = &self.form { Some(text) } else { None }
     }
 
-    /// Takes its frequencies from `frequency`, which knows them by [`short`] keys.
-    pub fn count(&mut self, frequency: impl Fn(Token) -> u32) {
-        self.frequency = frequency(self.digest);
+    /// Takes its frequencies from `frequency`, which knows them by their blocking keys.
+    pub fn count(&mut self, frequency: impl Fn(Id) -> u32) {
+        self.frequency = frequency(self.key());
         if let Form::Text(text) = &mut self.form {
-            text.count(|word| frequency(token(word.as_bytes())));
+            text.count(|word| frequency(Id::of(word.as_bytes())));
         }
     }
 }
 
 /// Enough of a key to tell the keys of one entity apart.
-pub fn short(key: Id) -> Token {
+fn short(key: Id) -> Token {
     key.bits() as Token
 }
 

@@ -1,7 +1,7 @@
 //! The jobs of the stage.
 
 use quadmill_rdf::Quad;
-use quadmill_streaming::{Encoded, Id, IdMap, jobs};
+use quadmill_streaming::{Id, IdMap, jobs};
 
 use super::documents::{Document, Hop, UrlFact};
 use super::pagerank::{PageRank, RankVertex};
@@ -35,7 +35,7 @@ jobs! {
     /// c cites d if a quad of c has an IRI whose document belongs to d.
     Links = "rank-links" {
         params: { level: Level },
-        inputs: { quads: Quad<'_> },
+        inputs: { #[block] quads: Quad<'_> },
         tables: { documents: Document<'_> => IdMap<Id> },
         outputs: { links: Citation },
     }
@@ -85,9 +85,9 @@ jobs! {
 
     /// Gives each quad the rank of its source.
     RankQuads = "rank-join" {
-        inputs: { #[encoded] quads: Quad<'_> },
+        inputs: { quads: Quad<'_> },
         #[in_reducers] join: { ranks: SourceRank<'_> => Rank },
-        probe: Encoded<'_, Quad<'_>>,
+        probe: Quad<'_>,
         outputs: { ranked_quads: RankedQuad<'_> },
     }
 

@@ -68,6 +68,17 @@ impl Field<'_> for Rank {
         let scale = 10u64.pow(DECIMALS.checked_sub(text.len() - point - 1)? as u32);
         number(&text[..point])?.checked_mul(Self::ONE)?.checked_add(number(&text[point + 1..])? * scale).map(Self)
     }
+
+    /// Rounded as the text is, so that all engines pass on the same number.
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        self.rounded().0.write_binary(row);
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'_>) -> Option<Self> {
+        u64::read_binary(fields).map(Self)
+    }
 }
 
 /// As a key a rank is its units, unrounded.
@@ -78,6 +89,14 @@ impl SortKey<'_> for Rank {
 
     fn read_key(fields: &mut Fields<'_>) -> Option<Self> {
         u64::read_key(fields).map(Self)
+    }
+
+    fn write_binary_key(&self, row: &mut Vec<u8>) {
+        self.0.write_binary_key(row);
+    }
+
+    fn read_binary_key(fields: &mut Fields<'_>) -> Option<Self> {
+        u64::read_binary_key(fields).map(Self)
     }
 }
 

@@ -255,6 +255,14 @@ impl ConsequenceCache {
         }
     }
 
+    /// Whether nothing follows from any triple of this predicate.
+    pub fn is_idle(&mut self, predicate: &[u8]) -> bool {
+        self.rules.term(predicate).is_none_or(|predicate| {
+            let place = self.place(TriplePattern::new(PatternTerm::Subject, predicate, PatternTerm::Object));
+            self.found[place].asks == [false; 2] && self.found[place].all().next().is_none()
+        })
+    }
+
     /// The identifiers of a triple and of its consequences.
     #[inline]
     pub fn ids<'a>(&'a mut self, premise: &'a Triple<'_>) -> impl Iterator<Item = Id> + 'a {

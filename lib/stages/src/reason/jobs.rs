@@ -28,10 +28,10 @@ jobs! {
         outputs: { seeds: Premise<'_> },
     }
 
-    /// Runs all rounds of the joins in one task, and picks the seeds that they have used. It writes only the efforts that pass the bound, if there are any, and
-    /// nothing if it outgrows its budget.
+    /// Runs all rounds of the joins in one task, and picks the seeds that they have used unless it `skips_seeds`. It
+    /// writes only the efforts that pass the bound, if there are any, and nothing if it outgrows its budget.
     Saturate = "reason-saturate" {
-        params: { bound: u64, budget: u64 },
+        params: { bound: u64, budget: u64, skips_seeds: bool },
         inputs: { #[forward] seeds: Premise<'_> },
         tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
         gather: Premise<'_>,

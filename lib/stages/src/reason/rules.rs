@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use quadmill_rdf::{term, value, vocab, xsd};
-use quadmill_streaming::{Encoded, Error, Footprint, Id, IdIndex, IdMap, Result, Table};
+use quadmill_streaming::{Error, Footprint, Id, IdIndex, IdMap, Result, Table};
 
 use super::AxiomRank;
 use super::consequences::{PatternTerm, TriplePattern};
@@ -90,14 +90,17 @@ impl Rules {
     /// `owl:Thing`
     pub const THING: TermNumber = 4;
 
-    /// The rules of a job's side files.
+    /// The rules of a job's side files. An axiom without a rank has the lowest.
     pub fn load(
         axioms: &Table<Axiom<'static>, Self>,
         ranks: Option<&Table<AxiomRank, IdMap<Rank>>>,
     ) -> Result<Arc<Self>> {
-        axioms.shared(|| {
-            let ranks = ranks.map(|ranks| ranks.id_map(|it| (it.triple, it.rank)).map(Arc::unwrap_or_clone));
-            Self::build(ranks.transpose()?, |add| axioms.for_each(|axiom| add(&axiom)))
+        axioms.kept(ranks, || {
+            let by_triple = ranks.map(|ranks| ranks.id_map(|it| (it.triple, it.rank)).map(Arc::unwrap_or_clone));
+            let by_triple = by_triple.transpose()?.unwrap_or_else(|| IdMap::with_capacity(0));
+            let rules = Self::build(Some(by_triple), |add| axioms.for_each(|axiom| add(&axiom)))?;
+            let bytes = Self::memory(rules.axioms.into(), rules.texts.len() as u64);
+            Ok((rules, bytes))
         })
     }
 
@@ -131,7 +134,7 @@ impl Rules {
             (Self::SAME_AS, None),
             RuleStep { result: mirror, rule: Rule::SameAsSymmetric, rank: UNLIMITED, axiom: None },
         ));
-        let malformed = |axiom: &Axiom<'_>| Error::record("Axiom", Encoded::of(axiom, &mut Vec::new()).text());
+        let malformed = |axiom: &Axiom<'_>| Error::record("Axiom", axiom.terms.0);
         fill(&mut |axiom| rules.add(axiom).ok_or_else(|| malformed(axiom)))?;
 
         rules.add_derived();

@@ -52,7 +52,7 @@ impl Default for Diagnosis {
 
 impl Diagnosis {
     /// The most memory that it takes for each byte of the lines it is given.
-    pub const BYTES_PER_BYTE: u64 = 3;
+    pub const BYTES_PER_BYTE: u64 = 4;
 
     /// Learns a violation or a support.
     pub fn add(&mut self, part: DiagnosisPart<'_>) -> Result<()> {

@@ -4,9 +4,9 @@
 //! `unranked` can take the place of `premises` where ranks do not matter.
 
 use quadmill_rdf::Quad;
-use quadmill_streaming::{CountsBy, Encoded, Id, IdMap, Json, PerByte, jobs};
+use quadmill_streaming::{CountsBy, Id, IdMap, Json, PerByte, jobs};
 
-use super::{Backer, ConstrainedFact, DiagnosisPart, FillerCheck, Removal, TracePart, ViolatedRule, Violation};
+use super::{Backer, Change, ConstrainedFact, DiagnosisPart, FillerCheck, Removal, TracePart, ViolatedRule, Violation};
 use crate::components::{Edge, Member};
 use crate::rank::{Rank, TripleRank};
 use crate::reason::joins::Joined;
@@ -104,12 +104,27 @@ jobs! {
         inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_>, seeds: Premise<'_> },
         tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank> },
         #[in_reducers] join: { removed: Removal<'_> => () },
-        probe: Encoded<'_, Premise<'_>>,
+        probe: Premise<'_>,
         outputs: { staying: Premise<'_>, going: Premise<'_> },
     }
 
+    /// Lists the subjects of all that follows from a removed premise, or from an inference of the joins that has changed.
+    Touched = "repair-touched" {
+        inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_>, former_inferences: Joined<'_>, inferences: Joined<'_> },
+        tables: { axioms: Axiom<'_> => Rules, axiom_ranks: AxiomRank => IdMap<Rank>, removed: Removal<'_> => IdMap<()> },
+        shuffle: Change,
+        outputs: { subjects: Id },
+    }
+
+    /// Replaces the triples of the touched subjects in the closure.
+    Splice = "repair-splice" {
+        inputs: { #[encoded] closure: ClosureTriple<'_>, #[encoded] redone: ClosureTriple<'_> },
+        tables: { touched: Id => IdMap<()> },
+        outputs: { repaired: ClosureTriple<'_> },
+    }
+
     /// Splits the closure into what follows without the removed premises, at its new rank, and what does not.
-    /// The premises come either with the table `removed`, or sifted.
+    /// The premises come either with the table `removed`, or sifted. With `touched`, it does so only for those subjects.
     Reclose = "repair" {
         params: { min_rank: f64 },
         inputs: { premises: TripleRank<'_>, enumerations: Axiom<'_>, staying: Premise<'_>, going: Premise<'_>, inferences: Joined<'_>, former_inferences: Joined<'_> },
@@ -117,6 +132,7 @@ jobs! {
             axioms: Axiom<'_> => Rules,
             axiom_ranks: AxiomRank => IdMap<Rank>,
             removed: Removal<'_> => IdMap<()>,
+            #[optional] touched: Id => IdMap<()>,
             #[optional] cutoff: ClosureTriple<'_> => PerByte<1>,
         },
         shuffle: Derivation<'_>,

@@ -26,6 +26,8 @@ jobs! {
             rules: RuleSet,
             /// Look only at the axioms by which one property follows from another.
             properties_only: bool,
+            /// Only the axioms are wanted.
+            skips_verdicts: bool,
         },
         inputs: { quads: Quad<'_>, trusted_quads: Quad<'_> },
         tables: { documents: Document<'_> => TextTable },
@@ -37,7 +39,7 @@ jobs! {
     /// Counts for each well-known vocabulary the statements that use its properties and classes, and its accepted axioms.
     Vocabularies = "schema-vocabularies" {
         params: { blacklist: Blacklist },
-        inputs: { quads: Quad<'_>, axioms: Axiom<'_> },
+        inputs: { #[block] quads: Quad<'_>, axioms: Axiom<'_> },
         outputs: {},
         counters: { used: CountsBy<Used>, held: CountsBy<Held> },
     }

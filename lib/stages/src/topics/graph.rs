@@ -62,7 +62,7 @@ pub struct Graph {
 
 impl Graph {
     /// Loads it, without the nodes that have no edge.
-    pub fn load(table: &Table<Node, PerByte<3>>) -> Result<Arc<Self>> {
+    pub fn load(table: &Table<Node, PerByte<4>>) -> Result<Arc<Self>> {
         table.shared(|| {
             let mut nodes = Vec::new();
             table.for_each(|Node { id, entity, neighbours }| {

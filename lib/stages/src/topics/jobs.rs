@@ -61,7 +61,7 @@ jobs! {
     Matches = "topics-match" {
         params: { size: usize = Settings::default().size },
         inputs: { roots: Node<'_> },
-        tables: { graph: Node<'_> => PerByte<3>, #[optional] selected: PatternCount => PerByte<3> },
+        tables: { graph: Node<'_> => PerByte<4>, #[optional] selected: PatternCount => PerByte<3> },
         outputs: { counts: PatternCount, edges: Edge, touches: MatchNode },
     }
 
@@ -78,7 +78,7 @@ jobs! {
     Random = "topics-random" {
         params: { size: usize = Settings::default().size, seed: u64 },
         inputs: { #[block] nodes: Node<'_> },
-        tables: { graph: Node<'_> => PerByte<3> },
+        tables: { graph: Node<'_> => PerByte<4> },
         shuffle: RandomGraph,
         outputs: { counts: PatternCount },
     }
@@ -89,17 +89,23 @@ jobs! {
         inputs: { #[forward] counts: PatternCount },
         tables: { sums: PairCount => PerByte<3> },
         #[combine] shuffle: PatternCount,
-        outputs: { scored: ScoredPattern },
+        outputs: { scored: ScoredPattern, fit: ScoredPattern },
     }
 
-    /// Lists all patterns, and selects the best `top_k` of those that are fit, or all of those if it is 0.
+    /// Selects the best `top_k` of the patterns that are fit, or all of those if it is 0.
     Select = "topics-select" {
         params: { top_k: u64 = Settings::default().top_k },
-        inputs: { #[forward] scored: ScoredPattern },
-        tables: { classes: ClassDefinition<'_> => PerByte<3> },
+        inputs: { #[forward] fit: ScoredPattern },
         gather_sorted: ScoredPattern,
-        outputs: { patterns: Json<'_, ListedPattern>, selected: PatternCount },
+        outputs: { selected: PatternCount },
         counters: { selected_matches },
+    }
+
+    /// Lists all patterns for users.
+    List = "topics-list" {
+        inputs: { scored: ScoredPattern },
+        tables: { classes: ClassDefinition<'_> => PerByte<3>, selected: PatternCount => PerByte<3> },
+        outputs: { patterns: Json<'_, ListedPattern> },
     }
 
     /// Replaces the sub-match that touches a node by its component.

@@ -28,9 +28,8 @@ records! {
     /// Matches of a pattern, or a part of them, in the graph with this number: 0 for the crawl's, or a random one.
     pub struct PatternCount { #[group] pattern: Pattern, #[sort] graph: u32, matches: u64 }
 
-    /// A pattern on its way to the one reducer that selects. The best come first, and those that cannot be selected last.
+    /// A pattern with its score. The best come first.
     pub struct ScoredPattern {
-        #[sort(desc)] is_fit: bool,
         /// The score, but never −0, which would not tie with 0.
         #[sort(desc)] merit: f64,
         #[sort] pattern: Pattern,

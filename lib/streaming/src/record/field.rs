@@ -1,6 +1,6 @@
-//! The fields of a record, as columns of text.
+//! The fields of a record, as columns of text and in binary.
 
-use crate::{Error, Id, Result, lines};
+use crate::{Error, Id, Result, lines, rows};
 
 /// A value in one or more columns of a line. It holds no byte below 0x20, but for the tabs between its columns.
 pub trait Field<'a>: Sized {
@@ -12,6 +12,25 @@ pub trait Field<'a>: Sized {
 
     /// Takes the field from the front of `fields`.
     fn read(fields: &mut Fields<'a>) -> Option<Self>;
+
+    /// Appends the field to a binary record, in a form that shows where it ends. By default that is its text and a tab.
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        self.write(row);
+        row.push(b'\t');
+    }
+
+    /// Reads that form.
+    #[inline]
+    fn read_binary(fields: &mut Fields<'a>) -> Option<Self> {
+        Self::read(fields)
+    }
+
+    /// Whether its text is empty, which cannot be told from `None`.
+    #[inline]
+    fn is_blank(&self) -> bool {
+        false
+    }
 }
 
 /// The fields of a line that are still to be read.
@@ -48,6 +67,21 @@ impl<'a> Fields<'a> {
         F::read(&mut fields).filter(|_| fields.is_done()).ok_or_else(|| Error::record(name, line))
     }
 
+    /// The same for a binary record.
+    #[inline]
+    pub fn read_all_binary<F: Field<'a>>(record: &'a [u8], name: &str) -> Result<F> {
+        let mut fields = Self(record);
+        F::read_binary(&mut fields).filter(|_| fields.0.is_empty()).ok_or_else(|| Error::record(name, record))
+    }
+
+    /// The next bytes of a binary record.
+    #[inline]
+    pub fn bytes<const N: usize>(&mut self) -> Option<[u8; N]> {
+        let (&bytes, rest) = self.0.split_first_chunk()?;
+        self.0 = rest;
+        Some(bytes)
+    }
+
     /// Whether nothing is left but a trailing tab.
     #[inline]
     pub fn is_done(&self) -> bool {
@@ -65,6 +99,21 @@ impl<'a> Field<'a> for &'a [u8] {
     fn read(fields: &mut Fields<'a>) -> Option<Self> {
         Some(fields.text())
     }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        rows::write_bytes(self, row);
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'a>) -> Option<Self> {
+        rows::read_bytes(&mut fields.0)
+    }
+
+    #[inline]
+    fn is_blank(&self) -> bool {
+        self.is_empty()
+    }
 }
 
 impl Field<'_> for u64 {
@@ -80,6 +129,16 @@ impl Field<'_> for u64 {
             number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?.into())
         })
     }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        rows::write_number(*self, row);
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'_>) -> Option<Self> {
+        rows::read_number(&mut fields.0)
+    }
 }
 
 impl Field<'_> for u32 {
@@ -91,6 +150,16 @@ impl Field<'_> for u32 {
     #[inline]
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
         u64::read(fields)?.try_into().ok()
+    }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        u64::from(*self).write_binary(row);
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'_>) -> Option<Self> {
+        u64::read_binary(fields)?.try_into().ok()
     }
 }
 
@@ -105,6 +174,16 @@ impl Field<'_> for f32 {
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
         u32::read(fields).map(Self::from_bits)
     }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        row.extend_from_slice(&self.to_le_bytes());
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'_>) -> Option<Self> {
+        fields.bytes().map(Self::from_le_bytes)
+    }
 }
 
 /// Its bits, so that it reads back exactly.
@@ -118,6 +197,16 @@ impl Field<'_> for f64 {
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
         u64::read(fields).map(Self::from_bits)
     }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        row.extend_from_slice(&self.to_le_bytes());
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'_>) -> Option<Self> {
+        fields.bytes().map(Self::from_le_bytes)
+    }
 }
 
 impl Field<'_> for bool {
@@ -129,6 +218,16 @@ impl Field<'_> for bool {
     #[inline]
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
         fields.fixed(1).and_then(|digit| [b"0", b"1"].iter().position(|known| known[..] == *digit)).map(|at| at == 1)
+    }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        row.push((*self).into());
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'_>) -> Option<Self> {
+        fields.bytes().map(|[byte]| byte != 0)
     }
 }
 
@@ -156,6 +255,21 @@ impl<'a> Field<'a> for Rest<'a> {
         let rest = std::mem::take(&mut fields.0);
         Some(Self(rest.strip_suffix(b"\t").unwrap_or(rest)))
     }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        row.extend_from_slice(self.0);
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'a>) -> Option<Self> {
+        Some(Self(std::mem::take(&mut fields.0)))
+    }
+
+    #[inline]
+    fn is_blank(&self) -> bool {
+        self.0.is_empty()
+    }
 }
 
 impl Field<'_> for Id {
@@ -167,6 +281,16 @@ impl Field<'_> for Id {
     #[inline]
     fn read(fields: &mut Fields<'_>) -> Option<Self> {
         Self::parse(fields.fixed(Self::LEN)?)
+    }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        row.extend_from_slice(&self.to_bytes());
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'_>) -> Option<Self> {
+        fields.bytes().map(Self::from_bytes)
     }
 }
 
@@ -188,5 +312,18 @@ impl<'a, F: Field<'a>> Field<'a> for Option<F> {
             return Some(None);
         }
         F::read(fields).map(Some)
+    }
+
+    #[inline]
+    fn write_binary(&self, row: &mut Vec<u8>) {
+        let field = self.as_ref().filter(|field| !field.is_blank());
+        field.is_some().write_binary(row);
+        field.into_iter().for_each(|field| field.write_binary(row));
+    }
+
+    #[inline]
+    fn read_binary(fields: &mut Fields<'a>) -> Option<Self> {
+        // As in a line, a field past the end is absent.
+        if !fields.0.is_empty() && bool::read_binary(fields)? { F::read_binary(fields).map(Some) } else { Some(None) }
     }
 }

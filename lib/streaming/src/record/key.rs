@@ -54,6 +54,9 @@ pub trait Keyed {
 
     /// Takes those from the front of `fields`.
     fn read_group<'a>(fields: &mut Fields<'a>) -> Option<Self::Key<'a>>;
+
+    /// The same for a binary record.
+    fn read_binary_group<'a>(fields: &mut Fields<'a>) -> Option<Self::Key<'a>>;
 }
 
 /// A field that can be marked `#[group]` or `#[sort]`. The defaults fit one whose plain spelling has the right order.
@@ -73,6 +76,35 @@ pub trait SortKey<'a>: Field<'a> {
     fn read_key(fields: &mut Fields<'a>) -> Option<Self> {
         Self::read(fields)
     }
+
+    /// Appends the field to a binary record, in a form of the same order that is the start of no other. By default that
+    /// is the spelling and a tab.
+    #[inline]
+    fn write_binary_key(&self, row: &mut Vec<u8>) {
+        self.write_key(row);
+        row.push(b'\t');
+    }
+
+    /// Reads that form.
+    #[inline]
+    fn read_binary_key(fields: &mut Fields<'a>) -> Option<Self> {
+        Self::read_key(fields)
+    }
+}
+
+/// For a key whose binary form as a value has the right order.
+macro_rules! binary_key_as_value {
+    () => {
+        #[inline]
+        fn write_binary_key(&self, row: &mut Vec<u8>) {
+            self.write_binary(row);
+        }
+
+        #[inline]
+        fn read_binary_key(fields: &mut Fields<'_>) -> Option<Self> {
+            Self::read_binary(fields)
+        }
+    };
 }
 
 /// A field that can be marked `#[sort(desc)]`.
@@ -82,11 +114,19 @@ pub trait Reversible: Copy {
 }
 
 impl<'a> SortKey<'a> for &'a [u8] {}
-impl SortKey<'_> for Id {}
-impl SortKey<'_> for bool {}
+
+impl SortKey<'_> for Id {
+    binary_key_as_value!();
+}
+
+impl SortKey<'_> for bool {
+    binary_key_as_value!();
+}
 
 /// A letter for the length comes first, so that 9 (`a9`) sorts before 10 (`b10`).
 impl SortKey<'_> for u64 {
+    binary_key_as_value!();
+
     #[inline]
     fn write_key(&self, line: &mut Vec<u8>) {
         line.push(b'a' + self.checked_ilog10().unwrap_or(0) as u8);
@@ -101,6 +141,8 @@ impl SortKey<'_> for u64 {
 }
 
 impl SortKey<'_> for u32 {
+    binary_key_as_value!();
+
     #[inline]
     fn write_key(&self, line: &mut Vec<u8>) {
         u64::from(*self).write_key(line);
@@ -115,19 +157,38 @@ impl SortKey<'_> for u32 {
 /// The order of `total_cmp`: the bits of a negative float are inverted, and a positive one gets the highest bit.
 macro_rules! float_key {
     ($($float:ty: $bits:ty),+) => {$(
-        impl SortKey<'_> for $float {
-            #[inline]
-            fn write_key(&self, line: &mut Vec<u8>) {
-                let ordered = if self.is_sign_negative() { !self.to_bits() } else { (-self).to_bits() };
-                ordered.write_key(line);
+        const _: () = {
+            fn ordered(float: $float) -> $bits {
+                if float.is_sign_negative() { !float.to_bits() } else { (-float).to_bits() }
             }
 
-            #[inline]
-            fn read_key(fields: &mut Fields<'_>) -> Option<Self> {
-                let ordered = Self::from_bits(<$bits>::read_key(fields)?);
-                Some(if ordered.is_sign_negative() { -ordered } else { Self::from_bits(!ordered.to_bits()) })
+            fn restored(bits: $bits) -> $float {
+                let ordered = <$float>::from_bits(bits);
+                if ordered.is_sign_negative() { -ordered } else { <$float>::from_bits(!bits) }
             }
-        }
+
+            impl SortKey<'_> for $float {
+                #[inline]
+                fn write_key(&self, line: &mut Vec<u8>) {
+                    ordered(*self).write_key(line);
+                }
+
+                #[inline]
+                fn read_key(fields: &mut Fields<'_>) -> Option<Self> {
+                    <$bits>::read_key(fields).map(restored)
+                }
+
+                #[inline]
+                fn write_binary_key(&self, row: &mut Vec<u8>) {
+                    row.extend_from_slice(&ordered(*self).to_be_bytes());
+                }
+
+                #[inline]
+                fn read_binary_key(fields: &mut Fields<'_>) -> Option<Self> {
+                    fields.bytes().map(<$bits>::from_be_bytes).map(restored)
+                }
+            }
+        };
     )+};
 }
 float_key!(f32: u32, f64: u64);
@@ -147,6 +208,17 @@ impl<'a, K: SortKey<'a>> SortKey<'a> for Option<K> {
         let Some(rest) = fields.0.strip_prefix(b"1") else { return bool::read(fields).map(|_| None) };
         fields.0 = rest;
         K::read_key(fields).map(Some)
+    }
+
+    #[inline]
+    fn write_binary_key(&self, row: &mut Vec<u8>) {
+        self.is_some().write_binary(row);
+        self.iter().for_each(|key| key.write_binary_key(row));
+    }
+
+    #[inline]
+    fn read_binary_key(fields: &mut Fields<'a>) -> Option<Self> {
+        if bool::read_binary(fields)? { K::read_binary_key(fields).map(Some) } else { Some(None) }
     }
 }
 

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::{Dataset, Folder, Footprint, TextTable, params};
+use crate::join::JoinTable;
+use crate::{Dataset, Folder, Footprint, RecordType, params};
 
 /// Which job to run, and on what.
 pub struct Call {
@@ -40,7 +41,7 @@ impl Call {
     }
 
     /// Adds the table of a join: as a side file if it fits, and else as the first input of the job `in_reducers`.
-    pub fn add_join<R>(
+    pub fn add_join<V: RecordType, R>(
         &mut self,
         name: &'static str,
         table: &Dataset<R>,
@@ -50,7 +51,7 @@ impl Call {
     ) {
         // A table that grows has its old and its new slots for a moment.
         let growth = if entries_per_row > 1 { 2 } else { 1 };
-        let memory = TextTable::memory(table.lines() * entries_per_row * growth, table.bytes());
+        let memory = JoinTable::memory::<V>(table.lines() * entries_per_row * growth, table.bytes());
         if fits(memory) {
             self.memory += memory;
             self.tables.push((name, table.erased()));

@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::{Output, SHUFFLE, Setup, SortedLines};
+use super::{GroupBy, Output, SHUFFLE, Setup, SortedLines, assume_record};
 use crate::whole::{Piece, WholeFile};
-use crate::{Error, ErrorKind, Keys, Origin, RawFile, Records, Result};
+use crate::{Error, ErrorKind, Keys, Origin, RawFile, RecordType, Records, Result};
 
 /// The code and the shape of a job, apart from its data.
 #[derive(Clone, Copy)]
@@ -44,8 +44,8 @@ impl JobType {
     }
 }
 
-/// A whole combiner or reducer, for lines whose groups agree in so many columns.
-type GroupTask = fn(&Setup, &mut dyn SortedLines, usize, &mut Output<'_>) -> Result<()>;
+/// A whole combiner or reducer, for records that are grouped in this way.
+type GroupTask = fn(&Setup, &mut dyn SortedLines, GroupBy, &mut Output<'_>) -> Result<()>;
 
 /// The second half of a job that has a shuffle.
 #[derive(Clone, Copy)]
@@ -63,12 +63,12 @@ pub struct ReduceSide {
 impl ReduceSide {
     /// Runs the combiner, if there is one.
     pub fn combine(&self, setup: &Setup, lines: &mut dyn SortedLines, out: &mut Output<'_>) -> Result<()> {
-        self.combiner.map_or(Ok(()), |combiner| combiner(setup, lines, self.keys.sort, out))
+        self.combiner.map_or(Ok(()), |combiner| combiner(setup, lines, GroupBy::SortKey(self.keys.sort), out))
     }
 
     /// Runs a reducer.
     pub fn reduce(&self, setup: &Setup, lines: &mut dyn SortedLines, out: &mut Output<'_>) -> Result<()> {
-        (self.reducer)(setup, lines, self.keys.partition, out)
+        (self.reducer)(setup, lines, GroupBy::Group(self.keys.partition), out)
     }
 }
 
@@ -116,17 +116,29 @@ pub fn clones_of(prototype: impl MapTask + Clone + Sync + 'static) -> MapperFact
     Box::new(move || Box::new(prototype.clone()))
 }
 
-/// Makes mappers that pass every line on as it is.
-pub fn forwarding(_: &Setup) -> Result<MapperFactory> {
-    Ok(clones_of(Forward))
+/// Makes mappers that pass every record on as it is.
+pub fn forwarding<R: RecordType + 'static>(_: &Setup) -> Result<MapperFactory> {
+    Ok(clones_of(Forward(|origin, block, out| {
+        let [writer] = out.writers();
+        let mut writer = assume_record::<R>(writer);
+        Records::new(origin.layout, block).for_each_encoded(|record| writer.push_encoded(record))
+    })))
+}
+
+/// The same for any record, even one that comes with a dictionary.
+pub fn copying<R: RecordType + 'static>(_: &Setup) -> Result<MapperFactory> {
+    Ok(clones_of(Forward(|origin, block, out| {
+        let [writer] = out.writers();
+        let mut writer = assume_record::<R>(writer);
+        Records::new(origin.layout, block).for_each(|record| writer.push(&record))
+    })))
 }
 
 #[derive(Clone)]
-struct Forward;
+struct Forward(fn(Origin<'_>, &[u8], &mut Output<'_>) -> Result<()>);
 
 impl MapTask for Forward {
-    fn map_block(&mut self, _: Origin<'_>, block: &[u8], out: &mut Output<'_>) -> Result<()> {
-        let [mut writer] = out.writers();
-        Records::new(block).encoded().try_for_each(|line| writer.push_encoded(line))
+    fn map_block(&mut self, origin: Origin<'_>, block: &[u8], out: &mut Output<'_>) -> Result<()> {
+        self.0(origin, block, out)
     }
 }

@@ -8,9 +8,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::blocks::Block;
+use super::KeptTables;
+use crate::blocks::{Block, Layout};
 use crate::parts::PartReader;
-use crate::{Error, ErrorKind, Result, Scratch, lines};
+use crate::{Error, ErrorKind, RecordType, Records, Result, Scratch};
 
 /// The same for all tasks of a job.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -25,6 +26,9 @@ pub struct Setup {
     /// What [`shared`](Self::shared) has loaded.
     #[serde(skip)]
     pub loaded: Arc<Mutex<Vec<Arc<dyn Any + Send + Sync>>>>,
+    /// What earlier jobs of this process have left.
+    #[serde(skip)]
+    pub kept: Arc<KeptTables>,
 }
 
 impl Setup {
@@ -43,12 +47,12 @@ impl Setup {
     }
 
     /// The one table of its type that the job's tasks in this process have. `load` must not ask for another.
-    pub fn shared<T: Any + Send + Sync>(&self, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+    pub fn shared<T: Any + Send + Sync>(&self, load: impl FnOnce() -> Result<Arc<T>>) -> Result<Arc<T>> {
         let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(table) = loaded.iter().find_map(|table| table.clone().downcast().ok()) {
             return Ok(table);
         }
-        let table = Arc::new(load()?);
+        let table = load()?;
         loaded.push(table.clone());
         Ok(table)
     }
@@ -82,26 +86,24 @@ impl Side {
         self.lines.unwrap_or(0) as usize
     }
 
-    /// Calls `visit` with each line, and fails if there are more or fewer than were written.
-    pub fn for_each(&self, visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        self.for_each_with(PartReader::open, visit)
+    /// Calls `visit` with each record, and fails if there are more or fewer than were written.
+    pub fn for_each<R: RecordType>(&self, mut visit: impl FnMut(R::Of<'_>) -> Result<()>) -> Result<()> {
+        self.for_each_block(&PartReader::open, &mut |layout, block| Records::new(layout, block).for_each(&mut visit))
     }
 
-    /// As [`for_each`](Self::for_each), for files that `open` knows how to reach.
-    pub fn for_each_with(
+    /// The same for whole blocks, of files that `open` knows how to reach.
+    pub fn for_each_block(
         &self,
-        open: impl Fn(&Path) -> Result<PartReader<'static>>,
-        mut visit: impl FnMut(&[u8]) -> Result<()>,
+        open: &dyn Fn(&Path) -> Result<PartReader<'static>>,
+        visit: &mut dyn FnMut(Layout, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let (mut block, mut found) = (Block::default(), 0);
-        lines::records(&self.in_memory).try_for_each(&mut visit)?;
+        visit(Layout::Lines, &self.in_memory)?;
         for file in &self.files {
             let mut reader = open(file)?;
             while reader.read(&mut block)? {
-                for line in lines::records(&block) {
-                    found += 1;
-                    visit(line)?;
-                }
+                found += block.records();
+                visit(block.layout(), &block)?;
             }
         }
         match self.lines {

@@ -102,7 +102,7 @@ impl Comparison<'_> {
             tally.doubt(0.93, "their words are in another order");
         }
         let children = [0, 1].map(|side| {
-            let all = self.sides[side].children.get(&concepts[side].key()).map_or(&[][..], Vec::as_slice);
+            let all = self.sides[side].children.get(&concepts[side].key()).map_or(&[][..], |children| &children[..]);
             &all[..all.len().min(MOST_CHILDREN)]
         });
         let matched = children[0].iter().filter(|&&child| self.any_same(&[child], children[1])).count();

@@ -121,11 +121,16 @@ pub fn kind(quad: &Quad<'_>) -> Option<u32> {
         let is_idle = || matches!(words::local_name(quad.object), b"Thing" | b"Resource" | b"NamedIndividual");
         return (quad.predicate == vocab::RDF_TYPE && term::is_iri(quad.object) && !is_idle()).then_some(CLASS);
     }
-    let local = words::local_name(quad.predicate);
+    of_literals(quad.predicate)
+}
+
+/// The kind of trait that the literals of a predicate are, if any.
+pub fn of_literals(predicate: &[u8]) -> Option<u32> {
+    let local = words::local_name(predicate);
     let is = |names: &[&str]| names.iter().any(|name| local.eq_ignore_ascii_case(name.as_bytes()));
     let starts = |start: &&str| local.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start.as_bytes()));
     match () {
-        () if is_naming(quad.predicate) => Some(NAME),
+        () if is_naming(predicate) => Some(NAME),
         () if is(&["lat", "latitude"]) => Some(LATITUDE),
         () if is(&["long", "lon", "lng", "longitude"]) => Some(LONGITUDE),
         () if is(&["point", "geometry", "asWKT"]) => Some(POINT),
