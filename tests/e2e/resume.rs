@@ -62,6 +62,11 @@ fn a_killed_run_goes_on_at_the_first_unfinished_job() {
     let arguments =
         "crawl --redirects redirects.txt --set rounds=always --set rank.iterations=8 --set link.max_rounds=1";
     let all = jobs_run(&sandbox.run(&format!("{arguments} --out whole"))).len();
+    let sorted_jobs = |out: &str| {
+        let mut jobs = sandbox.job_names(out);
+        jobs.sort();
+        jobs
+    };
     let arguments = format!("{arguments} --out out");
     let mut interrupted = 0;
     for jobs in (1..all).step_by(all / 5) {
@@ -71,7 +76,9 @@ fn a_killed_run_goes_on_at_the_first_unfinished_job() {
             assert!(sandbox.path("out").join(dataset).join("_SUCCESS").exists());
         }
         interrupted += usize::from(done < all);
-        assert_eq!(jobs_run(&sandbox.run(&arguments)).len(), all - done, "after {done} of {all} jobs");
+        let (before, stderr) = (sandbox.job_names("out"), sandbox.run(&arguments));
+        assert_eq!(sorted_jobs("out"), sorted_jobs("whole"));
+        assert_eq!(jobs_run(&stderr).len(), all - done, "after {before:?}:\n{stderr}");
         sandbox.assert_same_with_lines_in(&["ranks", "identities", "consolidated"], "whole", "out");
         assert!(!sandbox.path("out/_work").exists());
     }

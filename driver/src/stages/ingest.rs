@@ -26,6 +26,7 @@ pub const STEPS: Steps = &[
 fn redirects(mut declare: Declaration) -> Step {
     let files = declare.files(|it| it.inputs.redirects.iter().map(|file| file.for_engine(usize::MAX)).collect());
     let redirects = declare.write(ingest::REDIRECTS);
+    declare.hold_others_back();
     declare.run(move |step| {
         if !files.is_empty() {
             let done = step.run_on_files(&files, jobs::Redirects {})?;
@@ -109,6 +110,7 @@ fn trusted_quads(mut declare: Declaration) -> Step {
     let reading = Reading::of(&mut declare, |options| Options { rejects_are_errors: true, syntax: None, ..options });
     let files = declare.files(|it| it.for_engine(&it.inputs.schemas));
     let trusted_quads = declare.write(ingest::TRUSTED_QUADS);
+    declare.hold_others_back();
     declare.run_with_summary(summary::of_schemas, move |step| {
         if files.is_empty() {
             step.provide_rest_empty();

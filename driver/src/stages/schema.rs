@@ -93,7 +93,7 @@ fn deciding(
     }
 }
 
-/// Runs the job, with only those of its documents that it needs if all do not fit. While it accepts more than
+/// Runs the job, with only those of its documents that it needs if all do not fit. If it accepts more than
 /// `schema.max_axioms`, it runs again with fewer for each source.
 pub fn decide(step: &mut Context, job: &jobs::Decide) -> Result<jobs::decide::Done> {
     let documents = &match step.fits(TextTable::memory_for(job.documents)) {
@@ -107,7 +107,8 @@ pub fn decide(step: &mut Context, job: &jobs::Decide) -> Result<jobs::decide::Do
         if done.axioms.lines() <= job.settings.max_axioms || step.is_dry_run() {
             return Ok(done);
         }
-        settings.max_axioms /= 2;
+        let (accepted, most) = (done.axioms.lines(), job.settings.max_axioms);
+        settings.max_axioms = schema::halved_bound(settings.max_axioms, accepted, &done.counters.lost, most);
     }
 }
 

@@ -10,6 +10,7 @@
 
 mod assemble;
 mod authority;
+mod bound;
 pub mod jobs;
 mod rule;
 mod settings;
@@ -22,6 +23,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::assemble::{CompoundAxioms, heads_list, simple_proposals};
 pub use self::authority::{Authority, ProposedRule, Refusal};
+pub use self::bound::{Halvings, halved_bound};
 pub use self::rule::Rule;
 pub use self::settings::Settings;
 

@@ -4,7 +4,7 @@ use quadmill_stages::blacklist::Blacklist;
 use quadmill_stages::reason::RuleSet;
 use quadmill_stages::schema::jobs::decide::{Out, Reduce, Setup};
 use quadmill_stages::schema::{self, Authority, AxiomPart, CompoundAxioms, ProposedRule, SchemaStatement};
-use quadmill_stages::schema::{AxiomVerdict, Refusal, Rule, Settings};
+use quadmill_stages::schema::{AxiomVerdict, Halvings, Refusal, Rule, Settings};
 use quadmill_streaming::{Encoded, FromSetup, Group, RecordBuffer, Result};
 
 /// Axioms of one triple pass straight through. The parts of the others are held, up to `schema.max_statements`.
@@ -92,6 +92,9 @@ impl Judge {
                 verdict.reason = Some(format!("the crawl has more than schema.max_axioms, so a source keeps {most}"));
                 out.counters.past_max_axioms += 1;
                 return out.verdicts.push_value(&verdict);
+            }
+            if verdict.accepted {
+                out.counters.lost.add(Halvings::to_lose(self.accepted, self.max_axioms), 1);
             }
             if self.skips_verdicts { write_axiom(&verdict, out) } else { write(&verdict, out) }
         })

@@ -212,6 +212,13 @@ fn axioms_without_a_rule_are_listed_and_the_largest_source_gives_way_to_the_boun
     let accepted = Vec::from_iter(sandbox.json("out", "schema").into_iter().filter(|it| it["accepted"] == true));
     assert!(accepted.len() == 11 && accepted.iter().any(|it| it["source"] == "<http://w.example/ns>"));
     assert!(stderr.contains("warning: 40 axioms of the largest sources"), "{stderr}");
+
+    // Twelve sources of three axioms need four halvings, which one more job makes.
+    let axioms = |v: u32| String::from_iter((0..3).map(|n| format!("<http://v{v}/#C{n}> rdfs:subClassOf v:Top . ")));
+    let many = String::from_iter((0..12).map(|v| format!("<http://v{v}/> {{ {} }} ", axioms(v))));
+    let (sandbox, _) = run(&many, "--only schema --set schema.max_axioms=32 --set reason.rules=linear");
+    assert_eq!(sandbox.json("out", "schema").iter().filter(|it| it["accepted"] == true).count(), 24);
+    assert_eq!(sandbox.job_names("out").iter().filter(|job| *job == "schema").count(), 2);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use quadmill_rdf::Quad;
 use quadmill_streaming::{CountsBy, Json, TextTable, jobs};
 
 use super::well_known::{Held, Used};
-use super::{Axiom, AxiomVerdict, Refusal, SchemaStatement, Settings};
+use super::{Axiom, AxiomVerdict, Halvings, Refusal, SchemaStatement, Settings};
 use crate::blacklist::Blacklist;
 use crate::rank::documents::Document;
 use crate::reason::RuleSet;
@@ -33,7 +33,7 @@ jobs! {
         tables: { documents: Document<'_> => TextTable },
         shuffle: SchemaStatement<'_>,
         outputs: { verdicts: Json<'_, AxiomVerdict>, axioms: Axiom<'_>, join_axioms: Axiom<'_> },
-        counters: { refused: CountsBy<Refusal>, past_max_axioms },
+        counters: { refused: CountsBy<Refusal>, past_max_axioms, lost: CountsBy<Halvings> },
     }
 
     /// Counts for each well-known vocabulary the statements that use its properties and classes, and its accepted axioms.
