@@ -124,3 +124,18 @@ fn another_engine_makes_the_binary_intermediates_again() {
     sandbox.run(&format!("{arguments} --out whole"));
     assert_eq!(sandbox.cat("out", "ranks"), sandbox.cat("whole", "ranks"));
 }
+
+#[test]
+fn a_run_killed_in_the_rounds_of_reasoning_goes_on_from_there() {
+    let sandbox = Sandbox::new();
+    let path = (0..100).map(|n| format!("<http://d/{n}> <http://v/#p> <http://d/{}> <http://d/> .\n", n + 1));
+    let axiom = "<http://v/#p> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> \
+                 <http://www.w3.org/2002/07/owl#TransitiveProperty> <http://v/> .\n";
+    sandbox.write("a.nq", String::from_iter(path) + axiom);
+    let arguments = "a.nq --only closure --set rounds=always --set rank.iterations=2 --set parallel_jobs=1";
+    let stderr = sandbox.run(&format!("{arguments} --out whole"));
+    let all = jobs_run(&stderr);
+    let third_round = all.iter().position(|job| job.starts_with("reason") && job.ends_with("round 3")).unwrap();
+    let done = kill_after(&sandbox, &format!("{arguments} --out out"), third_round + 1);
+    assert_eq!(jobs_run(&sandbox.run(&format!("{arguments} --out out"))), all[done..]);
+}

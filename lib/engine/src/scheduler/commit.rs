@@ -22,9 +22,19 @@ pub(super) fn run_step<'a>(
 ) -> Result<()> {
     let attempt = || {
         let fingerprint = scheduler.graph.fingerprint(step.name).unwrap_or_default();
-        let (job_dirs, intermediates, provided, batches) = Default::default();
-        let mut context =
-            Context { scheduler, ledger, step, fingerprint, read_often, job_dirs, intermediates, provided, batches };
+        let (job_dirs, intermediates, kept, provided, batches) = Default::default();
+        let mut context = Context {
+            scheduler,
+            ledger,
+            step,
+            fingerprint,
+            read_often,
+            job_dirs,
+            intermediates,
+            kept,
+            provided,
+            batches,
+        };
         if !compute {
             let there = step.outputs.iter().filter_map(|&name| Some((name, context.if_there(DatasetName::new(name))?)));
             context.provided = there.collect();

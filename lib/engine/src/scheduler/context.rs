@@ -3,6 +3,7 @@
 //! After a crash a step starts over, but jobs that the manifest has as done give their counters without running. So
 //! the step takes the same decisions again, and goes on at the first unfinished job.
 
+use std::cell::RefCell;
 use std::num::NonZeroU32;
 use std::sync::{Arc, Weak};
 use std::time::Instant;
@@ -39,6 +40,8 @@ pub struct Context<'a> {
     pub(super) job_dirs: Vec<String>,
     /// The directory of each output of those jobs, and whether the step still has a handle to it.
     pub(super) intermediates: Vec<(String, Weak<DatasetFiles>)>,
+    /// What the step has read itself stays on disk, since it reads that again after a crash.
+    pub(super) kept: RefCell<Vec<Dataset<()>>>,
     pub(super) provided: Vec<(&'static str, Dataset<()>)>,
     /// What a later run needs to take over single part files.
     pub(super) batches: Vec<Batch>,
@@ -128,6 +131,7 @@ impl<'a> Context<'a> {
         }
         let files = files_of(&dataset.erased());
         ensure!(self.is_intact(&files), Gone);
+        self.kept.borrow_mut().push(dataset.erased());
         Ok(files.for_each::<R>(self.scheduler.places, visit)?)
     }
 
@@ -236,7 +240,7 @@ impl<'a> Context<'a> {
         let dir = format!("{WORK}/{name}-{}", &fingerprint[..12]);
         self.job_dirs.push(dir.clone());
 
-        let is_this = |record: &&JobRecord| record.fingerprint == fingerprint && !record.outputs.is_empty();
+        let is_this = |record: &&JobRecord| record.fingerprint == fingerprint && record.outputs.len() == codecs.len();
         if let Some(earlier) = self.ledger.manifest().jobs.iter().find(is_this) {
             return Ok(earlier.clone());
         }
