@@ -16,7 +16,7 @@ const MOST_SAMPLED_TEXT: u64 = 64 << 20;
 
 /// The peak of disk for each byte of the input's text, as `bench/scale.py` measures it on the real crawl: of a run that
 /// only ranks and merges, and of one with any of the `COSTLY_STAGES`.
-const DISK_PER_BYTE: [f64; 2] = [0.4, 2.5];
+const DISK_PER_BYTE: [f64; 2] = [0.7, 2.5];
 const COSTLY_STAGES: [&str; 6] = ["repair", "link", "clean", "concur", "topics", "concepts"];
 
 /// About the size of the files once they are unpacked.
